@@ -1,0 +1,1 @@
+"""Portmend's public Python API."""

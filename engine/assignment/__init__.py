@@ -1,0 +1,1 @@
+"""The carriers' level: flows for given capacities."""

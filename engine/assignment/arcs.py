@@ -1,0 +1,111 @@
+"""A network as arrays. A two-way link is two arcs: all links forward come first, then the two-way ones back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.model.errors import InputError, listing
+from engine.model.network import Network
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Trips:
+    """Positive demand between different nodes, sorted by origin and then destination."""
+
+    origin: Ints
+    destination: Ints
+    volume: Floats
+
+    @cached_property
+    def origins(self) -> Ints:
+        return np.unique(self.origin)
+
+    @cached_property
+    def total(self) -> float:
+        return float(self.volume.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    node_ids: tuple[str, ...]
+    link_ids: tuple[str, ...]
+    through: Flags  # by node
+    link: Ints  # by arc, as are all arrays below
+    tail: Ints
+    head: Ints
+    capacity: Floats  # undamaged
+    free_time: Floats  # undamaged
+    cost: Floats
+    alpha: Floats
+    beta: Floats
+    share: Floats  # of capacity that other traffic holds
+    value_of_time: float
+    hard: bool
+    trips: Trips
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {link: index for index, link in enumerate(self.link_ids)}
+
+    def limit(self, capacity: Floats) -> Floats:
+        """The most freight each arc admits: 0 if closed, infinite if open under soft capacities."""
+        if self.hard:
+            return capacity * np.maximum(1 - self.share, 0)
+        return np.where(capacity > 0, np.inf, 0.0)
+
+    def time(self, flow: Floats, capacity: Floats, free_time: Floats) -> Floats:
+        """The BPR travel time of each arc. It has no meaning on a closed arc, but is finite there."""
+        return free_time * (1 + self.alpha * self.load(flow, capacity) ** self.beta)
+
+    def load(self, flow: Floats, capacity: Floats) -> Floats:
+        """All traffic over capacity."""
+        return flow / np.where(capacity > 0, capacity, np.inf) + self.share
+
+
+def build_arcs(network: Network) -> Arcs:
+    links, settings = list(network.links.values()), network.settings
+    node = {key: index for index, key in enumerate(network.nodes)}
+    back = np.array([index for index, link in enumerate(links) if link.two_way], dtype=np.int64)
+    link_of_arc = np.concatenate([np.arange(len(links)), back])
+
+    def column(name: str, default: float | None = None) -> Floats:
+        values = [default if (value := getattr(link, name)) is None else value for link in links]
+        if missing := [link.id for link, value in zip(links, values, strict=True) if value is None]:
+            raise InputError(f"These links have no {name.replace('_', ' ')}: {listing(missing)}. Enter one for each.")
+        return np.array(values, dtype=np.float64)[link_of_arc]
+
+    start = np.array([node[link.start] for link in links], dtype=np.int64)
+    end = np.array([node[link.end] for link in links], dtype=np.int64)
+    capacity = column("capacity")
+    return Arcs(
+        node_ids=tuple(network.nodes),
+        link_ids=tuple(network.links),
+        through=np.array([item.through for item in network.nodes.values()], dtype=np.bool_),
+        link=link_of_arc,
+        tail=np.concatenate([start, end[back]]),
+        head=np.concatenate([end, start[back]]),
+        capacity=capacity,
+        free_time=column("free_flow_time"),
+        cost=column("cost"),
+        alpha=column("alpha", settings.alpha),
+        beta=column("beta", settings.beta),
+        share=column("background_flow") / np.where(capacity > 0, capacity, np.inf),
+        value_of_time=float(settings.value_of_time),
+        hard=settings.capacity_rule == "hard",
+        trips=_build_trips(network, node),
+    )
+
+
+def _build_trips(network: Network, node: dict[str, int]) -> Trips:
+    origin = np.array([node[pair[0]] for pair in network.demand], dtype=np.int64)
+    destination = np.array([node[pair[1]] for pair in network.demand], dtype=np.int64)
+    volume = np.array(list(network.demand.values()), dtype=np.float64)
+    order = np.lexsort((destination, origin))
+    order = order[(volume[order] > 0) & (origin[order] != destination[order])]
+    return Trips(origin[order], destination[order], volume[order])

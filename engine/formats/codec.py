@@ -1,0 +1,106 @@
+"""The model's dataclasses as JSON values and back, checked against their type annotations."""
+
+import base64
+import dataclasses
+import types
+import typing
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, Literal, Union, get_args, get_origin
+
+Convert = Callable[[Any], Any]
+
+
+def encode(value: Any) -> Any:
+    return _coder(type(value))[0](value)
+
+
+def decode(kind: type, data: Any) -> Any:
+    """Raises ValueError, TypeError or KeyError if `data` is not of this kind."""
+    return _coder(kind)[1](data)
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _checked(*kinds: type) -> Convert:
+    def check(data: Any) -> Any:
+        if type(data) not in kinds:
+            raise TypeError(f"expected {kinds[0].__name__}, found {data!r:.40}")
+        return data
+
+    return check
+
+
+_list, _object, _number = _checked(list), _checked(dict), _checked(float, int)
+
+
+@cache
+def _coder(kind: Any) -> tuple[Convert, Convert]:
+    """The pair of functions that write and read one type."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if kind is float:
+        return float, lambda data: float(_number(data))
+    if kind in (str, int, bool):
+        return kind, _checked(kind)
+    if kind is bytes:
+        return lambda value: base64.b64encode(value).decode(), lambda data: base64.b64decode(data, validate=True)
+    if origin is Literal:
+        return _same, lambda data: parts[parts.index(data)]
+    if origin in (Union, types.UnionType):
+        return _union_coder(parts)
+    if origin is tuple:
+        return _tuple_coder(parts)
+    if origin is Mapping:
+        return _mapping_coder(*parts)
+    return _dataclass_coder(kind)
+
+
+def _union_coder(parts: tuple[Any, ...]) -> tuple[Convert, Convert]:
+    """An optional value, or one of several dataclasses told apart by name."""
+    if types.NoneType in parts:
+        (kind,) = (part for part in parts if part is not types.NoneType)
+        write, read = _coder(kind)
+        return lambda value: None if value is None else write(value), lambda data: None if data is None else read(data)
+    named = {part.__name__: part for part in parts}
+
+    def read_named(data: Any) -> Any:
+        ((name, fields),) = _object(data).items()
+        return decode(named[name], fields)
+
+    return lambda value: {type(value).__name__: encode(value)}, read_named
+
+
+def _tuple_coder(parts: tuple[Any, ...]) -> tuple[Convert, Convert]:
+    if parts[-1] is Ellipsis:
+        write, read = _coder(parts[0])
+        return lambda value: list(map(write, value)), lambda data: tuple(map(read, _list(data)))
+    coders = [_coder(part) for part in parts]
+    return (
+        lambda value: [write(item) for (write, _), item in zip(coders, value, strict=True)],
+        lambda data: tuple([read(item) for (_, read), item in zip(coders, _list(data), strict=True)]),
+    )
+
+
+def _mapping_coder(key: Any, item: Any) -> tuple[Convert, Convert]:
+    """An object if the keys are text, and otherwise a list of key and value pairs."""
+    (write_key, read_key), (write, read) = _coder(key), _coder(item)
+    if key is str or get_origin(key) is Literal:
+        return (
+            lambda value: {name: write(entry) for name, entry in value.items()},
+            lambda data: {read_key(name): read(entry) for name, entry in _object(data).items()},
+        )
+    return (
+        lambda value: [[write_key(name), write(entry)] for name, entry in value.items()],
+        lambda data: {read_key(name): read(entry) for name, entry in _list(data)},
+    )
+
+
+def _dataclass_coder(kind: Any) -> tuple[Convert, Convert]:
+    hints = typing.get_type_hints(kind)
+    coders = {field.name: _coder(hints[field.name]) for field in dataclasses.fields(kind)}
+    return (
+        lambda value: {name: write(getattr(value, name)) for name, (write, _) in coders.items()},
+        lambda data: kind(**{name: coders[name][1](entry) for name, entry in _object(data).items()}),
+    )

@@ -1,0 +1,1 @@
+"""Networks, scenarios, results and projects: immutable, validated values and their edits."""

@@ -1,0 +1,73 @@
+"""Everything that one `.portmend` file holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from engine.model.errors import InputError
+from engine.model.frozen import freeze
+from engine.model.hazard import Hazard
+from engine.model.network import Network, Point
+from engine.model.results import Solution
+from engine.model.scenario import Scenario, Search
+from engine.model.study import Study
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An image under the map, to trace."""
+
+    data: bytes  # PNG or JPEG
+    top_left: Point
+    width: float  # in map units; the height follows from the image
+    opacity: float = 0.6
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """A GIS layer under the map, such as a coastline, in the network's coordinates."""
+
+    name: str
+    points: tuple[Point, ...] = ()
+    lines: tuple[tuple[Point, ...], ...] = ()
+    polygons: tuple[tuple[tuple[Point, ...], ...], ...] = ()  # each an outer ring, then its holes
+
+
+@dataclass(frozen=True)
+class Project:
+    network: Network = field(default_factory=Network)
+    scenarios: tuple[Scenario, ...] = field(default_factory=lambda: (Scenario(),))
+    active: int = 0  # index of the scenario in the window, and the default of the command line
+    search: Search = field(default_factory=Search)
+    solutions: Mapping[str, Solution] = field(default_factory=dict)  # by scenario name; some may be outdated
+    hazards: tuple[Hazard, ...] = ()
+    studies: tuple[Study, ...] = ()
+    title: str = ""
+    credit: str = ""  # where the data comes from
+    picture: Picture | None = None
+    backdrops: tuple[Backdrop, ...] = ()
+
+    def __post_init__(self) -> None:
+        freeze(self, "solutions")
+        if not 0 <= self.active < len(self.scenarios):
+            raise InputError("A project needs at least one scenario, and the active one must be among them.")
+        for what, items in (("scenarios", self.scenarios), ("hazards", self.hazards)):
+            names = [item.name for item in items]
+            if twice := [name for name in names if names.count(name) > 1]:
+                raise InputError(f"Two {what} are called '{twice[0]}'; give each its own name.")
+        for scenario in self.scenarios:
+            scenario.require_links_of(self.network)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.scenarios[self.active]
+
+    @property
+    def solution(self) -> Solution | None:
+        """The active scenario's last solution, current or not."""
+        return self.solutions.get(self.scenario.name)
+
+    @property
+    def current_solution(self) -> Solution | None:
+        """The active scenario's solution, unless an edit has outdated it."""
+        solution = self.solution
+        return solution if solution and solution.is_current(self.network, self.scenario) else None

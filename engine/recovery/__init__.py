@@ -1,0 +1,1 @@
+"""The government's level: which links to repair, and how far."""

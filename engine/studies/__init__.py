@@ -1,0 +1,1 @@
+"""Many scenarios: resilience levels, sweeps and comparisons."""
