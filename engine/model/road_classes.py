@@ -1,0 +1,63 @@
+"""Templates that give a new or imported link its first values.
+
+The figures are round, illustrative starting points, not measurements: analysts replace them with their own.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from engine.model.frozen import FrozenMap
+from engine.model.network import Mode
+
+SCHEMATIC_KM = 100.0  # the length assumed for a link of a drawing that has no scale
+_PER_HOUR = {"min": 60.0, "sec": 3600.0, "day": 1 / 24}
+
+
+def units_per_hour(time_unit: str) -> float:
+    """How many of the network's time units make an hour. A unit that is not recognised counts as hours."""
+    return _PER_HOUR.get(time_unit.strip().lower()[:3], 1.0)
+
+
+@dataclass(frozen=True, slots=True)
+class RoadClass:
+    name: str
+    mode: Mode
+    capacity: float  # containers in each direction
+    speed: float  # km/h
+    cost_per_km: float  # money per container
+    repair_cost_per_km: float
+    whole_repair: bool = False
+    handling_hours: float = 0.0  # whatever the length, like handling_cost
+    handling_cost: float = 0.0
+
+    def values(self, km: float, time_unit: str = "hours") -> dict[str, Any]:
+        """The fields of a `Link` of this class and length, to four significant digits."""
+        amounts = {
+            "free_flow_time": (self.handling_hours + km / self.speed) * units_per_hour(time_unit),
+            "cost": self.handling_cost + km * self.cost_per_km,
+            "repair_cost": km * self.repair_cost_per_km,
+        }
+        return {
+            **{name: float(f"{amount:.4g}") for name, amount in amounts.items()},
+            "capacity": self.capacity,
+            "mode": self.mode,
+            "whole_repair": self.whole_repair,
+            "road_class": self.name,
+        }
+
+
+ROAD_CLASSES: Mapping[str, RoadClass] = FrozenMap(
+    (template.name, template)
+    for template in (
+        RoadClass("motorway", "road", 4000.0, 80.0, 0.9, 60.0),
+        RoadClass("main road", "road", 2000.0, 60.0, 1.0, 30.0),
+        RoadClass("secondary road", "road", 1000.0, 50.0, 1.2, 18.0),
+        RoadClass("local road", "road", 500.0, 35.0, 1.4, 10.0),
+        RoadClass("bridge", "road", 2000.0, 50.0, 1.0, 150.0, whole_repair=True),
+        RoadClass("railway", "rail", 1500.0, 45.0, 0.5, 70.0),
+        RoadClass("waterway", "waterway", 1200.0, 12.0, 0.25, 20.0),
+        RoadClass("transfer", "transfer", 1500.0, 100.0, 0.0, 20.0, handling_hours=2.0, handling_cost=30.0),
+    )
+)
+DEFAULT_CLASS = "main road"
