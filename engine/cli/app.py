@@ -1,0 +1,57 @@
+"""The `portmend` command: reads the arguments, runs one command, and turns its errors into exit codes."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+from engine.cli import console
+from engine.model.errors import Cancelled, InputError
+from engine.model.project import Project
+from engine.model.results import Outcome, Solution
+from engine.model.study import Study
+from engine.version import VERSION
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# Adds its parser to the subparsers it is given, with `run(args) -> int` among the defaults.
+Command = Callable[[Any], object]
+
+
+class Painters(Protocol):
+    """The exports that need Qt, which the engine never imports. Commands find them as `args.painters`."""
+
+    def plan_pdf(self, project: Project, solution: Solution, path: Path) -> None: ...
+
+    def study_pdf(self, project: Project, study: Study, path: Path) -> None: ...
+
+    def outcome_map(self, project: Project, outcome: Outcome, show: str, path: Path) -> None: ...
+
+
+def run(arguments: Sequence[str], commands: Sequence[Command], painters: Painters) -> int:
+    console.prepare_streams()
+    parser = argparse.ArgumentParser(
+        prog="portmend",
+        usage="portmend [PROJECT]\n       portmend COMMAND ...",
+        description="Decide which freight links to repair after a disaster. With no command, the window opens.",
+        epilog="'portmend COMMAND --help' lists a command's options. "
+        "The exit code is 0 for any answer, stranded included, and 2 for bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"Portmend {VERSION}")
+    parser.set_defaults(painters=painters)
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", prog="portmend", required=True)
+    for add_parser in commands:
+        add_parser(subparsers)
+    try:
+        args = parser.parse_args(arguments)
+    except SystemExit as ending:  # argparse has printed the help or the mistake
+        return int(ending.code or 0)
+    try:
+        return int(args.run(args))
+    except InputError as error:
+        console.note(f"Error: {error}")
+        return BAD_INPUT
+    except (Cancelled, KeyboardInterrupt):
+        console.note("Stopped before the work was done.")
+        return INTERRUPTED

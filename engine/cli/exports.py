@@ -1,0 +1,67 @@
+"""The files that a command writes once its answer is printed."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+from engine.cli import console
+from engine.cli.app import BAD_INPUT
+from engine.formats.sheet import CSV_STYLES, CsvStyle
+from engine.model.errors import InputError
+
+Export = tuple[Path | None, Callable[[Path], None]]  # the file asked for, if any, and its writer
+
+
+def add_csv_style_argument(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--csv-style",
+        choices=CSV_STYLES,
+        help="comma (0.5) or semicolon (0,5); the default suits this computer's Excel",
+    )
+
+
+def csv_style(args: argparse.Namespace) -> CsvStyle | None:
+    return CSV_STYLES.get(args.csv_style)
+
+
+def file_ending_in(*suffixes: str) -> Callable[[str], Path]:
+    """An argument type for a file whose ending chooses its format."""
+    return partial(_file, suffixes)
+
+
+def _file(suffixes: tuple[str, ...], text: str) -> Path:
+    if Path(text).suffix.lower() not in suffixes:
+        raise argparse.ArgumentTypeError(f"give a file name that ends in {' or '.join(suffixes)}, not '{text}'")
+    return Path(text)
+
+
+def require_distinct(targets: Iterable[Path | None], sources: Iterable[Path | None]) -> None:
+    """Refuse, before any work, an export that would replace an input or another export."""
+    read = set()
+    for source in filter(None, sources):
+        read.add(source.resolve())
+        read.update((source / f"{name}.csv").resolve() for name in ("nodes", "links", "demand", "settings"))
+    written = set()
+    for target in filter(None, targets):
+        if target.resolve() in read:
+            raise InputError(f"{target} is an input of this run and would be overwritten. Choose another name.")
+        if target.resolve() in written:
+            raise InputError(f"{target} is named for two exports. Give each its own name.")
+        written.add(target.resolve())
+
+
+def write_exports(exports: Iterable[Export]) -> int:
+    """Write each file asked for, whichever others fail. Returns the command's exit code."""
+    code = 0
+    for path, write in exports:
+        if path is None:
+            continue
+        try:
+            write(path)
+        except InputError as error:
+            console.note(f"Error: {error}")
+            code = BAD_INPUT
+        else:
+            console.note(f"Wrote {path}")
+    return code

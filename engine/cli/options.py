@@ -1,0 +1,118 @@
+"""Options that several commands share, each with the function that reads it."""
+
+import argparse
+from dataclasses import fields, replace
+from pathlib import Path
+
+from engine.cli import console
+from engine.formats.examples import EXAMPLES
+from engine.model.errors import InputError, listing
+from engine.model.project import Project
+from engine.model.scenario import BEHAVIOURS, METHODS, Scenario, Search
+
+_SWARM_OPTIONS = (
+    ("--particles", int, "plans in the swarm"),
+    ("--iterations", int, "rounds of the swarm"),
+    ("--own-pull", float, "c1, the pull towards a particle's own best plan"),
+    ("--swarm-pull", float, "c2, the pull towards the swarm's best plan"),
+    ("--first-inertia", float, "inertia in the first round"),
+    ("--last-inertia", float, "inertia in the last round"),
+    ("--first-speed", float, "first velocities are drawn between minus and plus this"),
+)
+
+
+def add_network_arguments(parser: argparse.ArgumentParser) -> None:
+    examples = " or ".join(f"'{name}'" for name in EXAMPLES)
+    parser.add_argument(
+        "network",
+        metavar="NETWORK",
+        help=f"a folder of tables, a workbook, a .portmend project, a TNTP net file, or {examples}",
+    )
+    group = parser.add_argument_group("TNTP networks")
+    group.add_argument("--toll-weight", type=float, default=0.0, metavar="W", help="cost of one unit of toll (0)")
+    group.add_argument("--distance-weight", type=float, default=0.0, metavar="W", help="cost of one unit of length (0)")
+
+
+def load_project(args: argparse.Namespace) -> Project:
+    from engine.formats.sources import load
+
+    return load(args.network, toll_weight=args.toll_weight, distance_weight=args.distance_weight)
+
+
+def is_project(args: argparse.Namespace) -> bool:
+    """Whether the network comes with stored scenarios, to which the flags default."""
+    return args.network in EXAMPLES or args.network.lower().endswith(".portmend")
+
+
+def require_flags(args: argparse.Namespace, *names: str) -> None:
+    """Tables hold no scenario, and a made-up default would give a plausible wrong answer."""
+    if not is_project(args) and (missing := [f"--{name}" for name in names if getattr(args, name) is None]):
+        raise InputError(f"{args.network} has no stored scenario to take values from; give {' and '.join(missing)}.")
+
+
+def add_scenario_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("scenario", "With a project, these default to its stored scenario.")
+    group.add_argument("--scenario", metavar="NAME", help="another of the project's scenarios, by name or number")
+    group.add_argument("--damage", type=Path, metavar="FILE", help="a table with the columns link and loss")
+    group.add_argument(
+        "--slowdown", type=float, metavar="X", help="how much damage slows a link: attack 3, earthquake 5, freeze 4"
+    )
+    group.add_argument(
+        "--behaviour",
+        type=str.lower,
+        choices=BEHAVIOURS,
+        help="so: carriers are coordinated; ue: carriers choose their own routes",
+    )
+    return group
+
+
+def scenario_from(args: argparse.Namespace, project: Project) -> Scenario:
+    """The stored scenario, changed by the flags."""
+    from engine.formats.sources import read_damage
+
+    scenario = project.scenario if args.scenario is None else _stored_scenario(project, args.scenario)
+    if args.damage is not None:
+        if scenario.pins:
+            console.warn(f"The pinned repairs of '{scenario.name}' belong to its own damage and are left out.")
+        losses = read_damage(args.damage, project.network)
+        scenario = replace(scenario, name=args.damage.stem.strip() or "Damage", losses=losses, pins={}, plans={})
+    flags = {name: getattr(args, name, None) for name in ("slowdown", "budget", "behaviour")}
+    given = {name: value for name, value in flags.items() if value not in (None, getattr(scenario, name))}
+    if given and args.damage is None and scenario.losses:  # a stored name may quote the value that was replaced
+        changes = ", ".join(f"{name} {str(value).removesuffix('.0')}" for name, value in given.items())
+        scenario = replace(scenario, name=f"{scenario.name} (changed to {changes})")
+    return replace(scenario, **given)
+
+
+def _stored_scenario(project: Project, wanted: str) -> Scenario:
+    numbered = {str(number): scenario for number, scenario in enumerate(project.scenarios, start=1)}
+    folded = {scenario.name.casefold(): scenario for scenario in project.scenarios}
+    exact = {scenario.name: scenario for scenario in project.scenarios}
+    if found := exact.get(wanted) or folded.get(wanted.strip().casefold()) or numbered.get(wanted):
+        return found
+    names = [f"{number} '{scenario.name}'" for number, scenario in numbered.items()]
+    raise InputError(f"There is no scenario '{wanted}'. Give the name or number of one of: {listing(names, 20)}.")
+
+
+def add_gap_argument(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--gap", type=float, metavar="G", help="relative gap at which an assignment ends (1e-8)")
+
+
+def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("search")
+    group.add_argument(
+        "--method", type=str.lower, choices=METHODS, help="best (the default), or pso: the paper's swarm"
+    )
+    group.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same answer (0)")
+    group.add_argument("--effort", type=float, metavar="X", help="multiplies the work that 'best' may do (1)")
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="then take the best plan so far")
+    add_gap_argument(group)
+    swarm = parser.add_argument_group("swarm")
+    for flag, kind, meaning in _SWARM_OPTIONS:
+        default = getattr(Search(), flag[2:].replace("-", "_"))
+        swarm.add_argument(flag, type=kind, metavar="N" if kind is int else "X", help=f"{meaning} ({default:g})")
+
+
+def search_from(args: argparse.Namespace, stored: Search) -> Search:
+    flags = {field.name: getattr(args, field.name, None) for field in fields(Search)}
+    return replace(stored, **{name: value for name, value in flags.items() if value is not None})
