@@ -1,8 +1,133 @@
-"""A study and its finished scenarios."""
+"""A study: what is asked, and the scenarios finished so far. Losses are not kept, since the seed gives them again."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple, get_args
+
+from engine.model.errors import InputError, require_amount, require_choice, require_share
+from engine.model.frozen import freeze
+from engine.model.results import Baseline
+from engine.model.scenario import BEHAVIOURS, Behaviour, Plan, Search
+
+Kind = Literal["level", "gain", "budget", "behaviour", "baselines", "growth", "links"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+ONE_BUDGET: tuple[Kind, ...] = ("behaviour", "baselines", "links")
+Strategy = Literal["recommended"] | Baseline
+
+FIGURES = ("resilience", "total_time", "delivered_share", "spent", "converged")
+MAX_SCENARIOS = 100_000  # of one hazard
+MAX_POINTS = 50  # of one sweep
+
+
+class Case(NamedTuple):
+    """One way to answer a scenario. Every scenario of a study is answered in all of its cases."""
+
+    budget: float
+    behaviour: Behaviour
+    strategy: Strategy = "recommended"
+    growth: float = 0.0
+
+
+@dataclass(frozen=True)
+class Design:
+    kind: Kind = "level"
+    budgets: tuple[float, ...] = (0.0,)
+    hazards: tuple[str, ...] = ()  # by name; none means all
+    scenarios: int = 100  # of each hazard
+    behaviour: Behaviour = "so"
+    growths: tuple[float, ...] = (0.0, 0.1, 0.2, 0.3)  # "growth" only: the share added to all demand
+    target: float = 0.8  # "budget" and "growth" only: the resilience level that is wanted
+    search: Search = field(default_factory=Search)  # its seed gives the draws too
+
+    def __post_init__(self) -> None:
+        require_choice(self.kind, KINDS, "The study")
+        require_choice(self.behaviour, BEHAVIOURS, "The carriers' behaviour")
+        if not 0 < self.scenarios <= MAX_SCENARIOS:
+            raise InputError(f"The number of scenarios is {self.scenarios:,}; enter 1 to {MAX_SCENARIOS:,}.")
+        if not 0 < self.target <= 1:
+            raise InputError(f"The target resilience is {self.target:g}; enter a number above 0 and up to 1.")
+        for budget in self.budgets:
+            require_amount(budget, "A budget")
+        if wrong := [growth for growth in self.growths if not -1 < growth < math.inf]:
+            raise InputError(f"A demand growth is {wrong[0]:.0%}; enter a number above -100 %.")
+        for name in ("budgets", "growths"):
+            points = tuple(sorted({float(point) for point in getattr(self, name)}))
+            if not 0 < len(points) <= MAX_POINTS:
+                raise InputError(f"The study has {len(points)} {name}; enter 1 to {MAX_POINTS}.")
+            object.__setattr__(self, name, points)
+        if self.kind in ONE_BUDGET and len(self.budgets) > 1:
+            raise InputError(f"This study takes one budget and was given {len(self.budgets)}; keep one of them.")
+        if self.kind == "budget" and not self.budgets[-1]:
+            raise InputError("A study of budgets needs at least one above 0; enter some.")
+
+    @cached_property
+    def cases(self) -> tuple[Case, ...]:
+        """Budgets rise within each run of cases that differ in nothing else."""
+        budgets, behaviour = self.budgets, self.behaviour
+        match self.kind:
+            case "gain":
+                return (Case(0.0, behaviour, "no_repair"), *(Case(budget, behaviour) for budget in budgets))
+            case "budget":
+                return tuple(Case(budget, behaviour) for budget in sorted({0.0, *budgets}))
+            case "behaviour":
+                return tuple(Case(budgets[0], each) for each in BEHAVIOURS)
+            case "baselines":
+                return tuple(Case(budgets[0], behaviour, each) for each in ("recommended", *get_args(Baseline)))
+            case "growth":
+                return tuple(Case(budget, behaviour, growth=growth) for growth in self.growths for budget in budgets)
+        return tuple(Case(budget, behaviour) for budget in budgets)
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    """One scenario, answered in every case."""
+
+    figures: bytes  # FIGURES for each case, as little-endian doubles; NaN for what does not apply
+    plans: tuple[Plan, ...]  # by case
+    spending: Mapping[str, float] | None = None  # "links" only: money by damaged link
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The scenarios of one hazard, by their number from 0."""
+
+    hazard: str
+    probability: float
+    fingerprint: str  # of all that a trial depends on
+    trials: Mapping[int, Trial] = field(default_factory=dict)
+    failures: Mapping[int, str] = field(default_factory=dict)  # the cause; a failed scenario has no trial
+    probes: Mapping[float, Mapping[int, float]] = field(default_factory=dict)  # resilience at budgets between cases
+
+    def __post_init__(self) -> None:
+        freeze(self, "trials", "failures", "probes")
+        require_share(self.probability, f"The probability of hazard '{self.hazard}'")
+
+
+@dataclass(frozen=True, slots=True)
+class Harm:
+    """What follows if one link is destroyed and not repaired."""
+
+    added_time: float | None = None  # to the total; None if freight is stranded, or on failure
+    undelivered_share: float = 0.0
+    failure: str = ""
 
 
 @dataclass(frozen=True)
 class Study:
-    name: str
+    design: Design
+    samples: tuple[Sample, ...]
+    fingerprint: str  # of the network, the hazards and the design
+    version: str
+    network_fingerprint: str
+    overloads: Mapping[float, str] = field(default_factory=dict)  # growths the undamaged network cannot carry, and why
+    harms: Mapping[str, Harm | None] = field(default_factory=dict)  # "links" only; None while it is still to do
+
+    def __post_init__(self) -> None:
+        freeze(self, "overloads", "harms")
+        cases = len(self.design.cases)
+        for sample in self.samples:
+            for trial in sample.trials.values():
+                if len(trial.plans) != cases or len(trial.figures) != 8 * len(FIGURES) * cases:
+                    raise InputError(f"The stored scenarios of hazard '{sample.hazard}' do not fit their study.")

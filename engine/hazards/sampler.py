@@ -1,0 +1,62 @@
+"""From a hazard to the losses of its scenarios."""
+
+import hashlib
+from functools import cached_property
+
+import numpy as np
+
+from engine.hazards.exposure import expose
+from engine.model.errors import InputError
+from engine.model.hazard import Hazard
+from engine.model.network import Network
+
+
+class Sampler:
+    """A hazard laid over a network. Safe to share between threads.
+
+    A scenario depends on the seed, the hazard's name and its own number, and on no other draw.
+    """
+
+    def __init__(self, network: Network, hazard: Hazard) -> None:
+        self.hazard = hazard
+        # Sorted, so that the order of the network's rows changes no draw.
+        links = [link for _, link in sorted(network.links.items()) if link.mode in hazard.modes]
+        live = {number: variant for number, variant in enumerate(hazard.variants, 1) if variant.weight > 0}
+        if not live:
+            raise InputError(f"Hazard '{hazard.name}' has no variant with a weight above 0. Add one.")
+        if not links:
+            raise InputError(f"Hazard '{hazard.name}' is limited to modes that no link has. Add a mode to it.")
+        self._exposures = []
+        for number, variant in live.items():
+            try:
+                self._exposures.append(expose(variant, network, links))
+            except InputError as error:
+                raise InputError(f"Hazard '{hazard.name}', variant {number}: {error}") from error
+        self._ids = [link.id for link in links]
+        weights = np.array([variant.weight for variant in live.values()], dtype=np.float64)
+        self._chances = weights / weights.sum()
+        self._name = int.from_bytes(hashlib.sha256(ascii(hazard.name).encode()).digest()[:8])
+
+    @cached_property
+    def reach(self) -> list[str]:
+        """The links that some scenario can damage."""
+        return [self._ids[place] for place in np.unique(np.concatenate([each.reach for each in self._exposures]))]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the draws and their slowdown. A place or a mode counts only where it changes them."""
+        variants = [([self._ids[place] for place in each.reach], each.key) for each in self._exposures]
+        inputs = self._name, float(self.hazard.slowdown), self._chances.tolist(), variants
+        return hashlib.sha256(ascii(inputs).encode()).hexdigest()
+
+    def losses(self, seed: int, index: int) -> dict[str, float]:
+        rng = np.random.default_rng(self._stream(seed, index, 0))
+        hit, loss = self._exposures[rng.choice(len(self._exposures), p=self._chances)].draw(rng)
+        return {self._ids[place]: lost for place, lost in sorted(zip(hit, loss.tolist(), strict=True)) if lost > 0}
+
+    def search_seed(self, seed: int, index: int) -> int:
+        """A seed for this scenario's search, so that the searches' errors are independent too."""
+        return int(self._stream(seed, index, 1).generate_state(1)[0] >> 1)
+
+    def _stream(self, seed: int, index: int, purpose: int) -> np.random.SeedSequence:
+        return np.random.SeedSequence(seed, spawn_key=(self._name, index, purpose))
