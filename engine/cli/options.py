@@ -1,12 +1,14 @@
 """Options that several commands share, each with the function that reads it."""
 
 import argparse
+import threading
 from dataclasses import fields, replace
 from pathlib import Path
 
 from engine.cli import console
 from engine.formats.examples import EXAMPLES
 from engine.model.errors import InputError, listing
+from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.scenario import BEHAVIOURS, METHODS, Scenario, Search
 
@@ -37,6 +39,18 @@ def load_project(args: argparse.Namespace) -> Project:
     from engine.formats.sources import load
 
     return load(args.network, toll_weight=args.toll_weight, distance_weight=args.distance_weight)
+
+
+def load_kernels(network: Network) -> None:
+    """Load or compile the kernels ahead of the work, so that `seconds` counts computing only."""
+    from engine.recovery.planning import warm_up
+
+    notice = threading.Timer(4.0, console.note, ["Preparing the solver. This takes longer on the first run only."])
+    notice.start()
+    try:
+        warm_up(network)
+    finally:
+        notice.cancel()
 
 
 def is_project(args: argparse.Namespace) -> bool:

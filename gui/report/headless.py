@@ -1,0 +1,40 @@
+"""The command line's PDFs and maps, drawn with no display. Qt loads only when one is asked for."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from engine.model.project import Project
+from engine.model.results import Outcome, Solution
+from engine.model.study import Study
+
+
+def plan_pdf(project: Project, solution: Solution, path: Path) -> None:
+    start_qt()
+    from gui.report.plan import write_plan_report
+
+    write_plan_report(project, solution, path)
+
+
+def study_pdf(project: Project, study: Study, path: Path) -> None:
+    start_qt()
+    from gui.report.study import write_study_report
+
+    write_study_report(project, study, path)
+
+
+def outcome_map(project: Project, outcome: Outcome, show: Any, path: Path) -> None:
+    start_qt()
+    from gui.canvas.render import export_map
+    from gui.canvas.styles import outcome_style
+
+    export_map(project, outcome_style(project.network, outcome, show), path)
+
+
+def start_qt() -> None:
+    # Windows' own platform needs no screen, and unlike the offscreen one it knows the system's fonts.
+    os.environ["QT_QPA_PLATFORM"] = "windows" if sys.platform == "win32" else "offscreen"
+    from gui.application import ensure_application
+
+    ensure_application()
