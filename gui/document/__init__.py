@@ -1,0 +1,1 @@
+"""The open project: undo, selection, saving and autosave."""

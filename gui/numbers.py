@@ -1,0 +1,74 @@
+"""Numbers as the user's locale writes them."""
+
+import math
+import re
+from functools import cache
+
+from PySide6.QtCore import QCoreApplication, QLocale
+
+from engine.model.errors import InputError
+
+MISSING = "–"
+
+
+def format_number(value: float | None, decimals: int | None = None) -> str:
+    """For reading, with thousands marks. Without `decimals`: about four digits, and every digit before the point."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if decimals is None:
+        if value and not 1e-5 <= abs(value) < 1e15:
+            return QLocale().toString(float(value), "g", 3)
+        most = max(0, 3 - math.floor(math.log10(abs(value)))) if value else 0
+        decimals = len(f"{value:.{most}f}".partition(".")[2].rstrip("0"))
+    return QLocale().toString(float(value) if round(value, decimals) else 0.0, "f", decimals)
+
+
+def format_amount(value: float | None, unit: str, decimals: int | None = None) -> str:
+    return MISSING if value is None else f"{format_number(value, decimals)} {unit}".rstrip()
+
+
+def format_percent(share: float | None, decimals: int = 0) -> str:
+    """0.25 as '25 %'. Decimals are added where rounding would turn nearly all into all, or a little into none."""
+    if share is None:
+        return MISSING
+    while decimals < 4 and any(round(100 * share, decimals) == end != round(100 * share, 4) for end in (0, 100)):
+        decimals += 1
+    return f"{format_number(100 * share, decimals)} %"
+
+
+def edit_text(value: float | None) -> str:
+    """For typing over and for the clipboard: the 15 digits that a spreadsheet keeps, without thousands marks."""
+    return "" if value is None else f"{value:.15g}".replace(".", QLocale().decimalPoint())
+
+
+def parse_number(text: str) -> float:
+    """Raises InputError rather than guess: where the point is the decimal mark, '1,5' is neither 15 nor 1.5."""
+    locale = QLocale()
+    point, group = locale.decimalPoint(), locale.groupSeparator()
+    tidy = re.sub("[\u061c\u200e\u200f]", "", text).strip().replace("−", "-").replace("'", "’")
+    in_lakhs = locale.toString(1e7, "f", 0).count(group) == 3
+    if found := _number_pattern(point, group.replace("'", "’"), in_lakhs).fullmatch(tidy):
+        sign, whole, fraction, exponent = found.groups("")
+        if whole or fraction:
+            value = float(sign + re.sub(r"\D", "", whole) + "." + fraction + exponent)
+            if math.isfinite(value):
+                return value + 0.0  # no negative zero
+    example = edit_text(1234.5)
+    if not tidy:
+        raise InputError(QCoreApplication.translate("numbers", "Enter a number, such as {0}.").format(example))
+    message = QCoreApplication.translate("numbers", "'{0}' is not a number; write it like {1}.")
+    raise InputError(message.format(text.strip()[:40], example))
+
+
+def parse_percent(text: str) -> float:
+    """'80' or '80 %' as 0.8, for a field that is labelled in percent."""
+    return parse_number(text.strip().removesuffix("%")) / 100
+
+
+@cache
+def _number_pattern(point: str, group: str, in_lakhs: bool) -> re.Pattern[str]:
+    mark, size = rf"[\s{re.escape(group)}]", "2,3" if in_lakhs else "3"
+    grouped = rf"(?!0)\d{{1,3}}(?:{mark}\d{{{size}}})*{mark}\d{{3}}"
+    return re.compile(rf"([+-]?)({grouped}|\d*)(?:{re.escape(point)}(\d*))?([eE][+-]?\d+)?")

@@ -1,0 +1,1 @@
+"""The forms, tables and lists beside the map."""

@@ -1,0 +1,47 @@
+"""Blocks of cells on the clipboard, in the forms that spreadsheets exchange."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Sequence
+
+from PySide6.QtCore import QCoreApplication, QMimeData
+from PySide6.QtGui import QGuiApplication
+
+from engine.model.errors import InputError
+
+_FORMULA = re.compile(r"'*[=+\-@]")
+
+
+def copy_block(block: Sequence[Sequence[str]], numeric: Sequence[bool]) -> None:
+    """Text stays text: the HTML form, which Excel prefers, marks it so, and the plain form guards formulas."""
+    plain = io.StringIO()
+    csv.writer(plain, "excel-tab", lineterminator="\n").writerows(
+        [text if number or not _FORMULA.match(text) else f"'{text}" for text, number in zip(line, numeric, strict=True)]
+        for line in block
+    )
+    tags = ["<td>" if number else "<td style='mso-number-format:\"\\@\"'>" for number in numeric]
+    rows = ("".join(f"{tag}{html.escape(text)}</td>" for tag, text in zip(tags, line, strict=True)) for line in block)
+    content = QMimeData()
+    content.setText(plain.getvalue())
+    content.setHtml(f"<meta charset='utf-8'><table><tr>{'</tr><tr>'.join(rows)}</tr></table>")
+    QGuiApplication.clipboard().setMimeData(content)
+
+
+def pasted_block() -> list[list[str]]:
+    """The clipboard's text as a rectangle of cells."""
+    text = QGuiApplication.clipboard().text()
+    try:
+        try:
+            lines = list(csv.reader(io.StringIO(text, newline=""), "excel-tab", strict=True))
+        except csv.Error:  # Excel leaves a cell that merely starts with a quotation mark as it is
+            lines = list(csv.reader(io.StringIO(text, newline=""), "excel-tab", quoting=csv.QUOTE_NONE))
+    except csv.Error:
+        raise InputError(QCoreApplication.translate("table", "The clipboard holds no block of cells.")) from None
+    width = max([1, *map(len, lines)])
+    return [
+        [cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell for cell in line]
+        + [""] * (width - len(line))
+        for line in lines
+    ]

@@ -1,0 +1,276 @@
+"""The model behind every table: any objects as rows, read through columns, sorted and filtered."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QCoreApplication,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor
+
+from engine.model.errors import InputError
+from gui import numbers, theme
+from gui.widgets import tooltip
+
+Index = QModelIndex | QPersistentModelIndex
+Kind = Literal["text", "number", "percent", "flag", "choice"]
+
+_ROOT = QModelIndex()
+_YES, _NO = {"yes", "y", "true", "1", "x"}, {"no", "n", "false", "0", ""}
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_DISPLAY, _EDIT, _TIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.ToolTipRole
+_ALIGNMENT, _FOREGROUND = Qt.ItemDataRole.TextAlignmentRole, Qt.ItemDataRole.ForegroundRole
+_ROLES = frozenset(map(int, (_DISPLAY, _EDIT, _TIP, _ALIGNMENT, _FOREGROUND)))
+
+
+@dataclass(frozen=True)
+class Column:
+    """One value of each row, and how it is written and read. A percent column holds shares: 0.8 shows as 80 %."""
+
+    title: str
+    value: Callable[[Any], Any]  # from a row; None is an empty cell
+    kind: Kind = "text"
+    unit: str = ""  # under the title
+    decimals: int | None = None
+    editable: bool = False
+    optional: bool = False  # a cleared number becomes None, and is otherwise refused
+    empty: str = numbers.MISSING  # shown for None
+    choices: Mapping[Any, str] = field(default_factory=dict)  # the text for each value
+    tip: str = ""
+    name: str = ""  # for the owner, to tell edits apart
+    suggestions: Callable[[], Iterable[str]] | None = None  # completes typed text
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "percent")
+
+    def display(self, value: Any) -> str:
+        if value is None:
+            return self.empty
+        if self.kind == "number":
+            return numbers.format_number(value, self.decimals)
+        return numbers.format_percent(value, self.decimals or 0) if self.kind == "percent" else self.text(value)
+
+    def text(self, value: Any) -> str:
+        """The value in full, as `parse` reads it."""
+        if value is None:
+            return ""
+        if self.numeric:
+            return numbers.edit_text(value) if self.kind == "number" else f"{numbers.edit_text(100 * value)}%"
+        if self.kind == "flag":
+            return QCoreApplication.translate("table", "Yes") if value else QCoreApplication.translate("table", "No")
+        return self.choices.get(value, str(value))
+
+    @property
+    def options(self) -> Mapping[Any, str]:
+        return {flag: self.text(flag) for flag in (True, False)} if self.kind == "flag" else self.choices
+
+    def parse(self, text: str) -> Any:
+        text = text.strip()
+        if self.kind == "text":
+            return text
+        if self.numeric:
+            if self.optional and not text:
+                return None
+            return numbers.parse_number(text) if self.kind == "number" else numbers.parse_percent(text)
+        word = text.casefold()
+        for value, shown in self.options.items():
+            if word in (shown.casefold(), str(value).casefold()):
+                return value
+        if self.kind == "flag" and word in _YES | _NO:
+            return word in _YES
+        message = QCoreApplication.translate("table", "'{0}' is not one of: {1}.")
+        raise InputError(message.format(text[:40], ", ".join(self.options.values())))
+
+
+class Edit(NamedTuple):
+    row: Any
+    column: Column
+    value: Any
+
+
+def natural(text: str) -> list[str | tuple[int, str]]:
+    """A sort key that puts L2 before L10."""
+    parts = re.split(r"(\d+)", text.casefold())
+    return [(len(part.lstrip("0")), part.lstrip("0")) if index % 2 else part for index, part in enumerate(parts)]
+
+
+class TableModel(QAbstractTableModel):
+    """`key` tells rows apart from one `set_rows` to the next; for shared selection it is the node's or link's id.
+
+    `commit` gets all the cells of one edit or paste, to make one undo step of them. It may raise InputError.
+    `append`, if given, gets a paste that starts in the first column and runs past the last row, as one list of values
+    a row.
+    """
+
+    refused = Signal(str)  # why an edit was not made; empty after one that was
+
+    def __init__(
+        self,
+        columns: Sequence[Column],
+        key: Callable[[Any], Hashable] = lambda row: row,
+        commit: Callable[[list[Edit]], None] | None = None,
+        append: Callable[[list[list[Any]]], None] | None = None,
+        parent: QObject | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.columns, self.key, self.commit, self.append = list(columns), key, commit, append
+        self.keys: list[Hashable] = []  # of the rows that pass the filter, in the order shown
+        self._rows: dict[Hashable, Any] = {}
+        self._sorting: tuple[int, bool] | None = None
+        self._words: list[str] = []
+
+    @property
+    def total(self) -> int:
+        """The number of rows, filtered out or not."""
+        return len(self._rows)
+
+    def row(self, position: int) -> Any:
+        return self._rows[self.keys[position]]
+
+    def value(self, position: int, column: int) -> Any:
+        return self.columns[column].value(self.row(position))
+
+    def set_columns(self, columns: Sequence[Column]) -> None:
+        if len(columns) == len(self.columns):
+            self.columns = list(columns)
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
+            self._repaint()
+        else:
+            self.beginResetModel()
+            self.columns, self._sorting = list(columns), None
+            self.endResetModel()
+
+    def set_rows(self, rows: Iterable[Any]) -> None:
+        """As in a spreadsheet, the rows of an editable table stay in place while only their values change."""
+        key = self.key
+        fresh = {key(row): row for row in rows}
+        if self.commit and fresh.keys() == self._rows.keys():
+            self._rows = fresh
+            self._repaint()
+        else:
+            self._arrange(fresh)
+
+    def set_filter(self, text: str) -> None:
+        """Keep the rows that show every word of `text`."""
+        self._words = text.casefold().split()
+        self._arrange(self._rows)
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorting = (column, order == Qt.SortOrder.DescendingOrder) if 0 <= column < len(self.columns) else None
+        self._arrange(self._rows)
+
+    def _arrange(self, rows: dict[Hashable, Any]) -> None:
+        keys = [key for key, row in rows.items() if self._matches(row)] if self._words else list(rows)
+        if self._sorting:
+            column, descending = self.columns[self._sorting[0]], self._sorting[1]
+            values = {key: column.value(rows[key]) for key in keys}
+            ranks = {k: v if column.numeric else natural(column.text(v)) for k, v in values.items() if v is not None}
+            keys = sorted(ranks, key=ranks.__getitem__, reverse=descending) + [k for k in keys if k not in ranks]
+        if keys == self.keys:
+            self._rows = rows
+            self._repaint()
+        else:
+            self.beginResetModel()
+            self._rows, self.keys = rows, keys
+            self.endResetModel()
+
+    def _matches(self, row: Any) -> bool:
+        cells = (column.text(column.value(row)) for column in self.columns if column.kind != "flag")
+        text = "\t".join(cells).casefold()
+        return all(word in text for word in self._words)
+
+    def _repaint(self) -> None:
+        if self.keys:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(self.keys) - 1, len(self.columns) - 1))
+
+    def enter(self, cells: Iterable[tuple[int, int, str]]) -> bool:
+        """Enter texts by row and column: all of them, or none if one is invalid."""
+        edits = []
+        try:
+            for position, number, text in cells:
+                column, row = self.columns[number], self.row(position)
+                old = column.value(row)
+                if text == column.text(old):
+                    continue
+                if not (column.editable and self.commit):
+                    raise InputError(self.tr("The column '{0}' cannot be changed.").format(column.title))
+                edits.append(Edit(row, column, self._parse(position, column, text)))
+            if edits and self.commit:
+                self.commit(edits)
+        except InputError as error:
+            self.refused.emit(str(error))
+            return False
+        self.refused.emit("")
+        return True
+
+    def enter_rows(self, block: list[list[str]]) -> None:
+        """Hand whole rows of text to `append`."""
+        try:
+            if self.append is None or len(block[0]) > len(self.columns):
+                raise InputError(
+                    self.tr("The copied block does not fit in the table from here, so nothing was pasted.")
+                )
+            self.append(
+                [
+                    [self._parse(position, column, text) for column, text in zip(self.columns, line, strict=False)]
+                    for position, line in enumerate(block)
+                ]
+            )
+        except InputError as error:
+            self.refused.emit(str(error))
+        else:
+            self.refused.emit("")
+
+    def _parse(self, position: int, column: Column, text: str) -> Any:
+        try:
+            return column.parse(text)
+        except InputError as error:
+            raise InputError(self.tr("Row {0}, {1}: {2}").format(position + 1, column.title, error)) from None
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.keys)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _EDITABLE if self.commit and index.isValid() and self.columns[index.column()].editable else _READ_ONLY
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in _ROLES or not index.isValid():
+            return None
+        column = self.columns[index.column()]
+        if role == _ALIGNMENT:
+            return _RIGHT if column.numeric else _LEFT
+        value = column.value(self.row(index.row()))
+        if role == _FOREGROUND:
+            return QColor(theme.MUTED) if value is None else None
+        if role == _TIP:
+            return tooltip(column.text(value)) if column.kind == "text" else None
+        return column.display(value) if role == _DISPLAY else column.text(value)
+
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        return role == _EDIT and self.enter([(index.row(), index.column(), str(value))])
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if orientation == Qt.Orientation.Vertical or not 0 <= section < len(self.columns):
+            return None
+        column = self.columns[section]
+        if role == _DISPLAY:
+            return f"{column.title}\n{column.unit}" if column.unit else column.title
+        if role == _ALIGNMENT:
+            side = Qt.AlignmentFlag.AlignRight if column.numeric else Qt.AlignmentFlag.AlignLeft
+            return (side | Qt.AlignmentFlag.AlignTop).value
+        return tooltip(column.tip) if role == _TIP and column.tip else None

@@ -1,0 +1,272 @@
+"""The table that all workspaces use: it sorts, filters, shares the map's selection and speaks to spreadsheets."""
+
+from collections.abc import Collection, Hashable
+from itertools import groupby
+from typing import Any, Literal
+
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QTableView, QVBoxLayout, QWidget
+
+from engine.model.errors import InputError
+from gui import numbers, theme, widgets
+from gui.document.document import Document
+from gui.document.refresher import Refresher
+from gui.panels.cell_editor import CellEditor
+from gui.panels.clipboard import copy_block, pasted_block
+from gui.panels.table_model import TableModel
+
+_KEY = QKeySequence.StandardKey
+
+
+class TableView(QTableView):
+    keys_selected = Signal(object)  # the list of selected rows' keys, after the user changed it
+    delete_requested = Signal()  # Delete was pressed on whole rows or on cells that cannot be cleared
+
+    def __init__(self, model: TableModel, empty_text: str = "") -> None:
+        super().__init__()
+        self.table, self.empty_text = model, empty_text
+        self._document: Document | None = None
+        self._part = ""
+        self._quiet = self._sized = False
+        self._kept: tuple[list[Hashable], list[Hashable], int] = ([], [], 0)
+        if model.parent() is None:
+            model.setParent(self)
+        self.setModel(model)
+        self.setItemDelegate(CellEditor(self))
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        if model.commit is None:
+            self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(24)
+        header = self.horizontalHeader()
+        # With the table's own selection model, a header asks every selected cell for its flags on each repaint.
+        header.setSelectionModel(QItemSelectionModel(model, header))
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        header.setResizeContentsPrecision(20)
+        self.setSortingEnabled(True)
+        self.selectionModel().selectionChanged.connect(self._on_selected)
+        model.modelAboutToBeReset.connect(self._keep_place)
+        model.modelReset.connect(self._restore_place)
+        self.fit_columns()
+
+    def share_selection(self, document: Document, part: Literal["nodes", "links"]) -> None:
+        """The rows' keys are ids of this part of the network. A double click on a fixed cell shows it on the map."""
+        self._document, self._part = document, part
+        Refresher(self, self._follow_document, document.selection_changed)
+        self.doubleClicked.connect(self._on_double_click)
+
+    def fit_columns(self) -> None:
+        self._sized = bool(self.table.keys)
+        self.resizeColumnsToContents()
+        for column in range(len(self.table.columns)):
+            self.setColumnWidth(column, max(56, min(240, self.columnWidth(column) + 4)))
+
+    def selected_positions(self) -> list[int]:
+        spans = self.selectionModel().selection()
+        return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})  # type: ignore[attr-defined]
+
+    def selected_keys(self) -> list[Any]:
+        return [self.table.keys[position] for position in self.selected_positions()]
+
+    def select_keys(self, keys: Collection[Hashable], scroll: bool = True) -> None:
+        """Select whole rows, without telling anyone."""
+        wanted, table = set(keys), self.table
+        positions = [position for position, key in enumerate(table.keys) if key in wanted] if wanted else []
+        if positions == self.selected_positions():
+            return
+        selection = QItemSelection()
+        for _, run in groupby(enumerate(positions), lambda pair: pair[1] - pair[0]):
+            rows = [position for _, position in run]
+            selection.select(table.index(rows[0], 0), table.index(rows[-1], len(table.columns) - 1))
+        self._quiet = True
+        self.selectionModel().clearSelection()  # comparing two long selections takes quadratic time
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.Select)
+        self._quiet = False
+        if positions and scroll:
+            first = table.index(positions[0], max(0, self.columnAt(0)))
+            self.selectionModel().setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.scrollTo(first)
+
+    def _on_selected(self) -> None:
+        if not self._quiet:
+            keys = self.selected_keys()
+            if self._document:
+                self._document.select(**{self._part: keys})
+            self.keys_selected.emit(keys)
+
+    def _follow_document(self) -> None:
+        if self._document:
+            self.select_keys(getattr(self._document.selection, self._part))
+
+    def _on_double_click(self) -> None:
+        if not self.table.flags(self.currentIndex()) & Qt.ItemFlag.ItemIsEditable:
+            self._reveal()
+
+    def _reveal(self) -> None:
+        if self._document:
+            self._document.reveal(**{self._part: self.selected_keys()})
+
+    def _keep_place(self) -> None:
+        current = self.currentIndex()
+        self._kept = self.selected_keys(), self.table.keys[current.row() : current.row() + 1], current.column()
+
+    def _restore_place(self) -> None:
+        selected, current, column = self._kept
+        self.select_keys(getattr(self._document.selection, self._part) if self._document else selected, scroll=False)
+        if current and current[0] in self.table.keys:
+            self.setAutoScroll(False)
+            index = self.table.index(self.table.keys.index(current[0]), column)
+            self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.setAutoScroll(True)
+        if not self._sized:
+            self.fit_columns()
+
+    def _selected_cells(self) -> list[tuple[int, int]]:
+        spans: Any = self.selectionModel().selection()
+        return sorted(
+            {
+                (row, column)
+                for span in spans
+                for row in range(span.top(), span.bottom() + 1)
+                for column in range(span.left(), span.right() + 1)
+            }
+        )
+
+    def copy(self, headers: bool = False) -> None:
+        """Copy the selected rows and columns, or the whole table if nothing is selected."""
+        table, cells = self.table, self._selected_cells()
+        positions = self.selected_positions() or range(len(table.keys))
+        columns = [table.columns[number] for number in sorted({column for _, column in cells})] or table.columns
+        block = [[column.text(column.value(row)) for column in columns] for row in map(table.row, positions)]
+        titles = [f"{column.title} ({column.unit})" if column.unit else column.title for column in columns]
+        copy_block([titles, *block] if headers else block, [column.numeric for column in columns])
+
+    def paste(self) -> None:
+        """One copied cell fills the selection; a block goes in from the selection's first cell."""
+        table, cells = self.table, self._selected_cells()
+        try:
+            block = pasted_block()
+        except InputError as error:
+            table.refused.emit(str(error))
+            return
+        top, left = cells[0] if cells else (len(table.keys), 0)
+        if block and len(block[0]) > 1 and self._are_titles(block[0], left):
+            block = block[1:]
+        if not block:
+            return
+        if cells and len(block) == len(block[0]) == 1:
+            table.enter((row, column, block[0][0]) for row, column in cells)
+            return
+        rows: Any = self.selected_positions()
+        if len(rows) != len(block):
+            rows = range(top, top + len(block))
+        if rows[-1] < len(table.keys) and left + len(block[0]) <= len(table.columns):
+            lines = zip(rows, block, strict=True)
+            table.enter((row, left + step, text) for row, line in lines for step, text in enumerate(line))
+        elif left == 0:
+            table.enter_rows(block)
+        else:
+            table.refused.emit(self.tr("The copied block does not fit in the table from here, so nothing was pasted."))
+
+    def _are_titles(self, line: list[str], left: int) -> bool:
+        return all(
+            text.partition(" (")[0].strip().casefold() in (column.title.casefold(), column.name or None)
+            for text, column in zip(line, self.table.columns[left:], strict=False)
+        )
+
+    def clear_cells(self) -> None:
+        cells, columns = self._selected_cells(), self.table.columns
+        chosen = {column for _, column in cells}
+        clearable = {n for n, c in enumerate(columns) if n and c.editable and (c.optional or c.kind == "text")}
+        if chosen and chosen <= clearable:
+            self.table.enter((row, column, "") for row, column in cells)
+        elif 0 in chosen:
+            self.delete_requested.emit()
+
+    def _select_column(self) -> None:
+        column, table = max(0, self.currentIndex().column()), self.table
+        cells = QItemSelection(table.index(0, column), table.index(len(table.keys) - 1, column))
+        self.selectionModel().select(cells, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
+    def _command(self, event: QKeyEvent) -> Any:
+        if event.key() == Qt.Key.Key_Space and event.modifiers() == Qt.KeyboardModifier.ControlModifier:
+            return self._select_column
+        commands = {_KEY.Copy: self.copy, _KEY.SelectAll: self.selectAll, _KEY.Delete: self.clear_cells}
+        commands[_KEY.Paste] = self.paste
+        return next((command for key, command in commands.items() if event.matches(key)), None)
+
+    def event(self, event: QEvent) -> bool:
+        # These keys mean the cells here, whatever they mean to the map.
+        overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+        if overriding and isinstance(event, QKeyEvent) and (self._command(event) or event.key() == Qt.Key.Key_F2):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if command := self._command(event):
+            command()
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if self._document:
+            menu.addAction(theme.icon("locate-fixed"), self.tr("Show on the map"), self._reveal)
+        menu.addAction(theme.icon("copy"), self.tr("Copy\tCtrl+C"), lambda: self.copy())
+        menu.addAction(self.tr("Copy with headings"), lambda: self.copy(headers=True))
+        if self.table.commit:
+            menu.addAction(theme.icon("clipboard-paste"), self.tr("Paste\tCtrl+V"), self.paste)
+            menu.addAction(self.tr("Select column\tCtrl+Space"), self._select_column)
+        menu.addActions(self.actions())
+        menu.popup(event.globalPos())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.table.keys:
+            text = self.tr("No row matches the filter.") if self.table.total else self.empty_text
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(QColor(theme.MUTED))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(16, 0, -16, 0), flags, text)
+
+
+class TablePanel(QWidget):
+    """A table with its filter box and a place for refused edits. Buttons can be added to `bar`."""
+
+    def __init__(self, model: TableModel, empty_text: str = "", filterable: bool = True) -> None:
+        super().__init__()
+        self.model, self.view = model, TableView(model, empty_text)
+        self.message = widgets.Banner()
+        self.filter = QLineEdit(self, placeholderText=self.tr("Filter"), clearButtonEnabled=True)
+        self.filter.setAccessibleName(self.tr("Filter"))
+        self.filter.setMaximumWidth(220)
+        self.filter.addAction(theme.icon("search", theme.MUTED), QLineEdit.ActionPosition.LeadingPosition)
+        self.filter.textChanged.connect(model.set_filter)
+        self._count = widgets.label(role="hint")
+        self.bar = QHBoxLayout()
+        if filterable:
+            self.bar.addWidget(self.filter)
+            self.bar.addWidget(self._count, 1)
+        else:
+            self.filter.hide()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(self.bar)
+        layout.addWidget(self.message)
+        layout.addWidget(self.view, 1)
+        model.refused.connect(self._on_refused)
+        model.modelReset.connect(self._show_count)
+        model.dataChanged.connect(self._show_count)
+
+    def _on_refused(self, reason: str) -> None:
+        self.message.say(reason, "error")
+
+    def _show_count(self) -> None:
+        shown, total = numbers.format_number(len(self.model.keys)), numbers.format_number(self.model.total)
+        self._count.setText("" if shown == total else self.tr("{0} of {1} rows").format(shown, total))

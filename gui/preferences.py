@@ -1,0 +1,36 @@
+"""Where the program keeps what belongs to the user and not to a project."""
+
+import os
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
+from PySide6.QtWidgets import QSplitter
+
+MOST_RECENT = 8
+
+
+def user_folder() -> Path:
+    """Holds preferences, logs and autosaves. PORTMEND_HOME moves it."""
+    data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
+    return Path(os.environ.get("PORTMEND_HOME") or Path(data, "Portmend"))
+
+
+def settings() -> QSettings:
+    return QSettings(str(user_folder() / "preferences.ini"), QSettings.Format.IniFormat)
+
+
+def remember_sizes(splitter: QSplitter, name: str) -> None:
+    """Restore a splitter, once it has its widgets, to where the user last left it."""
+    key = f"layout/{name}"
+    if isinstance(state := settings().value(key), QByteArray):
+        splitter.restoreState(state)
+    splitter.splitterMoved.connect(lambda: settings().setValue(key, splitter.saveState()))
+
+
+def recent_files() -> list[Path]:
+    stored = settings().value("recent") or []
+    return [Path(name) for name in (stored if isinstance(stored, list) else [str(stored)])]
+
+
+def set_recent_files(paths: list[Path]) -> None:
+    settings().setValue("recent", [str(path) for path in dict.fromkeys(paths)][:MOST_RECENT])
