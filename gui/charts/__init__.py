@@ -1,0 +1,1 @@
+"""Plots, used on screen and in reports."""
