@@ -1,7 +1,12 @@
-"""The model's dataclasses as JSON values and back, checked against their type annotations."""
+"""The model's dataclasses as JSON values and back, checked against their type annotations.
+
+Every field is written, so a file keeps its meaning if a default changes. A field that a file lacks takes its default,
+so fields can be added.
+"""
 
 import base64
 import dataclasses
+import math
 import types
 import typing
 from collections.abc import Callable, Mapping
@@ -16,7 +21,7 @@ def encode(value: Any) -> Any:
 
 
 def decode(kind: type, data: Any) -> Any:
-    """Raises ValueError, TypeError or KeyError if `data` is not of this kind."""
+    """Raises ValueError, TypeError, KeyError or OverflowError if `data` is not of this kind."""
     return _coder(kind)[1](data)
 
 
@@ -33,7 +38,17 @@ def _checked(*kinds: type) -> Convert:
     return check
 
 
-_list, _object, _number = _checked(list), _checked(dict), _checked(float, int)
+_list, _object, _number, _text = _checked(list), _checked(dict), _checked(float, int), _checked(str)
+
+
+def _write_float(value: float) -> float | str:
+    return float(value) if math.isfinite(value) else str(float(value))
+
+
+def _read_float(data: Any) -> float:
+    if type(data) is float:
+        return data
+    return float(data if data in ("inf", "-inf", "nan") else _number(data))
 
 
 @cache
@@ -41,27 +56,27 @@ def _coder(kind: Any) -> tuple[Convert, Convert]:
     """The pair of functions that write and read one type."""
     origin, parts = get_origin(kind), get_args(kind)
     if kind is float:
-        return float, lambda data: float(_number(data))
+        return _write_float, _read_float
     if kind in (str, int, bool):
         return kind, _checked(kind)
     if kind is bytes:
-        return lambda value: base64.b64encode(value).decode(), lambda data: base64.b64decode(data, validate=True)
+        return lambda value: base64.b64encode(value).decode(), lambda data: base64.b64decode(_text(data), validate=True)
     if origin is Literal:
-        return _same, lambda data: parts[parts.index(data)]
+        return _same, {part: part for part in parts}.__getitem__
     if origin in (Union, types.UnionType):
         return _union_coder(parts)
     if origin is tuple:
         return _tuple_coder(parts)
     if origin is Mapping:
-        return _mapping_coder(*parts)
+        return _table_coder(*parts) if dataclasses.is_dataclass(parts[1]) else _mapping_coder(*parts)
     return _dataclass_coder(kind)
 
 
 def _union_coder(parts: tuple[Any, ...]) -> tuple[Convert, Convert]:
     """An optional value, or one of several dataclasses told apart by name."""
     if types.NoneType in parts:
-        (kind,) = (part for part in parts if part is not types.NoneType)
-        write, read = _coder(kind)
+        others = tuple(part for part in parts if part is not types.NoneType)
+        write, read = _coder(others[0]) if len(others) == 1 else _union_coder(others)
         return lambda value: None if value is None else write(value), lambda data: None if data is None else read(data)
     named = {part.__name__: part for part in parts}
 
@@ -97,9 +112,43 @@ def _mapping_coder(key: Any, item: Any) -> tuple[Convert, Convert]:
     )
 
 
-def _dataclass_coder(kind: Any) -> tuple[Convert, Convert]:
+def _table_coder(key: Any, kind: Any) -> tuple[Convert, Convert]:
+    """A mapping to dataclasses, column by column. A column that holds one value throughout is written once."""
+    (write_key, read_key), coders = _coder(key), _field_coders(kind)
+
+    def write_table(value: Mapping[Any, Any]) -> Any:
+        columns = {}
+        for name, (write, _) in coders.items() if value else ():
+            cells = [write(getattr(item, name)) for item in value.values()]
+            columns[name] = {"all": cells[0]} if cells.count(cells[0]) == len(cells) > 1 else cells
+        return {"keys": [write_key(name) for name in value], "columns": columns}
+
+    def read_table(data: Any) -> Any:
+        keys = list(map(read_key, _list(_object(data)["keys"])))
+        columns = {}
+        for name, cells in _object(data["columns"]).items():
+            read = coders[name][1]
+            columns[name] = [read(cells["all"])] * len(keys) if type(cells) is dict else list(map(read, _list(cells)))
+        rows = zip(*columns.values(), strict=True)
+        if list(columns) == list(coders):
+            items = [kind(*row) for row in rows]
+        else:
+            items = [kind(**dict(zip(columns, row, strict=True))) for row in rows]
+        table = dict(zip(keys, items, strict=True))
+        if len(table) < len(keys):
+            raise ValueError("an id occurs twice")
+        return table
+
+    return write_table, read_table
+
+
+def _field_coders(kind: Any) -> dict[str, tuple[Convert, Convert]]:
     hints = typing.get_type_hints(kind)
-    coders = {field.name: _coder(hints[field.name]) for field in dataclasses.fields(kind)}
+    return {field.name: _coder(hints[field.name]) for field in dataclasses.fields(kind)}
+
+
+def _dataclass_coder(kind: Any) -> tuple[Convert, Convert]:
+    coders = _field_coders(kind)
     return (
         lambda value: {name: write(getattr(value, name)) for name, (write, _) in coders.items()},
         lambda data: kind(**{name: coders[name][1](entry) for name, entry in _object(data).items()}),

@@ -1,19 +1,125 @@
-"""The `.portmend` file: one JSON object in UTF-8."""
+"""The `.portmend` file: one JSON object in UTF-8. The same project always gives the same bytes."""
 
 import json
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from engine.formats import codec
-from engine.formats.atomic import write_bytes
+from engine.formats.atomic import replacing
+from engine.model.errors import InputError
 from engine.model.project import Project
 
-FORMAT_VERSION = 1
+SUFFIX = ".portmend"
+MAX_BYTES = 2**30
+
+# UPGRADES[n - 1] turns the "project" of a version n file into that of version n + 1.
+UPGRADES: tuple[Callable[[Any], Any], ...] = ()
+FORMAT_VERSION = 1 + len(UPGRADES)
+
+_MARK = re.compile(r'"format"\s*:\s*"portmend"')
+_ITEMS_A_LINE = 500  # the JSON encoder holds the GIL, so a save in the background calls it with little at a time
+_dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
 def write_project(project: Project, path: Path) -> None:
     content = {"format": "portmend", "version": FORMAT_VERSION, "project": codec.encode(project)}
-    write_bytes(path, json.dumps(content, allow_nan=False, indent=1).encode())
+    with replacing(path) as draft:
+        # A broken character, which UTF-8 cannot hold, becomes a JSON escape.
+        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as file:
+            file.writelines(_pieces(content, "\n"))
+            file.write("\n")
+        if draft.stat().st_size > MAX_BYTES:
+            raise InputError(
+                f"{path} would be larger than {MAX_BYTES >> 20:,} MB, the limit for a project. "
+                "Delete some solved scenarios or studies, and save again."
+            )
+
+
+def _pieces(data: Any, newline: str) -> Iterator[str]:
+    """JSON with a line for each field or column."""
+    inner = newline + " "
+    if type(data) is dict and any(type(entry) in (dict, list) for entry in data.values()):
+        for index, (name, entry) in enumerate(data.items()):
+            yield f"{',' if index else '{'}{inner}{_dumps(name)}:"
+            yield from _pieces(entry, inner)
+        yield newline + "}"
+    elif type(data) is list and data and type(data[0]) is dict:
+        for index, entry in enumerate(data):
+            yield ("," if index else "[") + inner
+            yield from _pieces(entry, inner)
+        yield newline + "]"
+    elif type(data) is list and data:
+        for start in range(0, len(data), _ITEMS_A_LINE):
+            yield ("," + inner if start else "[") + _dumps(data[start : start + _ITEMS_A_LINE])[1:-1]
+        yield "]"
+    else:
+        yield _dumps(data)
 
 
 def read_project(path: Path) -> Project:
-    return codec.decode(Project, json.loads(path.read_bytes())["project"])
+    content = _read_content(path)
+    version = content.get("version")
+    if type(version) is not int or version < 1:
+        raise _damaged(path, "it has no version number")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} was saved by a newer Portmend (file version {version}; this one reads up to {FORMAT_VERSION}). "
+            "Update Portmend to open it."
+        )
+    try:
+        data = content["project"]
+        for upgrade in UPGRADES[version - 1 :]:
+            data = upgrade(data)
+        project: Project = codec.decode(Project, data)
+    except KeyError as error:
+        raise _damaged(path, f"the entry {error!s:.60} is missing or unknown") from error
+    except (ValueError, TypeError, OverflowError) as error:
+        raise _damaged(path, f"{error!s:.300}".rstrip(".")) from error
+    _require_whole_results(project, path)
+    return project
+
+
+def _read_content(path: Path) -> dict[str, Any]:
+    foreign = InputError(f"{path} is not a Portmend project. To bring in tables or map layers, import them instead.")
+    try:
+        if path.exists() and not path.is_file():
+            raise foreign
+        if (size := path.stat().st_size) > MAX_BYTES:
+            raise InputError(
+                f"{path} holds {size >> 20:,} MB, and the limit for a project is {MAX_BYTES >> 20:,} MB. "
+                "Check that it is the right file."
+            )
+        with path.open("rb") as file:
+            head = file.read(4096)
+            opening = head.decode(json.detect_encoding(head), errors="replace").strip(" \t\r\n\0")
+            if '{"format":"portmend"'.startswith("".join(opening.split())):
+                raise _damaged(path, "it ends too early" if opening else "it is empty")
+            if not _MARK.search(opening):
+                raise foreign
+            data = head + file.read()
+    except FileNotFoundError as error:
+        raise InputError(f"{path} does not exist. It may have been moved, renamed or deleted.") from error
+    except OSError as error:
+        raise InputError(f"{path} could not be read: {error.strerror or error}. Check its permissions.") from error
+    try:
+        content = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise _damaged(path, "it ends too early or was altered, perhaps by an interrupted copy") from error
+    if type(content) is not dict or content.get("format") != "portmend":
+        raise foreign
+    return content
+
+
+def _require_whole_results(project: Project, path: Path) -> None:
+    """Views rely on a current result to cover every link."""
+    for scenario in project.scenarios:
+        if (found := project.solutions.get(scenario.name)) and found.is_current(project.network, scenario):
+            outcomes = (found.before, found.damaged, found.recovered)
+            if any(outcome.links.keys() != project.network.links.keys() for outcome in outcomes):
+                raise _damaged(path, f"the results of scenario '{scenario.name}' do not fit the network")
+
+
+def _damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"{path} is damaged: {cause}. Copy it again from its source, or open a backup.")
