@@ -1,0 +1,122 @@
+"""What reading turned up: problems, warnings, guesses, and the choices that are the analyst's to make."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from engine.model.errors import InputError
+
+MOST_PRINTED = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    source: str = ""
+    row: int | None = None  # as a spreadsheet or a GIS counts it
+    column: str = ""
+
+    def __str__(self) -> str:
+        parts = self.source, self.row and f"row {self.row}", self.column and f"column {self.column}"
+        return ", ".join(part for part in parts if part)
+
+
+NOWHERE = Place()
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    message: str
+    place: Place = NOWHERE
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place != NOWHERE else self.message
+
+
+@dataclass(frozen=True)
+class Question:
+    key: str
+    text: str
+    answer: str  # the analyst's, or else the best guess
+    answered: bool
+    options: Mapping[str, str] = field(default_factory=dict)  # the label of each answer; empty if it is typed
+    ambiguous: bool = False  # the files allow two readings, and the wrong one gives wrong numbers
+    numeric: bool = False
+
+
+class Findings:
+    """Collects everything, so that all problems can be shown at once.
+
+    A strict reading makes a problem of what is ambiguous. Any other goes on with its best guess.
+    """
+
+    def __init__(self, answers: Mapping[str, str] | None = None, strict: bool = False) -> None:
+        self.answers = answers or {}
+        self.strict = strict
+        self.problems: list[Finding] = []  # these stop the import
+        self.warnings: list[Finding] = []  # something was left out, or is doubtful
+        self.notes: list[Finding] = []  # something was worked out
+        self.questions: dict[str, Question] = {}
+
+    def problem(self, message: str, place: Place = NOWHERE) -> None:
+        self.problems.append(Finding(message, place))
+
+    def warn(self, message: str, place: Place = NOWHERE) -> None:
+        self.warnings.append(Finding(message, place))
+
+    def note(self, message: str, place: Place = NOWHERE) -> None:
+        self.notes.append(Finding(message, place))
+
+    def choose(self, key: str, text: str, options: Mapping[str, str], guess: str, ambiguous: bool = False) -> str:
+        """The analyst's choice among `options`, or else the guess."""
+        answer = self.answers.get(key, guess)
+        if answer not in options:
+            self.problem(f"'{answer}' does not answer '{key}'. {text} Use one of: {', '.join(options)}.")
+            answer = guess
+        self.questions[key] = Question(key, text, answer, key in self.answers, options, ambiguous)
+        return answer
+
+    def resolve(self, key: str, text: str, options: Mapping[str, str], guess: str, place: Place, remedy: str) -> str:
+        """Settle something that the files leave open. `remedy` says how to write them so that they do not."""
+        if self.strict:
+            self.problem(f"{text} {remedy}", place)
+            return guess
+        return self.choose(key, f"{place}: {text}", options, guess, ambiguous=True)
+
+    def agree(self, key: str, text: str, guess: bool) -> bool:
+        return self.choose(key, text, {"yes": "Yes", "no": "No"}, "yes" if guess else "no") == "yes"
+
+    def enter(self, key: str, text: str, guess: str) -> str:
+        answer = self.answers.get(key, guess).strip()
+        self.questions[key] = Question(key, text, answer, key in self.answers)
+        return answer
+
+    def amount(self, key: str, text: str, guess: float) -> float:
+        try:
+            value = float(self.answers.get(key, guess))
+        except ValueError:
+            value = math.nan
+        if not 0 <= value < math.inf:
+            self.problem(f"'{self.answers.get(key)}' does not answer '{key}'. Enter a number of 0 or more.")
+            value = guess
+        self.questions[key] = Question(key, text, f"{value:.12g}", key in self.answers, numeric=True)
+        return value
+
+    def absorb(self, other: "Findings") -> None:
+        self.problems += other.problems
+        self.warnings += other.warnings
+        self.notes += other.notes
+        self.questions.update(other.questions)
+
+    def raise_problems(self) -> None:
+        if len(self.problems) == 1:
+            raise InputError(str(self.problems[0]))
+        if self.problems:
+            lines = [f"- {problem}" for problem in in_order(self.problems)[:MOST_PRINTED]]
+            if len(self.problems) > MOST_PRINTED:
+                lines.append(f"... and {len(self.problems) - MOST_PRINTED:,} more.")
+            raise InputError("\n".join([f"{len(self.problems):,} problems were found:", *lines]))
+
+
+def in_order(findings: Iterable[Finding]) -> list[Finding]:
+    """File by file and row by row, as one would correct them."""
+    return sorted(findings, key=lambda finding: (finding.place.source, finding.place.row or 0))

@@ -1,0 +1,116 @@
+"""Networks, damage and plans from files, read strictly, and networks back to files.
+
+Whatever is left out or interpreted on the way is logged as a warning, which Python prints on standard error.
+"""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from engine.formats.examples import EXAMPLES, load_example
+from engine.formats.files import file_at, files_at
+from engine.formats.findings import Findings, in_order
+from engine.formats.gmns import write_gmns
+from engine.formats.project_file import read_project
+from engine.formats.tables.fields import heading_key
+from engine.formats.tables.mapping import guess_columns, stated_columns
+from engine.formats.tables.network import TABLES, read_network
+from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
+from engine.formats.tables.reading import Reading
+from engine.formats.tables.shares import read_shares
+from engine.formats.tables.writing import network_sheets, write_folder, write_network_workbook, write_template
+from engine.model.errors import InputError, listing, require_choice
+from engine.model.network import Network
+from engine.model.project import Project
+
+__all__ = ["NetworkFormat", "load", "read_damage", "read_plan", "write_network", "write_template"]
+
+NetworkFormat = Literal["tables", "workbook", "gmns", "tntp"]
+
+_log = logging.getLogger(__name__)
+
+
+def load(source: str | Path, toll_weight: float = 0.0, distance_weight: float = 0.0) -> Project:
+    """Read a folder or workbook of tables, a project, a TNTP net file, or an example by its name.
+
+    The weights turn a TNTP file's tolls and lengths into time. What is ambiguous or missing is an InputError.
+    """
+    if isinstance(source, str) and source in EXAMPLES:
+        return load_example(source)
+    path = Path(source)
+    suffix = "" if path.is_dir() else path.suffix.lower()
+    if suffix == ".tntp":
+        from engine.formats.tntp import read_tntp
+
+        network = read_tntp(path, toll_weight=toll_weight, distance_weight=distance_weight)
+        return Project(network, title=path.stem.removesuffix("_net"))
+    if toll_weight or distance_weight:
+        raise InputError("Toll and distance weights apply only to a TNTP net file. Leave them out.")
+    if suffix == ".portmend":
+        return read_project(path)
+    files = files_at(path)
+    if path.is_dir() or suffix == ".zip":
+        suffixes = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+        files = [file for file in files if file.suffix in suffixes and heading_key(file.path.stem) in TABLES]
+    elif suffix not in WORKBOOK_SUFFIXES:
+        raise InputError(
+            f"{path} is not a whole network. Name a folder or workbook of tables, a project or a TNTP net file, "
+            "or make a project of it with 'portmend import'."
+        )
+    findings = Findings(strict=True)
+    tables = open_tables(files, findings)
+    if path.is_dir() or suffix == ".zip":  # a workbook among the files goes by its own name, not by its sheet's
+        for file in files:
+            sheets = [table for table in tables if table.source.startswith(f"{file.name} [")]
+            if len(sheets) == 1:
+                tables[tables.index(sheets[0])] = replace(sheets[0], name=file.path.stem)
+    network = read_network(tables, str(path), findings)
+    _log_warnings(findings)
+    return Project(network, title=path.resolve().stem if suffix else path.resolve().name)
+
+
+def read_damage(path: str | Path, network: Network) -> dict[str, float]:
+    """The loss of each link in a damage table."""
+    return _read_shares(Path(path), "damage", network)
+
+
+def read_plan(path: str | Path, network: Network) -> dict[str, float]:
+    """The repair level of each link in a plan table, such as an exported plan."""
+    return _read_shares(Path(path), "plan", network)
+
+
+def write_network(network: Network, path: str | Path, kind: NetworkFormat) -> None:
+    """`path` is a folder for tables and for GMNS, and a file for the others."""
+    require_choice(kind, ("tables", "workbook", "gmns", "tntp"), "The format")
+    path = Path(path)
+    if kind == "tables":
+        write_folder(network_sheets(network), path)
+    elif kind == "workbook":
+        write_network_workbook(network, path)
+    elif kind == "gmns":
+        write_gmns(network, path)
+    else:
+        from engine.formats.tntp import write_tntp
+
+        write_tntp(network, path)
+
+
+def _read_shares(path: Path, role: str, network: Network) -> dict[str, float]:
+    findings = Findings(strict=True)
+    tables = open_tables([file_at(path)], findings, known_text=network.links)
+    findings.raise_problems()
+    fitting = [table for table in tables if len(guess_columns(table, role)) == 2]
+    chosen = [table for table in fitting if heading_key(table.name) in (role, "repairs")] or fitting or tables[:1]
+    if len(chosen) > 1:
+        names = listing([table.name for table in chosen])
+        raise InputError(f"{path} has several sheets that could be meant: {names}. Name the right one '{role}'.")
+    shares = read_shares(Reading(chosen[0], stated_columns(chosen[0], role, findings), findings), role, network)
+    findings.raise_problems()
+    _log_warnings(findings)
+    return shares
+
+
+def _log_warnings(findings: Findings) -> None:
+    for warning in in_order(findings.warnings):
+        _log.warning("%s", warning)

@@ -1,0 +1,115 @@
+"""Demand, as a list of pairs or as a matrix."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from engine.formats.findings import Findings, Place
+from engine.formats.tables.fields import heading_key
+from engine.formats.tables.ids import Ids
+from engine.formats.tables.reading import Reading
+from engine.formats.tables.table import Column, Table, is_numeric, is_total
+from engine.model.network import Pair
+
+
+@dataclass(frozen=True)
+class Trips:
+    """Demand as its table has it, with the ends still as they were written."""
+
+    origins: Column
+    destinations: Column
+    volumes: list[float | None]
+
+    def ends(self) -> set[str]:
+        return {*self.origins.texts(), *self.destinations.texts()} - {""}
+
+
+def read_list(reading: Reading) -> Trips | None:
+    if not reading.require("origin", "destination", "volume"):
+        return None
+    reading.texts("origin", required=True)
+    reading.texts("destination", required=True)
+    return Trips(reading.columns["origin"], reading.columns["destination"], reading.numbers("volume", required=True))
+
+
+def looks_like_matrix(table: Table) -> bool:
+    """Numbers under headings that are themselves places: the same as down the side, or beside a telling corner."""
+    if len(table.columns) < 2 or not len(table) or table.shapes is not None:
+        return False
+    side, *columns = table.columns.values()
+    cells = [cell for column in columns[:50] for cell in column.cells[:50] if cell not in ("", "-")]
+    if sum(map(is_numeric, cells)) < 0.9 * len(cells) or not cells:
+        return False
+    shared = {column.name.casefold() for column in columns} & {text.casefold() for text in side.texts()}
+    return len(shared) > len(columns) / 2 or side.name.startswith("(column") or _stated_rows(side.name) is not None
+
+
+def read_matrix(table: Table, findings: Findings) -> Trips | None:
+    if len(table.columns) < 2:
+        findings.problem("A matrix needs places down its first column and across its first row.", table.place())
+        return None
+    side, *columns = table.columns.values()
+    if len(columns) > 1 and is_total(columns[-1].name):
+        findings.warn("This column is taken as totals, and is left out.", columns.pop().place())
+    reading = Reading(table, {f"cells of {column.name}": column.name for column in columns}, findings)
+    labels = side.texts()
+    for index in (index for index, label in enumerate(labels) if not label):
+        findings.problem("This row has no place in its first cell. Enter one, or remove the row.", table.place(index))
+    rows = _stated_rows(side.name) or findings.resolve(
+        f"{table.source}:rows",
+        "The matrix does not say which way freight goes. What are its rows?",
+        {"origins": "Origins: from the row to the column", "destinations": "Destinations: from the column to the row"},
+        "origins",
+        table.place(),
+        "Write 'from \\ to' in its top left cell if they are origins, or 'to \\ from' if they are destinations.",
+    )
+    cells = [
+        (index, column.name, volume)
+        for field, column in reading.columns.items()
+        for index, volume in enumerate(reading.numbers(field))
+        if volume
+    ]
+    cells.sort(key=lambda cell: cell[0])
+    numbers = [table.rows[index] for index, _, _ in cells]
+    down = Column(side.name, [labels[index] for index, _, _ in cells], table.source, numbers)
+    across = Column("", [heading for _, heading, _ in cells], table.source, [0] * len(cells))
+    volumes: list[float | None] = [volume for _, _, volume in cells]
+    return Trips(down, across, volumes) if rows == "origins" else Trips(across, down, volumes)
+
+
+def _stated_rows(corner: str) -> str | None:
+    """What a corner such as 'from \\ to', 'O/D' or 'Destination' says the rows are: its first word names them."""
+    key = heading_key(corner)
+    if key == "od" or key.startswith(("from", "orig")):
+        return "origins"
+    return "destinations" if key in ("do", "to") or key.startswith(("tofrom", "dest")) else None
+
+
+def make_demand(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict[Pair, float]:
+    """Rows for the same pair add up. A place that is no node is reported once for each column."""
+    demand: dict[Pair, float] = {}
+    for trips in tables:
+        ends = [_nodes_named(column, nodes, findings) for column in (trips.origins, trips.destinations)]
+        repeated = 0
+        for origin, destination, volume in zip(*ends, trips.volumes, strict=True):
+            if origin and destination and volume is not None:
+                repeated += (origin, destination) in demand
+                demand[origin, destination] = demand.get((origin, destination), 0.0) + volume
+        if repeated:
+            message = f"Rows that repeat an earlier pair of places are added to it: {repeated:,}."
+            findings.warn(message, Place(trips.origins.source))
+    if not math.isfinite(sum(demand.values())):
+        findings.problem("The volumes of the demand are too large to add up. Enter them in a larger unit.")
+    return demand
+
+
+def _nodes_named(column: Column, nodes: Ids, findings: Findings) -> list[str | None]:
+    texts = column.texts()
+    found: dict[str, str | None] = {"": None}
+    for index, text in enumerate(texts):
+        if text not in found:
+            found[text] = nodes.find(text)
+            if found[text] is None:
+                place = column.place(index) if column.name else Place(column.source, None, text)
+                findings.problem(nodes.complaint(text), place)
+    return [found[text] for text in texts]

@@ -1,0 +1,125 @@
+"""From bytes to text, whichever way the file was saved."""
+
+import codecs
+import locale
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from engine.formats.findings import Findings, Place
+
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "gb18030": "Chinese, simplified",
+    "cp950": "Chinese, traditional",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "mac_roman": "Macintosh",
+    "cp850": "MS-DOS",
+}
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_STRAY = re.compile("[\udc80-\udcff]")
+_BEYOND_ASCII = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
+_CELL_ENDS = r'[,;\t\r\n"]'
+_SAMPLE_CELLS = 500
+
+
+def decode_unicode(data: bytes) -> str | None:
+    """The text of a file in UTF-8, -16 or -32; None if it is in a Windows code page."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    start = data[:200]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if len(start) > 3 and high_bytes.count(0) > 0.6 * len(high_bytes):
+            return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("utf-8-sig", errors="surrogateescape")
+    if data.startswith(codecs.BOM_UTF8) or len(_BEYOND_ASCII.findall(text)) >= 2 * len(_STRAY.findall(text)):
+        # UTF-8, into which an older editor has typed a few letters
+        return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"), text)
+    return None
+
+
+def choose_code_page(data: bytes, known_text: Iterable[str], source: str, findings: Findings) -> str:
+    """The code page of text that does not say which it is. Names also found in `known_text` settle it."""
+    cells = [cell.strip() for cell in re.split(_CELL_ENDS.encode(), data) if not cell.isascii()]
+    cells = list(dict.fromkeys(cells))[:_SAMPLE_CELLS]
+    readings = {page: texts for page in CODE_PAGES if (texts := _decoded(cells, page)) is not None}
+    known = {cell.strip() for text in known_text if not text.isascii() for cell in re.split(_CELL_ENDS, text)}
+    matches = {page: len(known.intersection(texts)) for page, texts in readings.items()}
+    confirmed = any(matches.values())
+    guess = max(matches, key=matches.__getitem__) if confirmed else _likeliest(cells, readings)
+    options = {page: f"{CODE_PAGES[page]}: {', '.join(texts[:3])[:50]}" for page, texts in readings.items()}
+    page = findings.choose("encoding", f"{source}: which of these shows the names correctly?", options, guess)
+    if findings.strict and not confirmed:
+        findings.warn(
+            f"The file does not state its encoding, and is read as {options[page]}. "
+            "If that is garbled, save it as 'CSV UTF-8'.",
+            Place(source),
+        )
+    return page
+
+
+def _decoded(cells: list[bytes], page: str) -> list[str] | None:
+    try:
+        return [cell.decode(page) for cell in cells]
+    except UnicodeDecodeError:
+        return None
+
+
+def _likeliest(cells: list[bytes], readings: dict[str, list[str]]) -> str:
+    """The reading with the fewest oddities; among equals this computer's own, then the one most like a language."""
+    oddities = {page: sum(map(_oddities, texts)) for page, texts in readings.items()}
+    fewest = min(oddities.values())
+    pages = [page for page in readings if oddities[page] <= fewest * 1.2]
+    own = locale.getencoding().lower().replace("cp936", "gb18030")
+    if own in pages:
+        return own
+    sample = b" ".join(cells)
+    if len(pages) == 1 or (pages[0] in _LATIN and len(sample) < 400):  # too little text for statistics
+        return pages[0]
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=pages).best()
+    likely = best.could_be_from_charset if best else []
+    return next((page for page in pages if page in likely), pages[0])
+
+
+def _oddities(text: str) -> float:
+    """How unlike a name this is: symbols, scripts or cases mixed inside a word, and words of accents alone."""
+    count = 0.0
+    for word in re.split(r"[\s\d\x00-\x40\[-`{-\x7f]+", text):
+        if word.isascii():
+            continue
+        scripts = [_script(letter) for letter in word]
+        count += scripts.count("odd") + (len(set(scripts) - {"odd"}) > 1) * 2
+        count += word[1:] not in (word[1:].lower(), word.upper()[1:]) or (word[0].islower() and word[1:].isupper())
+        if set(scripts) == {"LATIN"} and len(word) > 2:
+            count += 2 * (sum(not letter.isascii() for letter in word) > 0.65 * len(word))
+    return count
+
+
+def _script(letter: str) -> str:
+    script = unicodedata.name(letter, "odd").split()[0]
+    if script in ("CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"):
+        common = letter.encode("gb2312", "ignore") or letter.encode("shift_jis", "ignore")
+        return "CJK" if common or letter.encode("big5", "ignore")[:1] < b"\xc7" else "odd"
+    return script if unicodedata.category(letter)[0] in "LM" and script != "HALFWIDTH" else "odd"

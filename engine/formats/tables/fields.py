@@ -1,0 +1,131 @@
+"""The columns that each kind of table can have, and the other names under which they are recognised."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+
+
+def heading_key(heading: str) -> str:
+    """'Free-flow time (min)' and 'FREE_FLOW_TIME' give the same key."""
+    bare = _BRACKETS.sub("", heading) or heading
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", bare).casefold()))
+
+
+def heading_unit(heading: str) -> str:
+    """What a heading has in brackets, or as its last word: 'km' for 'Length (km)' and for 'length_km'."""
+    if match := _BRACKETS.search(heading):
+        return match[1].strip().casefold()
+    return "%" if heading.endswith("%") else re.split(r"[\s_]", heading.casefold())[-1]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    aliases: str = ""  # heading keys, the likeliest first
+    required: bool = False  # in a network as tables
+    native: bool = True  # read by every command, and not by an import alone
+
+    @property
+    def keys(self) -> list[str]:
+        return [heading_key(self.name), *self.aliases.split()]
+
+
+def _extra(name: str, label: str, aliases: str = "") -> Field:
+    return Field(name, label, aliases, native=False)
+
+
+_X = Field("x", "X or longitude", "xcoord lon longitude long lng easting positionx xcoordinate")
+_Y = Field("y", "Y or latitude", "ycoord lat latitude northing positiony ycoordinate")
+_NAME = Field("name", "Name", "label nodename placename portname title")
+_KINDS = "nodetype nodekind type category"
+_LINK = Field("link", "Link id", "linkid id linkno road roadid edgeid segmentid", required=True)
+_CAPACITY = "cap capacityperlane lanecapacity capacityvph capacityteu"
+_SPEED = _extra("speed", "Speed", "freespeed freeflowspeed travelspeed speedkmh speedkph speedmph speedlimit maxspeed")
+_COST_PER_KM = _extra("cost_per_km", "Transport cost per km", "costkm transportcostperkm")
+_REPAIR_PER_KM = _extra("repair_cost_per_km", "Repair cost per km", "repaircostkm repairperkm rebuildcostperkm")
+_CLASSES = "class facilitytype fclass highway roadtype functionalclass linktype category type"
+
+FIELDS: Mapping[str, tuple[Field, ...]] = {
+    "nodes": (
+        Field("id", "Id", "nodeid node nodeno nodenumber n no osmid", required=True),
+        Field("kind", "Kind", _KINDS, required=True),
+        _X,
+        _Y,
+        _NAME,
+        Field("through", "Through traffic", "throughtraffic"),
+        _extra("zone", "Zone", "zoneid taz"),
+    ),
+    "links": (
+        Field("id", "Id", "linkid link linkno edgeid segmentid roadid objectid fid osmid", required=True),
+        Field("from", "From node", "fromnodeid fromnode fromid source initnode anode startnode start origin u a", True),
+        Field("to", "To node", "tonodeid tonode toid target termnode bnode endnode end destination v b", True),
+        Field("name", "Name", "roadname linkname streetname roadnumber label ref"),
+        Field("capacity", "Capacity", _CAPACITY, required=True),
+        Field("free_flow_time", "Free-flow time", "fftime fft traveltime time timemin timeh minutes hours", True),
+        Field("cost", "Transport cost", "transportcost unitcost", required=True),
+        Field("repair_cost", "Repair cost", "rebuildcost reconstructioncost replacementcost", required=True),
+        Field("road_class", "Road class", _CLASSES),
+        _extra("length", "Length", "lengthkm lengthm lengthmi lenkm len segmentlength distance distancekm dist km"),
+        _SPEED,
+        _extra("lanes", "Lanes", "numlanes nlanes numberoflanes"),
+        Field("two_way", "Two-way", "bidirectional bothways"),
+        _extra("one_way", "One-way", "directed"),
+        Field("mode", "Mode", "transportmode"),
+        Field("repair", "Repair: partial or whole", "repairtype"),
+        _COST_PER_KM,
+        _REPAIR_PER_KM,
+        _extra("toll", "Toll"),
+        Field("background_flow", "Other traffic", "background othertraffic"),
+        Field("alpha", "Alpha", "bpralpha vdfalpha b"),
+        Field("beta", "Beta", "bprbeta vdfbeta power"),
+        _extra("bridge", "Is a bridge", "isbridge"),
+        _extra("ferry", "Is a ferry", "isferry"),
+        _extra("allowed_uses", "Allowed uses"),
+        Field("geometry", "Shape (WKT)", "wkt geom thegeom wktgeom"),
+        _extra("from_x", "X of the from node", "startx x1 fromlon positionx"),
+        _extra("from_y", "Y of the from node", "starty y1 fromlat positiony"),
+        _extra("to_x", "X of the to node", "endx x2 tolon"),
+        _extra("to_y", "Y of the to node", "endy y2 tolat"),
+    ),
+    "demand": (
+        Field("origin", "Origin", "ozoneid origtaz origzoneid originzone originid orig fromzone from source o", True),
+        Field(
+            "destination",
+            "Destination",
+            "dzoneid desttaz destzoneid destinationzone destinationid dest tozone to target d",
+            required=True,
+        ),
+        Field("volume", "Volume", "demand total trips containers teu vehicles trucks tonnes flow quantity", True),
+    ),
+    "settings": (
+        Field("setting", "Setting", "parameter key name", required=True),
+        Field("value", "Value", required=True),
+    ),
+    "damage": (_LINK, Field("loss", "Loss", "damage capacityloss losspct losspercent", required=True)),
+    "plan": (_LINK, Field("repair", "Repair level", "repairlevel level", required=True)),
+    "places": (_extra("id", "Id", "code placeid locode zoneid"), _NAME, _extra("kind", "Kind", _KINDS), _X, _Y),
+    "zones": (_extra("zone", "Zone in the demand"), _extra("target", "Its node or area")),
+    "classes": (
+        _extra("road_class", "Road class", _CLASSES),
+        _extra("capacity", "Capacity"),
+        _SPEED,
+        _COST_PER_KM,
+        _REPAIR_PER_KM,
+        _extra("mode", "Mode"),
+        _extra("repair", "Repair: partial or whole"),
+    ),
+    "join": (_extra("key", "Matching column"),),
+    "hazard": (
+        _extra(
+            "intensity",
+            "Intensity",
+            "depth depthm depthcm depthmm waterdepth flooddepth maxdepth mmi pga pgv severity hazard loss gridcode",
+        ),
+    ),
+}
+
+KNOWN_HEADINGS = frozenset(key for fields in FIELDS.values() for field in fields for key in field.keys if len(key) > 1)

@@ -1,0 +1,45 @@
+"""From table files to tables."""
+
+from collections.abc import Iterable, Sequence
+
+from engine.formats.files import File
+from engine.formats.findings import Findings
+from engine.formats.tables.delimited import read_delimited
+from engine.formats.tables.encoding import choose_code_page, decode_unicode
+from engine.formats.tables.table import Table
+from engine.formats.tables.workbook import OLD_OR_LOCKED, read_workbook
+from engine.model.errors import InputError, listing
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
+
+
+def open_tables(files: Sequence[File], findings: Findings, known_text: Iterable[str] = ()) -> list[Table]:
+    """The tables of text files and workbooks, which are told apart by their content.
+
+    The files are read together because a name that is in two of them shows the encoding of one that states none.
+    """
+    tables: list[Table] = []
+    texts: dict[File, str] = {}
+    undecoded: dict[File, bytes] = {}
+    for file in files:
+        try:
+            data = file.read()
+            if data.startswith((b"PK\x03\x04", OLD_OR_LOCKED)) or file.suffix in (".xlsx", ".xlsm"):
+                tables += read_workbook(data, file.name)
+            elif (text := decode_unicode(data)) is None:
+                undecoded[file] = data
+            else:
+                texts[file] = text
+        except InputError as error:
+            findings.problem(str(error))
+    if undecoded:
+        names = listing([file.name for file in undecoded])
+        page = choose_code_page(b"\n".join(undecoded.values()), [*texts.values(), *known_text], names, findings)
+        texts |= {file: data.decode(page, errors="replace") for file, data in undecoded.items()}
+    for file in filter(texts.__contains__, files):
+        try:
+            tables.append(read_delimited(texts[file], file.name, file.path.stem))
+        except InputError as error:
+            findings.problem(str(error))
+    return tables

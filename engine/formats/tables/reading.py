@@ -1,0 +1,222 @@
+"""A table with its columns assigned to fields, from which checked values are read."""
+
+import re
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import TypeVar
+
+from engine.formats.findings import Findings, Place
+from engine.formats.tables.fields import heading_key, heading_unit
+from engine.formats.tables.numbers import LABELS, MISSING, Number, parse_number
+from engine.formats.tables.table import Column, Table, is_numeric
+from engine.model.errors import listing
+
+T = TypeVar("T")
+
+YES_NO = {
+    **dict.fromkeys(("yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "sí", "sim", "да", "是"), True),
+    **dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "истина"), True),  # Excel's TRUE, translated
+    **dict.fromkeys(("no", "n", "false", "f", "0", "nein", "non", "não", "нет", "否"), False),
+    **dict.fromkeys(("falsch", "faux", "falso", "ложь"), False),
+}
+_TEXT_FIELDS = frozenset(
+    "id from to name kind road_class zone target origin destination link setting geometry key".split()  # noqa: SIM905
+)
+_SCALE = re.compile(r"thousand|million|billion|\b'?000s?\b|\b1[,.]?000\b|\b(k|m|mn|bn) ?[$€£]|[$€£] ?(k|m|mn|bn)\b")
+_MARK_NAMES = {",": "comma", ".": "point"}
+
+
+class Reading:
+    def __init__(self, table: Table, columns: Mapping[str, str], findings: Findings) -> None:
+        self.table = table
+        self.findings = findings
+        self.columns: dict[str, Column] = {field: table.columns[heading] for field, heading in columns.items()}
+        self._units: dict[str, str] = {}
+        self._parsed: dict[str, list[Number | ValueError | None]] = {}
+        self._marks: dict[str, str] = {}
+        findings.absorb(table.findings)
+        for column in self.columns.values():
+            if f"{column.name} (column" in " ".join(table.columns) and findings.strict:
+                findings.problem("Two columns have this name. Rename or remove one.", column.place())
+            elif f"{column.name} (column" in " ".join(table.columns):
+                findings.warn("Two columns have this name, and the first is used.", column.place())
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.columns
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def place(self, field: str, index: int | None = None) -> Place:
+        return self.columns[field].place(index) if field in self else self.table.place(index)
+
+    def require(self, *fields: str) -> bool:
+        """Report the fields that have no column, and say whether all have one."""
+        absent = [field for field in fields if field not in self]
+        if absent and not self.table.columns:
+            message = f"This table is empty. It needs the columns {', '.join(fields)}."
+            self.findings.problem(message, self.table.place())
+        elif absent:
+            remedy = (
+                "Add or rename it, or use 'portmend import', which can map other names and work out missing values."
+                if self.findings.strict
+                else "Choose the column that holds it, or give this table another role."
+            )
+            self.findings.problem(
+                f"There is no column {' or '.join(repr(field) for field in absent)}; "
+                f"the header has: {listing(list(self.table.columns), 12)}. {remedy}",
+                self.table.place(),
+            )
+        elif any(is_numeric(self.columns[field].name) for field in fields):
+            message = "The first row holds data, and would be lost as the header. Add a row of column names above it."
+            self.findings.problem(message, self.table.place())
+        return not absent
+
+    def texts(self, field: str, required: bool = False) -> list[str]:
+        texts = self.columns[field].texts() if field in self else [""] * len(self)
+        if required:
+            for index in (index for index, text in enumerate(texts) if not text):
+                self.findings.problem("This cell is empty. Fill it in, or remove the row.", self.place(field, index))
+        return texts
+
+    def words(self, field: str, meanings: Mapping[str, T], expected: str) -> list[T | None]:
+        """What each cell means, in any letter case; None where it is empty."""
+        values: list[T | None] = []
+        for index, text in enumerate(self.texts(field)):
+            word = text.casefold().removesuffix(".0")
+            values.append(meanings.get(word))
+            if word not in meanings and not MISSING.fullmatch(word):
+                self.findings.problem(f"'{text[:40]}' is not understood. Enter {expected}.", self.place(field, index))
+        return values
+
+    def flags(self, field: str) -> list[bool | None]:
+        return self.words(field, YES_NO, "yes or no")
+
+    def unit(self, field: str) -> str:
+        """The unit in a column's cells, once they have been read, or else in its heading."""
+        return self._units.get(field) or (heading_unit(self.columns[field].name) if field in self else "")
+
+    def numbers(
+        self, field: str, required: bool = False, signed: bool = False, units: Collection[str] = LABELS
+    ) -> list[float | None]:
+        """None where a cell is empty or wrong. The cells may all carry one of `units`."""
+        return [number and number.value for number in self._numbers(field, required, signed, units)]
+
+    def shares(self, field: str) -> list[float | None]:
+        """Numbers from 0 to 1, which may be written as percentages."""
+        numbers = self._numbers(field, True, False, ("%",))
+        bare = [(index, number) for index, number in enumerate(numbers) if number and not number.unit]
+        heading = self.columns[field].name
+        per_cent = "%" in heading or heading_unit(heading) in ("pct", "percent", "per cent", "percentage")
+        above_one = [(index, number) for index, number in bare if 1 < number.value <= 100]
+        if above_one and not per_cent:
+            index, number = above_one[0]
+            per_cent = "percent" == self.findings.resolve(  # noqa: SIM300
+                f"{self.table.source}:{field}",
+                f"Is {number.value:g} meant as {number.value:g} %?",
+                {"percent": "Yes, the column holds percentages", "share": "No, it holds shares from 0 to 1"},
+                "percent",
+                self.place(field, index),
+                f"Write {number.value:g}% or {number.value / 100:g}, and the other rows likewise.",
+            )
+        elif per_cent and bare and max(number.value for _, number in bare) <= 1 and any(n.value for _, n in bare):
+            index, number = max(bare, key=lambda entry: entry[1].value)
+            per_cent = "percent" == self.findings.resolve(  # noqa: SIM300
+                f"{self.table.source}:{field}",
+                f"The heading says per cent, but no value is above 1. Is {number.value:g} only {number.value:g} %?",
+                {"percent": "Yes, the column holds percentages", "share": "No, it holds shares from 0 to 1"},
+                "share",
+                self.place(field, index),
+                "Write the per cent sign in each cell, or take it out of the heading.",
+            )
+        values = [n and (n.value / 100 if per_cent and not n.unit else n.value) for n in numbers]
+        for index, value in enumerate(values):
+            if value is not None and value > 1:
+                message = f"'{self.columns[field].cells[index]}' is more than all. Enter 0 to 1, or 0% to 100%."
+                self.findings.problem(message, self.place(field, index))
+                values[index] = None
+        return values
+
+    def _numbers(self, field: str, required: bool, signed: bool, units: Collection[str]) -> list[Number | None]:
+        if field not in self:
+            return [None] * len(self)
+        column = self.columns[field]
+        if _SCALE.search(column.name.casefold()):
+            self.findings.warn("The heading names a multiple, but the numbers are read as written.", column.place())
+        numbers: list[Number | None] = []
+        for index, parsed in enumerate(self._parse(field)):
+            complaint = str(parsed) if isinstance(parsed, ValueError) else ""
+            if parsed is None and required:
+                shown = f"'{column.cells[index]}' is not a number" if column.cells[index] else "This cell is empty"
+                complaint = f"{shown}. Enter a number."
+            elif parsed is None and column.cells[index] and self.findings.strict:
+                self.findings.warn(f"'{column.cells[index]}' is read as an empty cell.", column.place(index))
+            elif isinstance(parsed, Number):
+                if parsed.doubtful_mark and parsed.doubtful_mark != self._decimal_mark(field, index):
+                    parsed = Number(round(parsed.value * 1000, 6), parsed.unit)
+                if parsed.value < 0 and not signed:
+                    complaint = f"{column.cells[index]} is below zero. Enter 0 or more."
+                elif parsed.unit and parsed.unit not in units:
+                    complaint = f"'{column.cells[index]}' has text or a unit beside the number. Enter the number alone."
+                elif parsed.unit and parsed.unit != self._units.setdefault(field, parsed.unit):
+                    complaint = (
+                        f"'{column.cells[index]}' is not in {self._units[field]} like the rows above. Convert it."
+                    )
+            if complaint:
+                self.findings.problem(complaint, column.place(index))
+            numbers.append(parsed if isinstance(parsed, Number) and not complaint else None)
+        return numbers
+
+    def _parse(self, field: str) -> list[Number | ValueError | None]:
+        if field not in self._parsed:
+            known: dict[tuple[type, object], Number | ValueError | None] = {}  # most columns repeat a few values
+            for cell in self.columns[field].cells:
+                if (type(cell), cell) not in known:
+                    try:
+                        known[type(cell), cell] = parse_number(cell)
+                    except ValueError as error:
+                        known[type(cell), cell] = error.with_traceback(None)
+            self._parsed[field] = [known[type(cell), cell] for cell in self.columns[field].cells]
+        return self._parsed[field]
+
+    def _shown_marks(self, field: str) -> set[str]:
+        return {number.decimal_mark for number in self._parse(field) if isinstance(number, Number)} - {""}
+
+    @cached_property
+    def _marks_by_source(self) -> dict[str, set[str]]:
+        marks: dict[str, set[str]] = {}
+        for field, column in self.columns.items():
+            if field not in _TEXT_FIELDS:
+                marks.setdefault(column.source, set()).update(self._shown_marks(field))
+        return marks
+
+    def _decimal_mark(self, field: str, index: int) -> str:
+        """The decimal mark for a cell like 1,200: what its column or its table shows, or else the analyst's word."""
+        column = self.columns[field]
+        if field not in self._marks:
+            shown = self._shown_marks(field) or self._marks_by_source.get(column.source, set())
+            self._marks[field] = next(iter(shown)) if len(shown) == 1 else ""
+        if self._marks[field]:
+            return self._marks[field]
+        text = str(column.cells[index])
+        mark = "," if "," in text else "."
+        if mark == "." and column.separator == "," and "," not in self._marks_by_source.get(column.source, ()):
+            return "."  # the standard form of CSV
+        key = f"{column.source}:decimal_mark"
+        if key not in self._marks:
+            other = "." if mark == "," else ","
+            whole, small = text.replace(mark, ""), text.replace(mark, ".").rstrip("0").rstrip(".")
+            options = {other: f"{whole}: the {_MARK_NAMES[mark]} marks thousands", mark: f"{small}: it marks decimals"}
+            guess = "," if column.separator == ";" else "."
+            if heading_key(field) in ("capacity", "repaircost", "volume"):
+                guess = other
+            answer = self.findings.resolve(
+                key,
+                f"Is '{text}' {whole} or {small}?",
+                {_MARK_NAMES[decimal]: label for decimal, label in options.items()},
+                _MARK_NAMES[guess],
+                column.place(index),
+                f"Save the table without thousands marks, or write {text}0 if these are decimals.",
+            )
+            self._marks[key] = "," if answer == "comma" else "."
+        return self._marks[key]

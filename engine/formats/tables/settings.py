@@ -1,0 +1,69 @@
+"""The table of settings."""
+
+import dataclasses
+from typing import Any
+
+from engine.formats.tables.fields import heading_key
+from engine.formats.tables.numbers import HOURS
+from engine.formats.tables.reading import Reading
+from engine.formats.tables.table import Column, Table
+from engine.model.network import CAPACITY_RULES, Settings
+
+NAMES = tuple(field.name for field in dataclasses.fields(Settings))
+NUMERIC = ("value_of_time", "alpha", "beta")
+_BY_KEY = {heading_key(name) + ending: name for name in NAMES for ending in ("", "s")}
+
+
+def read_settings(reading: Reading) -> dict[str, Any]:
+    """The settings that the table states, by their names in `Settings`."""
+    findings = reading.findings
+    if not reading.require("setting", "value"):
+        return {}
+    rows: dict[str, int] = {}
+    for index, text in enumerate(reading.texts("setting", required=True)):
+        name = _BY_KEY.get(heading_key(text))
+        if name in rows:
+            findings.problem(f"'{name}' is set twice. Remove one row.", reading.place("setting", index))
+        elif name:
+            rows[name] = index
+        elif text:
+            message = f"'{text[:40]}' is not a setting, and is disregarded. The settings are: {', '.join(NAMES)}."
+            findings.warn(message, reading.place("setting", index))
+    texts = reading.texts("value")
+    values: dict[str, Any] = {name: texts[index] for name, index in rows.items() if name not in NUMERIC}
+    values |= _numbers(reading, {name: index for name, index in rows.items() if name in NUMERIC})
+    rule = values.pop("capacity_rule", "").casefold()
+    if rule in CAPACITY_RULES:
+        values["capacity_rule"] = rule
+    elif rule:
+        findings.problem(
+            f"'{rule[:40]}' is no rule. Enter hard or soft.", reading.place("value", rows["capacity_rule"])
+        )
+    if findings.strict and (absent := [name for name in NUMERIC if name not in rows]):
+        findings.problem(f"There is no row for {' or '.join(absent)}. Add it, with its value.", reading.table.place())
+    return values
+
+
+def _numbers(reading: Reading, rows: dict[str, int]) -> dict[str, float]:
+    whole = reading.columns["value"]
+    numbers = [whole.rows[index] for index in rows.values()]
+    column = Column(whole.name, [whole.cells[index] for index in rows.values()], whole.source, numbers, whole.separator)
+    part = Reading(Table(whole.source, "", {whole.name: column}, numbers), {"value": whole.name}, reading.findings)
+    values = part.numbers("value", required=reading.findings.strict)
+    return {name: value for name, value in zip(rows, values, strict=True) if value is not None}
+
+
+def time_factor(reading: Reading, stated: dict[str, Any]) -> float:
+    """What turns the links' times into the network's unit, where their column names another.
+
+    If the settings name no unit, the column's becomes the network's.
+    """
+    unit = reading.unit("free_flow_time")
+    if unit not in HOURS:
+        return 1.0
+    full_name = max((name for name in HOURS if HOURS[name] == HOURS[unit]), key=len)
+    target = stated.setdefault("time_unit", full_name).casefold()
+    if HOURS.get(target, HOURS[unit]) == HOURS[unit]:
+        return 1.0
+    reading.findings.warn(f"The times are converted from {full_name} to {target}.", reading.place("free_flow_time"))
+    return HOURS[unit] / HOURS[target]
