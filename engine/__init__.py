@@ -1,1 +1,52 @@
-"""Portmend's public Python API."""
+"""Portmend's public Python API. These names keep working from release to release; the modules behind them may not."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from engine.control import Stop
+from engine.model.errors import Cancelled, InputError
+from engine.model.network import Link, Network, Node, Settings
+from engine.model.project import Project
+from engine.model.results import Outcome, Progress, Solution
+from engine.model.scenario import Scenario, Search
+from engine.version import VERSION
+
+if TYPE_CHECKING:
+    from engine.formats.sources import load
+    from engine.recovery.bound import prove
+    from engine.recovery.planning import assign, solve
+
+__all__ = [
+    "VERSION",
+    "Cancelled",
+    "InputError",
+    "Link",
+    "Network",
+    "Node",
+    "Outcome",
+    "Progress",
+    "Project",
+    "Scenario",
+    "Search",
+    "Settings",
+    "Solution",
+    "Stop",
+    "assign",
+    "load",
+    "prove",
+    "solve",
+]
+
+# Imported when first used: the solvers take a second to load, and the window starts without them.
+_HOMES = {
+    "assign": "engine.recovery.planning",
+    "load": "engine.formats.sources",
+    "prove": "engine.recovery.bound",
+    "solve": "engine.recovery.planning",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'engine' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)

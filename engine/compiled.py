@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,6 +30,12 @@ def allocating_kernel(function: Function) -> Function:
 def portable(function: Function) -> Function:
     """Mark a function that runs compiled when a kernel calls it, and as plain Python otherwise."""
     return register_jitable(_nrt=False, **_OPTIONS)(function)
+
+
+def records(reals: str = "", indices: str = "", integers: str = "") -> np.dtype:
+    """A record type from its fields' names. Unsigned indices spare numba its test for negative ones."""
+    kinds = (("f8", reals), ("u4", indices), ("i8", integers))
+    return np.dtype([(name, kind) for kind, names in kinds for name in names.split()], align=True)
 
 
 def _compile(function: Any, **options: bool) -> Any:

@@ -1,6 +1,9 @@
 """Stopping long work from another thread."""
 
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -10,9 +13,31 @@ class Stop:
 
     def __init__(self) -> None:
         self.flag = np.zeros(1, dtype=np.int64)
+        self._followers: list[Stop] = []
 
     def request(self) -> None:
         self.flag[0] = 1
+        for follower in list(self._followers):
+            follower.request()
+
+    @contextmanager
+    def or_after(self, seconds: float | None) -> Iterator["Stop"]:
+        """A stop that is requested with this one, or when the time is up."""
+        if seconds is None:
+            yield self
+            return
+        follower = Stop()
+        self._followers.append(follower)
+        if self.requested or seconds == 0:
+            follower.request()
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), follower.request)
+        timer.start()
+        try:
+            yield follower
+        finally:
+            timer.cancel()
+            timer.join()
+            self._followers.remove(follower)
 
     @property
     def requested(self) -> bool:

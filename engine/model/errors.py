@@ -7,6 +7,14 @@ class InputError(ValueError):
     """Bad input. The message names the place and the remedy, and is shown as it is."""
 
 
+class Overloaded(InputError):
+    """The network cannot carry its demand even when undamaged."""
+
+    def __init__(self, message: str, nodes: tuple[str, ...] = (), links: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.nodes, self.links = nodes, links
+
+
 class Cancelled(Exception):
     """Work was stopped before it had anything to return."""
 

@@ -7,6 +7,8 @@ With x the flow, u the limit and p the potential, the conditions of equilibrium 
 and Newton's step for them is one solve with the node Laplacian. Flows are shares of the total demand in here.
 """
 
+import math
+
 from engine.assignment.arcs import Floats, Ints
 from engine.assignment.interface import FEASIBILITY_TOLERANCE
 from engine.assignment.one_origin.laplacian import factor, substitute
@@ -54,7 +56,7 @@ def equilibrate(
 def _start(space: Workspace, capacity: Floats, free: Floats, toll: Floats) -> float:
     """List the open roads, put them at an interior point, and return a typical price."""
     state, nodes = space.state[0], space.nodes
-    count, scale = 0, 0.0
+    count, scale, cheapest = 0, 0.0, math.inf
     for index in range(len(space.roads)):
         road = space.roads[index]
         if road.limit > 1e-15 * state.total and nodes[road.tail].useful and nodes[road.head].useful:
@@ -67,8 +69,10 @@ def _start(space: Workspace, capacity: Floats, free: Floats, toll: Floats) -> fl
             arc.per_capacity = state.total / capacity[road.arc]
             arc.room = min(road.limit / state.total, 2.0) * (1 + _WIDENING)  # no road needs more than all demand
             scale += arc.base + arc.delay
+            cheapest = min(cheapest, arc.base) if arc.base > 0 else cheapest
     state.open = count
     scale = scale / count if scale > 0 else 1.0
+    state.least_bill = 1e-2 * min(cheapest, scale)  # stands in for the bill of a delivery that costs nothing
     typical = 2.0 / count**0.75
     for index in range(count):
         arc = space.open[index]
@@ -106,7 +110,7 @@ def _measure(space: Workspace, scale: float) -> float:
         regret += max(excess * flow, -excess * room)
         residual[arc.head] -= flow
         residual[arc.tail] += flow
-    state.gap = regret / max(bill, 1e-4 * scale)  # a delivery may cost nothing at all
+    state.gap = regret / max(bill, state.least_bill)
     imbalance = 0.0
     for index in range(len(residual) - 1):
         imbalance = max(imbalance, abs(residual[index]))

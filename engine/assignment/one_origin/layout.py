@@ -6,17 +6,11 @@ import numpy as np
 
 from engine.assignment.arcs import Arcs, Floats
 from engine.assignment.one_origin.laplacian import Pattern, elimination_order, find_pattern
+from engine.compiled import records
 from engine.model.scenario import Behaviour
 
 # Road networks fill about 3 to 15 entries of L an arc. Far beyond that, a bush method is quicker.
 _MOST_ENTRIES_PER_ARC = 40
-
-
-def records(reals: str = "", indices: str = "") -> np.dtype:
-    """A record type from the names of its fields."""
-    fields = [(name, "f8") for name in reals.split()] + [(name, "u4") for name in indices.split()]
-    return np.dtype(fields, align=True)
-
 
 # An arc that freight from the origin may use. `carried` is its flow in the maximum-flow test.
 ROAD = records("cost alpha beta share limit carried", "arc tail head entry")
@@ -28,7 +22,7 @@ OPEN = records(
     " flow_step floor_step ceiling_step",
     "road tail head entry",
 )
-STATE = records("value_of_time coordinated total gap need", "open iterations")
+STATE = records("value_of_time coordinated total least_bill gap need", "open iterations")
 
 GROUND, INVERSE, WORK, RESIDUAL, STEP = range(5)  # rows of `vectors`
 

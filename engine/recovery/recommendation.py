@@ -1,0 +1,119 @@
+"""Choosing repair levels: the exact feasibility test first, then a search among the plans that serve all demand."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.assignment.arcs import Floats
+from engine.assignment.one_origin.solver import OneOriginSolver
+from engine.control import Stop
+from engine.model.errors import InputError
+from engine.model.results import Progress, Step
+from engine.model.scenario import Search
+from engine.recovery.damage import Damage, affordable
+from engine.recovery.equilibrium import Assigner
+from engine.recovery.feasibility import least_budget, most_delivered
+from engine.recovery.search import enumeration, pso, sharpened
+from engine.recovery.search.landscape import Landscape, build_landscape, carriers_of
+from engine.recovery.search.randomness import seed_landscape
+from engine.recovery.tidy import tidy
+
+Report = Callable[[Progress], None]
+
+_WARM_GAP = 1e-7  # enough to rank plans, where the last digits are dear; the chosen plan is assigned again in full
+_FALLBACK_NOTE = (
+    "The search found no plan that serves all demand, although the budget is enough. This plan comes from the "
+    "feasibility test: it is the cheapest that serves all demand, and a better one is likely to exist."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendation:
+    levels: Floats
+    minimum_budget: float | None
+    history: tuple[Step, ...] = ()
+    stopped: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def cheapest_serving(assigner: Assigner, damage: Damage, stop: Stop | None) -> Floats | None:
+    """The levels of the least budget that serves all demand; None if the pins rule that out."""
+    return damage.lower if assigner.serve(*damage.condition(damage.lower), stop) else least_budget(damage, stop)
+
+
+def recommend(
+    assigner: Assigner,
+    damage: Damage,
+    budget: float,
+    search: Search,
+    starts: Sequence[Floats],
+    report: Report | None,
+    stop: Stop,
+) -> Recommendation:
+    if not affordable(pinned := damage.spent(damage.lower), budget):
+        raise InputError(
+            f"The pinned repairs cost {pinned:,.2f} and the budget is {budget:,.2f}. Raise the budget or lower a pin."
+        )
+    with stop.or_after(search.time_limit) as limited:
+        cheapest = cheapest_serving(assigner, damage, stop)
+        minimum = None if cheapest is None else damage.spent(cheapest)
+        if cheapest is None or not affordable(damage.spent(cheapest), budget):
+            return Recommendation(most_delivered(damage, budget, stop), minimum)
+        starts = [np.clip(start, damage.lower, damage.upper) for start in starts]
+        starts = [start for start in starts if affordable(damage.spent(start), budget)]
+        land, iterations = _prepare(assigner, damage, budget, search, [cheapest, *starts], limited)
+        history = _watch(iterations, land, damage, report)
+        stopped, found = limited.requested, math.isfinite(land.meter["best"].item())
+        if search.method == "best":
+            candidates = [cheapest, tidy(assigner, damage, land.best, limited)]
+        else:
+            candidates = [land.best if found else cheapest]
+    levels = _quickest(assigner, damage, candidates + starts)
+    fell_back = not found and levels is cheapest and minimum != pinned
+    return Recommendation(levels, minimum, history, stopped, (_FALLBACK_NOTE,) if fell_back else ())
+
+
+def _prepare(
+    assigner: Assigner, damage: Damage, budget: float, search: Search, starts: list[Floats], stop: Stop
+) -> tuple[Landscape, Iterator[tuple[Floats, float]]]:
+    solver = assigner.new_solver()
+    gap = assigner.gap if isinstance(solver, OneOriginSolver) else max(assigner.gap, _WARM_GAP)
+    land, carriers = build_landscape(damage, assigner.behaviour, budget, gap, stop), carriers_of(solver, stop)
+    if search.method == "pso" and len(damage.link):
+        return land, pso.fly(carriers, land, search)
+    evaluations = sharpened.allowance(land, len(damage.arcs.trips.origins), search.effort)
+    plans = enumeration.list_plans(damage, budget, most=2 * evaluations)
+    if plans is not None:
+        return land, enumeration.try_all(carriers, land, plans)
+    seed_landscape(land, search.seed)
+    return land, sharpened.fly(carriers, land, starts, evaluations)
+
+
+def _watch(
+    iterations: Iterator[tuple[Floats, float]], land: Landscape, damage: Damage, report: Report | None
+) -> tuple[Step, ...]:
+    """Run a search to its end or its stop, and return its history."""
+    history = []
+    for number, (values, done) in enumerate(iterations, 1):
+        feasible = sorted(value for value in values.tolist() if value < math.inf)
+        low, median, high = (feasible[round(q * (len(feasible) - 1))] if feasible else None for q in (0.25, 0.5, 0.75))
+        best = land.meter["best"].item()
+        step = Step(number, best if best < math.inf else None, low, median, high, len(feasible) / len(values))
+        history.append(step)
+        if report:
+            report(Progress(step, done, damage.plan(land.best)))
+        if land.stop[0]:
+            break
+    return tuple(history)
+
+
+def _quickest(assigner: Assigner, damage: Damage, candidates: list[Floats]) -> Floats:
+    """The candidate with the least total time as it will be reported; the first of equals."""
+
+    def rank(levels: Floats) -> tuple[int, float]:
+        found = assigner.serve(*damage.condition(levels))
+        return (2, 0.0) if found is None else (not found.flows.converged, found.total_time)
+
+    return min(candidates, key=rank) if len(candidates) > 1 else candidates[0]

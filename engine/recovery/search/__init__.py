@@ -1,0 +1,1 @@
+"""Searching for repair levels: the paper's swarm, and a swarm sharpened by local search."""
