@@ -109,7 +109,8 @@ class Sample:
 class Harm:
     """What follows if one link is destroyed and not repaired."""
 
-    added_time: float | None = None  # to the total; None if freight is stranded, or on failure
+    resilience: float | None = None  # None on failure
+    added_time: float | None = None  # to the total; None if freight is stranded
     undelivered_share: float = 0.0
     failure: str = ""
 
@@ -118,7 +119,7 @@ class Harm:
 class Study:
     design: Design
     samples: tuple[Sample, ...]
-    fingerprint: str  # of the network, the hazards and the design
+    fingerprint: str  # of the network and the hazards
     version: str
     network_fingerprint: str
     overloads: Mapping[float, str] = field(default_factory=dict)  # growths the undamaged network cannot carry, and why

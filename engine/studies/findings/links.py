@@ -1,0 +1,98 @@
+"""Critical links: the harm of losing each alone, how often it is repaired, and the mean spent on it."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from engine.formats.sheet import Cell
+from engine.model.study import Harm
+from engine.studies.findings.levels import level_table
+from engine.studies.findings.parts import SAME, Column, Findings, Plot, Reading, Series, Table
+
+_CHARTED = 12
+
+
+def describe_links(reading: Reading) -> Findings:
+    harms = {link: harm or Harm() for link, harm in reading.study.harms.items()}
+    # Stranded freight outranks any delay.
+    ranked = sorted(harms, key=lambda link: (-harms[link].undelivered_share, -(harms[link].added_time or 0)))
+    lost = {link: 1 - level for link in ranked if (level := harms[link].resilience) is not None}
+    damaged, repaired, spent = _use(reading)
+    columns = [
+        Column("link", "Link"),
+        Column("description", "Name or ends"),
+        Column("resilience", "Resilience if lost", "ratio", "If this link alone is destroyed and not repaired"),
+        Column("added_time", "Time added", "amount", "If this link alone is lost", unit=reading.time_unit),
+        Column("undelivered_share", "Freight cut off", "share", "If this link alone is lost"),
+        Column("damaged_share", "Damaged in", "share", "The share of scenarios that damage this link"),
+        Column("repaired_share", "Repaired in", "share", "The share of all scenarios whose plan repairs this link"),
+        Column("mean_spent", "Mean spend", "amount", "Over all scenarios", unit=reading.money_unit),
+    ]
+    rows: list[list[Cell]] = []
+    for link in ranked:
+        harm = harms[link]
+        row = [link, _description(reading, link), harm.resilience, harm.added_time]
+        row.append(harm.undelivered_share if link in lost else None)
+        rows.append(
+            [*row, *(values.get(link, 0.0) if reading.groups else None for values in (damaged, repaired, spent))]
+        )
+
+    plots = [_ranks(reading, "Harm if lost alone", "Resilience lost (%)", {k: 100 * v for k, v in lost.items()})]
+    tables = [Table("links", "Critical links", columns, rows, links=ranked)]
+    sentences = [_harm_sentence(reading, ranked[0], harms[ranked[0]])] if ranked[0] in lost else []
+    if reading.groups:
+        often = {link: 100 * repaired.get(link, 0.0) for link in ranked}
+        plots.append(_ranks(reading, "How often repaired", "Share of scenarios (%)", often))
+        money = {link: spent.get(link, 0.0) for link in ranked}
+        plots.append(_ranks(reading, "Mean spend", f"Mean spend ({reading.money_unit})", money))
+        tables.append(level_table(reading))
+        dearest = max(money, key=money.__getitem__)
+        if money[dearest] > 0:
+            sentences.append(
+                f"Most money {reading.scope} goes to {_called(reading, dearest)}: it is repaired in "
+                f"{reading.show(repaired[dearest], 'share')} of the scenarios, and takes "
+                f"{reading.money(money[dearest])} on average."
+            )
+    return Findings(" ".join(sentences), tables, plots)
+
+
+def _use(reading: Reading) -> tuple[dict[str, float], dict[str, float], dict[str, float]]:
+    """By link: the shares of scenarios that damage it and that repair it, and the mean spent on it."""
+    damaged: dict[str, float] = defaultdict(float)
+    repaired, spent = defaultdict(float, damaged), defaultdict(float, damaged)
+    if reading.groups:
+        trials = (each.sample.trials[index] for each in reading.lead.strata for index in each.indices)
+        for trial, weight in zip(trials, reading.lead.weights.tolist(), strict=True):
+            for link, money in (trial.spending or {}).items():
+                damaged[link] += weight
+                repaired[link] += weight * (trial.plans[0].get(link, 0) > SAME)
+                spent[link] += weight * money
+    return damaged, repaired, spent
+
+
+def _ranks(reading: Reading, title: str, axis: str, values: Mapping[str, float]) -> Plot:
+    top = sorted(values, key=lambda link: -values[link])[:_CHARTED]
+    series = Series(title, range(len(top)), [values[link] for link in top], shade=0)
+    return Plot(title, "ranks", "Link", axis, [series], [reading.link_name(link) for link in top], link_values=values)
+
+
+def _harm_sentence(reading: Reading, link: str, harm: Harm) -> str:
+    if harm.added_time is None:
+        effect = f"{reading.show(harm.undelivered_share, 'share')} of the freight cannot be delivered"
+    elif harm.resilience and harm.resilience < 1 - SAME:
+        effect = f"total time rises by {reading.show(1 / harm.resilience - 1, 'share')}"
+    else:
+        return "No link, lost alone, raises total time."
+    return f"The most critical is {_called(reading, link)}: without it, {effect}."
+
+
+def _called(reading: Reading, link: str) -> str:
+    description = _description(reading, link)
+    return f"link {link} ({description})" if description else f"link {link}"
+
+
+def _description(reading: Reading, link: str) -> str:
+    network = reading.network
+    if (known := network.links.get(link)) is None:
+        return ""
+    start, end = network.nodes[known.start].label, network.nodes[known.end].label
+    return known.name or (f"{start} – {end}" if known.two_way else f"{start} to {end}")

@@ -1,0 +1,126 @@
+"""A study's place in a project: starting one, carrying finished scenarios over, and telling when it is outdated."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from engine.hazards.sampler import Sampler
+from engine.hazards.starting import hazards_of
+from engine.model.errors import InputError, listing
+from engine.model.hazard import Hazard
+from engine.model.network import Network
+from engine.model.project import Project
+from engine.model.scenario import Scenario
+from engine.model.study import Case, Design, Kind, Sample, Study
+from engine.studies.target import round_down
+from engine.version import VERSION
+
+CHECKPOINT_SECONDS = 5.0  # between two stores of a running study
+_SWEEP_STEPS = 5
+_BILLS_AVERAGED = 10
+
+
+def samplers_for(project: Project, design: Design) -> list[Sampler]:
+    """Of the design's hazards. Raises InputError for what would fail scenario after scenario."""
+    network = project.network
+    samplers = [Sampler(network, hazard) for hazard in chosen_hazards(project, design.hazards)]
+    for sampler in samplers:
+        if unpriced := [link for link in sampler.reach if network.links[link].repair_cost is None]:
+            raise InputError(
+                f"Hazard '{sampler.hazard.name}' can damage links that have no repair cost: {listing(unpriced)}. "
+                "Enter one for each."
+            )
+    return samplers
+
+
+def chosen_hazards(project: Project, names: Sequence[str]) -> list[Hazard]:
+    """Those with these names, in any letter case; all of them if none is named."""
+    hazards = hazards_of(project)
+    if not hazards:
+        raise InputError("The network has no links, so there is nothing to study. Draw or import a network.")
+    known = {hazard.name.casefold(): hazard for hazard in hazards} | {hazard.name: hazard for hazard in hazards}
+    chosen = {}
+    for name in names:
+        hazard = known.get(name) or known.get(name.strip().casefold())
+        if hazard is None:
+            raise InputError(f"There is no hazard '{name}'. Choose from: {listing([h.name for h in hazards], 20)}.")
+        chosen[hazard.name] = hazard
+    return list(chosen.values() or hazards)
+
+
+def start_study(network: Network, samplers: Sequence[Sampler], design: Design, earlier: Iterable[Study] = ()) -> Study:
+    """A study that holds every finished scenario of the `earlier` ones that still applies. Failures are tried again."""
+    earlier = [study for study in earlier if study.version == VERSION]
+    known = [sample for study in earlier for sample in study.samples]
+    samples = []
+    for sampler in samplers:
+        fingerprint = _digest(network.fingerprint, sampler.fingerprint, design.kind, design.cases, design.search)
+        matches = [sample for sample in known if sample.fingerprint == fingerprint]
+        sample = max(matches, key=lambda each: len(each.trials), default=Sample("", 0, fingerprint))
+        trials = {index: trial for index, trial in sample.trials.items() if index < design.scenarios}
+        samples.append(Sample(sampler.hazard.name, sampler.hazard.probability, fingerprint, trials, {}, sample.probes))
+    harms = dict.fromkeys(network.links if design.kind == "links" else ())
+    for study in earlier:
+        same = study.design.behaviour == design.behaviour and study.design.search.gap == design.search.gap
+        if harms and same and study.network_fingerprint == network.fingerprint:
+            harms.update({link: harm for link, harm in study.harms.items() if harm and not harm.failure})
+    return Study(design, tuple(samples), _fingerprint(network, samplers), VERSION, network.fingerprint, harms=harms)
+
+
+def is_current(study: Study, project: Project) -> bool:
+    """Whether the project's network and hazards are still those that the study was made from."""
+    if study.network_fingerprint != project.network.fingerprint:
+        return False
+    try:
+        return study.fingerprint == _fingerprint(project.network, samplers_for(project, study.design))
+    except InputError:
+        return False
+
+
+def stored_study(project: Project, kind: Kind) -> Study | None:
+    return next((study for study in project.studies if study.design.kind == kind), None)
+
+
+def store_study(project: Project, study: Study) -> Project:
+    """A project keeps one study of each kind."""
+    others = (other for other in project.studies if other.design.kind != study.design.kind)
+    return replace(project, studies=(*others, study))
+
+
+def drawn_scenario(sampler: Sampler, seed: int, index: int, case: Case) -> Scenario:
+    hazard = sampler.hazard
+    losses = sampler.losses(seed, index)
+    return Scenario(f"{hazard.name}, scenario {index + 1}", losses, hazard.slowdown, case.budget, case.behaviour)
+
+
+def grown(network: Network, growth: float) -> Network:
+    """With all demand raised by this share. Other traffic stays as it is."""
+    if not growth:
+        return network
+    return replace(network, demand={pair: volume * (1 + growth) for pair, volume in network.demand.items()})
+
+
+def suggested_budgets(project: Project, kind: Kind, hazards: Sequence[str] = ()) -> tuple[float, ...]:
+    """The active scenario's budget or, for a sweep or if it has none, round shares of a typical repair bill."""
+    if kind != "budget" and project.scenario.budget > 0:
+        return (project.scenario.budget,)
+    links = project.network.links
+    bills = [
+        math.fsum(loss * (links[link].repair_cost or 0) for link, loss in sampler.losses(0, index).items())
+        for sampler in (Sampler(project.network, hazard) for hazard in chosen_hazards(project, hazards))
+        for index in range(_BILLS_AVERAGED)
+    ]
+    typical = math.fsum(bills) / len(bills) or 1.0
+    if kind != "budget":
+        return (round_down(typical / 2),)
+    step = round_down(typical / _SWEEP_STEPS)
+    return tuple(float(f"{step * count:.12g}") for count in range(1, min(8, math.ceil(typical / step)) + 1))
+
+
+def _fingerprint(network: Network, samplers: Sequence[Sampler]) -> str:
+    return _digest(network.fingerprint, [(each.fingerprint, float(each.hazard.probability)) for each in samplers])
+
+
+def _digest(*inputs: object) -> str:
+    return hashlib.sha256(ascii(inputs).encode()).hexdigest()[:16]
