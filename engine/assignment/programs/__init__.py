@@ -1,0 +1,1 @@
+"""Linear programs about what a network can carry."""

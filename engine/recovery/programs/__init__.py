@@ -1,0 +1,1 @@
+"""The mathematical programs behind feasibility, bounds and baselines."""

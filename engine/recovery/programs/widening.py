@@ -1,0 +1,153 @@
+"""Under hard capacities: the repairs that let most freight through, and the cheapest among them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.assignment.arcs import Floats, Ints
+from engine.assignment.programs.freight import ArcFreight, Freight, build_freight, hold_least
+from engine.assignment.programs.linear import SIZE, TOLERANCE
+from engine.control import Stop
+from engine.recovery.damage import Damage, affordable
+
+_FEW_WHOLE = 8  # so many whole repairs are settled by branching before HiGHS's integer solver has started up
+_WHOLE_COLUMNS = 200_000  # that solver needs all its columns at once, which pays up to this many
+
+
+@dataclass(frozen=True, eq=False)
+class _Choice:
+    shortfall: float
+    cost: float
+    amounts: Floats
+
+    def beats(self, other: "_Choice | None") -> bool:
+        if other is None or self.shortfall < other.shortfall - 10 * TOLERANCE:
+            return True
+        return self.shortfall <= other.shortfall + 10 * TOLERANCE and self.cost < other.cost * (1 - 1e-12)
+
+
+class Widening:
+    """One column for each repair that can help: 0 or 1 if it is whole, or else the room that it adds."""
+
+    def __init__(self, damage: Damage, budget: float, stop: Stop | None, columns: int | None = None) -> None:
+        arcs, pinned = damage.arcs, damage.spent(damage.lower)
+        self._damage, spare = damage, max(budget - pinned, 0.0)
+        limit, most = (arcs.limit(damage.condition(levels)[0]) for levels in (damage.lower, damage.upper))
+        restorable = (most - limit)[damage.link]  # a link's forward arc has the link's index
+        useful = np.minimum(restorable, arcs.trips.total - limit[damage.link])  # no arc needs room for more than all
+        too_dear = np.where(
+            damage.whole, [not affordable(pinned + price, budget) for price in damage.price], spare == 0
+        )
+        self._free = free = np.flatnonzero((useful > 0) & ~(too_dear & (damage.price > 0)))
+        self._whole = whole = damage.whole[free]
+        if columns is None and whole.sum() > _FEW_WHOLE:
+            columns = _WHOLE_COLUMNS
+        self.freight: Freight = build_freight(arcs, limit, most, stop, columns)
+        self.objective: Ints = self.freight.shortfall  # the column to make least before money is saved
+
+        program, scale = self.freight.program, self.freight.scale
+        self._level_per_unit = np.where(whole, 1.0, 1 / (restorable[free] * scale))
+        self._upper = np.where(whole, 1.0, useful[free] * scale)
+        place = np.full(len(damage.link) + 1, -1)
+        place[free] = np.arange(len(free))
+        widened = np.flatnonzero(place[damage.of_arc] >= 0)
+        column = place[damage.of_arc[widened]]
+        room = np.where(whole, useful[free] * scale, 1.0)[column]
+        self._columns = program.add_columns(
+            len(free), 0.0, self._upper, (column, self.freight.arc_rows[widened], -room)
+        )
+        price = damage.price[free] * self._level_per_unit
+        priced = (price * self._upper)[price > 0]
+        self._costs = price * SIZE / np.exp(np.log(priced).mean()) if len(priced) else price
+        if 0 < spare < priced.sum():
+            program.add_sum(self._columns, price * SIZE / spare, -np.inf, SIZE)
+        self._budget = budget
+
+    def solve(self, most_nodes: int = 2**31 - 1) -> tuple[Floats, float]:
+        """The levels, and the share of demand that they leave undelivered. A node limit may cost optimality."""
+        lower = np.zeros(len(self._free))
+        relaxed = self._relax(lower, self._upper)
+        assert relaxed is not None  # repairing nothing is always possible
+        best = relaxed if self._undecided(relaxed) is None else None
+        if best is None and isinstance(self.freight, ArcFreight) and self._whole.sum() > _FEW_WHOLE:
+            best = self._solve_whole(relaxed, most_nodes)
+        if best is None:
+            best = self._branch(relaxed, most_nodes)
+        return self._levels(best.amounts), best.shortfall / SIZE
+
+    def _aim(self, at_cost: bool) -> None:
+        self.freight.program.set_costs(self.objective, float(not at_cost))
+        self.freight.program.set_costs(self._columns, self._costs * at_cost)
+
+    def _relax(self, lower: Floats, upper: Floats, best: _Choice | None = None) -> _Choice | None:
+        """The optimum within these bounds with whole repairs divisible; None if there is none or `best` delivers more."""
+        program = self.freight.program
+        program.set_bounds(self._columns, lower, upper)
+        program.set_bounds(self.objective, 0.0, np.inf)
+        self._aim(at_cost=False)
+        if not self.freight.solve():
+            return None
+        shortfall = program.objective
+        if best is not None and shortfall > best.shortfall + 10 * TOLERANCE:
+            return None
+        self._aim(at_cost=True)
+        hold_least(self.freight, self.objective, shortfall)
+        return _Choice(shortfall, program.objective, np.clip(program.values[self._columns], lower, upper))
+
+    def _undecided(self, choice: _Choice) -> int | None:
+        """The whole repair that is furthest from 0 and 1."""
+        doubt = np.where(self._whole, np.minimum(choice.amounts, 1 - choice.amounts), 0.0)
+        return int(doubt.argmax()) if doubt.max(initial=0.0) > TOLERANCE / SIZE else None
+
+    def _fixed(self, amounts: Floats) -> _Choice | None:
+        return self._relax(np.where(self._whole, amounts, 0.0), np.where(self._whole, amounts, self._upper))
+
+    def _solve_whole(self, relaxed: _Choice, most_nodes: int) -> _Choice | None:
+        """By HiGHS's integer solver; None if its answer rests on its looser tolerances."""
+        program, whole = self.freight.program, self._columns[self._whole]
+        for at_cost in (False, True):
+            if not at_cost and relaxed.shortfall <= TOLERANCE and self._budget == np.inf:
+                choice = relaxed  # with no budget to keep, rounding every repair up would deliver everything
+                continue
+            program.set_bounds(self._columns, 0.0, self._upper)
+            program.set_bounds(self.objective, 0.0, max(choice.shortfall, 0.0) + TOLERANCE if at_cost else np.inf)
+            self._aim(at_cost)
+            values = program.solve_whole(whole, most_nodes)
+            checked = None if values is None else self._fixed(values[self._columns].round())
+            if values is None or checked is None or checked.shortfall > values[self.objective[0]] + 100 * TOLERANCE:
+                return None
+            choice = checked
+        return choice
+
+    def _branch(self, relaxed: _Choice, most_nodes: int) -> _Choice:
+        """Depth first. A relaxation that cannot beat the best choice rules out all choices within its bounds."""
+        best = self._fixed(np.ceil(relaxed.amounts)) or self._fixed(np.floor(relaxed.amounts))
+        pending = [(np.zeros(len(self._free)), self._upper)]
+        while pending and most_nodes > 0:
+            most_nodes -= 1
+            lower, upper = pending.pop()
+            choice = self._relax(lower, upper, best)
+            if choice is None or not choice.beats(best):
+                continue
+            if (repair := self._undecided(choice)) is None:
+                best = choice
+                continue
+            without, with_it = upper.copy(), lower.copy()
+            without[repair], with_it[repair] = 0.0, 1.0
+            pending += [(lower, without), (with_it, upper)]
+        assert best is not None  # rounding down keeps the budget
+        return best
+
+    def _levels(self, amounts: Floats) -> Floats:
+        damage = self._damage
+        partial = np.where(amounts > TOLERANCE / 10, amounts * self._level_per_unit, 0.0)
+        # Capacity is computed from 1 - level, which would round a minute level down.
+        partial[(partial > 0) & (partial < 1e-3)] += 4e-16
+        partial[(partial > 1 - 1e-13)] = 1.0
+        levels = damage.lower.copy()
+        levels[self._free] = np.where(self._whole, amounts.round(), partial)
+        if not affordable(spent := damage.spent(levels), self._budget):
+            divisible = self._free[~self._whole & (damage.price[self._free] > 0)]
+            if cost := float(damage.price[divisible] @ levels[divisible]):
+                levels[divisible] *= max(0.0, 1 - (spent - self._budget) / cost)
+        return levels
