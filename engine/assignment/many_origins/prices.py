@@ -1,0 +1,110 @@
+"""What each arc costs at its present flow, and moving flow for as long as that pays."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.assignment.acyclic import Indices
+from engine.compiled import kernel, portable
+
+ROAD = np.dtype(
+    [
+        (name, np.float64)
+        for name in (
+            "flow",  # of all origins
+            "price",  # with the surcharge; infinite on a closed arc
+            "slope",  # of the price in the flow, without the penalty
+            "pressure",  # multiplier + penalty x (flow - limit); where positive, it is added to the price
+            "penalty",
+            "surcharge",  # the part of the price that holds the flow to the limit
+            "limit",
+            "base",  # the price without congestion
+            "delay",  # value of time x free-flow time x alpha
+            "per_capacity",
+            "share",
+            "beta",
+            "imposed",  # beta where carriers count the delay they impose on other freight, else 0
+        )
+    ]
+)
+Roads = NDArray[Any]
+
+# With beta below 1 the slope of an empty arc is infinite; it is taken at this load instead.
+_LEAST_LOAD = 1e-30
+
+
+@portable
+def move(road: Any, amount: float) -> None:
+    """Add flow to an open arc and update its price.
+
+    The pressure follows the amounts, not the flow: a large penalty would magnify the rounding in flow - limit.
+    """
+    road.flow = max(road.flow + amount, 0.0)
+    road.pressure += road.penalty * amount
+    own = min(road.flow, road.limit) * road.per_capacity
+    load, beta = max(own + road.share, _LEAST_LOAD), road.beta
+    if beta == 4:
+        power = load * load * load
+    elif beta == 2:
+        power = load
+    else:
+        power = load ** (beta - 1)
+    slope = beta
+    if road.imposed > 0:
+        slope += road.imposed * (1 + (beta - 1) * own / load)
+    road.slope = road.delay * power * slope * road.per_capacity
+    # Past the limit the price goes on in a straight line, which keeps a nearly closed arc's within reason.
+    road.surcharge = max(road.pressure, 0.0) + road.slope * max(road.flow - road.limit, 0.0)
+    road.price = road.base + road.delay * power * (load + road.imposed * own) + road.surcharge
+
+
+@portable
+def curvature(road: Any) -> float:
+    return road.slope + (road.penalty if road.pressure > 0 else 0.0)
+
+
+@kernel
+def set_penalty(roads: Roads, penalty: float) -> None:
+    """Take the present pressures as the multipliers of the augmented Lagrangian, and price all arcs."""
+    for arc in range(len(roads)):
+        road = roads[arc]
+        road.penalty = penalty
+        if road.limit > 0:
+            if penalty > 0:
+                road.pressure = max(road.pressure, 0.0) + penalty * (road.flow - road.limit)
+            move(road, 0.0)
+        else:
+            road.flow = road.pressure = road.surcharge = 0.0
+            road.price = np.inf
+
+
+@portable
+def slide(
+    roads: Roads, arcs: Indices, weights: Any, way: float, gain: float, trial: float, most: float, overshoot: float
+) -> float:
+    """Add step x way x weights to the arcs' flows, for the step up to `most` that about ends the gain; return it.
+
+    `gain` is the saving per unit of step at the start. The step may end where `overshoot` times that is being lost.
+    """
+    step = low = 0.0
+    high = np.inf
+    trial = min(trial, most)
+    for _ in range(50):
+        loss = bend = 0.0
+        for entry in range(len(arcs)):
+            road, weight = roads[arcs[entry]], way * weights[entry]
+            move(road, (trial - step) * weight)
+            loss += weight * road.price
+            bend += weight * weight * curvature(road)
+        step = trial
+        if -0.25 * gain <= loss <= overshoot * gain or (loss < 0 and step >= most):
+            break
+        if loss < 0:
+            low = step
+        else:
+            high = step
+        trial = min(step - loss / bend, most)
+        if not low < trial < high:
+            trial = 0.5 * (low + min(high, most))
+    return step
