@@ -1,0 +1,90 @@
+"""Type for reports. Lengths are in pixels at 96 to the inch, as on the screen."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from PySide6.QtCore import QChar, QCoreApplication, QPointF
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QTextLayout, QTextOption
+
+from gui import theme
+
+CHINESE_FAMILY = "Noto Sans SC"
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("report", text)
+
+
+@cache
+def load_fallback_fonts() -> None:
+    """Fonts for scripts that the main one lacks, so that reports look the same everywhere. Others use the system's."""
+    import fontpkg_ibm_plex_sans_arabic
+    import pylopdf_fonts_zh_cn
+
+    arabic = fontpkg_ibm_plex_sans_arabic.ROOT / "files"
+    for script, file in (
+        (QChar.Script.Script_Arabic, arabic / "IBMPlexSansArabic-Regular.ttf"),
+        (QChar.Script.Script_Arabic, arabic / "IBMPlexSansArabic-SemiBold.ttf"),
+        (QChar.Script.Script_Han, pylopdf_fonts_zh_cn.sans_path()),
+    ):
+        for family in QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(file)))[:1]:
+            QFontDatabase.addApplicationFallbackFontFamily(script, family)
+
+
+@dataclass(frozen=True)
+class Style:
+    size: int
+    colour: str = theme.INK
+    bold: bool = False
+
+    @property
+    def line_height(self) -> float:
+        return self.size * (1.38 if self.size < 16 else 1.28)
+
+
+class Type:
+    """Measures and draws text in one style. Qt's fonts belong to a thread, so each use makes its own."""
+
+    def __init__(self, style: Style) -> None:
+        self.style, self.line_height = style, style.line_height
+        self.font = theme.font(style.size, style.bold)
+        self.font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        self._colour = QColor(style.colour)
+
+    @cached_property
+    def _metrics(self) -> QFontMetricsF:
+        return QFontMetricsF(self.font)
+
+    def width(self, line: str) -> float:
+        return self._metrics.horizontalAdvance(line)
+
+    def wrap(self, text: str, width: float, most_lines: int = 1000) -> list[str]:
+        """Lines that fit, broken between words where possible. What passes `most_lines` becomes an ellipsis."""
+        if text.isprintable() and self.width(text) <= width:
+            return [text]
+        text = " ".join(filter(None, text.translate(_CONTROLS).split(" "))).replace(" %", "\u00a0%")
+        layout, option = QTextLayout(text, self.font), QTextOption()
+        option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+        layout.setTextOption(option)
+        units, lines = text.encode("utf-16-le", "replace"), list[str]()  # Qt counts in UTF-16
+        layout.beginLayout()
+        while (line := layout.createLine()).isValid():
+            if len(lines) == most_lines:
+                lines[-1] = f"{lines[-1][:-2]}…"
+                break
+            line.setLineWidth(width + 0.01)
+            start, end = line.textStart(), line.textStart() + line.textLength()
+            lines.append(units[2 * start : 2 * end].decode("utf-16-le", "replace").rstrip(" "))
+        layout.endLayout()
+        return lines or [""]
+
+    def draw(self, painter: QPainter, x: float, top: float, lines: list[str], right: bool = False) -> None:
+        """With `right`, the lines end at `x`."""
+        painter.setFont(self.font)
+        painter.setPen(self._colour)
+        baseline = top + self.line_height / 2 + 0.32 * self.style.size
+        for index, line in enumerate(lines):
+            painter.drawText(QPointF(x - self.width(line) if right else x, baseline + index * self.line_height), line)
+
+
+_CONTROLS = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029], " ")
