@@ -61,11 +61,12 @@ def split_into_paths(arcs: Arcs, trip: int, flow: Floats) -> list[Path]:
             node = int(arcs.tail[backwards[-1]])
         if not backwards:
             break
-        amount = min(left[arc] for arc in backwards)
-        if node == origin:
-            paths.append(Path(tuple(reversed(backwards)), amount))
-        for arc in backwards if node == origin else backwards[-1:]:
-            left[arc] -= amount if node == origin else left[arc]
+        if node != origin:  # a stub left by dropped traces
+            into[int(arcs.head[backwards[-1]])].remove(backwards[-1])
+            continue
+        paths.append(Path(tuple(reversed(backwards)), min(left[arc] for arc in backwards)))
+        for arc in backwards:
+            left[arc] -= paths[-1].volume
             if left[arc] <= _TRACE * volume:
                 into[int(arcs.head[arc])].remove(arc)
     found = sum(path.volume for path in paths)
