@@ -8,12 +8,12 @@ import numpy as np
 
 from engine.control import Stop
 from engine.hazards.sampler import Sampler
-from engine.model.errors import Cancelled
+from engine.model.errors import Cancelled, Overloaded
 from engine.model.network import Network
 from engine.model.scenario import Behaviour, Plan, Scenario, Search
 from engine.model.study import FIGURES, Case, Design, Harm, Trial
 from engine.recovery.baselines import baseline_plan
-from engine.recovery.planner import Overloaded, Planner, Score
+from engine.recovery.planner import Planner, Score
 from engine.studies.setup import drawn_scenario, grown
 
 
