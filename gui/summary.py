@@ -141,12 +141,12 @@ def if_dropped(outcome: Outcome, without: Effect) -> str:
 
 def warnings(solution: Solution) -> list[str]:
     found = [tr("The search was stopped early. This is the best plan it had found.")] if solution.stopped else []
-    outcomes = solution.before, solution.damaged, solution.recovered
-    outcomes_compared = *solution.baselines.values(), *solution.alternatives.values()
-    if gaps := [outcome.gap for outcome in (*outcomes, *outcomes_compared) if not outcome.converged]:
-        text = tr("The routing of freight did not converge (relative gap {0}), so flows and times are approximate.")
-        found.append(text.format(format_number(max(gaps))))
-    return [*found, *solution.notes]
+    compared = [(baseline_name(kind), outcome) for kind, outcome in solution.baselines.items()]
+    text = tr("The traffic under '{0}' did not converge (relative gap {1}); its figures are approximate.")
+    for name, outcome in (*compared, *solution.alternatives.items()):
+        if not outcome.converged:
+            found.append(text.format(name, format_number(outcome.gap)))
+    return [*solution.notes, *found]
 
 
 def behaviour_name(behaviour: Behaviour) -> str:

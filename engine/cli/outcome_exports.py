@@ -2,13 +2,15 @@
 
 import argparse
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from engine.cli.console import interruptible
 from engine.cli.exports import Export, add_csv_style_argument, csv_style, file_ending_in
+from engine.control import Stop
 from engine.formats.result_layers import LAYER_SUFFIXES, write_layers
 from engine.formats.result_tables import trip_sheet
-from engine.formats.sheet import write_csv, write_workbook
+from engine.formats.sheet import write_sheet
 from engine.model.project import Project
 from engine.model.results import Outcome
 
@@ -45,21 +47,14 @@ def outcome_exports(
     """Times, layers and map for an outcome of the project's active scenario."""
     network = project.network
 
-    def write_times(path: Path) -> None:
+    def write_times(path: Path, stop: Stop) -> None:
         from engine.recovery.journeys import journeys
 
-        sheet = interruptible(
-            lambda stop: trip_sheet(
-                network, project.scenario, outcome.plan, lambda *case: journeys(network, *case, stop)
-            )
-        )
-        if path.suffix.lower() == ".xlsx":
-            write_workbook([sheet], path)
-        else:
-            write_csv(sheet, path, csv_style(args))
+        sheet = trip_sheet(network, project.scenario, outcome.plan, partial(journeys, network, stop=stop))
+        write_sheet(sheet, path, csv_style(args), stop)
 
     return [
         (args.layers, lambda path: write_layers(network, outcome, path, others)),
         (args.map, lambda path: args.painters.outcome_map(project, outcome, args.map_shows, path)),
-        (args.times, write_times),
+        (args.times, lambda path: interruptible(partial(write_times, path))),
     ]

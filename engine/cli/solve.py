@@ -9,7 +9,7 @@ from engine.cli import answer, console, options
 from engine.cli.exports import csv_style, require_distinct, write_exports
 from engine.cli.outcome_exports import add_export_arguments, export_targets, outcome_exports
 from engine.control import Stop, Stopwatch
-from engine.formats.result_tables import compared_plans, earlier_states, plan_sheet, solution_sheets
+from engine.formats.result_tables import earlier_states, plan_sheet, solution_sheets
 from engine.formats.sheet import write_csv, write_workbook
 from engine.model.errors import Cancelled, InputError, listing, require_amount
 from engine.model.network import Network
@@ -124,6 +124,13 @@ def _compute(
 def _checked(args: argparse.Namespace, network: Network, solution: Solution, stop: Stop) -> Solution:
     """The solution with the checks that were asked for, as far as Ctrl+C allows."""
     try:
+        if plans := solution.scenario.plans:
+            from engine.recovery.planner import Planner
+
+            _begin("Scoring your own plans...", stop)
+            planner = Planner(network, solution.scenario.behaviour, solution.search.gap, stop)
+            scores = {name: planner.outcome(solution.scenario, plan, stop) for name, plan in plans.items()}
+            solution = replace(solution, alternatives=scores)
         if args.explain:
             from engine.recovery.explain import explain
 
@@ -142,6 +149,8 @@ def _checked(args: argparse.Namespace, network: Network, solution: Solution, sto
             solution = replace(solution, proof=prove(network, solution, limit, stop))
     except Cancelled:
         console.warn("The checks that had not finished are left out.")
+    except InputError as error:  # the plan stands, whatever is wrong with something to compare it with
+        console.warn(f"The checks were cut short. {error}")
     return solution
 
 
@@ -156,5 +165,5 @@ def _warn(solution: Solution) -> None:
         console.warn("The search was stopped early; this is the best plan it had found.")
     for note in solution.notes:
         console.warn(note)
-    for name, outcome in (("Before the disaster", solution.before), *compared_plans(solution)):
-        answer.warn_if_unconverged(f"The assignment '{name}'", outcome)
+    for name, outcome in (*solution.baselines.items(), *solution.alternatives.items()):
+        answer.warn_if_unconverged(f"The assignment for '{name}'", outcome)

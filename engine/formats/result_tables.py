@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import Protocol
 
 from engine.formats.sheet import Cell, Sheet
+from engine.model.errors import InputError
 from engine.model.network import Network, Pair, Settings
+from engine.model.project import Project
 from engine.model.results import Baseline, Outcome, Solution
 from engine.model.scenario import Plan, Scenario
 from engine.version import VERSION
@@ -28,6 +30,23 @@ class Trips(Protocol):
 
     @property
     def delivered(self) -> Mapping[Pair, float]: ...
+
+
+def exportable(project: Project, solution: Solution) -> Solution:
+    """The solution under its scenario's present name, without the scores of own plans that were edited since.
+
+    Raises InputError if it is outdated.
+    """
+    owners = (scenario for scenario in project.scenarios if project.solutions.get(scenario.name) is solution)
+    scenario = next(owners, solution.scenario)
+    if not solution.is_current(project.network, scenario):
+        raise InputError("The plan is outdated, because its inputs have changed. Solve again, then export.")
+    in_force = {
+        name: {link: level for link, level in plan.items() if level > 0 and scenario.losses.get(link)}
+        for name, plan in scenario.plans.items()
+    }
+    alternatives = {name: each for name, each in solution.alternatives.items() if each.plan == in_force.get(name)}
+    return replace(solution, scenario=scenario, alternatives=alternatives)
 
 
 def total_time_unit(settings: Settings) -> str:

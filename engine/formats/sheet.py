@@ -112,6 +112,14 @@ def write_workbook(sheets: Iterable[Sheet], path: Path, stop: Stop | None = None
     write_bytes(path, content.getvalue())
 
 
+def write_sheet(sheet: Sheet, path: Path, style: CsvStyle | None = None, stop: Stop | None = None) -> None:
+    """As a workbook if the file's name ends in .xlsx, and as CSV otherwise."""
+    if path.suffix.lower() == ".xlsx":
+        write_workbook([sheet], path, stop)
+    else:
+        write_csv(sheet, path, style)
+
+
 def _plain(cell: Cell) -> str | float | None:
     if isinstance(cell, bool):
         return "yes" if cell else "no"

@@ -90,7 +90,7 @@ class Report:
 
     def widget_figure(self, paint: Paint, height: float) -> None:
         """A figure painted from a widget, such as a chart. It is recorded at once, as vectors."""
-        picture = QPicture()
+        picture = _Recording()
         with QPainter(picture) as painter:
             paint(painter, QRectF(0, 0, WIDTH, height))
         self.figure(partial(_replay, picture), height)
@@ -229,6 +229,14 @@ def _paint_figure(paint: Paint, framed: bool, painter: QPainter, rect: QRectF) -
         painter.setPen(QColor(theme.BORDER))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(rect)
+
+
+class _Recording(QPicture):
+    """Has the page's measures, from which a chart takes the size of its text."""
+
+    def metric(self, asked: QPicture.PaintDeviceMetric) -> int:
+        page = {self.PaintDeviceMetric.PdmWidth: round(PAGE_WIDTH), self.PaintDeviceMetric.PdmWidthMM: 210}
+        return page.get(asked) or super().metric(asked)
 
 
 def _replay(picture: QPicture, painter: QPainter, rect: QRectF) -> None:

@@ -1,0 +1,255 @@
+"""The export commands of the window. Files are written in a worker, from a snapshot of the project."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QLocale, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QProgressDialog, QWidget
+
+from engine.control import Stop
+from engine.formats import result_tables
+from engine.formats.sheet import (
+    CSV_STYLES,
+    SEMICOLON,
+    CsvStyle,
+    Sheet,
+    local_style,
+    write_csv,
+    write_sheet,
+    write_workbook,
+)
+from engine.model.errors import Cancelled
+from engine.model.project import Project
+from engine.model.results import Solution
+from gui import dialogs, preferences, theme, widgets
+from gui.document.document import Document
+from gui.workers import Job
+
+PATIENCE_MS = 400  # an export that ends sooner shows no progress dialog
+
+
+class Exports(QObject):
+    saved = Signal(object)  # the path, once the file is whole
+
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._document, self._window = document, parent
+        self._results: list[QAction] = []
+        self._network: list[QAction] = []
+        self._writing: set[_Writing] = set()
+
+        result, network = partial(self._action, self._results), partial(self._action, self._network)
+        self.plan_pdf = result(self.tr("Plan &report (PDF)…"), "file-text", self._with_plan(self._plan_pdf))
+        self.plan_pdf.setShortcut(QKeySequence("Ctrl+P"))
+        self.plan_csv = result(self.tr("&Plan table (CSV)…"), "table", self._with_plan(self._plan_csv))
+        self.results_workbook = result(self.tr("&All results (Excel)…"), "sheet", self._with_plan(self._workbook))
+        self.trip_times = result(self.tr("Times by &origin and destination…"), "clock", self._with_plan(self._times))
+        self.results_layers = result(self.tr("Results for &QGIS…"), "layers", self._with_plan(self._layers))
+        self.network_workbook = network(self.tr("Network as a &workbook…"), "sheet", self._network_workbook)
+        self.network_tables = network(self.tr("Network as CSV &tables…"), "table", partial(self._folder, "tables"))
+        self.network_gmns = network(self.tr("Network as &GMNS…"), "folder", partial(self._folder, "gmns"))
+        self.network_tntp = network(self.tr("Network as T&NTP…"), "file", self._network_tntp)
+        self.template = self._action([], self.tr("&Blank workbook to fill in…"), "file-plus", self._template)
+        self._csv_styles = self._style_choices()
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def running(self) -> bool:
+        return bool(self._writing)
+
+    @property
+    def csv_style(self) -> CsvStyle:
+        chosen = CSV_STYLES.get(str(preferences.settings().value("csv_style", "")))
+        return chosen or (SEMICOLON if QLocale().decimalPoint() == "," else local_style())
+
+    def fill(self, menu: QMenu) -> None:
+        menu.addActions(self._results)
+        menu.addSeparator()
+        menu.addActions([*self._network, self.template])
+        menu.addSeparator()
+        menu.addMenu(self.tr("&CSV style")).addActions(self._csv_styles.actions())
+
+    def run(self, path: Path, work: Callable[[Stop], object]) -> None:
+        """Let `work` write `path` in a worker, and tell the user how it went."""
+        writing = _Writing(path, work, self._window, self)
+        self._writing.add(writing)
+        writing.ended.connect(self._ended)
+        writing.job.start()
+
+    def save_csv(self, title: str, name: str, make_sheet: Callable[[], Sheet]) -> None:
+        """Ask where to put a table, and write it in the user's CSV style. `make_sheet` runs in a worker."""
+        if path := dialogs.ask_save_path(self._window, title, self.tr("CSV table (*.csv)"), f"{name}.csv"):
+            style = self.csv_style
+            self.run(path, lambda stop: write_csv(make_sheet(), path, style))
+
+    def _action(self, group: list[QAction], text: str, icon: str, act: Callable[[], None]) -> QAction:
+        action = QAction(theme.icon(icon), text, self)
+        action.triggered.connect(lambda: act())
+        group.append(action)
+        return action
+
+    def _style_choices(self) -> QActionGroup:
+        group = QActionGroup(self)
+        for name, text in (
+            ("", self.tr("As &this computer's Excel expects")),
+            ("comma", self.tr("&Commas, with decimal points (0.5)")),
+            ("semicolon", self.tr("&Semicolons, with decimal commas (0,5)")),
+        ):
+            choice = group.addAction(text)
+            choice.setData(name)
+            choice.setCheckable(True)
+            choice.setChecked(name == preferences.settings().value("csv_style", ""))
+        group.triggered.connect(lambda choice: preferences.settings().setValue("csv_style", choice.data()))
+        return group
+
+    def _refresh(self) -> None:
+        project, obstacle = self._document.project, ""
+        if project.solution is None:
+            obstacle = self.tr("There is no plan yet. Find one in the Recovery workspace.")
+        elif project.current_solution is None:
+            obstacle = self.tr("The plan is outdated, because its inputs have changed. Solve again to export it.")
+        for action in self._results:
+            action.setEnabled(not obstacle)
+            action.setStatusTip(obstacle)
+            action.setToolTip(obstacle)
+        for action in self._network:
+            action.setEnabled(bool(project.network.nodes))
+
+    def _ended(self, writing: "_Writing", error: BaseException | None) -> None:
+        self._writing.discard(writing)
+        writing.deleteLater()
+        if error is None:
+            self._document.announced.emit(self.tr("Saved {0}").format(writing.path))
+            self.saved.emit(writing.path)
+        elif isinstance(error, Cancelled):
+            self._document.announced.emit(self.tr("The export was cancelled, and nothing was written."))
+        else:
+            dialogs.show_error(self._window, error, self.tr("The export failed"))
+
+    def _with_plan(self, export: Callable[[Project, Solution], None]) -> Callable[[], None]:
+        def act() -> None:
+            project = self._document.project
+            if solution := project.current_solution:
+                export(project, result_tables.exportable(project, solution))
+
+        return act
+
+    def _ask(self, title: str, filters: str, name: str) -> Path | None:
+        return dialogs.ask_save_path(self._window, title, filters, name)
+
+    def _plan_pdf(self, project: Project, solution: Solution) -> None:
+        from gui.report.plan import plan_report
+
+        name = self.tr("Recovery plan - {0}.pdf").format(solution.scenario.name)
+        if path := self._ask(self.tr("Export the plan report"), self.tr("PDF document (*.pdf)"), name):
+            self.run(path, partial(plan_report(project, solution).write, path))
+
+    def _plan_csv(self, project: Project, solution: Solution) -> None:
+        name = self.tr("Plan - {0}").format(solution.scenario.name)
+        self.save_csv(self.tr("Export the plan"), name, partial(result_tables.plan_sheet, project.network, solution))
+
+    def _workbook(self, project: Project, solution: Solution) -> None:
+        name = self.tr("Results - {0}.xlsx").format(solution.scenario.name)
+        if path := self._ask(self.tr("Export all results"), self.tr("Excel workbook (*.xlsx)"), name):
+            self.run(
+                path, lambda stop: write_workbook(result_tables.solution_sheets(project.network, solution), path, stop)
+            )
+
+    def _times(self, project: Project, solution: Solution) -> None:
+        name = self.tr("Times - {0}.csv").format(solution.scenario.name)
+        filters = self.tr("CSV table (*.csv);;Excel workbook (*.xlsx)")
+        if path := self._ask(self.tr("Export times by origin and destination"), filters, name):
+            self.run(path, partial(_write_times, project, solution, path, self.csv_style))
+
+    def _layers(self, project: Project, solution: Solution) -> None:
+        from engine.formats.result_layers import write_layers
+
+        name = self.tr("Results - {0}.gpkg").format(solution.scenario.name)
+        filters, others = self.tr("GeoPackage (*.gpkg);;GeoJSON (*.geojson)"), result_tables.earlier_states(solution)
+        if path := self._ask(self.tr("Export results for QGIS"), filters, name):
+            self.run(path, lambda stop: write_layers(project.network, solution.recovered, path, others))
+
+    def _network_name(self) -> str:
+        path = self._document.path
+        return path.stem if path else self._document.project.title or self.tr("Network")
+
+    def _network_workbook(self) -> None:
+        filters = self.tr("Excel workbook (*.xlsx)")
+        if path := self._ask(self.tr("Export the network"), filters, f"{self._network_name()}.xlsx"):
+            self._write_network(path, "workbook")
+
+    def _network_tntp(self) -> None:
+        filters = self.tr("TNTP network (*.tntp)")
+        if path := self._ask(self.tr("Export the network"), filters, f"{self._network_name()}_net.tntp"):
+            self._write_network(path, "tntp")
+
+    def _folder(self, kind: str) -> None:
+        title = self.tr("Choose a folder for the network's tables")
+        if not (folder := dialogs.ask_folder(self._window, title)):
+            return
+        question = self.tr("{0} already holds CSV files. Those with the same names as the tables will be replaced.")
+        if not any(folder.glob("*.csv")) or dialogs.confirm(
+            self._window, title, question.format(folder), self.tr("Replace")
+        ):
+            self._write_network(folder, kind)
+
+    def _write_network(self, path: Path, kind: Any) -> None:
+        from engine.formats.sources import write_network
+
+        network = self._document.project.network
+        self.run(path, lambda stop: write_network(network, path, kind))
+
+    def _template(self) -> None:
+        from engine.formats.sources import write_template
+
+        name = self.tr("Network template.xlsx")
+        if path := self._ask(self.tr("Save a blank workbook"), self.tr("Excel workbook (*.xlsx)"), name):
+            self.run(path, lambda stop: write_template(path))
+
+
+def _write_times(project: Project, solution: Solution, path: Path, style: CsvStyle, stop: Stop) -> None:
+    from engine.recovery.journeys import journeys
+
+    trace = partial(journeys, project.network, stop=stop)
+    sheet = result_tables.trip_sheet(project.network, solution.scenario, solution.recovered.plan, trace)
+    write_sheet(sheet, path, style, stop)
+
+
+class _Writing(QObject):
+    """One export under way, with a progress dialog if it takes long enough to need one."""
+
+    ended = Signal(object, object)  # itself, and the error or None
+
+    def __init__(self, path: Path, work: Callable[[Stop], object], window: QWidget | None, parent: QObject) -> None:
+        super().__init__(parent)
+        self.path, self._window = path, window
+        self._dialog: QProgressDialog | None = None
+        self.job = Job(lambda report, stop: work(stop), self)
+        self.job.finished.connect(self._finished)
+        self.job.failed.connect(self._end)
+        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
+        self._patience.timeout.connect(self._show_progress)
+        self._patience.start()
+
+    def _show_progress(self) -> None:
+        self._dialog = dialog = QProgressDialog("", self.tr("Cancel"), 0, 0, self._window)
+        dialog.setLabel(widgets.label(self.tr("Writing {0}…").format(self.path.name)))
+        dialog.setWindowTitle(self.tr("Export"))
+        dialog.setWindowModality(Qt.WindowModality.NonModal)
+        dialog.setMinimumWidth(360)
+        dialog.canceled.connect(self.job.cancel)
+        dialog.show()
+
+    def _finished(self) -> None:
+        self._end(None)
+
+    def _end(self, error: BaseException | None) -> None:
+        self._patience.stop()
+        if self._dialog:
+            self._dialog.reset()
+            self._dialog.deleteLater()
+        self.ended.emit(self, error)
