@@ -1,0 +1,181 @@
+"""Names and figures, placed in order of importance wherever they touch no other label or symbol."""
+
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
+
+from engine.model.network import NODE_KINDS, NodeKind
+from gui import theme
+from gui.canvas import symbols
+from gui.canvas.batches import pen, translucent
+from gui.canvas.camera import Flags, Floats, Ints
+from gui.canvas.lines import inside, one_per_cell
+from gui.canvas.scene import Scene
+from gui.canvas.symbols import map_font
+
+_WIDEST = 190  # pixels; a longer name is cut short
+_CELL = 3  # pixels to a cell of the grid that counts the lines under a label
+_FEW = 45  # up to this many junctions or links in view, even their bare ids are worth showing
+_MOST_FIGURES = 30
+_AROUND = np.array([(1, 0), (0, -1), (0, 1), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1)], dtype=float)
+_ALONG = np.array([0.5, 0.4, 0.6, 0.3, 0.82, 0.22])
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    rect: QRectF
+    font: QFont
+    colour: str
+    border: str | None = None
+    warning: str = ""  # a second line
+
+
+def draw_label(painter: QPainter, label: Label) -> None:
+    painter.setPen(pen(label.border, 1.1) if label.border else Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(theme.SURFACE) if label.border else translucent(theme.MAP, 0.8))
+    painter.drawRoundedRect(label.rect, 4, 4)
+    lines = [(label.text, label.colour)] + [(label.warning, symbols.WARNING)] * bool(label.warning)
+    metrics, middle, height = QFontMetricsF(label.font), label.rect.center().x(), label.rect.height() / len(lines)
+    painter.setFont(label.font)
+    for row, (text, colour) in enumerate(lines):
+        baseline = label.rect.top() + height * (row + 0.5) + 0.33 * label.font.pixelSize()
+        painter.setPen(QColor(colour))
+        painter.drawText(QPointF(middle - metrics.horizontalAdvance(text) / 2, baseline), text)
+
+
+def _fitted(text: str, font: QFont) -> tuple[str, float]:
+    metrics = QFontMetricsF(font)
+    text = metrics.elidedText(" ".join(text[:200].split()), Qt.TextElideMode.ElideRight, _WIDEST)
+    return text, metrics.horizontalAdvance(text)
+
+
+class Labeller:
+    def __init__(self, scene: Scene, keep_clear: Sequence[QRectF]) -> None:
+        self._scene = scene
+        self._taken = np.array([rect.getCoords() for rect in keep_clear]).reshape(-1, 4)  # left, top, right, bottom
+        self._named = np.zeros(len(scene.node_xy), dtype=bool)
+        shown = scene.node_in_view & (scene.outer_radius > 0)
+        self.avoid(scene.node_xy[shown], scene.outer_radius[shown])
+        self._ink = self._ink_table()
+
+    def avoid(self, places: Floats, radii: Floats) -> None:
+        self._taken = np.vstack([self._taken, np.hstack([places - radii[:, None], places + radii[:, None]])])
+
+    def _ink_table(self) -> Floats:
+        """Summed areas: the ink above and to the left of each cell. The style's later classes count more."""
+        scene = self._scene
+        shape = int(scene.camera.width // _CELL) + 2, int(scene.camera.height // _CELL) + 2
+        step, ink = max(_CELL, scene.length.sum() / 30_000), np.zeros(shape[0] * shape[1])
+        bold = np.array([swatch.prominent for swatch in scene.style.swatches])[scene.content.swatch]
+        for segments, weight in (scene.segments, 1), (scene.segments.where(bold[scene.segments.owner]), 3):
+            points = segments.samples(step)
+            x, y = (points[inside(points, scene.camera.rect)] // _CELL).astype(np.intp).T + 1
+            ink += weight * np.bincount(x * shape[1] + y, minlength=len(ink))
+        return ink.reshape(shape).cumsum(axis=0).cumsum(axis=1)
+
+    def labels(self) -> Iterator[Label | None]:
+        """One for each attempt; None where there was no room."""
+        scene = self._scene
+        junctions = self._of_kind("junction") & (scene.radius > 0)
+        yield from self._node_labels(scene.selected_nodes & (scene.selected_nodes.sum() <= _FEW), 1)
+        yield from self._node_labels(self._of_kind("port"), 30)
+        yield from self._node_labels(scene.warned, 30)
+        few_places = (scene.node_in_view & ~self._of_kind("junction")).sum() <= _FEW
+        if few_places:
+            yield from self._node_labels(~self._of_kind("junction"), 1)
+        figured = yield from self._figures()
+        yield from self._node_labels(~self._of_kind("junction"), 26 / scene.detail)
+        if (junctions & scene.node_in_view).sum() > _FEW:
+            rows = np.flatnonzero(junctions & scene.node_in_view).tolist()
+            junctions[rows] = [bool(scene.geometry.nodes[row].name) for row in rows]
+        yield from self._node_labels(junctions, 1 if junctions.sum() <= _FEW else 36 / scene.detail)
+        if scene.link_in_view.sum() <= _FEW:
+            for row in np.flatnonzero(scene.link_in_view & ~figured).tolist():
+                yield self._link_label(row, scene.geometry.links[row].label, None)
+
+    def _of_kind(self, kind: NodeKind) -> Flags:
+        return np.equal(self._scene.geometry.kind, NODE_KINDS.index(kind))
+
+    def _node_labels(self, wanted: Flags, spacing: float) -> Iterator[Label | None]:
+        scene = self._scene
+        rows = np.flatnonzero(wanted & ~self._named & inside(scene.node_xy, scene.camera.rect))
+        if len(rows) > 12:
+            rows = rows[self._thinned(scene.node_xy[rows], spacing)]
+        self._named[rows] = True
+        for row in rows.tolist():
+            node = scene.geometry.nodes[row]
+            minor, warning = node.kind == "junction", scene.style.warnings.get(node.id, "")
+            font = map_font(14 if node.kind == "port" else 13 if not minor and len(rows) <= 20 else 12, not minor)
+            text, width = _fitted(node.label, font)
+            half = np.array(
+                [max(width, _fitted(warning, font)[1]) / 2 + 2, font.pixelSize() * (0.58 + 0.56 * bool(warning))]
+            )
+            centres = scene.node_xy[row] + _AROUND * (half + scene.outer_radius[row] + 1.5)
+            rect = self._claim(centres, half)
+            yield rect and Label(text, rect, font, theme.MUTED if minor else theme.INK, warning=warning)
+
+    def _thinned(self, places: Floats, spacing: float) -> Ints:
+        """The grid is fixed to the map, so that panning keeps the same choice."""
+        return one_per_cell(places - self._scene.node_xy[0], 2.5 * spacing, spacing)
+
+    def _figures(self) -> Generator[Label | None, None, Flags]:
+        """Returns the links that got one."""
+        scene, figure, swatch = self._scene, self._scene.style.figure, self._scene.content.swatch
+        done = np.zeros(len(swatch), dtype=bool)
+        if figure is None:
+            return done
+        rows = np.flatnonzero(scene.link_in_view & (swatch > 0))
+        rows = rows[np.lexsort((-scene.length[rows].round(), -swatch[rows]))]
+        if len(rows) > _MOST_FIGURES:
+            rows = rows[self._thinned(scene.segments.along(rows, 0.5)[0], 30 / scene.detail)][:_MOST_FIGURES]
+        figures = [(row, text) for row in rows.tolist() if (text := figure(scene.geometry.links[row].id))]
+        for row, text in figures:
+            name, colour = scene.geometry.links[row].label, scene.style.swatches[swatch[row]].colour or theme.MUTED
+            with_name = len(figures) <= (20 if len(name) <= 4 else 10) and len(name) <= 24
+            label = self._link_label(row, f"{name}: {text}", colour) if with_name else None
+            label = label or self._link_label(row, text, colour)
+            done[row] = label is not None
+            yield label
+        return done
+
+    def _link_label(self, row: int, text: str, border: str | None) -> Label | None:
+        """On the line if that leaves most of it showing and hides no twin; otherwise beside it."""
+        scene, font = self._scene, map_font(12 if border else 11, bool(border))
+        text, width = _fitted(text, font)
+        half = np.array([width / 2 + 4, 8.0] if border else [width / 2 + 2.5, 6.5])
+        places, directions = scene.segments.along(np.full(len(_ALONG), row), _ALONG)
+        right, lane = directions[:, ::-1] * (-1, 1), scene.geometry.lane[row]
+        short = 2 * np.abs(directions[0]) @ half > 0.5 * scene.length[row]
+        if short and not border:
+            return None
+        beside = right * (np.abs(right) @ half + scene.width[row] / 2 + 3)[:, None]
+        if lane:
+            choices = [places + beside * np.sign(lane)]
+        else:
+            choices = [places] * (not short) + [np.vstack([places + beside, places - beside])]
+        for centres in choices:
+            if rect := self._claim(centres, half):
+                return Label(text, rect, font, theme.INK if border else theme.MUTED, border)
+        return None
+
+    def _claim(self, centres: Floats, half: Floats) -> QRectF | None:
+        """The free place with the least ink under it; of near equals, the earliest."""
+        boxes, taken, camera = np.hstack([centres - half, centres + half]), self._taken, self._scene.camera
+        low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+        near = taken[
+            (taken[:, 0] < high[0]) & (taken[:, 2] > low[0]) & (taken[:, 1] < high[1]) & (taken[:, 3] > low[1])
+        ]
+        hits = ((boxes[:, None, :2] < near[:, 2:]) & (boxes[:, None, 2:] > near[:, :2])).all(axis=2).any(axis=1)
+        within = (boxes[:, :2] >= 2).all(axis=1) & (boxes[:, 2:] <= (camera.width - 2, camera.height - 2)).all(axis=1)
+        free = boxes[within & ~hits]
+        if not len(free):
+            return None
+        left, top, right, bottom = ((free // _CELL).astype(np.intp) + np.array([0, 0, 1, 1])).T
+        ink = self._ink[right, bottom] - self._ink[left, bottom] - self._ink[right, top] + self._ink[left, top]
+        best = free[(ink + 0.6 * np.arange(len(free))).argmin()]
+        self._taken = np.vstack([taken, best + np.array([-1, -0.5, 1, 0.5])])
+        return QRectF(QPointF(*best[:2]), QPointF(*best[2:]))

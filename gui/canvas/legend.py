@@ -1,0 +1,162 @@
+"""The strip under the map: the legend, which lists only what the map uses, and the scale bar."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from engine.model.network import MODES, NODE_KINDS, Mode, NodeKind
+from gui import theme
+from gui.canvas import symbols
+from gui.canvas.batches import finish, pen, translucent
+from gui.canvas.camera import Camera, round_below
+from gui.canvas.geometry import Geometry
+from gui.canvas.scene import Content
+from gui.canvas.symbols import map_font, one_place, one_segment
+from gui.canvas.words import kind_name, mode_name, tr
+from gui.numbers import format_amount
+
+_ROW, _PAD, _GAP = 19.0, 5.0, 14.0
+_LINE, _SIGN = 24.0, 16.0  # widths of the samples
+_SCALE_BAR = 110.0
+_EAST = np.array([[1.0, 0.0]])
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str
+    sample: Callable[[QPainter, QPointF], None] | None = None  # None: a heading
+    sample_width: float = _LINE
+
+
+class Legend:
+    def __init__(self, content: Content, width: float) -> None:
+        self._geometry, self.width = content.geometry, width
+        room = width - _GAP - (_SCALE_BAR + _GAP if content.geometry.on_earth else 0)
+        self.entries: list[tuple[Entry, QPointF]] = []
+        x, rows = _GAP, 0
+        for group in list(_classes(content)), list(_signs(content)):
+            widths = [_width_of(entry) + _GAP for entry in group]
+            if group and (not rows or x + sum(widths) > room + _GAP):
+                x, rows = _GAP, rows + 1
+            for entry, entry_width in zip(group, widths, strict=True):
+                if x + entry_width > room + _GAP and x > _GAP:
+                    x, rows = _GAP, rows + 1
+                self.entries.append((entry, QPointF(x, _PAD + (rows - 0.5) * _ROW)))
+                x += entry_width
+            x += _GAP
+        self.height = rows * _ROW + 2 * _PAD if rows else 0.0
+
+    def rect(self, camera: Camera) -> QRectF:
+        return QRectF(0, camera.height - self.height, self.width, self.height)
+
+    def draw(self, painter: QPainter, camera: Camera) -> None:
+        if not self.entries:
+            return
+        strip = self.rect(camera)
+        painter.fillRect(strip, QColor(theme.SURFACE))
+        painter.fillRect(QRectF(strip.left(), strip.top(), strip.width(), 1), QColor(theme.GRID))
+        for entry, offset in self.entries:
+            place = strip.topLeft() + offset
+            if entry.sample:
+                entry.sample(painter, place + QPointF(entry.sample_width / 2, 0))
+                place += QPointF(entry.sample_width + 5, 0)
+            painter.setFont(map_font(12, entry.sample is None))
+            painter.setPen(QColor(theme.MUTED if entry.sample else theme.INK))
+            painter.drawText(place + QPointF(0, 4), entry.text)
+        if bar := scale_bar(self._geometry, camera):
+            _draw_scale_bar(painter, QPointF(strip.right() - _GAP, strip.center().y() + 8), *bar)
+
+
+def scale_bar(geometry: Geometry, camera: Camera) -> tuple[float, str] | None:
+    """Its length in pixels and its text, true from west to east through the middle of the view."""
+    middle, half = camera.rect.center(), QPointF(_SCALE_BAR / 2, 0)
+    most = geometry.kilometres([camera.to_map(middle - half), camera.to_map(middle + half)])
+    if not most:
+        return None
+    km = round_below(most)
+    return _SCALE_BAR * km / most, format_amount(km, tr("km")) if km >= 1 else format_amount(1000 * km, tr("m"))
+
+
+def _draw_scale_bar(painter: QPainter, right: QPointF, length: float, text: str) -> None:
+    left, tick = right - QPointF(length, 0), QPointF(0, -5)
+    painter.setPen(pen(theme.INK, 1.2))
+    painter.drawPolyline([left + tick, left, right, right + tick])
+    painter.setFont(map_font(12))
+    painter.drawText(QRectF(left.x() - 20, left.y() - 19, length + 40, 16), Qt.AlignmentFlag.AlignCenter, text)
+
+
+def _width_of(entry: Entry) -> float:
+    text = QFontMetricsF(map_font(12, entry.sample is None)).horizontalAdvance(entry.text)
+    return text + (entry.sample_width + 5 if entry.sample else 0)
+
+
+def _classes(content: Content) -> Iterator[Entry]:
+    if not content.geometry.links:
+        return
+    if content.style.title:
+        yield Entry(content.style.title)
+    for swatch in content.style.swatches:
+        if swatch.label:
+            yield Entry(swatch.label, partial(_line, "road", swatch.colour, swatch.width))
+
+
+def _signs(content: Content) -> Iterator[Entry]:
+    geometry, style = content.geometry, content.style
+    for code in np.flatnonzero(np.bincount(geometry.kind)).tolist():
+        yield Entry(kind_name(NODE_KINDS[code]), partial(_node, NODE_KINDS[code]), _SIGN)
+    if style.warnings:
+        yield Entry(tr("Short of freight"), _warning, _SIGN)
+    grey = style.swatches[0].colour and symbols.MODE_COLOURS["road"]
+    if geometry.mode.any():
+        for code in np.flatnonzero(np.bincount(geometry.mode)).tolist():
+            yield Entry(mode_name(MODES[code]), partial(_line, MODES[code], grey, 2.0))
+    if not geometry.two_way.all():
+        yield Entry(tr("One-way"), _one_way)
+    if geometry.two_way.any():
+        yield Entry(tr("Two-way (no arrow)"), partial(_line, "road", None, 2.0))
+    if geometry.whole_repair.any():
+        yield Entry(tr("Whole repair only"), _whole_repair)
+    if content.closed.any():
+        yield Entry(tr("Closed"), _closed, 32)
+    for label, colour in dict.fromkeys((overlay.label, overlay.colour) for overlay in style.overlays if overlay.label):
+        yield Entry(label, partial(_area, colour), _SIGN)
+
+
+def _line(mode: Mode, colour: str | None, width: float, painter: QPainter, at: QPointF) -> None:
+    half = QPointF(_LINE / 2 - width / 2, 0)
+    line = one_segment(at - half, at + half)
+    finish(symbols.draw_links(painter, line, mode, colour or symbols.MODE_COLOURS[mode], width, closed=False))
+
+
+def _node(kind: NodeKind, painter: QPainter, at: QPointF) -> None:
+    symbols.draw_nodes(painter, kind, one_place(at), min(8.0, 0.85 * symbols.NODE_RADIUS[kind]))
+
+
+def _warning(painter: QPainter, at: QPointF) -> None:
+    symbols.draw_warning_rings(painter, one_place(at), 6.5)
+
+
+def _one_way(painter: QPainter, at: QPointF) -> None:
+    _line("road", None, 2.0, painter, at)
+    symbols.draw_arrows(painter, one_place(at), _EAST, symbols.MODE_COLOURS["road"], 2.0)
+
+
+def _whole_repair(painter: QPainter, at: QPointF) -> None:
+    _line("road", None, 2.0, painter, at)
+    symbols.draw_parapets(painter, one_place(at), _EAST, 4.0)
+
+
+def _closed(painter: QPainter, at: QPointF) -> None:
+    line = one_segment(at - QPointF(16, 0), at + QPointF(17, 0))
+    finish(symbols.draw_links(painter, line, "road", symbols.MODE_COLOURS["road"], 2.0, closed=True))
+    symbols.draw_closures(painter, one_place(at), 6.0)
+
+
+def _area(colour: str, painter: QPainter, at: QPointF) -> None:
+    painter.setPen(pen(colour, 1.2, (3, 2)))
+    painter.setBrush(translucent(colour, 0.11))
+    painter.drawRect(QRectF(at.x() - 7, at.y() - 5, 14, 10))
