@@ -180,6 +180,10 @@ def money(network: Network, value: float) -> str:
     return format_amount(value, isolated(network.settings.money_unit))
 
 
+def resilience(outcome: Outcome) -> str:
+    return format_number(outcome.resilience, 3 if outcome.resilience else 0)
+
+
 def signed(value: float) -> str:
     return f"+{format_number(value)}" if value > 0 else format_number(value)
 

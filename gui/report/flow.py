@@ -42,6 +42,7 @@ def paginate(strips: Iterable[Strip]) -> list[Page]:
             if group[0].header:
                 group.insert(0, group[0].header)
         if not pages[-1]:
+            group = [strip for strip in group if strip.height] or group  # a page break has done its work
             group[0] = replace(group[0], gap=0.0)
         pages[-1] += group
         free -= sum(strip.gap + strip.height for strip in group)

@@ -19,11 +19,11 @@ from engine.version import VERSION
 from gui import theme
 from gui.report import searchable
 from gui.report.flow import BOTTOM, DPI, LEFT, PAGE_WIDTH, WIDTH, Page, Paint, Strip, paginate
-from gui.report.tables import Alert, Column, Strong, Table
+from gui.report.tables import Alert, Bar, Column, Strong, Table, decimals_for
 from gui.report.text import Style, Type, load_fallback_fonts, tr
 from gui.widgets import Tone
 
-__all__ = ["Alert", "Card", "Column", "Report", "Strong"]
+__all__ = ["Alert", "Bar", "Card", "Column", "Report", "Strong", "decimals_for"]
 
 LEAD, BODY, NOTE = Style(19, theme.NAVY, bold=True), Style(13), Style(11, theme.MUTED)
 _TINTS = {
@@ -54,6 +54,9 @@ class Report:
     def heading(self, text: str, new_page: bool = False) -> None:
         """Starts a section, and is a bookmark."""
         self._blocks.append(partial(_heading, text, new_page))
+
+    def page_break(self) -> None:
+        self._blocks.append(lambda: [Strip(0, lambda painter, rect: None, keep_with_next=True, new_page=True)])
 
     def subheading(self, text: str) -> None:
         self._blocks.append(partial(_text, text, Style(14, theme.NAVY, bold=True), 18, True))

@@ -1,5 +1,6 @@
 """Tables for reports: columns fitted to their content, and rows that continue under their header."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +14,7 @@ from gui.report.text import Style, Type
 
 PADDING = 6.0
 MOST_LINES = 6
+LONGEST_BAR, BAR_COLOUR = 80.0, "#cfe4f6"
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,33 @@ class Alert(str):
     """A cell in bold and in the colour of danger."""
 
 
+class Bar(str):
+    """A cell over a bar that shows a share."""
+
+    share: float
+
+    def __new__(cls, text: str, share: float) -> "Bar":
+        cell = super().__new__(cls, text)
+        cell.share = min(max(share, 0.0), 1.0)
+        return cell
+
+
+def decimals_for(values: Iterable[float | None]) -> int:
+    """The decimals that give a column's typical value three digits, so that its points line up."""
+    sizes = sorted(abs(value) for value in values if value)
+    sizes = [size for size in sizes if size > 1e-6 * sizes[-1]]  # what is smaller is rounding
+    return min(max(0, 2 - math.floor(math.log10(sizes[len(sizes) // 2]))), 12) if sizes else 0
+
+
 class Table:
+    """A cell's text may hold line breaks."""
+
     def __init__(self, columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> None:
         self._columns, self._rows = columns, list(rows)
         for size in (12, 11, 10, 9, 8):  # smaller type sooner than broken numbers and words
             self._types = {
                 str: Type(Style(size)),
+                Bar: Type(Style(size)),
                 Strong: Type(Style(size, bold=True)),
                 Alert: Type(Style(size, theme.DANGER, bold=True)),
             }
@@ -49,19 +72,19 @@ class Table:
         header, last = self._header(), len(self._rows) - 1
         yield header
         for number, row in enumerate(self._rows):
-            types = [self._types[type(cell)] for cell in row]
-            cells = [
-                (kind, kind.wrap(str(cell), width - 2 * PADDING + 0.01, MOST_LINES))
-                for kind, cell, width in zip(types, row, self._widths, strict=True)
-            ]
-            height = max(kind.line_height * len(lines) for kind, lines in cells) + 6
+            lines = [self._wrap(cell, width) for cell, width in zip(row, self._widths, strict=True)]
+            height = self._title.line_height * max(map(len, lines)) + 6
             lonely = number < last and number in (0, last - 1)  # neither end of a table gets a page to one row
-            yield Strip(height, partial(self._paint_row, cells), keep_with_next=lonely, header=header)
+            yield Strip(height, partial(self._paint_row, row, lines), keep_with_next=lonely, header=header)
+
+    def _wrap(self, cell: str, width: float) -> list[str]:
+        kind, inner = self._types[type(cell)], width - 2 * PADDING + 0.01
+        return [line for part in cell.split("\n") for line in kind.wrap(part, inner, MOST_LINES)][:MOST_LINES]
 
     def _needs(self, index: int) -> tuple[float, float]:
         """The column's least width, and the width at which no cell wraps."""
         column, bold = self._columns[index], self._types[Strong]
-        cells = {str(row[index]) for row in self._rows}
+        cells = {part for row in self._rows for part in row[index].split("\n")}
         widest = max(map(bold.width, cells), default=0.0)
         words = [*map(self._title.width, column.title.split()), *map(self._unit.width, column.unit.split()), 0.0]
         heading = min(max(words), 110.0)
@@ -88,9 +111,13 @@ class Table:
 
         return Strip(upper + max(map(len, units)) * self._unit.line_height + 9, paint, gap=10, keep_with_next=True)
 
-    def _paint_row(self, cells: list[tuple[Type, list[str]]], painter: QPainter, rect: QRectF) -> None:
-        for (x, right), (kind, lines) in zip(self._anchors(rect), cells, strict=True):
-            kind.draw(painter, x, rect.top() + 3, lines, right)
+    def _paint_row(self, row: Sequence[str], lines: list[list[str]], painter: QPainter, rect: QRectF) -> None:
+        for (x, right), cell, text, width in zip(self._anchors(rect), row, lines, self._widths, strict=True):
+            kind = self._types[type(cell)]
+            if isinstance(cell, Bar):
+                length = min(width - PADDING, LONGEST_BAR) * cell.share
+                painter.fillRect(QRectF(x + 3 - length, rect.top() + 3, length, kind.line_height), QColor(BAR_COLOUR))
+            kind.draw(painter, x, rect.top() + 3, text, right)
         painter.fillRect(QRectF(rect.left(), rect.bottom() - 0.5, rect.width(), 0.5), QColor(theme.BORDER))
 
     def _anchors(self, rect: QRectF) -> Iterator[tuple[float, bool]]:

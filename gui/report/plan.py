@@ -1,0 +1,100 @@
+"""The report of a recovery plan. Its first page stands on its own; the sections after it give the grounds."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from engine.formats.result_tables import exportable
+from engine.model.network import Network
+from engine.model.project import Project
+from engine.model.results import Outcome, Solution
+from gui import summary
+from gui.canvas.render import paint_map
+from gui.canvas.styles import outcome_style
+from gui.numbers import MISSING, format_number, format_percent
+from gui.report import plan_method, plan_repairs, plan_traffic
+from gui.report.pages import Card, Report
+from gui.report.text import tr
+
+
+def write_plan_report(project: Project, solution: Solution, path: Path) -> None:
+    plan_report(project, solution).write(path)
+
+
+def plan_report(project: Project, solution: Solution) -> Report:
+    """Raises InputError if the solution is outdated."""
+    network, solution = project.network, exportable(project, solution)
+    damaged = any(solution.scenario.losses.values())
+    report = Report(tr("Recovery plan"), solution.scenario.name, project.title)
+    report.lead(summary.decision(network, solution))
+    report.callout(summary.effect(network, solution), "error" if solution.recovered.status == "stranded" else "good")
+    for warning in summary.warnings(solution):
+        report.callout(f"{tr('Warning:')} {warning}", "warning")
+    report.cards(_cards(network, solution))
+    report.paragraph(f"{summary.proof(solution)} {summary.further_budget(network, solution)}".strip())
+    mapped = any(node.position for node in network.nodes.values())
+    if mapped:
+        show = "repair" if damaged else "flow"
+        report.figure(partial(_paint_map, project, solution.recovered, show), 340, stretch=400, framed=True)
+    else:
+        report.note(tr("There is no map, because the network's nodes have no positions."))
+    report.note(
+        tr(
+            "Resilience is total transport time before the disaster divided by total transport time after repair. "
+            "It is 1 when service is as good as before, and 0 while any freight is stranded."
+        )
+    )
+    if mapped:
+        report.page_break()
+    if damaged:
+        plan_repairs.add_repairs(report, network, solution)
+        plan_repairs.add_comparison(report, network, solution)
+    flow_map = partial(_paint_map, project, solution.recovered, "congestion") if mapped else None
+    plan_traffic.add_flows(report, network, solution, flow_map)
+    plan_traffic.add_service(report, network, solution)
+    plan_method.add_convergence(report, network, solution)
+    plan_method.add_assumptions(report, project, solution)
+    plan_method.add_repetition(report, solution)
+    return report
+
+
+def _paint_map(project: Project, outcome: Outcome, show: Any, painter: QPainter, rect: QRectF) -> None:
+    paint_map(painter, rect, project, outcome_style(project.network, outcome, show))
+
+
+def _cards(network: Network, solution: Solution) -> list[Card]:
+    outcome, damaged = solution.recovered, solution.damaged
+    stranded, unit = outcome.status == "stranded", summary.total_time_unit(network)
+
+    def without_repair(figure: str) -> str:
+        return tr("{0} without repair").format(figure) if outcome.plan else ""
+
+    budget = tr("{0}, of a budget of {1}").format(
+        summary.isolated(network.settings.money_unit), format_number(solution.scenario.budget)
+    )
+    cards = [
+        Card(tr("Cost of repairs"), format_number(outcome.spent), budget),
+        Card(
+            tr("Freight delivered"),
+            format_percent(outcome.delivered_share),
+            without_repair(format_percent(damaged.delivered_share)),
+            alert=stranded,
+        ),
+        Card(
+            tr("Resilience"),
+            summary.resilience(outcome),
+            without_repair(summary.resilience(damaged)),
+            alert=stranded,
+        ),
+    ]
+    if outcome.total_time is not None:
+        before = tr("{0}; {1} before the disaster").format(unit, format_number(outcome.baseline_time))
+        note = before if any(solution.scenario.losses.values()) else unit
+        return [*cards, Card(tr("Total transport time"), format_number(outcome.total_time), note)]
+    if solution.minimum_budget is None:
+        return [*cards, Card(tr("Budget to serve all"), MISSING, tr("ruled out by the pinned repairs"))]
+    least = format_number(summary.rounded_up(solution.minimum_budget))
+    return [*cards, Card(tr("Budget to serve all"), least, network.settings.money_unit)]
