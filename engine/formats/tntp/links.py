@@ -1,0 +1,115 @@
+"""The rows of a TNTP net file."""
+
+import math
+import re
+from collections import Counter
+
+from engine.formats.tntp.text import Text, amount, is_number, node_number
+from engine.model.errors import InputError
+from engine.model.network import MAX_LINKS, Link
+
+COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
+
+_UNLIMITED = 1e15  # stands for a capacity that plays no part in the link's time
+_NEEDED = {"init_node", "term_node", "capacity", "free_flow_time", "b", "power"}
+_HEADINGS = {
+    "init_node": "init.*|tail.*|from.*",
+    "term_node": "term.*|head.*|to|tonode.*",
+    "capacity": "cap.*",
+    "length": "length.*",
+    "free_flow_time": "free.*time.*|fft.*|ftime.*",
+    "b": "b|alpha",
+    "power": "power|beta",
+    "toll": "toll.*",
+    "repair_cost": "repaircost",
+}
+
+
+def read_links(text: Text, toll_weight: float, distance_weight: float) -> list[Link]:
+    """Links are numbered by their rows, from 1."""
+    rows = [(line, row) for line, whole in text.rows for row in whole.split(";") if row.strip()]
+    headings = text.comments[::-1]
+    if rows and not any(map(is_number, rows[0][1].split())) and _named(rows[0][1]):
+        headings.insert(0, rows.pop(0)[1])
+    if not rows or rows[0][1].strip().lower().startswith("origin") or "TOTAL OD FLOW" in text.tags:
+        raise InputError(f"{text.name} lists no links. Choose the net file, whose name ends in _net.tntp.")
+    if len(rows) > MAX_LINKS:
+        raise InputError(f"{text.name} has {len(rows):,} links and the limit is {MAX_LINKS:,}. Use a part.")
+    _check_count(text, len(rows), rows[-1][0])
+    columns = next(filter(None, map(_named, headings)), list(COLUMNS))
+    usual = Counter(len(row.split()) for _, row in rows).most_common(1)[0][0]
+    links = []
+    for index, (line, row) in enumerate(rows, start=1):
+        with text.at(line):
+            cells = dict(zip(columns, _cells(row, usual, len(columns)), strict=False))
+            if link := _link(str(index), cells, toll_weight, distance_weight):
+                links.append(link)
+            else:
+                text.findings.warn("This link ends where it starts, so it is left out.", text.place(line))
+    if "repair_cost" not in columns:
+        text.findings.note("TNTP has no repair costs, so each link's length stands for its own.", text.place())
+    if closed := sum(link.capacity == 0 for link in links):
+        text.findings.note(f"Links with no capacity or an infinite time are closed: {closed:,}.", text.place())
+    return links
+
+
+def _check_count(text: Text, count: int, last_line: int) -> None:
+    stated = text.tag("NUMBER OF LINKS") or count
+    message = f"The file lists {count:,} links, but <NUMBER OF LINKS> says {stated:,.0f}."
+    if count < stated:
+        remedy = "If it was cut short, copy it again; if not, correct that number."
+        text.findings.problem(f"{message} {remedy}", text.place(last_line))
+    elif count > stated:
+        text.findings.warn(f"{message} All are read.", text.place(last_line))
+
+
+def _named(heading: str) -> list[str]:
+    """The columns that a line names, or none if it is not a heading."""
+    heading = heading.replace(";", "").strip()
+    words = [re.sub("[^a-z]", "", word.lower()) for word in heading.split("\t" if "\t" in heading else None)]
+    columns = [
+        next((name for name, pattern in _HEADINGS.items() if re.fullmatch(pattern, word[:40])), "")
+        for word in words
+        if word
+    ]
+    known = [name for name in columns if name]
+    return columns if set(known) >= _NEEDED and len(known) == len(set(known)) else []
+
+
+def _cells(row: str, usual: int, named: int) -> list[str]:
+    """Two tabs in a row may be padding or an empty field, and only the count of fields tells which."""
+    words = row.split()
+    cells = [cell.strip() for cell in row.lstrip().split("\t")]
+    filled = len(row.strip().split("\t"))
+    if len(words) < named and len(words) == sum(map(bool, cells)) and filled <= named:
+        if len(cells) >= usual:
+            return cells
+    elif len(words) == named or (len(words) == usual and (len(words) > named or filled <= len(words))):
+        return words
+    if len(words) == usual and len(set(re.findall(r"\s+", row.strip().replace(" ", "")))) == 1:
+        return words
+    expected = usual if len(words) != usual else named
+    raise InputError(f"This row has {len(words)} values where {expected} are expected. Give each column one value.")
+
+
+def _link(key: str, cells: dict[str, str], toll_weight: float, distance_weight: float) -> Link | None:
+    start = node_number(cells.get("init_node", ""), "The first node")
+    end = node_number(cells.get("term_node", ""), "The second node")
+    capacity = amount(cells.get("capacity", ""), "The capacity", infinite=True)
+    time = amount(cells.get("free_flow_time", ""), "The free-flow time", infinite=True)
+    alpha, beta = amount(cells.get("b", ""), "B"), amount(cells.get("power", ""), "The power")
+    length = amount(cells["length"], "The length", infinite=time == math.inf) if cells.get("length") else None
+    toll = amount(cells.get("toll") or "0", "The toll") if toll_weight else 0.0
+    if length is None and distance_weight:
+        raise InputError("The length is empty, but a distance weight is set. Enter a length.")
+    if time == math.inf:
+        capacity, time, length = 0.0, 0.0, None if length == math.inf else length
+    elif capacity == math.inf or (capacity == 0 and 0 in (time, alpha, beta)):
+        capacity = _UNLIMITED
+    repair_cost = length
+    if "repair_cost" in cells:
+        repair_cost = None if cells["repair_cost"] in ("", "-1") else amount(cells["repair_cost"], "The repair cost")
+    if start == end:
+        return None
+    cost = toll_weight * toll + distance_weight * (length or 0.0)
+    return Link(key, str(start), str(end), capacity, time, cost, repair_cost, alpha=alpha, beta=beta)

@@ -1,0 +1,181 @@
+"""A network from a TNTP net file and the trips and node files beside it."""
+
+import json
+import logging
+import math
+import re
+from collections import Counter
+from collections.abc import Container
+from dataclasses import replace
+from pathlib import Path
+
+from engine.formats.files import file_at
+from engine.formats.findings import Findings
+from engine.formats.tntp.links import read_links
+from engine.formats.tntp.text import Text, amount, is_number, node_number, number, open_text
+from engine.model.errors import InputError, require_amount
+from engine.model.network import Network, Node, NodeKind, Pair, Point, Settings
+
+_log = logging.getLogger(__name__)
+
+_ORIGIN = re.compile(r"\s*origin\s*([^\s;:]*):?(.*)", re.IGNORECASE)
+_JSON = (".geojson", ".json")
+
+
+def read_tntp(
+    net_path: str | Path,
+    trips: str | Path | None = None,
+    nodes: str | Path | None = None,
+    toll_weight: float = 0.0,
+    distance_weight: float = 0.0,
+    findings: Findings | None = None,
+) -> Network:
+    """Capacities are soft, and costs are in units of time: each weight is the time that a toll or a length is worth.
+
+    A weight of 0 gives way to the file's own <TOLL FACTOR> or <DISTANCE FACTOR>. Warnings and notes go to
+    `findings`; without it, warnings are logged.
+    """
+    require_amount(toll_weight, "The toll weight")
+    require_amount(distance_weight, "The distance weight")
+    path, found = Path(net_path), Findings(strict=True)
+    net = open_text(path, found)
+    weights = toll_weight or net.tag("TOLL FACTOR") or 0.0, distance_weight or net.tag("DISTANCE FACTOR") or 0.0
+    links = read_links(net, *weights)
+    first_through, zones = net.tag("FIRST THRU NODE") or 0, net.tag("NUMBER OF ZONES") or 0
+    found.raise_problems()
+
+    linked = {end for link in links for end in (link.start, link.end)}
+    trips = trips or _beside(path, "trips.tntp", "trip.tntp")
+    nodes = nodes or _beside(path, "node.tntp", "nodes.tntp", "nodes.geojson", "node.geojson", "coordinates.geojson")
+    if trips is None:
+        found.warn(f"There is no {stem_of(path)}_trips.tntp beside it, so the network has no demand.", net.place())
+    demand = _read_trips(open_text(Path(trips), found), linked, zones) if trips else {}
+    positions, crs = _read_positions(Path(nodes), found) if nodes else ({}, "")
+    found.raise_problems()
+
+    origins, destinations = {pair[0] for pair in demand}, {pair[1] for pair in demand}
+    items = []
+    for key in sorted(linked | origins | destinations, key=int):
+        kind: NodeKind = "warehouse" if key in destinations else "port" if key in origins else "junction"
+        items.append(Node(key, kind, positions.get(key), through=int(key) >= first_through))
+    alpha, beta = (
+        Counter((link.alpha or 0.0, link.beta or 0.0) for link in links).most_common(1)[0][0] if links else (0, 0)
+    )
+    links = [
+        replace(link, alpha=None, beta=None) if (link.alpha, link.beta) == (alpha, beta) else link for link in links
+    ]
+    in_minutes = re.search(r"(time|fftt) *\(min", net.tags.get("ORIGINAL HEADER", (0, ""))[1], re.IGNORECASE)
+    settings = Settings(1.0, alpha, beta, "soft", crs, "minutes" if in_minutes else "time units", volume_unit="trips")
+    if findings is not None:
+        findings.absorb(found)
+    else:
+        for warning in found.warnings:
+            _log.warning("%s", warning)
+    return Network.of(items, links, demand, settings)
+
+
+def stem_of(net_path: Path) -> str:
+    """The part of the name that a network's files share."""
+    return re.sub(r"[_.-]net$", "", net_path.stem, flags=re.IGNORECASE)
+
+
+def _beside(net_path: Path, *endings: str) -> Path | None:
+    try:
+        paths = {path.name.lower(): path for path in sorted(net_path.parent.iterdir())}
+    except OSError:
+        return None
+    stem = stem_of(net_path)
+    for name in (f"{stem}{joint}{ending}" for ending in endings for joint in ("_", "-", ".", "")):
+        for path in (net_path.with_name(name), paths.get(name.lower())):
+            if path is not None and name.lower() in paths and path.is_file():
+                return path
+    return None
+
+
+def _read_trips(text: Text, linked: Container[str], zones: float) -> dict[Pair, float]:
+    known: dict[str, str] = {}
+
+    def node(word: str, what: str) -> str:
+        if word not in known:
+            value = node_number(word, what)
+            if str(value) not in linked and value > zones:
+                raise InputError(f"{what} is {value}, which is no node of the net file. Check that the files match.")
+            known[word] = str(value)
+        return known[word]
+
+    demand: dict[Pair, float] = {}
+    origin, total, repeated = None, 0.0, []
+    for line, row in text.rows:
+        with text.at(line):
+            if heading := _ORIGIN.match(row):
+                origin, row = "", heading[2]  # a bad heading is one problem, not one for each of its rows
+                origin = node(heading[1], "The origin")
+            if origin is None:
+                origin = ""
+                raise InputError("Trips come before their origin. Start with a line such as 'Origin 1'.")
+            mark = ":" if ":" in row else ","
+            words = row.replace(";", " ").replace(mark, " : ").split()
+            if len(words) % 3 or any(word != ":" for word in words[1::3]):
+                raise InputError("These trips cannot be read. Write each as 'destination : volume;'.")
+            for destination, word in zip(words[::3], words[2::3], strict=True):
+                if volume := amount(word, "A volume"):
+                    pair = origin, node(destination, "A destination")
+                    if pair in demand:
+                        repeated.append(line)
+                    demand[pair] = demand.get(pair, 0.0) + volume
+                    total += volume
+                    if total == math.inf:
+                        raise InputError("A volume is too large. Enter a smaller one.")
+    if repeated:
+        text.findings.warn(f"Trips listed twice are added up ({len(repeated):,} in all).", text.place(repeated[0]))
+    stated = text.tag("TOTAL OD FLOW")
+    if stated is not None and not math.isclose(stated, total, rel_tol=1e-4) and not text.findings.problems:
+        message = f"The trips add up to {total:,.10g}, but <TOTAL OD FLOW> says {stated:,.10g}. Is the file whole?"
+        text.findings.warn(message, text.place())
+    if within := sum(volume for pair, volume in demand.items() if pair[0] == pair[1]):
+        text.findings.note(f"{within:,.10g} trips within a zone use no link and are left out.", text.place())
+    return {pair: volume for pair, volume in demand.items() if pair[0] != pair[1]}
+
+
+def _read_positions(path: Path, findings: Findings) -> tuple[dict[str, Point], str]:
+    positions = _read_points(path, findings) if path.suffix.lower() in _JSON else _read_rows(open_text(path, findings))
+    if not positions:
+        return {}, ""
+    xs, ys = zip(*positions.values(), strict=True)
+    east, north, span = max(map(abs, xs)), max(map(abs, ys)), max(max(xs) - min(xs), max(ys) - min(ys))
+    # A drawing starts near its origin, whereas a city lies far from the point of longitude 0 and latitude 0.
+    if east <= 180 and north <= 90 and (path.suffix.lower() in _JSON or 0 < span < min(5, max(east, north) / 10)):
+        findings.note(f"The positions in {path.name} are taken as longitude and latitude.")
+        return positions, "EPSG:4326"
+    return positions, ""
+
+
+def _read_rows(text: Text) -> dict[str, Point]:
+    positions: dict[str, Point] = {}
+    for index, (line, row) in enumerate(text.rows):
+        words = row.replace(";", " ").split()
+        if index == 0 and not any(map(is_number, words)):
+            continue
+        with text.at(line):
+            if len(words) < 3:
+                raise InputError("This row is too short. Give a node's number, its x and its y.")
+            key, point = str(node_number(words[0], "The node")), (number(words[1], "X"), number(words[2], "Y"))
+            if not all(map(math.isfinite, point)):
+                raise InputError("This position is infinite. Enter x and y.")
+            if positions.setdefault(key, point) != point:
+                raise InputError(f"Node {key} already has another position. Keep one.")
+    return positions
+
+
+def _read_points(path: Path, findings: Findings) -> dict[str, Point]:
+    """GeoJSON points with an `id`, which some published networks have in place of a node file."""
+    data = file_at(path).read()
+    try:
+        points = {
+            str(int(feature["properties"]["id"])): tuple(map(float, feature["geometry"]["coordinates"]))
+            for feature in json.loads(data)["features"]
+        }
+        return {key: (point[0], point[1]) for key, point in points.items() if all(map(math.isfinite, point))}
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        findings.warn(f"{path.name} does not hold points with an 'id', so the nodes have no positions.")
+        return {}
