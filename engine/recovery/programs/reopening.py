@@ -130,7 +130,7 @@ class _Reopening:
         return len(waiting) > 0
 
     def _tree(self, root: int) -> Ints:
-        """By closed arc: its use by trips that share an end. They can keep to a tree, which uses a link one way only."""
+        """By closed arc: its use by trips that share an end. These keep to a tree, which uses each link one way."""
         if root not in self._trees:
             tree = self._trees[root] = self._program.add_columns(len(self._closed), 0.0, 1.0)
             links = np.arange(len(self._picks))
