@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from PySide6.QtCore import QChar, QCoreApplication, QPointF
+from PySide6.QtCore import QCoreApplication, QPointF
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
 from gui import theme
 
-CHINESE_FAMILY = "Noto Sans SC"
+ARABIC_FAMILY, CHINESE_FAMILY = "IBM Plex Sans Arabic", "Noto Sans SC"
 
 
 def tr(text: str) -> str:
@@ -22,13 +22,10 @@ def load_fallback_fonts() -> None:
     import pylopdf_fonts_zh_cn
 
     arabic = fontpkg_ibm_plex_sans_arabic.ROOT / "files"
-    for script, file in (
-        (QChar.Script.Script_Arabic, arabic / "IBMPlexSansArabic-Regular.ttf"),
-        (QChar.Script.Script_Arabic, arabic / "IBMPlexSansArabic-SemiBold.ttf"),
-        (QChar.Script.Script_Han, pylopdf_fonts_zh_cn.sans_path()),
-    ):
-        for family in QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(file)))[:1]:
-            QFontDatabase.addApplicationFallbackFontFamily(script, family)
+    files = arabic / "IBMPlexSansArabic-Regular.ttf", arabic / "IBMPlexSansArabic-SemiBold.ttf"
+    for file in (*files, pylopdf_fonts_zh_cn.sans_path()):
+        QFontDatabase.addApplicationFont(str(file))
+    QFont.insertSubstitutions(theme.FONT_FAMILY, [ARABIC_FAMILY, CHINESE_FAMILY])
 
 
 @dataclass(frozen=True)
