@@ -8,12 +8,15 @@ import math
 from typing import Any
 
 from engine.compiled import kernel, portable
+from engine.recovery.search.guide import suggest_box
 from engine.recovery.search.landscape import Landscape, copy, differentiate, evaluate, find_gradient, within_budget
-from engine.recovery.search.steps import CENTRE, MOST_PLANES, TRIAL, Walker, height, lift, recall, step
+from engine.recovery.search.randomness import uniform
+from engine.recovery.search.steps import CENTRE, HOME, SUGGESTED_HIGHEST, SUGGESTED_LOWEST, MOST_PLANES, TRIAL, Walker, height, lift, recall, step
 
 _MOST_CUTS = 60  # met in one descent
 _MOST_STEPS = 40
-_OPTIMISM = 4.0  # a descent is given up when it would need this many times the gain that its planes predict
+_OPTIMISM = 3.0  # a descent is given up when it would need this many times the gain that its planes predict
+_GO, _UNGUIDED, _FINISHED = range(3)
 
 
 @portable
@@ -32,16 +35,16 @@ def descend(carriers: Any, land: Landscape, walker: Walker, to_beat: float, tole
     recall(walker, centre, value)
     differentiate(carriers, land)
     affordable = within_budget(land, centre)
-    copy(centre, trial)
+    _begin(land, walker)
     _move(land, walker, value, False)
     steps = 0
     while steps < _MOST_STEPS and cuts <= _MOST_CUTS and value > 0 and not land.stop[0]:
         change = step(land, walker, affordable)
-        hope = value + min(change * _OPTIMISM, change / _OPTIMISM)
-        if change == math.inf or (affordable and -change <= tolerance * value):
+        verdict = _judge(land, walker, change, affordable, steps, to_beat, tolerance)
+        if verdict == _FINISHED:
             break
-        if hope > to_beat and (steps > 0 or not affordable):
-            break
+        if verdict == _UNGUIDED:
+            continue
         known = recall(walker, trial, -1.0) if fresh else -1.0
         if known >= 0 and (known < value or not affordable):
             return math.inf
@@ -62,6 +65,40 @@ def descend(carriers: Any, land: Landscape, walker: Walker, to_beat: float, tole
 
 
 @kernel
+def _begin(land: Landscape, walker: Walker) -> None:
+    """Unguided steps leap between far corners, which is worth its assignments only among few links."""
+    walk, points = walker.walk[0], walker.points
+    walk.guided, walk.jump = uniform(land) > min(0.5, 5 / points.shape[1]), 0.0
+    for index in range(points.shape[1]):
+        points[TRIAL, index] = points[CENTRE, index]
+        walk.jump = max(walk.jump, abs(points[CENTRE, index] - points[HOME, index]))
+
+
+@kernel
+def _judge(
+    land: Landscape, walker: Walker, change: float, affordable: bool, steps: int, to_beat: float, tolerance: float
+) -> int:
+    """Whether a step that predicts this change is worth an assignment."""
+    walk, points = walker.walk[0], walker.points
+    if change < math.inf and (steps > 0 or not affordable):
+        if walk.value + min(change * _OPTIMISM, change / _OPTIMISM) > to_beat:
+            return _FINISHED
+        away = 0.0
+        for index in range(points.shape[1]):
+            away = max(away, abs(points[TRIAL, index] - points[HOME, index]))
+        if away < min(0.05, 0.25 * walk.jump) and walk.value > to_beat and change < 0:
+            return _FINISHED  # sliding back to where the particle came from
+    # Only a contender for the best plan needs all the digits.
+    least_gain = max(tolerance * walk.value, 0.02 * (walk.value - land.meter[0].best))
+    if change < math.inf and (-change > least_gain or not affordable):
+        return _GO
+    if not walk.guided:
+        return _FINISHED
+    walk.guided, walk.radius = False, min(walk.radius, 0.05) if affordable else 1.0
+    return _UNGUIDED
+
+
+@kernel
 def _move(land: Landscape, walker: Walker, value: float, keep_planes: bool) -> None:
     """Make the trial the centre. Old planes stay while they lie below it, as they do around a convex kink."""
     walk, trial = walker.walk[0], walker.points[TRIAL]
@@ -78,6 +115,9 @@ def _move(land: Landscape, walker: Walker, value: float, keep_planes: bool) -> N
     _take_plane(land, walker, 0, value)
     copy(trial, walker.points[CENTRE])
     walk.value = value
+    if walk.guided:
+        lowest, highest = walker.points[SUGGESTED_LOWEST], walker.points[SUGGESTED_HIGHEST]
+        suggest_box(land, trial, walker.slopes[0], walker.profile, lowest, highest)
 
 
 @kernel

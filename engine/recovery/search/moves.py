@@ -35,6 +35,26 @@ def kick(land: Landscape, market: Market, levels: Floats) -> int:
 
 
 @kernel
+def shift(land: Landscape, market: Market, levels: Floats) -> None:
+    """Move a part of one repair's money, from a thousandth to all, to another link: often a partly repaired one."""
+    giver, taker, count = _pick_repaired(land, levels), -1, 0
+    for index in range(len(levels)):
+        if index != giver and land.links[index].lower < levels[index] < land.links[index].upper:
+            count += 1
+            taker = index if uniform(land) * count < 1 else taker
+    if taker < 0 or uniform(land) < 0.4:
+        taker = _pick_unrepaired(land, market, levels, giver, False)
+    if giver < 0 or taker < 0:
+        return
+    source, target = land.links[giver], land.links[taker]
+    money = min(source.price * (levels[giver] - source.lower), target.price * (target.upper - levels[taker]))
+    money *= 1e-3 + uniform(land) ** 2
+    if money > 0:
+        levels[giver] = source.lower if source.whole else max(levels[giver] - money / source.price, source.lower)
+        levels[taker] = target.upper if target.whole else min(levels[taker] + money / target.price, target.upper)
+
+
+@kernel
 def pull(land: Landscape, levels: Floats, leader: Floats) -> None:
     """The swarm's social step: go a random part of the way to the leader, or past it, in each level."""
     for index in range(len(levels)):

@@ -13,7 +13,7 @@ from engine.recovery.search.descent import descend
 from engine.recovery.search.landscape import Landscape, copy, run
 from engine.recovery.search.pricing import Market, build_market, priced_plan
 from engine.recovery.search.randomness import uniform
-from engine.recovery.search.steps import CENTRE, Walker, build_walker
+from engine.recovery.search.steps import CENTRE, HOME, Walker, build_walker
 
 PARTICLES = 8
 ITERATIONS = 30
@@ -92,6 +92,7 @@ def _jump(land: Landscape, walker: Walker, market: Market, swarm: Swarm, done: f
     index = leader if uniform(land) < 0.15 + 0.5 * done else int(uniform(land) * len(particles))
     particle, walker.walk[0].avoided = particles[index], -1
     copy(swarm.positions[index], centre)
+    copy(centre, walker.points[HOME])
     chance = uniform(land)
     if index != leader and (particle.failures > 6 + len(centre) or particle.value == math.inf):
         particle.value, particle.failures = math.inf, 0
@@ -102,6 +103,8 @@ def _jump(land: Landscape, walker: Walker, market: Market, swarm: Swarm, done: f
         moves.fill(land, market, centre, chance < 0)
     elif chance < 0.04:
         return index, True
+    elif chance > 0.85:
+        moves.shift(land, market, centre)
     elif chance < 0.25 and index != leader:
         moves.pull(land, centre, swarm.positions[leader])
     else:

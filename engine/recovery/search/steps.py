@@ -7,13 +7,15 @@ import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
 from engine.compiled import kernel, records
+from engine.recovery.search.guide import SAMPLES
 from engine.recovery.search.landscape import Landscape, copy
 from engine.recovery.search.randomness import mix, scatter, uniform
 from engine.recovery.search.simplex import Program, build_program, minimise
 
-# `value` is the total time at the centre; `planes` counts the tangent planes in use.
-WALK = records("value radius", integers="planes avoided")
-CENTRE, TRIAL, LOWEST, HIGHEST = range(4)  # rows of `points`
+# `value` is the total time at the centre; `planes` counts the tangent planes in use; while `guided`, steps keep
+# to the suggested box; `avoided` is a link that was just dropped, or -1; `jump` is how far from HOME it began.
+WALK = records("value radius jump", integers="planes guided avoided")
+CENTRE, TRIAL, HOME, LOWEST, HIGHEST, SUGGESTED_LOWEST, SUGGESTED_HIGHEST = range(7)  # rows of `points`
 MOST_PLANES = 8
 
 
@@ -22,6 +24,7 @@ class Walker(NamedTuple):
     points: Floats
     slopes: Floats  # by plane; the first is the centre's, and the row after the last is spare
     anchors: Floats  # by plane: the levels where it touches, then the total time there
+    profile: Floats  # work space of the guide
     program: Program
     seen: Ints  # a hash table of the levels already tried
     seen_value: Floats
@@ -31,8 +34,9 @@ def build_walker(land: Landscape, evaluations: int) -> Walker:
     size, slots = len(land.links), min(4 * evaluations + 1, 1_000_003)
     slopes, anchors = np.zeros((MOST_PLANES + 1, size)), np.zeros((MOST_PLANES + 1, size + 1))
     program = build_program(len(land.cuts) + MOST_PLANES + 1, size + 1)
-    walk, points = np.zeros(1, WALK), np.zeros((4, size))
-    return Walker(walk, points, slopes, anchors, program, np.zeros(slots, np.int64), np.zeros(slots))
+    walk, points = np.zeros(1, WALK), np.zeros((7, size))
+    profile = np.zeros((size, SAMPLES))
+    return Walker(walk, points, slopes, anchors, profile, program, np.zeros(slots, np.int64), np.zeros(slots))
 
 
 @kernel
@@ -73,9 +77,10 @@ def step(land: Landscape, walker: Walker, affordable: bool) -> float:
     for index in range(size):
         link, centre = land.links[index], points[CENTRE, index]
         radius = 0.0 if link.whole and affordable else walk.radius
-        points[LOWEST, index] = max(link.lower, centre - radius)
-        points[HIGHEST, index] = min(link.upper, centre + radius)
-        slope = walker.slopes[0, index] * (1.0 if affordable else scatter(land, 4.0 if link.whole else 1.5))
+        guided = walk.guided and not link.whole
+        points[LOWEST, index] = max(points[SUGGESTED_LOWEST, index] if guided else link.lower, centre - radius)
+        points[HIGHEST, index] = min(points[SUGGESTED_HIGHEST, index] if guided else link.upper, centre + radius)
+        slope = walker.slopes[0, index] * (1.0 if affordable or guided else scatter(land, 4.0 if link.whole else 1.5))
         # Among equal choices, spend less.
         walker.program.columns[index].cost = slope / walk.value + 1e-11 * min(link.price / budget, 1e3)
     if not _solve_rounded(land, walker, walk.planes):
