@@ -1,6 +1,7 @@
 """A study: what is asked, and the scenarios finished so far. Losses are not kept, since the seed gives them again."""
 
 import math
+import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +18,7 @@ ONE_BUDGET: tuple[Kind, ...] = ("behaviour", "baselines", "links")
 Strategy = Literal["recommended"] | Baseline
 
 FIGURES = ("resilience", "total_time", "delivered_share", "spent", "converged")
+_CASE_FIGURES = struct.Struct(f"<{len(FIGURES)}d")
 MAX_SCENARIOS = 100_000  # of one hazard
 MAX_POINTS = 50  # of one sweep
 
@@ -88,6 +90,9 @@ class Trial:
     plans: tuple[Plan, ...]  # by case
     spending: Mapping[str, float] | None = None  # "links" only: money by damaged link
 
+    def figures_of(self, case: int) -> tuple[float, ...]:
+        return _CASE_FIGURES.unpack_from(self.figures, case * _CASE_FIGURES.size)
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -130,5 +135,5 @@ class Study:
         cases = len(self.design.cases)
         for sample in self.samples:
             for trial in sample.trials.values():
-                if len(trial.plans) != cases or len(trial.figures) != 8 * len(FIGURES) * cases:
+                if len(trial.plans) != cases or len(trial.figures) != _CASE_FIGURES.size * cases:
                     raise InputError(f"The stored scenarios of hazard '{sample.hazard}' do not fit their study.")

@@ -60,9 +60,9 @@ class Bench:
         """A finished scenario's resilience at a budget between or above those of its cases."""
         cases = self._design.cases
         below = max(at for at, case in enumerate(cases) if case.budget < budget)
-        known = np.frombuffer(trial.figures, "<f8")[FIGURES.index("resilience") :: len(FIGURES)].tolist()
+        known = [trial.figures_of(at)[FIGURES.index("resilience")] for at in range(len(cases))]
         if known[below + 1 : below + 2] == [known[below]]:
-            return float(known[below])  # more money than this bought nothing
+            return known[below]  # more money than this bought nothing
         scenario = drawn_scenario(sampler, self._design.search.seed, index, cases[below]._replace(budget=budget))
         score = self._today.recommend(scenario, self._search(sampler, index), [trial.plans[below]], stop=self._stop)
         return float(max(score.resilience, known[below]))

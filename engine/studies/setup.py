@@ -84,8 +84,8 @@ def stored_study(project: Project, kind: Kind) -> Study | None:
 
 def store_study(project: Project, study: Study) -> Project:
     """A project keeps one study of each kind."""
-    others = (other for other in project.studies if other.design.kind != study.design.kind)
-    return replace(project, studies=(*others, study))
+    by_kind = {each.design.kind: each for each in (*project.studies, study)}
+    return replace(project, studies=tuple(by_kind.values()))
 
 
 def drawn_scenario(sampler: Sampler, seed: int, index: int, case: Case) -> Scenario:

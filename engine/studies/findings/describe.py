@@ -1,7 +1,7 @@
 """The findings of any study, finished or not."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from engine.formats.sheet import Cell
@@ -22,15 +22,6 @@ from engine.studies.findings.parts import Column, Findings, Place, Reading, Tabl
 from engine.studies.statistics import groups_of
 from engine.studies.target import need_of
 
-TITLES: dict[Kind, str] = {
-    "level": "Resilience level",
-    "gain": "Gain over no repair",
-    "budget": "Resilience against budget",
-    "behaviour": "Carriers' behaviour",
-    "baselines": "Plan against baselines",
-    "growth": "Demand growth",
-    "links": "Critical links",
-}
 _DESCRIBERS: dict[Kind, Callable[[Reading], Findings]] = {
     "level": describe_levels,
     "gain": describe_gain,
@@ -62,8 +53,8 @@ def is_complete(study: Study) -> bool:
     return study.design.kind != "budget" or all(need_of(study, group).probe is None for group in groups_of(study))
 
 
-def scenario_table(reading: Reading) -> Table:
-    """A row for each finished scenario in each case."""
+def scenario_table(reading: Reading, places: Sequence[Place] | None = None) -> Table:
+    """A row for each of these places, or for each finished scenario in each case."""
     columns = [
         HAZARD,
         Column("scenario", "Scenario", "count"),
@@ -75,27 +66,15 @@ def scenario_table(reading: Reading) -> Table:
         Column("repairs", "Repairs", "text", "Each repaired link, and the share of its loss that is rebuilt"),
     ]
     cells = {at: case_cells(reading, case) for at, case in reading.cases.items()}
+    samples = {sample.hazard: sample for sample in reading.study.samples}
+    if places is None:
+        places = [Place(hazard, n, at) for hazard, sample in samples.items() for n in sample.trials for at in cells]
     rows: list[list[Cell]] = []
-    places = []
-    for stratum in (group.strata[0] for group in reading.groups if group.hazard):
-        hazard = stratum.sample.hazard
-        for index, figures in zip(stratum.indices, stratum.figures.tolist(), strict=True):
-            for at, case in cells.items():
-                resilience, time, delivered, spent, _ = figures[at]
-                repairs = _repairs(reading, stratum.sample.trials[index].plans[at])
-                rows.append(
-                    [
-                        hazard,
-                        index + 1,
-                        *case,
-                        resilience,
-                        None if math.isnan(time) else time,
-                        delivered,
-                        spent,
-                        repairs,
-                    ]
-                )
-                places.append(Place(hazard, index, at))
+    for hazard, index, at in places:
+        trial = samples[hazard].trials[index]
+        resilience, time, delivered, spent, _ = trial.figures_of(at)
+        figures = resilience, None if math.isnan(time) else time, delivered, spent
+        rows.append([hazard, index + 1, *cells[at], *figures, _repairs(reading, trial.plans[at])])
     return Table("scenarios", "Scenarios", columns, rows, places)
 
 

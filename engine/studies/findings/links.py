@@ -36,14 +36,14 @@ def describe_links(reading: Reading) -> Findings:
             [*row, *(values.get(link, 0.0) if reading.groups else None for values in (damaged, repaired, spent))]
         )
 
-    plots = [_ranks(reading, "Harm if lost alone", "Resilience lost (%)", {k: 100 * v for k, v in lost.items()})]
+    plots = [_ranks(reading, "Harm if lost alone", "Resilience lost", "%", {k: 100 * v for k, v in lost.items()})]
     tables = [Table("links", "Critical links", columns, rows, links=ranked)]
     sentences = [_harm_sentence(reading, ranked[0], harms[ranked[0]])] if ranked[0] in lost else []
     if reading.groups:
         often = {link: 100 * repaired.get(link, 0.0) for link in ranked}
-        plots.append(_ranks(reading, "How often repaired", "Share of scenarios (%)", often))
+        plots.append(_ranks(reading, "How often repaired", "Share of scenarios", "%", often))
         money = {link: spent.get(link, 0.0) for link in ranked}
-        plots.append(_ranks(reading, "Mean spend", f"Mean spend ({reading.money_unit})", money))
+        plots.append(_ranks(reading, "Mean spend", "Mean spend", reading.money_unit, money))
         tables.append(level_table(reading))
         dearest = max(money, key=money.__getitem__)
         if money[dearest] > 0:
@@ -69,10 +69,11 @@ def _use(reading: Reading) -> tuple[dict[str, float], dict[str, float], dict[str
     return damaged, repaired, spent
 
 
-def _ranks(reading: Reading, title: str, axis: str, values: Mapping[str, float]) -> Plot:
+def _ranks(reading: Reading, title: str, axis: str, unit: str, values: Mapping[str, float]) -> Plot:
     top = sorted(values, key=lambda link: -values[link])[:_CHARTED]
     series = Series(title, range(len(top)), [values[link] for link in top], shade=0)
-    return Plot(title, "ranks", "Link", axis, [series], [reading.link_name(link) for link in top], link_values=values)
+    names = [reading.link_name(link) for link in top]
+    return Plot(title, "ranks", "Link", f"{axis} ({unit})", [series], names, link_values=values, link_unit=unit)
 
 
 def _harm_sentence(reading: Reading, link: str, harm: Harm) -> str:

@@ -91,6 +91,7 @@ class Plot:
     categories: Sequence[str] = ()
     mark: tuple[float, str] | None = None  # a level to draw across the plot, and its name
     link_values: Mapping[str, float] = field(default_factory=dict)  # the same measure for all links, for a map
+    link_unit: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,95 @@
+"""A study's plot: bars, curves with their intervals, or a point for each scenario."""
+
+import math
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QFontMetrics
+
+from engine.studies.findings.parts import Plot, Series
+from gui import theme
+from gui.charts.base import TEXT_PIXELS, Chart, pen
+
+MOST_POINTS = 3000  # of a plot; more would slow each redraw and hide one another
+_COLOURS = tuple(colour for colour in theme.SERIES if colour != theme.INK)  # ink is for the overall figure
+_SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star")
+_CLUSTER = 0.76  # of the distance between two categories
+
+
+class StudyChart(Chart):
+    scenario_picked = Signal(object)  # the Place of a point that was clicked
+
+    def show_plot(self, plot: Plot) -> None:
+        self.reset()
+        lying = plot.shape == "ranks"
+        self.set_titles(*((plot.y_label, plot.x_label) if lying else (plot.x_label, plot.y_label)))
+        self.x_axis.showLabel(lying or bool(plot.x_label))
+        self.plotItem.invertY(lying)
+        along, across = (self.y_axis, self.x_axis) if lying else (self.x_axis, self.y_axis)
+        along.setGrid(False)
+        along.setTicks(None)
+        across.setGrid(255)
+        across.setTicks(None)
+        across.setZValue(-1000)
+        if plot.categories:
+            room = 150 if lying else max(60, 460 // len(plot.categories))
+            metrics = QFontMetrics(theme.font(TEXT_PIXELS))
+            names = [metrics.elidedText(name, Qt.TextElideMode.ElideRight, room) for name in plot.categories]
+            self.set_categories(names, along)
+        for number, (series, symbol) in enumerate(zip(plot.series, cycle(_SYMBOLS))):
+            colour = theme.INK if series.shade is None else _COLOURS[series.shade % len(_COLOURS)]
+            if plot.shape == "lines":
+                self._add_curve(series, colour, symbol)
+            elif plot.shape == "points":
+                self._add_scenarios(series, colour, symbol, MOST_POINTS // len(plot.series)).setZValue(-number)
+            else:
+                self._add_cluster(plot, number, colour)
+        if plot.mark:
+            self.add_rule(plot.mark[0], name=plot.mark[1])
+        self._frame(plot)
+
+    def _add_curve(self, series: Series, colour: str, symbol: str) -> None:
+        self.add_line(series.x, series.y, colour, series.name, symbol=symbol)
+        if series.intervals:
+            low, high = zip(*(interval or (None, None) for interval in series.intervals), strict=True)
+            self.add_band(series.x, low, high, colour)
+
+    def _add_scenarios(self, series: Series, colour: str, symbol: str, most: int) -> pg.ScatterPlotItem:
+        step = 1 + len(series.x) // most
+        points = self.add_points(series.x[::step], series.y[::step], colour, series.name, symbol)
+        points.setPointData(list(range(0, len(series.x), step)))
+        points.places = series.places
+        points.sigClicked.connect(self._on_clicked)
+        return points
+
+    def _on_clicked(self, item: Any, spots: Any) -> None:
+        self.scenario_picked.emit(item.places[spots[0].data()])
+
+    def _add_cluster(self, plot: Plot, number: int, colour: str) -> None:
+        series, width = plot.series[number], _CLUSTER / len(plot.series)
+        places = np.array(series.x, dtype=np.float64) + (number + 0.5) * width - _CLUSTER / 2
+        lying = plot.shape == "ranks"
+        self.add_bars(places.tolist(), series.y, colour, "" if lying else series.name, 0.92 * width, lying)
+        whiskers = [(x, *interval) for x, interval in zip(places, series.intervals, strict=False) if interval]
+        if whiskers:
+            x, low, high = np.array(whiskers).T
+            lines = {"beam": width / 4, "pen": pen(theme.INK, 1.2)}
+            self.plotItem.addItem(pg.ErrorBarItem(x=x, y=low, top=high - low, bottom=0 * low, **lines))
+
+    def _frame(self, plot: Plot) -> None:
+        """Bars start at 0, and a curve's axis is never so short that noise looks like a trend."""
+        x = [value for series in plot.series for value in series.x] or [0.0]
+        y = [value for series in plot.series for value in series.y]
+        y += [end for series in plot.series for interval in series.intervals if interval for end in interval]
+        y = [value for value in (*y, *(plot.mark or ())[:1]) if isinstance(value, float) and math.isfinite(value)]
+        low, high = min(y, default=0.0), max(y, default=1.0)
+        if plot.categories:
+            along, across = (-0.6, len(plot.categories) - 0.4), (min(low, 0.0), 1.05 * high or 1.0)
+        else:
+            x_margin, y_margin = 0.03 * (max(x) - min(x)) or 0.5, max(0.05 * (high - low), 0.02)
+            along, across = (min(x) - x_margin, max(x) + x_margin), (low - y_margin, high + y_margin)
+        x_range, y_range = (across, along) if plot.shape == "ranks" else (along, across)
+        self.plotItem.setRange(xRange=x_range, yRange=y_range, padding=0)

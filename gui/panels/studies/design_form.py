@@ -1,0 +1,199 @@
+"""Choosing a study and its settings."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QLocale, QSize, Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QListWidgetItem, QToolButton, QVBoxLayout, QWidget
+
+from engine.hazards.starting import hazards_of
+from engine.model.errors import InputError
+from engine.model.scenario import BEHAVIOURS
+from engine.model.study import KINDS, ONE_BUDGET, Design, Kind
+from engine.studies.setup import stored_study, suggested_budgets
+from gui import numbers, summary, theme, widgets
+from gui.document.document import Document
+from gui.document.refresher import Refresher
+from gui.panels.fields import Field
+from gui.panels.studies import wording
+from gui.panels.table_model import Column
+
+_ICONS = ("gauge", "chart-column", "wallet", "truck", "scale", "trending-up", "route")
+_ROW_PIXELS = 26
+
+
+class DesignForm(QWidget):
+    """Each kind keeps its own settings: those typed, or else those of its stored study, or else suggested ones."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._typed: dict[Kind, Design] = {}
+        self._hazard_names: list[str] = []
+        self.design = Design()
+        self.kinds = QListWidget(iconSize=QSize(16, 16), accessibleName=self.tr("Study"))
+        for kind, icon in zip(KINDS, _ICONS, strict=True):
+            item = QListWidgetItem(theme.icon(icon, theme.ACCENT), wording.title(kind), self.kinds)
+            item.setSizeHint(QSize(0, _ROW_PIXELS))
+            item.setToolTip(widgets.tooltip(wording.question(kind)))
+        self.kinds.setFixedHeight(_ROW_PIXELS * len(KINDS) + 4)
+        self.kinds.setCurrentRow(0)
+        self.hazards: dict[str, QCheckBox] = {}
+        self._hazard_rows = QVBoxLayout(spacing=3)
+        self._hazard_rows.setContentsMargins(0, 4, 0, 2)
+        self.advanced = QToolButton(text=self.tr("Advanced"), checkable=True, icon=theme.icon("sliders-horizontal"))
+        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+        self.fields: dict[str, Field] = {}
+        self._form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
+        self._form.addRow(self.tr("Hazards"), self._hazard_rows)
+        self._add_fields()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(12, 10, 12, 10)
+        layout.setSpacing(10)
+        layout.addWidget(self.kinds)
+        layout.addLayout(self._form)
+        layout.addStretch()
+
+        self.kinds.currentRowChanged.connect(self.refresh)
+        self.advanced.toggled.connect(self.refresh)
+        document.replaced.connect(self._forget)
+        Refresher(self, self.refresh, document.changed, document.replaced)
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[max(0, self.kinds.currentRow())]
+
+    def finish(self) -> bool:
+        """Take what is being typed. False if a field that counts holds something invalid."""
+        shown = [field for field in self.fields.values() if field.isVisibleTo(self)]
+        for field in shown:
+            field.finish()
+        if invalid := [field for field in shown if field.error.text()]:
+            invalid[0].setFocus()
+        return not invalid
+
+    def refresh(self) -> None:
+        project, before = self._document.project, self.design
+        names = [hazard.name for hazard in hazards_of(project)]
+        design = self._current()
+        self.design = design = replace(design, hazards=tuple(name for name in design.hazards if name in names))
+        if names != self._hazard_names:
+            self._list_hazards(names)
+        for name, box in self.hazards.items():
+            box.setChecked(name in (design.hazards or names))
+        kind, advanced = design.kind, self.advanced.isChecked()
+        for name, value, visible in (
+            ("scenarios", design.scenarios, True),
+            ("budgets", "; ".join(map(numbers.edit_text, design.budgets)), True),
+            ("growths", "; ".join(numbers.edit_text(100 * growth) for growth in design.growths), kind == "growth"),
+            ("target", design.target, kind in ("budget", "growth")),
+            ("behaviour", design.behaviour, kind != "behaviour"),
+            ("method", design.search.method, advanced),
+            ("seed", design.search.seed, advanced),
+        ):
+            self.fields[name].show_values([value], discard_typing=kind != before.kind)
+            self._form.setRowVisible(self.fields[name], visible)
+        self.fields["budgets"].set_unit(project.network.settings.money_unit)
+        self._budget_hint.setText(self.tr("For several, write 2000; 4000"))
+        self._form.setRowVisible(self._budget_hint, kind not in ONE_BUDGET and len(design.budgets) == 1)
+        self.changed.emit()
+
+    def _current(self) -> Design:
+        project, kind = self._document.project, self.kind
+        if kind in self._typed:
+            return self._typed[kind]
+        if stored := stored_study(project, kind):
+            return stored.design
+        # A study not yet set up goes on from the last one that was.
+        last = next(reversed(self._typed.values()), Design(behaviour=project.scenario.behaviour, search=project.search))
+        if self._typed and kind != "budget" and len(last.budgets) == 1:
+            return replace(last, kind=kind)
+        try:
+            budgets = suggested_budgets(project, kind)
+        except InputError:  # running the study will say what is wrong
+            budgets = (project.scenario.budget or 1000.0,)
+        return replace(last, kind=kind, budgets=budgets)
+
+    def _add_fields(self) -> None:
+        def add(name: str, title: str, read: Callable[[Any], Any], tip: str, **column: Any) -> None:
+            self.fields[name] = Field(Column(title, str, tip=tip, **column), partial(self._commit, name, read))
+            self._form.addRow(title, self.fields[name])
+
+        tip = self.tr("More scenarios narrow the 95 % interval. Finished ones are kept when you ask for more.")
+        add("scenarios", self.tr("Scenarios"), whole, tip, kind="number", unit=self.tr("a hazard"))
+        add("budgets", self.tr("Budget"), _several, self.tr("Money for repairs after one disaster."))
+        self._budget_hint = widgets.label(role="hint")
+        self._form.addRow("", self._budget_hint)
+        tip = self.tr("Added to all of today's demand. Separate the steps with semicolons.")
+        add("growths", self.tr("Growth"), _percentages, tip, unit="%")
+        tip = self.tr("The resilience level wanted. 1 is the service before the disaster.")
+        add("target", self.tr("Target"), float, tip, kind="number", unit=self.tr("resilience"))
+        choices = {"so": self.tr("Are coordinated"), "ue": self.tr("Choose their own routes")}
+        tip = "\n".join(map(summary.behaviour_name, BEHAVIOURS))
+        add("behaviour", self.tr("Carriers"), str, tip, kind="choice", choices=choices)
+        self._form.addRow(self.advanced)
+        self.advanced.setFixedSize(self.advanced.sizeHint())
+        choices = {"best": self.tr("Best plan"), "pso": self.tr("The paper's swarm")}
+        add("method", self.tr("Search"), str, self.tr("How each plan is found."), kind="choice", choices=choices)
+        add("seed", self.tr("Seed"), whole, self.tr("The same seed draws the same scenarios."), kind="number")
+
+    def _commit(self, name: str, read: Callable[[Any], Any], typed: Any) -> None:
+        values = {name: read(typed)}
+        if name in ("method", "seed"):
+            values = {"search": replace(self.design.search, **values)}
+        self._keep(replace(self.design, **values))
+
+    def _keep(self, design: Design) -> None:
+        self._typed.pop(design.kind, None)
+        self._typed[design.kind] = design
+        self.refresh()
+
+    def _list_hazards(self, names: list[str]) -> None:
+        for box in self.hazards.values():
+            box.hide()
+            box.deleteLater()
+        self._hazard_names, self.hazards = names, {}
+        previous: QWidget = self.kinds
+        for name in names:
+            short = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 170)
+            box = self.hazards[name] = QCheckBox(widgets.menu_text(short))
+            box.clicked.connect(self._on_hazard_clicked)
+            self._hazard_rows.addWidget(box)
+            self.setTabOrder(previous, box)
+            previous = box
+
+    def _on_hazard_clicked(self) -> None:
+        chosen = tuple(name for name, box in self.hazards.items() if box.isChecked())
+        if chosen:
+            self._keep(replace(self.design, hazards=() if len(chosen) == len(self.hazards) else chosen))
+        else:
+            self._document.announced.emit(self.tr("A study needs at least one hazard."))
+            self.refresh()
+
+    def _forget(self) -> None:
+        self._typed.clear()
+
+
+def whole(number: float) -> int:
+    if not float(number).is_integer():
+        raise InputError(wording.tr("Enter a whole number."))
+    return int(number)
+
+
+def _several(text: str) -> tuple[float, ...]:
+    """Semicolons part the numbers, and so do spaces unless the locale writes thousands with them."""
+    parts = re.split(";" if QLocale().groupSeparator().isspace() else r";|,?\s+", text)
+    try:
+        return tuple(numbers.parse_number(part) for part in [part for part in parts if part.strip()] or [""])
+    except InputError as error:
+        raise InputError(wording.tr("{0} Put semicolons between several.").format(error)) from error
+
+
+def _percentages(text: str) -> tuple[float, ...]:
+    return tuple(number / 100 for number in _several(text.replace("%", " ")))

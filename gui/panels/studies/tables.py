@@ -1,0 +1,138 @@
+"""A study's tables, one to a tab."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+
+from engine.studies.findings.parts import Place, Table
+from gui.document.document import Document
+from gui.panels.studies import wording
+from gui.panels.table_model import Column, TableModel
+from gui.panels.table_view import TablePanel
+
+SCENARIOS = "scenarios"
+
+
+class StudyTables(QWidget):
+    """The last tab lists the scenarios. Those can be many, so they are asked for only while it is open."""
+
+    scenarios_wanted = Signal()
+    scenario_picked = Signal(object)  # its Place
+    scenario_activated = Signal()  # a double click or Enter
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._tables: dict[str, Table | None] = {}
+        self._panels: dict[str, TablePanel] = {}
+        self.tabs = QTabBar(expanding=False, accessibleName=self.tr("Tables"))
+        self.bar = QHBoxLayout()
+        self.bar.setContentsMargins(6, 2, 10, 2)
+        self.bar.addWidget(self.tabs, 1)
+        self._layout = QVBoxLayout(self, spacing=0)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.addLayout(self.bar)
+        self.tabs.currentChanged.connect(self._on_tab)
+        document.selection_changed.connect(self._follow_selection)
+
+    @property
+    def key(self) -> str:
+        return self.tabs.tabData(self.tabs.currentIndex()) or ""
+
+    @property
+    def table(self) -> Table | None:
+        return self._tables.get(self.key)
+
+    @property
+    def panel(self) -> TablePanel:
+        return self._panels[self.key]
+
+    def clear(self) -> None:
+        for panel in self._panels.values():
+            for widget in (panel, panel.filter):
+                widget.hide()
+                widget.deleteLater()
+        self._panels, self._tables = {}, {}
+        self._set_tabs({})
+
+    def show_tables(self, tables: Sequence[Table], scenarios: Table | None) -> None:
+        self._tables = {**{table.key: table for table in tables}, SCENARIOS: scenarios}
+        self._set_tabs({**{table.key: table.title for table in tables}, SCENARIOS: self.tr("Scenarios")})
+        self._fill()
+
+    def _set_tabs(self, titles: dict[str, str]) -> None:
+        if list(titles) != [self.tabs.tabData(index) for index in range(self.tabs.count())]:
+            kept = self.key
+            with QSignalBlocker(self.tabs):
+                while self.tabs.count():
+                    self.tabs.removeTab(0)
+                for key, title in titles.items():
+                    self.tabs.setTabData(self.tabs.addTab(title), key)
+                self.tabs.setCurrentIndex(list(titles).index(kept) if kept in titles else 0)
+
+    def _on_tab(self) -> None:
+        self._fill()
+        if self.table is None:
+            self.scenarios_wanted.emit()
+
+    def _fill(self) -> None:
+        table = self.table
+        if self.key not in self._panels:
+            self._panels[self.key] = self._new_panel()
+        for key, panel in self._panels.items():
+            panel.setVisible(key == self.key)
+            panel.filter.setVisible(key == self.key)
+        if table is None:
+            return
+        model = self.panel.model
+        columns = [_column(table, number) for number in range(len(table.columns))]
+        if refit := len(columns) != len(model.columns):
+            model.set_rows([])
+        model.set_columns(columns)
+        names: list[Any] = [*(table.links or table.places)]
+        model.set_rows(zip([*names, *range(len(names), len(table.rows))], table.rows, strict=True))
+        if refit:
+            self.panel.view.fit_columns()
+            self.panel.view.horizontalHeader().setStretchLastSection(table.columns[-1].style == "text")
+            self._follow_selection()
+
+    def _new_panel(self) -> TablePanel:
+        panel = TablePanel(TableModel([], key=lambda row: row[0]), filterable=False)
+        panel.view.setAccessibleName(self.tabs.tabText(self.tabs.currentIndex()))
+        panel.view.keys_selected.connect(self._on_selected)
+        panel.view.activated.connect(self._on_activated)
+        panel.layout().setSpacing(0)  # type: ignore[union-attr]
+        panel.filter.setFixedWidth(160)
+        self.bar.insertWidget(1, panel.filter)
+        self._layout.addWidget(panel, 1)
+        return panel
+
+    def _on_selected(self, keys: list[Any]) -> None:
+        if self.table and self.table.links:
+            self._document.select(links=keys)
+        elif keys and isinstance(keys[0], Place):
+            self.scenario_picked.emit(keys[0])
+
+    def _on_activated(self) -> None:
+        if self.table and self.table.links:
+            self._document.reveal(links=self.panel.view.selected_keys())
+        elif any(isinstance(key, Place) for key in self.panel.view.selected_keys()):
+            self.scenario_activated.emit()
+
+    def _follow_selection(self) -> None:
+        if self.table and self.table.links:
+            self.panel.view.select_keys(self._document.selection.links)
+
+
+def _column(table: Table, number: int) -> Column:
+    column = table.columns[number]
+    kind: Any = {"text": "text", "share": "percent"}.get(column.style, "number")
+    value = partial(_cell, number)
+    return Column(column.title, value, kind, column.unit, wording.decimals(column.style), tip=column.hint)
+
+
+def _cell(number: int, row: tuple[Any, Sequence[Any]]) -> Any:
+    return row[1][number]

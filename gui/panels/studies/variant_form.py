@@ -1,0 +1,172 @@
+"""The settings of one variant of a hazard, and the map tools that place it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
+
+from engine.model.hazard import Area, Epicentre, LossRange, NamedLinks, RandomLinks, Variant, Warehouses
+from gui import widgets
+from gui.canvas.tools import DrawAreaTool, PickLinkTool, PickPointTool
+from gui.canvas.view import MapView
+from gui.panels.fields import Field
+from gui.panels.studies import wording
+from gui.panels.studies.design_form import whole
+from gui.panels.table_model import Column, Edit, TableModel
+from gui.panels.table_view import TablePanel
+
+_FIRST_LOSS = (0.6, 0.8)
+
+
+class VariantForm(QWidget):
+    """`commit` gets the changed variant, and may raise InputError."""
+
+    def __init__(self, map_view: MapView, commit: Callable[[Variant], None]) -> None:
+        super().__init__()
+        self._map, self._commit = map_view, commit
+        self._variant: Any = None
+        self._tools = {
+            NamedLinks: PickLinkTool(self, self.tr("Click links to add or remove them. Esc ends.")),
+            Epicentre: PickPointTool(self, self.tr("Click where the epicentre is.")),
+            Area: DrawAreaTool(self),
+        }
+        for tool in self._tools.values():
+            tool.picked.connect(self._on_picked)
+        self.pick = widgets.button("", "mouse-pointer-click")
+        self.pick.setCheckable(True)
+        self.randomise = widgets.button(self.tr("Random"), "dices")
+        self.randomise.setToolTip(
+            widgets.tooltip(self.tr("Let each scenario have its own epicentre, along the links."))
+        )
+        self.add_selected = widgets.button(self.tr("Add selected"))
+        self.add_selected.setToolTip(widgets.tooltip(self.tr("Add the links that are selected on the map.")))
+        self.links = self._link_table()
+        self.fields: dict[str, Field] = {}
+        self._form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
+        self._add_fields()
+
+        buttons, layout = QHBoxLayout(), QVBoxLayout(self)
+        for button in (self.pick, self.randomise, self.add_selected):
+            buttons.addWidget(button)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(self._form)
+        layout.addLayout(buttons)
+        layout.addWidget(self.links, 1)
+        layout.addStretch()
+
+        self.pick.toggled.connect(self._use_tool)
+        self.randomise.clicked.connect(lambda: self._change(centre=None))
+        self.add_selected.clicked.connect(self._add_selected)
+        map_view.escaped.connect(self.stop_picking)
+
+    def show_variant(self, variant: Variant, another: bool) -> None:
+        """`another` tells a different variant from the same one after an edit."""
+        if another:
+            self.stop_picking()
+        self._variant = variant
+        low, high = getattr(variant, "loss", (None, None))
+        values = {name: getattr(variant, name, None) for name in ("weight", "count", "radius")}
+        for name, value in {**values, "low": low, "high": high}.items():
+            self.fields[name].show_values([value], discard_typing=another)
+            self._form.setRowVisible(self.fields[name], value is not None)
+        self.fields["count"].set_unit(self.tr("links") if isinstance(variant, RandomLinks) else self.tr("warehouses"))
+        self.fields["radius"].set_unit(wording.distance_unit(self._map.document.project.network))
+        for name in ("low", "high"):
+            self.fields[name].set_unit(
+                self.tr("at the centre") if isinstance(variant, Epicentre) else self.tr("of capacity")
+            )
+        texts = {
+            NamedLinks: self.tr("Pick links"),
+            Epicentre: self.tr("Place on the map"),
+            Area: self.tr("Draw the area"),
+        }
+        self.pick.setText(texts.get(type(variant), ""))
+        self.pick.setVisible(not isinstance(variant, RandomLinks | Warehouses))
+        self.randomise.setVisible(isinstance(variant, Epicentre))
+        self.randomise.setEnabled(getattr(variant, "centre", None) is not None)
+        self.add_selected.setVisible(isinstance(variant, NamedLinks))
+        self.links.setVisible(isinstance(variant, NamedLinks))
+        self.links.model.set_rows(variant.losses.items() if isinstance(variant, NamedLinks) else ())
+
+    def stop_picking(self) -> None:
+        self.pick.setChecked(False)
+
+    def _add_fields(self) -> None:
+        def add(name: str, title: str, kind: Any, commit: Callable[[Any], None], tip: str = "") -> None:
+            self.fields[name] = Field(Column(title, str, kind, tip=tip), commit)
+            self._form.addRow(title, self.fields[name])
+
+        add("count", self.tr("Hits"), "number", lambda count: self._change(count=whole(count)))
+        tip = self.tr("Loss falls evenly with distance, to nothing at this radius.")
+        add("radius", self.tr("Radius"), "number", lambda radius: self._change(radius=radius), tip)
+        tip = self.tr("Each link's loss is drawn evenly between the least and the most.")
+        add("low", self.tr("Least loss"), "percent", partial(self._change_loss, 0), tip)
+        add("high", self.tr("Most loss"), "percent", partial(self._change_loss, 1), tip)
+        tip = self.tr("A variant with twice the weight is drawn twice as often.")
+        add("weight", self.tr("Weight"), "number", lambda weight: self._change(weight=weight), tip)
+
+    def _link_table(self) -> TablePanel:
+        columns = [
+            Column(self.tr("Link"), lambda row: row[0]),
+            Column(self.tr("Least loss"), lambda row: row[1][0], "percent", editable=True, name="low"),
+            Column(self.tr("Most loss"), lambda row: row[1][1], "percent", editable=True, name="high"),
+        ]
+        model = TableModel(columns, key=lambda row: row[0], commit=self._edit_links)
+        panel = TablePanel(model, self.tr("Pick links on the map."), filterable=False)
+        panel.setMinimumHeight(130)
+        panel.view.setAccessibleName(self.tr("Named links"))
+        panel.view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        panel.view.share_selection(self._map.document, "links")
+        panel.view.delete_requested.connect(self._remove_selected)
+        return panel
+
+    def _change(self, **values: Any) -> None:
+        self._commit(replace(self._variant, **values))
+
+    def _change_loss(self, end: int, value: float) -> None:
+        self._change(loss=_with_end(self._variant.loss, end, value))
+
+    def _edit_links(self, edits: list[Edit]) -> None:
+        losses = dict(self._variant.losses)
+        for (link, _), column, value in edits:
+            losses[link] = _with_end(losses[link], int(column.name == "high"), value)
+        self._change(losses=losses)
+
+    def _add(self, links: list[str]) -> None:
+        """With the range of the link before them."""
+        losses = self._variant.losses
+        loss = next(reversed(losses.values()), _FIRST_LOSS)
+        self._change(losses={**losses, **{link: loss for link in links if link not in losses}})
+
+    def _remove(self, links: set[str]) -> None:
+        self._change(losses={link: loss for link, loss in self._variant.losses.items() if link not in links})
+
+    def _add_selected(self) -> None:
+        document = self._map.document
+        if not document.selection.links:
+            document.announced.emit(self.tr("Select links on the map first."))
+        self._add([link for link in document.project.network.links if link in document.selection.links])
+
+    def _remove_selected(self) -> None:
+        self._remove(set(self.links.view.selected_keys()))
+
+    def _use_tool(self, picking: bool) -> None:
+        self._map.set_tool(self._tools.get(type(self._variant)) if picking else None)
+        if picking:
+            self._map.setFocus()
+
+    def _on_picked(self, picked: Any) -> None:
+        if not isinstance(self._variant, NamedLinks):
+            self.stop_picking()
+            self._change(**{"centre" if isinstance(self._variant, Epicentre) else "outline": picked})
+        elif picked in self._variant.losses:
+            self._remove({picked})
+        else:
+            self._add([picked])
+
+
+def _with_end(loss: LossRange, end: int, value: float) -> LossRange:
+    """The other end gives way, so that the two can be typed in either order."""
+    return (min(loss[0], value), value) if end else (value, max(loss[1], value))

@@ -1,0 +1,105 @@
+"""Studies and hazards in words, the same in the window and in the PDF."""
+
+from PySide6.QtCore import QCoreApplication
+
+from engine.model.errors import listing
+from engine.model.hazard import Area, Epicentre, LossRange, NamedLinks, RandomLinks, Variant, Warehouses
+from engine.model.network import Mode, Network
+from engine.model.study import Kind
+from engine.studies.findings.parts import Style
+from gui.numbers import format_amount, format_number, format_percent
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("studies", text)
+
+
+def show(value: float | None, style: Style) -> str:
+    if style == "share":
+        return format_percent(value, 0 if value is None or round(100 * value, 1).is_integer() else 1)
+    return format_number(value, decimals(style))
+
+
+def show_in_table(value: float | None, style: Style) -> str:
+    """Shares have the same decimals all down a column."""
+    return format_percent(value, 1) if style == "share" else show(value, style)
+
+
+def decimals(style: Style) -> int | None:
+    return {"count": 0, "ratio": 3, "variance": 4, "share": 1}.get(style)
+
+
+def title(kind: Kind) -> str:
+    return {
+        "level": tr("Resilience level"),
+        "gain": tr("Gain over no repair"),
+        "budget": tr("Budget needed"),
+        "behaviour": tr("Carriers' behaviour"),
+        "baselines": tr("Plan against baselines"),
+        "growth": tr("Demand growth"),
+        "links": tr("Critical links"),
+    }[kind]
+
+
+def question(kind: Kind) -> str:
+    return {
+        "level": tr("How much service does the network keep after a disaster, once the budget is spent on repairs?"),
+        "gain": tr("How much better off is the network with repairs than without?"),
+        "budget": tr("How does resilience grow with the budget, and how much money does a target take?"),
+        "behaviour": tr("Does it matter whether carriers are coordinated or choose their own routes?"),
+        "baselines": tr("Is a plan that foresees the carriers' reaction better than simpler ways to spend the money?"),
+        "growth": tr("How does resilience change as demand grows, and which budget would keep it up?"),
+        "links": tr("Which links hurt most when lost, and which take the repair money?"),
+    }[kind]
+
+
+def mode_name(mode: Mode) -> str:
+    return {"road": tr("Road"), "rail": tr("Rail"), "waterway": tr("Waterway"), "transfer": tr("Transfer")}[mode]
+
+
+def distance_unit(network: Network) -> str:
+    return tr("km") if network.settings.crs else tr("map units")
+
+
+def variant_text(variant: Variant, network: Network, most_named: int = 4) -> str:
+    match variant:
+        case RandomLinks():
+            text = tr("1 random link") if variant.count == 1 else tr("{0} random links").format(variant.count)
+        case Warehouses(count=1):
+            text = tr("Links at 1 warehouse")
+        case Warehouses():
+            text = tr("Links at {0} neighbouring warehouses").format(variant.count)
+        case Area():
+            text = tr("Links in an area") if variant.outline else tr("Area, not drawn yet")
+        case Epicentre():
+            where = tr("Random epicentre") if variant.centre is None else tr("Placed epicentre")
+            text = tr("{0}, radius {1}").format(where, format_amount(variant.radius, distance_unit(network)))
+        case NamedLinks():
+            by_range: dict[LossRange, list[str]] = {}
+            for link, loss in variant.losses.items():
+                by_range.setdefault(loss, []).append(link)
+            parts = [
+                (tr("Link {0}: {1}") if len(links) == 1 else tr("Links {0}: {1}")).format(
+                    listing(links, most_named), _loss_text(loss)
+                )
+                for loss, links in sorted(by_range.items(), reverse=True)
+            ]
+            return "; ".join([*parts[:most_named], *["…"] * (len(parts) > most_named)]) or tr("Named links: none yet")
+    return f"{text}: {_loss_text(variant.loss)}"
+
+
+def time_left(seconds: float) -> str:
+    if seconds < 90:
+        return tr("about {0} s left").format(format_number(max(1, seconds), 0))
+    if seconds < 5400:
+        return tr("about {0} min left").format(format_number(seconds / 60, 0))
+    return tr("about {0} h left").format(format_number(seconds / 3600, 1))
+
+
+def _loss_text(loss: LossRange) -> str:
+    low, high = loss
+    if low == 1:
+        return tr("destroyed")
+    if low == high:
+        return tr("{0} lost").format(format_percent(high))
+    return tr("{0}–{1} lost").format(format_number(100 * low), format_percent(high))

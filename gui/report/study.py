@@ -1,0 +1,183 @@
+"""The report of a study: the answer with its chart and table, then the rest, the hazards, and how to repeat it."""
+
+import textwrap
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from engine.model.errors import InputError
+from engine.model.network import MODES
+from engine.model.project import Project
+from engine.model.scenario import Search
+from engine.model.study import Design, Study
+from engine.studies.findings.describe import scenario_table
+from engine.studies.findings.parts import OVERALL, Plot, Table
+from engine.studies.statistics import shares_of
+from gui import summary
+from gui.canvas.render import paint_map
+from gui.canvas.styles import MapStyle, plan_style, value_style
+from gui.charts.base import paint_chart
+from gui.charts.study import StudyChart
+from gui.numbers import format_number, format_percent
+from gui.panels.studies import wording
+from gui.panels.studies.digest import Digest, digest_of
+from gui.report.pages import Column, Report, Strong
+from gui.report.text import tr
+
+MOST_LINKS = 40  # in the ranking; the CSV holds them all
+HARDEST = 10
+_CHART_HEIGHT, _MAP_HEIGHT, _COMMAND_WIDTH = 270, 340, 80
+
+
+def write_study_report(project: Project, study: Study, path: Path) -> None:
+    study_report(project, study).write(path)
+
+
+def study_report(project: Project, study: Study) -> Report:
+    """Raises InputError if the study is outdated."""
+    digest, kind = digest_of(project, study), study.design.kind
+    if not digest.current:
+        raise InputError(tr("The study is outdated, because the network or a hazard has changed. Run it again."))
+    findings = digest.findings
+    report = Report(tr("Resilience study"), wording.title(kind), project.title)
+    report.lead(findings.answer)
+    for warning in findings.warnings:
+        report.callout(f"{tr('Warning:')} {warning}", "warning")
+    report.paragraph(_scope(digest))
+    for plot in findings.plots[:1]:
+        add_plot(report, project, plot)
+    report.note(
+        tr(
+            "A scenario's resilience is total transport time before the disaster divided by total transport time after "
+            "repair: 1 when service is as good as before, and 0 while any freight is stranded. A resilience level is "
+            "the mean over scenarios. Its 95 % interval covers the chance in drawing them, and no error in the inputs."
+        )
+    )
+    for table in findings.tables:
+        add_table(report, table)
+    if len(findings.plots) > 1:
+        report.heading(tr("More charts"))
+        for plot in findings.plots[1:]:
+            add_plot(report, project, plot)
+    _add_hardest(report, project, digest)
+    _add_hazards(report, project, digest)
+    _add_repetition(report, project, study)
+    return report
+
+
+def add_plot(report: Report, project: Project, plot: Plot) -> None:
+    chart = StudyChart()
+    chart.show_plot(plot)
+    report.subheading(plot.title)
+    if plot.link_values:
+        _add_map(report, project, value_style(project.network, plot.link_values, plot.title, plot.link_unit))
+    report.widget_figure(lambda painter, rect: paint_chart(painter, rect, chart), _CHART_HEIGHT)
+    chart.deleteLater()
+
+
+def add_table(report: Report, table: Table) -> None:
+    shown = replace(table, rows=table.rows[:MOST_LINKS]) if table.links else table
+    report.subheading(table.title)
+    report.table(
+        [Column(column.title, column.unit, column.style == "text") for column in table.columns],
+        [list(map(Strong, row)) if row[0] == OVERALL else row for row in shown.texts(wording.show_in_table)],
+    )
+    if len(shown.rows) < len(table.rows):
+        note = tr("The first {0} of {1} links. The CSV export holds them all.")
+        report.note(note.format(format_number(len(shown.rows)), format_number(len(table.rows))))
+    report.note(" ".join(f"{column.title}: {_sentence(column.hint)}" for column in table.columns if column.hint))
+
+
+def _sentence(hint: str) -> str:
+    return f"{hint[0].lower()}{hint[1:]}."
+
+
+def _add_map(report: Report, project: Project, style: MapStyle) -> None:
+    if any(node.position for node in project.network.nodes.values()):
+        report.figure(partial(_paint_map, project, style), _MAP_HEIGHT, framed=True)
+
+
+def _paint_map(project: Project, style: MapStyle, painter: QPainter, rect: QRectF) -> None:
+    paint_map(painter, rect, project, style)
+
+
+def _scope(digest: Digest) -> str:
+    design = digest.study.design
+    hazards = summary.join([summary.isolated(hazard) for hazard in digest.samplers])
+    text = (
+        tr("The study draws {0} scenarios of {1}.")
+        if len(digest.samplers) == 1
+        else tr("The study draws {0} scenarios each of {1}.")
+    )
+    carriers = "" if design.kind == "behaviour" else f" {summary.behaviour_name(design.behaviour)}."
+    return text.format(format_number(design.scenarios), hazards) + carriers
+
+
+def _add_hardest(report: Report, project: Project, digest: Digest) -> None:
+    if (hardest := digest.hardest) is None:
+        return
+    table = scenario_table(digest.reading, digest.hardest_places(HARDEST))
+    report.heading(tr("The hardest scenarios"))
+    add_table(report, replace(table, title=tr("Those with the least resilience")))
+    scenario = digest.scenario(hardest)
+    report.subheading(tr("The hardest: {0}").format(scenario.name))
+    _add_map(report, project, plan_style(project.network, scenario.losses, *scenario.plans.values()))
+
+
+def _add_hazards(report: Report, project: Project, digest: Digest) -> None:
+    report.heading(tr("Hazards"))
+    if not project.hazards:
+        report.callout(tr("These are the program's starting hazards. They are not fitted to local risks."), "warning")
+    rows = []
+    for sampler, share in zip(digest.samplers.values(), shares_of(digest.study.samples), strict=True):
+        hazard = sampler.hazard
+        total = sum(variant.weight for variant in hazard.variants)
+        modes = tr("all") if set(hazard.modes) == set(MODES) else ", ".join(map(wording.mode_name, hazard.modes))
+        first = [Strong(hazard.name), format_percent(share), format_number(hazard.slowdown), modes]
+        for number, variant in enumerate(each for each in hazard.variants if each.weight):
+            text = wording.variant_text(variant, project.network, 20)
+            rows.append([*([""] * 4 if number else first), format_percent(variant.weight / total), text])
+    columns = [Column(tr("Hazard"), text=True), Column(tr("Share of all")), Column(tr("Slowdown"))]
+    columns += [Column(tr("Modes"), text=True), Column(tr("Share of its scenarios")), Column(tr("Variant"), text=True)]
+    report.table(columns, rows)
+    report.note(tr("Each link's loss is drawn evenly from its range. Around an epicentre it falls with distance."))
+
+
+def _add_repetition(report: Report, project: Project, study: Study) -> None:
+    network, search = project.network, study.design.search
+    size = tr("{0} nodes and {1} links; {2} capacities").format(
+        format_number(len(network.nodes)), format_number(len(network.links)), network.settings.capacity_rule
+    )
+    facts = [
+        (tr("Program"), f"Portmend {study.version}"),
+        (tr("Model"), "Gao and Liu (2022), Sustainability 14(1):180, doi:10.3390/su14010180"),
+        (tr("Network"), size),
+        (tr("Method"), search.method),
+        (tr("Seed"), str(search.seed)),
+        (tr("Fingerprint of the inputs"), study.fingerprint),
+        (tr("Command"), _command(study.design)),
+    ]
+    report.heading(tr("Repeating this study"))
+    report.facts([*facts, (tr("Data"), project.credit)] if project.credit else facts)
+
+
+def _command(design: Design) -> str:
+    flags: dict[str, tuple[object, ...]] = {"kind": (design.kind,), "scenarios": (design.scenarios,)}
+    flags |= {"hazard": tuple(f'"{name}"' for name in design.hazards), "budget": design.budgets}
+    flags["behaviour"] = (design.behaviour,)
+    if design.kind == "growth":
+        flags["growth"] = tuple(f"{100 * growth:.12g}%" if growth > 1 else growth for growth in design.growths)
+    if design.kind in ("budget", "growth"):
+        flags["target"] = (design.target,)
+    for field in fields(Search):
+        value = getattr(design.search, field.name)
+        if value != getattr(Search(), field.name) or field.name in ("method", "seed"):
+            flags[field.name.replace("_", "-")] = (value,)
+    words = [
+        f"--{name} {' '.join(str(v).removesuffix('.0') for v in values)}" for name, values in flags.items() if values
+    ]
+    line = " ".join(["portmend study NETWORK", *words])
+    return "\n".join(textwrap.wrap(line, _COMMAND_WIDTH, break_on_hyphens=False, break_long_words=False))
