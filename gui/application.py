@@ -1,14 +1,18 @@
 """Starting and ending the Qt application."""
 
 import ctypes
+import gc
+import logging
+import os
 import sys
+from pathlib import Path
 
-from PySide6.QtCore import QLocale
+from PySide6.QtCore import QLocale, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from engine.version import VERSION
-from gui import theme
+from gui import faults, theme, workers
 
 
 def ensure_application() -> QApplication:
@@ -28,3 +32,21 @@ def ensure_application() -> QApplication:
         # Each call from Qt into Python waits this long for a worker to yield; the default of 5 ms adds up to a stall.
         sys.setswitchinterval(0.0005)
     return application
+
+
+def run_window(path: Path | None) -> int:
+    from gui.main_window import MainWindow  # the command line needs only the application
+
+    application = ensure_application()
+    faults.start_log()
+    window = MainWindow()
+    faults.FaultReporter(window, window.autosave.save_now).install()
+    window.show()
+    gc.freeze()  # what is loaded by now stays, so later collections can skip it
+    QTimer.singleShot(0, window, lambda: window.start_up(path))
+    status = application.exec()
+    if not workers.stop_all(seconds=3):
+        # A compiler cannot be interrupted. Nothing is lost: the project is closed, and files are written atomically.
+        logging.shutdown()
+        os._exit(status)
+    return status

@@ -74,6 +74,7 @@ def font(pixels: int = FONT_PIXELS, bold: bool = False) -> QFont:
     chosen.setPixelSize(pixels)
     chosen.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
     chosen.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
+    chosen.setFeature(QFont.Tag("liga"), 0)  # in a PDF, this font's ligatures could not be searched for
     return chosen
 
 
@@ -88,9 +89,9 @@ def icon_svg(name: str, colour: str = INK) -> bytes:
 
 
 @cache
-def icon(name: str, colour: str = INK) -> QIcon:
+def icon(name: str, colour: str = INK, disabled: str = FAINT) -> QIcon:
     drawn = QIcon()
-    for mode, shade in ((QIcon.Mode.Normal, colour), (QIcon.Mode.Disabled, FAINT)):
+    for mode, shade in ((QIcon.Mode.Normal, colour), (QIcon.Mode.Disabled, disabled)):
         renderer = QSvgRenderer(icon_svg(name, shade))
         for size in (16, 20, 32, 40, 64):
             pixmap = QPixmap(size, size)

@@ -109,10 +109,10 @@ class Job(QObject):
             self.cancel()
             self._release()
 
-    def wait(self) -> None:
-        """Block until the work has ended, and signal its end."""
+    def wait(self, milliseconds: int = -1) -> None:
+        """Block until the work has ended, and signal its end; or until the time is up, if one is given."""
         if self._thread:
-            self._thread.wait()
+            self._thread.wait(QDeadlineTimer(milliseconds))
             self._poll()
 
     def _release(self) -> None:

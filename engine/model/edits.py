@@ -5,10 +5,13 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from engine.model.network import Link, Node, Pair, by_id
+from engine.model.errors import InputError
+from engine.model.network import Item, Link, Node, Pair, by_id
 from engine.model.project import Project
 from engine.model.results import Solution
 from engine.model.scenario import Scenario
+
+Changes = Mapping[str, Mapping[str, Any]]  # new values by field, for each id
 
 
 def fresh_name(taken: Container[str], stem: str = "", first: int = 1) -> str:
@@ -28,11 +31,11 @@ def put(project: Project, nodes: Iterable[Node] = (), links: Iterable[Link] = ()
 
 
 def change_nodes(project: Project, ids: Iterable[str], **values: Any) -> Project:
-    return put(project, nodes=[replace(project.network.nodes[node], **values) for node in ids])
+    return update_nodes(project, dict.fromkeys(ids, values))
 
 
 def change_links(project: Project, ids: Iterable[str], **values: Any) -> Project:
-    return put(project, links=[replace(project.network.links[link], **values) for link in ids])
+    return update_links(project, dict.fromkeys(ids, values))
 
 
 def change_settings(project: Project, **values: Any) -> Project:
@@ -61,28 +64,60 @@ def remove(project: Project, nodes: Collection[str] = (), links: Collection[str]
 
 
 def rename_node(project: Project, old: str, new: str) -> Project:
-    """Give a node another id."""
-
-    def renamed(node: str) -> str:
-        return new if node == old else node
-
-    network = project.network
-    nodes = by_id(replace(node, id=new) if node.id == old else node for node in network.nodes.values())
-    links = by_id(
-        replace(link, start=renamed(link.start), end=renamed(link.end)) if old in (link.start, link.end) else link
-        for link in network.links.values()
-    )
-    demand = {(renamed(origin), renamed(to)): volume for (origin, to), volume in network.demand.items()}
-    return replace(project, network=replace(network, nodes=nodes, links=links, demand=demand))
+    return update_nodes(project, {old: {"id": new}})
 
 
 def rename_link(project: Project, old: str, new: str) -> Project:
-    """Give a link another id, in scenarios and hazards too."""
-    links = by_id(replace(link, id=new) if link.id == old else link for link in project.network.links.values())
-    return replace(project, network=replace(project.network, links=links), **_mentions(project, {old: new}))
+    return update_links(project, {old: {"id": new}})
 
 
-def _mentions(project: Project, renamed: dict[str, str | None]) -> dict[str, Any]:
+def update_nodes(project: Project, changes: Changes) -> Project:
+    """Give each node its own new values. Links and demand follow a new id."""
+    network, renamed = project.network, _renamed(changes)
+    nodes = _updated(network.nodes, changes)
+    if not renamed:
+        return replace(project, network=replace(network, nodes=nodes))
+
+    def follow(node: str) -> str:
+        return renamed.get(node, node)
+
+    links = by_id(
+        replace(link, start=follow(link.start), end=follow(link.end))
+        if link.start in renamed or link.end in renamed
+        else link
+        for link in network.links.values()
+    )
+    demand = {(follow(origin), follow(to)): volume for (origin, to), volume in network.demand.items()}
+    return replace(project, network=replace(network, nodes=nodes, links=links, demand=demand))
+
+
+def update_links(project: Project, changes: Changes) -> Project:
+    """Give each link its own new values. Scenarios and hazards follow a new id."""
+    network, renamed = replace(project.network, links=_updated(project.network.links, changes)), _renamed(changes)
+    return replace(project, network=network, **(_mentions(project, renamed) if renamed else {}))
+
+
+def update_demand(project: Project, changes: Mapping[Pair, tuple[Pair, float]]) -> Project:
+    """Give rows of demand another pair or volume, in their places."""
+    demand: dict[Pair, float] = {}
+    for row in project.network.demand.items():
+        pair, volume = changes.get(row[0], row)
+        if pair in demand:
+            raise InputError(f"There is already demand from {pair[0]} to {pair[1]}; change that row instead.")
+        demand[pair] = volume
+    return replace(project, network=replace(project.network, demand=demand))
+
+
+def _renamed(changes: Changes) -> dict[str, str]:
+    return {old: values["id"] for old, values in changes.items() if values.get("id", old) != old}
+
+
+def _updated(items: Mapping[str, Item], changes: Changes) -> dict[str, Item]:
+    updated = {**items, **{key: replace(items[key], **values) for key, values in changes.items()}}
+    return by_id(updated.values()) if _renamed(changes) else updated
+
+
+def _mentions(project: Project, renamed: Mapping[str, str | None]) -> dict[str, Any]:
     """Scenarios and hazards after links were renamed, or removed where the new id is None."""
 
     def follow(values: Mapping[str, float]) -> dict[str, float]:

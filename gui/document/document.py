@@ -35,6 +35,7 @@ class Document(QObject):
         super().__init__(parent)
         self._project = self._published = project or Project()
         self.path: Path | None = None
+        self.digest = ""  # of the file at `path` when it was last read or written
         self.selection = Selection()
         self.undo_stack = QUndoStack(self, undoLimit=UNDO_LIMIT)
         # Views hear of a step once the stack has finished with it, so that they may answer with another.
@@ -60,10 +61,10 @@ class Document(QObject):
             self.undo_stack.resetClean()
             self._publish()
 
-    def replace(self, project: Project, path: Path | None = None) -> None:
+    def replace(self, project: Project, path: Path | None = None, digest: str = "") -> None:
         """Open another project, with no history and nothing selected."""
         self.select()
-        self._project, self.path = project, path
+        self._project, self.path, self.digest = project, path, digest
         self.undo_stack.clear()
         self._publish()
         self.replaced.emit()

@@ -11,7 +11,7 @@ from gui.panels.table_model import Column, Index
 
 
 def complete(editor: QLineEdit, words: list[str]) -> None:
-    completer = QCompleter(words, editor)
+    completer = QCompleter(words, editor)  # the editor deletes the one before
     completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
     completer.setFilterMode(Qt.MatchFlag.MatchContains)
     editor.setCompleter(completer)

@@ -3,22 +3,20 @@
 import csv
 import html
 import io
-import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import QCoreApplication, QMimeData
 from PySide6.QtGui import QGuiApplication
 
+from engine.formats.sheet import guard, unguard
 from engine.model.errors import InputError
-
-_FORMULA = re.compile(r"'*[=+\-@]")
 
 
 def copy_block(block: Sequence[Sequence[str]], numeric: Sequence[bool]) -> None:
     """Text stays text: the HTML form, which Excel prefers, marks it so, and the plain form guards formulas."""
     plain = io.StringIO()
     csv.writer(plain, "excel-tab", lineterminator="\n").writerows(
-        [text if number or not _FORMULA.match(text) else f"'{text}" for text, number in zip(line, numeric, strict=True)]
+        [text if number else guard(text).removesuffix("\t") for text, number in zip(line, numeric, strict=True)]
         for line in block
     )
     tags = ["<td>" if number else "<td style='mso-number-format:\"\\@\"'>" for number in numeric]
@@ -40,8 +38,4 @@ def pasted_block() -> list[list[str]]:
     except csv.Error:
         raise InputError(QCoreApplication.translate("table", "The clipboard holds no block of cells.")) from None
     width = max([1, *map(len, lines)])
-    return [
-        [cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell for cell in line]
-        + [""] * (width - len(line))
-        for line in lines
-    ]
+    return [[*map(unguard, line), *[""] * (width - len(line))] for line in lines]

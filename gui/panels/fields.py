@@ -59,9 +59,8 @@ class Field(QWidget):
             self.editor.setMinimumWidth(64)
             self.editor.editingFinished.connect(self.finish)
             if column.suggestions:
-                complete(self.editor, list(column.suggestions()))
+                self.editor.textEdited.connect(self._suggest)
         self.editor.setAccessibleName(column.title)
-        self.setToolTip(widgets.tooltip(column.tip))
         self.setFocusProxy(self.editor)
         self.unit, self.error = widgets.label(role="hint"), widgets.label(role="error", wrap=True)
         row, layout = QHBoxLayout(), QVBoxLayout(self)
@@ -73,7 +72,13 @@ class Field(QWidget):
         layout.addLayout(row)
         layout.addWidget(self.error)
         self.error.hide()
+        self.set_column(column)
+
+    def set_column(self, column: Column) -> None:
+        """Follow a change of unit or wording. The kind and the choices stay."""
+        self.column = column
         self.set_unit(column.unit)
+        self.setToolTip(widgets.tooltip(column.tip))
 
     def set_unit(self, unit: str) -> None:
         self.unit.setText(unit)
@@ -85,10 +90,13 @@ class Field(QWidget):
     def show_values(self, values: Collection[Any], discard_typing: bool = False) -> None:
         """Show what several items hold. Text being typed stays for as long as they hold the same."""
         values = set(values)
-        if values == self._values and not discard_typing and self._typed:
-            return
-        self._values = values
-        self._reset()
+        if values != self._values or discard_typing or not self._typed:
+            self._values = values
+            self._reset()
+
+    def discard_typing(self) -> None:
+        if self._typed:
+            self._reset()
 
     @property
     def _typed(self) -> bool:
@@ -117,6 +125,10 @@ class Field(QWidget):
             if not self._try(lambda: self.column.parse(self.editor.text())):
                 self.editor.setModified(True)
 
+    def _suggest(self, text: str) -> None:
+        if self.column.suggestions and (len(text) == 1 or not self.editor.completer()):
+            complete(self.editor, list(self.column.suggestions()))
+
     def _on_clicked(self) -> None:
         self._try(lambda: self._values != {True})
 
@@ -131,7 +143,7 @@ class Field(QWidget):
                 self._reset()
             self._say(str(error))
             return False
-        self._say("")
+        self._reset()
         return True
 
     def _say(self, problem: str) -> None:

@@ -110,8 +110,8 @@ class TableModel(QAbstractTableModel):
     """`key` tells rows apart from one `set_rows` to the next; for shared selection it is the node's or link's id.
 
     `commit` gets all the cells of one edit or paste, to make one undo step of them. It may raise InputError.
-    `append`, if given, gets a paste that starts in the first column and runs past the last row, as one list of values
-    a row.
+    `append`, if given, gets a paste of several columns that starts in the first, as one list of values a row. It
+    matches them to its rows by key, whatever their order, and adds the others.
     """
 
     refused = Signal(str)  # why an edit was not made; empty after one that was
@@ -206,7 +206,8 @@ class TableModel(QAbstractTableModel):
                     continue
                 if not (column.editable and self.commit):
                     raise InputError(self.tr("The column '{0}' cannot be changed.").format(column.title))
-                edits.append(Edit(row, column, self._parse(position, column, text)))
+                first = self.columns[0]
+                edits.append(Edit(row, column, self._parse(first.text(first.value(row)), column, text)))
             if edits and self.commit:
                 self.commit(edits)
         except InputError as error:
@@ -218,26 +219,25 @@ class TableModel(QAbstractTableModel):
     def enter_rows(self, block: list[list[str]]) -> None:
         """Hand whole rows of text to `append`."""
         try:
-            if self.append is None or len(block[0]) > len(self.columns):
-                raise InputError(
-                    self.tr("The copied block does not fit in the table from here, so nothing was pasted.")
-                )
-            self.append(
-                [
-                    [self._parse(position, column, text) for column, text in zip(self.columns, line, strict=False)]
-                    for position, line in enumerate(block)
-                ]
-            )
+            if len(block[0]) > len(self.columns):
+                raise InputError(self.tr("The copied block has more columns than the table, so nothing was pasted."))
+            rows = [
+                [self._parse(line[0], column, text) for column, text in zip(self.columns, line, strict=False)]
+                for line in block
+                if any(map(str.strip, line))
+            ]
+            if rows and self.append:
+                self.append(rows)
         except InputError as error:
             self.refused.emit(str(error))
         else:
             self.refused.emit("")
 
-    def _parse(self, position: int, column: Column, text: str) -> Any:
+    def _parse(self, row_name: str, column: Column, text: str) -> Any:
         try:
             return column.parse(text)
         except InputError as error:
-            raise InputError(self.tr("Row {0}, {1}: {2}").format(position + 1, column.title, error)) from None
+            raise InputError(self.tr("{0} in row '{1}': {2}").format(column.title, row_name[:40], error)) from None
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.keys)

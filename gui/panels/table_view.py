@@ -59,6 +59,13 @@ class TableView(QTableView):
         Refresher(self, self._follow_document, document.selection_changed)
         self.doubleClicked.connect(self._on_double_click)
 
+    def reset_view(self) -> None:
+        """Forget the sorting and the widths, for different data."""
+        self.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
+        self.scrollToTop()
+        self.fit_columns()
+        self._sized = self._sized and self.isVisible()
+
     def fit_columns(self) -> None:
         self._sized = bool(self.table.keys)
         self.resizeColumnsToContents()
@@ -161,14 +168,15 @@ class TableView(QTableView):
         if cells and len(block) == len(block[0]) == 1:
             table.enter((row, column, block[0][0]) for row, column in cells)
             return
+        if table.append and left == 0 and len(block[0]) > 1:
+            table.enter_rows(block)
+            return
         rows: Any = self.selected_positions()
         if len(rows) != len(block):
             rows = range(top, top + len(block))
         if rows[-1] < len(table.keys) and left + len(block[0]) <= len(table.columns):
             lines = zip(rows, block, strict=True)
             table.enter((row, left + step, text) for row, line in lines for step, text in enumerate(line))
-        elif left == 0:
-            table.enter_rows(block)
         else:
             table.refused.emit(self.tr("The copied block does not fit in the table from here, so nothing was pasted."))
 
@@ -201,7 +209,7 @@ class TableView(QTableView):
 
     def event(self, event: QEvent) -> bool:
         # These keys mean the cells here, whatever they mean to the map.
-        overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+        overriding = event.type() == QEvent.Type.ShortcutOverride
         if overriding and isinstance(event, QKeyEvent) and (self._command(event) or event.key() == Qt.Key.Key_F2):
             event.accept()
             return True

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from gui.workers import Job
@@ -20,6 +22,7 @@ class Workspace(QWidget):
 
     workspace_requested = Signal(str)  # "network", "recovery" or "studies"
     map: MapView
+    edit_actions: Sequence[QAction] = ()  # join the Edit menu while this workspace is shown
 
     def __init__(self, document: Document, exports: Exports) -> None:
         super().__init__()

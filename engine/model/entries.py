@@ -1,0 +1,106 @@
+"""Typed and pasted values as edits. Here a node has `x` and `y`, and can be referred to by its id or its name."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from engine.model import edits
+from engine.model.errors import InputError, listing
+from engine.model.network import Link, Network, Node, Pair
+from engine.model.project import Project
+
+Values = Mapping[str, Any]
+
+
+class NodeFinder:
+    def __init__(self, network: Network) -> None:
+        self._nodes = network.nodes
+
+    @cached_property
+    def _by_word(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for node in self._nodes.values():
+            for word in {node.id.casefold(), node.label.casefold()}:
+                found.setdefault(word, []).append(node.id)
+        return found
+
+    def __call__(self, text: str) -> str:
+        if text in self._nodes:
+            return text
+        found = self._by_word.get(text.casefold(), [])
+        if len(found) > 1:
+            raise InputError(f"Several nodes are called '{text}'; enter one of their ids: {listing(found)}.")
+        if not found:
+            raise InputError(f"There is no node '{text}'; enter the id or name of one." if text else "Name a node.")
+        return found[0]
+
+
+def enter_nodes(project: Project, entries: edits.Changes) -> Project:
+    """Change these nodes, and add those whose ids are new."""
+    nodes = project.network.nodes
+    changes = {key: _node_values(nodes.get(key), values) for key, values in entries.items()}
+    if added := [Node(key, **changes.pop(key)) for key in entries if key not in nodes]:
+        project = edits.put(project, nodes=added)
+    return edits.update_nodes(project, changes)
+
+
+def _node_values(node: Node | None, values: Values) -> Values:
+    if "x" not in values and "y" not in values:
+        return values
+    others = dict(values)
+    x, y = node.position if node and node.position else (0.0, 0.0)
+    point = others.pop("x", x), others.pop("y", y)
+    return {**others, "position": None if None in point else point}
+
+
+def enter_links(project: Project, entries: edits.Changes) -> Project:
+    """Change these links, and add those whose ids are new."""
+    links, find = project.network.links, NodeFinder(project.network)
+    changes = {key: _link_values(key, links.get(key), values, find) for key, values in entries.items()}
+    if added := [Link(key, **changes.pop(key)) for key in entries if key not in links]:
+        project = edits.put(project, links=added)
+    return edits.update_links(project, changes)
+
+
+def _link_values(key: str, link: Link | None, values: Values, find: NodeFinder) -> Values:
+    ends = {name: find(values[name]) for name in ("start", "end") if name in values}
+    if link is None and len(ends) < 2:
+        raise InputError(f"There is no link '{key}'; to add it, give its id, From and To.")
+    entered: dict[str, Any] = {**values, **ends}
+    if link and ends == {"start": link.end, "end": link.start}:
+        entered["bends"] = link.bends[::-1]
+    if entered.get("background_flow", 0) is None:
+        entered["background_flow"] = 0.0
+    return entered
+
+
+def enter_demand(project: Project, entries: Mapping[Pair, Values]) -> Project:
+    """Change the `origin`, `destination` or `volume` of existing rows."""
+    find, changes = NodeFinder(project.network), {}
+    for pair, values in entries.items():
+        moved = find(values.get("origin", pair[0])), find(values.get("destination", pair[1]))
+        if moved != pair:
+            _require_journey(moved)
+        changes[pair] = moved, values.get("volume", project.network.demand[pair])
+    return edits.update_demand(project, changes)
+
+
+def add_demand(project: Project, rows: Sequence[Sequence[Any]]) -> Project:
+    """Set the volume of each origin and destination, whether the pair is new or not."""
+    find = NodeFinder(project.network)
+    volumes: dict[Pair, float | None] = {}
+    for row in rows:
+        if len(row) != 3:
+            raise InputError("Demand needs three columns: From, To and Volume.")
+        pair = find(row[0]), find(row[1])
+        if pair in volumes:
+            raise InputError(f"Demand from {pair[0]} to {pair[1]} is given twice; add the two up in one row.")
+        if pair not in project.network.demand:
+            _require_journey(pair)
+        volumes[pair] = row[2]
+    return edits.set_demand(project, volumes)
+
+
+def _require_journey(pair: Pair) -> None:
+    if pair[0] == pair[1]:
+        raise InputError(f"Demand would start and end at {pair[0]}; choose two different nodes.")

@@ -1,0 +1,179 @@
+"""Opening, saving and recovering the document, with the questions that keep work from being lost."""
+
+import hashlib
+from pathlib import Path
+
+from PySide6.QtCore import QDateTime, QLocale, QObject, Signal
+from PySide6.QtWidgets import QApplication, QWidget
+
+from engine.formats.examples import load_example
+from engine.formats.project_file import SUFFIX, read_project, write_project
+from engine.model.errors import Cancelled, InputError
+from engine.model.project import Project
+from gui import dialogs, preferences
+from gui.document.autosave import Autosave, Copy, orphans
+from gui.document.document import Document
+from gui.waiting import wait_for
+
+
+def _digest(path: Path) -> str:
+    """Empty if there is no file to read. Contents count, not dates, which synchronised folders change."""
+    try:
+        if not path.is_file():
+            return ""
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""
+
+
+def _read(path: Path) -> tuple[Project, str]:
+    before = path.stat().st_mtime_ns if path.is_file() else None
+    project, digest = read_project(path), _digest(path)
+    return project, digest if path.is_file() and path.stat().st_mtime_ns == before else ""
+
+
+def _finish_typing() -> None:
+    """A value that is still being typed belongs to the project."""
+    if editor := QApplication.focusWidget():
+        editor.clearFocus()
+        if editor.isVisible():
+            editor.setFocus()
+
+
+class ProjectFiles(QObject):
+    """Each command returns whether it was carried out, and has told the user if it failed."""
+
+    saved = Signal()
+
+    def __init__(self, document: Document, autosave: Autosave, window: QWidget) -> None:
+        super().__init__(window)
+        self._document, self._autosave, self._window = document, autosave, window
+        self._filter = self.tr("Portmend projects (*{0})").format(SUFFIX)
+
+    @property
+    def name(self) -> str:
+        document = self._document
+        return document.path.stem if document.path else document.project.title or self.tr("Untitled")
+
+    def may_discard(self) -> bool:
+        """Offer to save what is unsaved."""
+        _finish_typing()
+        if not self._document.modified:
+            return True
+        question = self.tr("Save the changes to '{0}'?").format(self.name)
+        answers = [self.tr("&Save"), self.tr("&Don't save")]
+        answer = dialogs.choose(self._window, self.tr("Unsaved changes"), question, answers)
+        return answer == 1 or (answer == 0 and self.save())
+
+    def new(self) -> bool:
+        return self._take(Project())
+
+    def open_example(self, name: str) -> bool:
+        return self._take(load_example(name))
+
+    def choose_and_open(self) -> bool:
+        path = dialogs.ask_open_path(self._window, self.tr("Open a project"), self._filter)
+        return path is not None and self.open(path)
+
+    def open(self, path: Path) -> bool:
+        path = path.absolute()
+        waiting = self.tr("Opening {0}…").format(path.name)
+        try:
+            project, digest = wait_for(self._window, waiting, lambda: _read(path), cancellable=True)
+        except (InputError, Cancelled, OSError) as error:
+            dialogs.show_error(self._window, error, self.tr("The project was not opened"))
+            if not path.exists() and path.parent.exists():  # a stick that is unplugged may come back
+                preferences.set_recent_files([other for other in preferences.recent_files() if other != path])
+            return False
+        known = self._document.digest
+        if not self.may_discard():
+            return False
+        if self._document.digest != known and self._document.path == path:  # just saved over what was read
+            return True
+        self._document.replace(project, path, digest)
+        self._remember(path)
+        return True
+
+    def _take(self, project: Project) -> bool:
+        if allowed := self.may_discard():
+            self._document.replace(project)
+        return allowed
+
+    def save(self) -> bool:
+        _finish_typing()
+        document = self._document
+        if document.path is None:
+            return self.save_as()
+        on_disk = _digest(document.path)
+        if on_disk and on_disk != document.digest:
+            warning = self.tr(
+                "{0} has changed on disk since you opened or saved it, perhaps in another window or by a colleague. "
+                "Overwriting it loses those changes."
+            ).format(document.path.name)
+            answers = [self.tr("Save &as…"), self.tr("&Overwrite")]
+            answer = dialogs.choose(self._window, self.tr("The file has changed"), warning, answers)
+            if answer != 1:
+                return answer == 0 and self.save_as()
+        elif on_disk and not document.modified:
+            return True
+        return self._write(document.path)
+
+    def save_as(self) -> bool:
+        _finish_typing()
+        suggestion = self._document.path or f"{self.name}{SUFFIX}"
+        path = dialogs.ask_save_path(self._window, self.tr("Save the project"), self._filter, suggestion)
+        return path is not None and self._write(path.absolute())
+
+    def _write(self, path: Path) -> bool:
+        document, project = self._document, self._document.project
+
+        def write() -> str:
+            write_project(project, path)
+            return _digest(path)
+
+        try:
+            document.digest = wait_for(self._window, self.tr("Saving {0}…").format(path.name), write)
+        except InputError as error:
+            title = self.tr("The project was not saved")
+            return dialogs.confirm(self._window, title, str(error), self.tr("Save &as…")) and self.save_as()
+        document.path = path
+        if document.project is project:
+            document.undo_stack.setClean()
+        else:  # a result arrived meanwhile
+            document.undo_stack.resetClean()
+        self._remember(path)
+        document.announced.emit(self.tr("Saved {0}").format(path))
+        self.saved.emit()
+        return True
+
+    def _remember(self, path: Path) -> None:
+        preferences.set_recent_files([path, *preferences.recent_files()])
+
+    def offer_recovery(self) -> bool:
+        """Offer the work that crashes left, until one is taken. What is put off is offered at the next start."""
+        for orphan in orphans():
+            path, _ = orphan.origin()
+            when = QLocale().toString(QDateTime(orphan.time), QLocale.FormatType.ShortFormat)  # type: ignore[call-overload]
+            question = self.tr("Portmend did not close normally. It kept your unsaved work on {0} as of {1}.").format(
+                path.name if path else self.tr("a new project"), when
+            )
+            answers, later = [self.tr("&Recover"), self.tr("&Discard")], self.tr("Decide later")
+            answer = dialogs.choose(self._window, self.tr("Recover unsaved work"), question, answers, later)
+            if answer == 0 and self._recover(orphan):
+                return True
+            if answer == 1:
+                orphan.remove()
+            orphan.lock.unlock()
+        return False
+
+    def _recover(self, orphan: Copy) -> bool:
+        try:
+            project = wait_for(self._window, self.tr("Recovering…"), lambda: read_project(orphan.project_path))
+        except InputError as error:
+            dialogs.show_error(self._window, error, self.tr("The work could not be recovered"))
+            return False
+        self._document.replace(project, *orphan.origin())
+        self._document.undo_stack.resetClean()
+        self._autosave.adopt(orphan)
+        return True

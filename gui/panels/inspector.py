@@ -1,0 +1,194 @@
+"""The values of the selected nodes and links, or the network's settings while nothing is selected."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFormLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from engine.model import edits, entries
+from engine.model.errors import require_name
+from engine.model.network import Network, Pair
+from gui import numbers, widgets
+from gui.document.document import Document, Selection
+from gui.document.refresher import Refresher
+from gui.panels.fields import Field
+from gui.panels.network_columns import NetworkColumns
+from gui.panels.table_model import Column
+
+MOST_PORTS = 8  # with more, demand is left to its table
+_ORDER = {
+    "nodes": "id name kind through x y",
+    "links": "id name start end two_way mode road_class capacity free_flow_time cost background_flow "
+    "repair_cost whole_repair alpha beta",
+}
+
+
+class Form(QWidget):
+    """A heading over one field for each column."""
+
+    def __init__(self, commit: Callable[[Column, Any], None], title: str = "", hint: str = "") -> None:
+        super().__init__()
+        self._commit = commit
+        self.fields: dict[str, Field] = {}
+        self.heading = widgets.label(title, "heading")
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._holder, self.box = QWidget(), QVBoxLayout(self)
+        self.box.setContentsMargins(0, 0, 0, 8)
+        self.box.addWidget(self.heading)
+        if hint:
+            self.box.addWidget(widgets.label(hint, "hint", wrap=True))
+        self.box.addWidget(self._holder)
+
+    def show_items(self, columns: Sequence[Column], items: Collection[Any]) -> None:
+        layout = [(column.name, column.title) for column in columns]
+        if layout != [(name, field.column.title) for name, field in self.fields.items()]:
+            self._build(columns)
+        for column in columns:
+            field = self.fields[column.name]
+            field.set_column(column)
+            field.show_values(set(map(column.value, items)))
+
+    def _build(self, columns: Sequence[Column]) -> None:
+        for field in self.fields.values():
+            field.discard_typing()
+        old, self._holder = self._holder, QWidget(self)
+        self.box.replaceWidget(old, self._holder)
+        old.hide()
+        old.deleteLater()
+        self.rows = QFormLayout(self._holder)
+        self.rows.setContentsMargins(0, 0, 0, 0)
+        self.rows.setVerticalSpacing(5)
+        self.fields = {column.name: Field(column, partial(self._commit, column)) for column in columns}
+        for field in self.fields.values():
+            title = widgets.label("" if field.column.kind == "flag" else field.column.title, wrap=True)
+            title.setFixedWidth(90)
+            title.setToolTip(field.toolTip())
+            self.rows.addRow(title, field)
+        self._holder.show()
+
+
+class Inspector(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._columns = NetworkColumns(lambda: document.project.network, self)
+        self._shown = Selection()
+        self.nodes, self.links = Form(partial(self._change, "nodes")), Form(partial(self._change, "links"))
+        self.demand = Form(self._change_demand)
+        self.description = Form(
+            self._change_description, self.tr("Network"), self.tr("Select nodes or links to see and edit their values.")
+        )
+        self.traffic = Form(self._change_setting, self.tr("Traffic"))
+        self.units = Form(self._change_unit, self.tr("Units"), self.tr("Labels only: no number is converted."))
+        self._crs = widgets.label(role="hint", wrap=True)
+        self.units.box.addWidget(self._crs)
+        self.straighten = widgets.button(self.tr("Remove the bends"), "spline", "flat")
+        self.straighten.clicked.connect(self._straighten)
+        self.links.box.addWidget(self.straighten, alignment=Qt.AlignmentFlag.AlignLeft)
+        self._forms = (self.nodes, self.demand, self.links, self.description, self.traffic, self.units)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(14, 12, 14, 4)
+        for form in self._forms:
+            layout.addWidget(form)
+        layout.addStretch()
+        Refresher(self, self._refresh, document.changed, document.selection_changed)
+        document.replaced.connect(self._discard_typing)
+
+    def _discard_typing(self) -> None:
+        for form in self._forms:
+            for field in form.fields.values():
+                field.discard_typing()
+
+    def _refresh(self) -> None:
+        project, selection = self._document.project, self._document.selection
+        network = project.network
+        if selection != self._shown:  # what was typed for other items must not reach these
+            self._discard_typing()
+        self._shown = selection
+        if selection.nodes:
+            self._show_items("nodes", network)
+        if selection.links:
+            self._show_items("links", network)
+            self.straighten.setVisible(any(network.links[link].bends for link in selection.links))
+        has_demand = self._show_demand(network)
+        if not selection:
+            self.description.show_items(self._columns.description(), [project])
+            self.traffic.show_items(self._columns.traffic_settings(), [network.settings])
+            self.units.show_items(self._columns.units(), [network.settings])
+            crs = " ".join(network.settings.crs.split())[:60]
+            self._crs.setText(self.tr("Coordinates: {0}").format(crs or self.tr("a schematic drawing, with no scale")))
+        shown = (selection.nodes, has_demand, selection.links, *[not selection] * 3)
+        for form, visible in zip(self._forms, shown, strict=True):
+            form.setVisible(bool(visible))
+
+    def _show_items(self, part: Literal["nodes", "links"], network: Network) -> None:
+        form, known = getattr(self, part), getattr(network, part)
+        items = [known[key] for key in getattr(self._shown, part)]
+        columns = {column.name: column for column in getattr(self._columns, part)()}
+        form.heading.setText(self._name(part))
+        form.show_items([columns[name] for name in _ORDER[part].split()], items)
+        form.rows.setRowVisible(form.fields["id"], len(items) == 1)
+
+    def _name(self, part: Literal["nodes", "links"]) -> str:
+        keys = getattr(self._shown, part)
+        if len(keys) > 1:
+            many = self.tr("{0} nodes") if part == "nodes" else self.tr("{0} links")
+            return many.format(numbers.format_number(len(keys)))
+        item = getattr(self._document.project.network, part)[next(iter(keys))]
+        return item.label if part == "nodes" or item.name else self.tr("Link {0}").format(item.id)
+
+    def _show_demand(self, network: Network) -> bool:
+        """One field for each port, while the selection holds warehouses only."""
+        nodes = self._shown.nodes
+        if not nodes or any(network.nodes[node].kind != "warehouse" for node in nodes):
+            return False
+        ports = [node for node in network.nodes.values() if node.kind == "port"]
+        if not 0 < len(ports) <= MOST_PORTS:
+            return False
+        columns = [
+            Column(
+                self.tr("From {0}").format(port.label),
+                partial(lambda origin, node: network.demand.get((origin, node)), port.id),
+                "number",
+                network.settings.volume_unit,
+                optional=True,
+                empty=self.tr("none"),
+                name=port.id,
+            )
+            for port in ports
+        ]
+        self.demand.heading.setText(self.tr("Demand") if len(nodes) == 1 else self.tr("Demand at each"))
+        self.demand.show_items(columns, nodes)
+        return True
+
+    def _change(self, part: Literal["nodes", "links"], column: Column, value: Any) -> None:
+        document, selection = self._document, self._shown
+        enter = entries.enter_nodes if part == "nodes" else entries.enter_links
+        project = enter(document.project, {key: {column.name: value} for key in getattr(selection, part)})
+        document.apply(self.tr("Change {0} of {1}").format(column.title.lower(), self._name(part)), project)
+        if column.name == "id":
+            document.select(**{"nodes": selection.nodes, "links": selection.links, part: [value]})
+
+    def _change_demand(self, column: Column, volume: float | None) -> None:
+        volumes: dict[Pair, float | None] = {(column.name, node): volume for node in sorted(self._shown.nodes)}
+        self._document.apply(self.tr("Change demand"), edits.set_demand(self._document.project, volumes))
+
+    def _straighten(self) -> None:
+        project = edits.change_links(self._document.project, self._shown.links, bends=())
+        self._document.apply(self.tr("Remove bends"), project)
+
+    def _change_description(self, column: Column, text: Any) -> None:
+        label = self.tr("Change {0}").format(column.title.lower())
+        self._document.apply(label, replace(self._document.project, **{column.name: text}))
+
+    def _change_setting(self, column: Column, value: Any) -> None:
+        label = self.tr("Change the network's {0}").format(column.title.lower())
+        self._document.apply(label, edits.change_settings(self._document.project, **{column.name: value}))
+
+    def _change_unit(self, column: Column, unit: str) -> None:
+        require_name(unit, self.tr("The unit"))
+        label = self.tr("Change the unit of {0}").format(column.title.lower())
+        self._document.apply(label, edits.change_settings(self._document.project, **{column.name: unit}))

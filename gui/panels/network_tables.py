@@ -1,0 +1,194 @@
+"""The tables of links, nodes and demand."""
+
+from collections.abc import Callable
+from operator import attrgetter, itemgetter
+from typing import Any, Literal
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLineEdit
+
+from engine.model import edits, entries
+from engine.model.errors import InputError
+from engine.model.network import Network
+from gui import numbers, theme, widgets
+from gui.document.document import Document
+from gui.document.refresher import Refresher
+from gui.panels.fields import ComboBox
+from gui.panels.network_columns import NetworkColumns
+from gui.panels.table_model import Edit, TableModel
+from gui.panels.table_view import TablePanel
+
+
+class _NetworkTable(TablePanel):
+    def __init__(self, document: Document, part: str, key: Callable[[Any], Any]) -> None:
+        super().__init__(TableModel([], key, self._commit, self._append))
+        self._document, self._part = document, part
+        self._columns = getattr(NetworkColumns(lambda: document.project.network, self), part)
+        self._shown: Network | None = None
+        self._delete_action = QAction(theme.icon("trash-2"), self.tr("Delete rows"), self)
+        self._delete_action.triggered.connect(self._delete)
+        self.view.addAction(self._delete_action)
+        self.view.delete_requested.connect(self._delete)
+        self.layout().setContentsMargins(8, 6, 8, 6)  # type: ignore[union-attr]
+        Refresher(self, self._refresh, document.changed)
+        document.replaced.connect(self._start_over)
+
+    def _start_over(self) -> None:
+        self.message.clear()
+        self.filter.clear()
+        self.view.reset_view()
+
+    def _refresh(self) -> None:
+        old, new = self._shown, self._document.project.network
+        self._shown = new
+        if old is None or old.settings != new.settings:
+            self.model.set_columns(self._columns())
+        if old is None or getattr(old, self._part) is not getattr(new, self._part):
+            self.message.clear()
+            self.model.set_rows(new.demand.items() if self._part == "demand" else getattr(new, self._part).values())
+
+    def _by_row(self, cells: list[Edit]) -> dict[Any, dict[str, Any]]:
+        changes: dict[Any, dict[str, Any]] = {}
+        for row, column, value in cells:
+            changes.setdefault(self.model.key(row), {})[column.name] = value
+        return changes
+
+    def _announce_paste(self, pasted: int, added: int) -> None:
+        message = self.tr("Rows added: {0}. Rows that matched existing ones: {1}.")
+        self._document.announced.emit(message.format(*map(numbers.format_number, (added, pasted - added))))
+
+    def _commit(self, cells: list[Edit]) -> None:
+        raise NotImplementedError
+
+    def _append(self, rows: list[list[Any]]) -> None:
+        raise NotImplementedError
+
+    def _delete(self) -> None:
+        raise NotImplementedError
+
+
+class ItemTable(_NetworkTable):
+    def __init__(self, document: Document, part: Literal["nodes", "links"]) -> None:
+        super().__init__(document, part, attrgetter("id"))
+        self._enter = entries.enter_nodes if part == "nodes" else entries.enter_links
+        self._noun = self.tr("nodes") if part == "nodes" else self.tr("links")
+        self.view.empty_text = (
+            self.tr("No nodes yet. Drag them from the palette onto the map, or paste rows from a spreadsheet.")
+            if part == "nodes"
+            else self.tr("No links yet. Drag from node to node on the map, or paste rows from a spreadsheet.")
+        )
+        self.view.share_selection(document, part)
+
+    def _commit(self, cells: list[Edit]) -> None:
+        titles, changes = {cell.column.title for cell in cells}, self._by_row(cells)
+        what = titles.pop().lower() if len(titles) == 1 else self.tr("values")
+        whose = cells[0].row.id if len(changes) == 1 else f"{numbers.format_number(len(changes))} {self._noun}"
+        selected = getattr(self._document.selection, self._part)
+        label = self.tr("Change {0} of {1}").format(what, whose)
+        self._document.apply(label, self._enter(self._document.project, changes))
+        if any("id" in values for values in changes.values()):
+            self._document.select(**{self._part: [changes.get(key, {}).get("id", key) for key in selected]})
+
+    def _append(self, rows: list[list[Any]]) -> None:
+        items = getattr(self._document.project.network, self._part)
+        changes: dict[str, dict[str, Any]] = {}
+        for key, *values in rows:
+            if key in changes:
+                raise InputError(self.tr("The id '{0}' is in the copied block twice; keep one row.").format(key))
+            # A value that only lost digits on its way through a spreadsheet is left as it is.
+            changes[key] = {
+                column.name: value
+                for column, value in zip(self.model.columns[1:], values, strict=False)
+                if key not in items or column.text(value) != column.text(column.value(items[key]))
+            }
+        self._document.apply(self.tr("Paste {0}").format(self._noun), self._enter(self._document.project, changes))
+        self._document.select(**{self._part: changes})
+        self._announce_paste(len(changes), sum(key not in items for key in changes))
+
+    def _delete(self) -> None:
+        project = edits.remove(self._document.project, **{self._part: self.view.selected_keys()})
+        self._document.apply(self.tr("Delete {0}").format(self._noun), project)
+
+
+class DemandTable(_NetworkTable):
+    """Selecting rows selects their places on the map, and selecting places selects their rows."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "demand", itemgetter(0))
+        self.view.empty_text = self.tr(
+            "No demand yet. Add it above, select a warehouse on the map, or paste rows from a spreadsheet."
+        )
+        self.origin, self.destination = ComboBox(), ComboBox()
+        self.volume = QLineEdit(placeholderText=self.tr("Volume"))
+        self.volume.setAccessibleName(self.tr("Volume"))
+        self.volume.setFixedWidth(90)
+        self.add_button = widgets.button(self.tr("Add demand"), "plus")
+        self._places: list[tuple[str, str, str]] = []
+        for title, box in ((self.tr("From"), self.origin), (self.tr("To"), self.destination)):
+            box.setMinimumContentsLength(12)
+            box.setAccessibleName(title)
+            self.bar.addWidget(widgets.label(title, "hint"))
+            self.bar.addWidget(box)
+        self.bar.addWidget(self.volume)
+        self.bar.addWidget(self.add_button)
+        self.volume.returnPressed.connect(self._add)
+        self.add_button.clicked.connect(self._add)
+        self.view.keys_selected.connect(self._select_places)
+        Refresher(self, self._follow_selection, document.selection_changed)
+
+    def _refresh(self) -> None:
+        super()._refresh()
+        places = [(node.kind, node.label, node.id) for node in self._document.project.network.nodes.values()]
+        self.add_button.setEnabled(len(places) > 1)
+        if places != self._places:
+            self._places = places
+            for box, first in ((self.origin, "port"), (self.destination, "warehouse")):
+                chosen = box.currentData()
+                box.clear()
+                for _, label, node in sorted(places, key=lambda place: (place[0] != first, place[0] == "junction")):
+                    box.addItem(label, node)
+                box.setCurrentIndex(max(0, box.findData(chosen)))
+
+    def _add(self) -> None:
+        project, pair = self._document.project, (self.origin.currentData(), self.destination.currentData())
+        if not self.add_button.isEnabled():
+            return
+        try:
+            if pair in project.network.demand:
+                self.view.select_keys([pair])
+                raise InputError(self.tr("There is already demand from {0} to {1}; change its row.").format(*pair))
+            project = entries.add_demand(project, [(*pair, numbers.parse_number(self.volume.text()))])
+        except InputError as error:
+            self.message.say(str(error), "error")
+        else:
+            self._document.apply(self.tr("Add demand"), project)
+            self.view.select_keys([pair])
+            self.volume.clear()
+            self.destination.setCurrentIndex((self.destination.currentIndex() + 1) % self.destination.count())
+        self.volume.setFocus()
+
+    def _commit(self, cells: list[Edit]) -> None:
+        project = entries.enter_demand(self._document.project, self._by_row(cells))
+        self._document.apply(self.tr("Change demand"), project)
+
+    def _append(self, rows: list[list[Any]]) -> None:
+        before = self.model.total
+        self._document.apply(self.tr("Paste demand"), entries.add_demand(self._document.project, rows))
+        self._announce_paste(len(rows), self.model.total - before)
+
+    def _delete(self) -> None:
+        project = edits.set_demand(self._document.project, dict.fromkeys(self.view.selected_keys()))
+        self._document.apply(self.tr("Delete demand"), project)
+
+    def _selected_places(self) -> set[str]:
+        return {node for pair in self.view.selected_keys() for node in pair}
+
+    def _select_places(self) -> None:
+        self._document.select(nodes=self._selected_places())
+
+    def _follow_selection(self) -> None:
+        nodes = self._document.selection.nodes
+        if nodes != self._selected_places():
+            self.view.select_keys(
+                [pair for pair in self._document.project.network.demand if not nodes.isdisjoint(pair)]
+            )

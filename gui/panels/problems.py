@@ -1,0 +1,109 @@
+"""What keeps the network from being solved, checked in the background after each edit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from engine.model.network import Network
+from gui import dialogs, theme, widgets
+from gui.document.document import Document
+from gui.workers import Job
+
+if TYPE_CHECKING:
+    from engine.assignment.problems import Problem
+
+PAUSE_MS = 250  # after the last edit
+
+
+def _find(network: Network) -> list[Problem]:
+    from engine.assignment.problems import find_problems  # loads scipy, so not on the window's thread
+
+    return find_problems(network)
+
+
+class ProblemList(QWidget):
+    checked = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._network: Network | None = None  # the last one handed to the job
+        self.problems: list[Problem] = []
+        self.verdict = widgets.Banner()
+        self.list = QListWidget(wordWrap=True)
+        self.list.setAccessibleName(self.tr("Problems"))
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.itemClicked.connect(self._reveal)
+        self.list.itemActivated.connect(self._reveal)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 6, 8, 6)
+        layout.addWidget(self.verdict)
+        layout.addWidget(self.list, 1)
+        self._timer = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        self._timer.timeout.connect(self._start)
+        self._job = Job(lambda report, stop: [], self)
+        self._job.finished.connect(self._show)
+        self._job.failed.connect(self._on_failed)
+        document.replaced.connect(self._start_over)
+        self._start_over()
+
+    @property
+    def current(self) -> bool:
+        """Whether `problems` are those of the network as it is."""
+        return self._network is self._document.project.network and not self._job.running
+
+    def check_soon(self) -> None:
+        if self._network is not self._document.project.network:
+            self._timer.start()
+
+    def stop(self) -> None:
+        self._timer.stop()
+        self._job.abandon()
+
+    def _start_over(self) -> None:
+        if not self.current:
+            self.problems = []
+            self.list.clear()
+            self.verdict.say(self.tr("Checking the network…"))
+            self.checked.emit()
+
+    def _start(self) -> None:
+        if not self._job.running:  # a check cannot be interrupted, so they take turns
+            self._network = network = self._document.project.network
+            self._job.work = lambda report, stop: _find(network)
+            self._job.start()
+
+    def _show(self, problems: list[Problem]) -> None:
+        if not self.current:
+            self._timer.start()
+            return
+        if problems != self.problems:
+            self.problems = problems
+            self.list.clear()
+            for problem in problems:
+                icon = theme.icon(*widgets.TONES["error" if problem.blocking else "warning"])
+                self.list.addItem(QListWidgetItem(icon, problem.message))
+        if any(problem.blocking for problem in problems):
+            self.verdict.say(self.tr("The network cannot be solved yet. Click a problem to see its place."), "error")
+        elif problems:
+            self.verdict.say(self.tr("The network can be solved, but check these. Click one to see it."), "warning")
+        else:
+            self.verdict.say(self.tr("No problems: the network can carry all of its demand."), "good")
+        self.checked.emit()
+
+    def _on_failed(self, error: BaseException) -> None:
+        self.problems = []
+        self.list.clear()
+        self.verdict.say(self.tr("The network could not be checked. {0}").format(dialogs.describe(error)), "error")
+        self.checked.emit()
+        self.check_soon()
+
+    def _reveal(self, item: QListWidgetItem) -> None:
+        problem = self.problems[self.list.row(item)]
+        if problem.nodes or problem.links:
+            self._document.reveal(problem.nodes, problem.links)

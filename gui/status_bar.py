@@ -1,0 +1,71 @@
+"""The status bar: passing messages, the size of the network, and work in the background."""
+
+import logging
+
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from engine.model.network import Network
+from gui import numbers, widgets
+from gui.document.document import Document
+from gui.workers import Job
+
+MESSAGE_MS = 8000
+
+log = logging.getLogger(__name__)
+
+
+def _warm_up(*_: object) -> None:
+    from engine.recovery.planning import warm_up  # loads numba, so not on the window's thread
+
+    warm_up()
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, document: Document) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._document = document
+        self._counted: Network | None = None
+        self.preparing = widgets.label(self.tr("Preparing the solver; the first start takes longest"), "hint")
+        self._busy = QProgressBar(minimum=0, maximum=0)
+        self._busy.setFixedWidth(70)
+        self.autosave_warning = widgets.label(self.tr("Autosave is failing: save your work"), "error")
+        self.counts = widgets.label(role="hint")
+        self.counts.setContentsMargins(12, 0, 8, 0)
+        for widget in (self.autosave_warning, self.preparing, self._busy, self.counts):
+            self.addPermanentWidget(widget)
+            widget.setVisible(widget is self.counts)
+        self.warm_up = Job(_warm_up, self)
+        self.warm_up.finished.connect(self._on_prepared)
+        self.warm_up.failed.connect(self._on_prepared)
+        document.announced.connect(self.say)
+        document.changed.connect(self._count)
+
+    def say(self, text: str) -> None:
+        self.showMessage(" " + " ".join(text.split()), MESSAGE_MS)
+
+    def show_autosave_problem(self, reason: str) -> None:
+        self.autosave_warning.setVisible(bool(reason))
+        self.autosave_warning.setToolTip(widgets.tooltip(reason))
+
+    def prepare_solver(self) -> None:
+        """Compile or load the kernels. A solve that starts meanwhile shares the work, since it is the same process."""
+        self.preparing.show()
+        self._busy.show()
+        self.warm_up.start()
+
+    def _on_prepared(self, error: BaseException | None) -> None:
+        self.preparing.hide()
+        self._busy.hide()
+        if error:  # a solve meets the same fault, and reports it
+            log.error("The solver could not be prepared", exc_info=error)
+
+    def _count(self) -> None:
+        network = self._document.project.network
+        if network is not self._counted:
+            self._counted = network
+            text = self.tr("Nodes: {0}   Links: {1}   Demand: {2}").format(
+                numbers.format_number(len(network.nodes)),
+                numbers.format_number(len(network.links)),
+                numbers.format_amount(sum(network.demand.values()), network.settings.volume_unit),
+            )
+            self.counts.setText(text if network.nodes else "")
