@@ -74,7 +74,7 @@ class Exports(QObject):
         menu.addMenu(self.tr("&CSV style")).addActions(self._csv_styles.actions())
 
     def run(self, path: Path, work: Callable[[Stop], object]) -> None:
-        """Let `work` write `path` in a worker, and tell the user how it went."""
+        """Let `work` write `path` in a worker, and tell the user how it went. It may return a list of remarks."""
         writing = _Writing(path, work, self._window, self)
         self._writing.add(writing)
         writing.ended.connect(self._ended)
@@ -119,16 +119,19 @@ class Exports(QObject):
         for action in self._network:
             action.setEnabled(bool(project.network.nodes))
 
-    def _ended(self, writing: "_Writing", error: BaseException | None) -> None:
+    def _ended(self, writing: "_Writing", result: object) -> None:
         self._writing.discard(writing)
         writing.deleteLater()
-        if error is None:
-            self._document.announced.emit(self.tr("Saved {0}").format(writing.path))
-            self.saved.emit(writing.path)
-        elif isinstance(error, Cancelled):
+        if isinstance(result, Cancelled):
             self._document.announced.emit(self.tr("The export was cancelled, and nothing was written."))
+        elif isinstance(result, BaseException):
+            dialogs.show_error(self._window, result, self.tr("The export failed"))
         else:
-            dialogs.show_error(self._window, error, self.tr("The export failed"))
+            saved = self.tr("Saved {0}").format(writing.path)
+            self._document.announced.emit(saved)
+            self.saved.emit(writing.path)
+            if isinstance(result, list) and result:
+                dialogs.show_message(self._window, "\n\n".join([saved, *result]), self.tr("Export"), "warning")
 
     def _with_plan(self, export: Callable[[Project, Solution], None]) -> Callable[[], None]:
         def act() -> None:
@@ -222,14 +225,14 @@ def _write_times(project: Project, solution: Solution, path: Path, style: CsvSty
 class _Writing(QObject):
     """One export under way, with a progress dialog if it takes long enough to need one."""
 
-    ended = Signal(object, object)  # itself, and the error or None
+    ended = Signal(object, object)  # itself, and what the work returned or raised
 
     def __init__(self, path: Path, work: Callable[[Stop], object], window: QWidget | None, parent: QObject) -> None:
         super().__init__(parent)
         self.path, self._window = path, window
         self._dialog: QProgressDialog | None = None
         self.job = Job(lambda report, stop: work(stop), self)
-        self.job.finished.connect(self._finished)
+        self.job.finished.connect(self._end)
         self.job.failed.connect(self._end)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._show_progress)
@@ -244,12 +247,9 @@ class _Writing(QObject):
         dialog.canceled.connect(self.job.cancel)
         dialog.show()
 
-    def _finished(self) -> None:
-        self._end(None)
-
-    def _end(self, error: BaseException | None) -> None:
+    def _end(self, result: object) -> None:
         self._patience.stop()
         if self._dialog:
             self._dialog.reset()
             self._dialog.deleteLater()
-        self.ended.emit(self, error)
+        self.ended.emit(self, result)

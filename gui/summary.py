@@ -12,6 +12,7 @@ from engine.model.results import Baseline, Effect, Outcome, Solution
 from engine.model.scenario import Behaviour
 from gui.numbers import format_amount, format_number, format_percent
 
+LEFT_TO_RIGHT = "\u200e"  # an invisible mark
 MOST_NAMED = 3
 NEGLIGIBLE = 1e-6  # a smaller share of a time or a volume is the solver's rounding
 
@@ -58,7 +59,7 @@ def effect(network: Network, solution: Solution) -> str:
         return served
     if damaged.status == "stranded":
         otherwise = tr("Without repair, {0} of the freight would be stranded.")
-        return f"{served} {otherwise.format(format_percent(1 - damaged.delivered_share))}"
+        return f"{served} {otherwise.format(freight_share(1 - damaged.delivered_share))}"
     return f"{served} {tr('Without repair it would be {0}.').format(_against_normal(damaged))}"
 
 
@@ -72,7 +73,7 @@ def shortfall(network: Network, outcome: Outcome) -> str:
     if outcome.delivered_share < NEGLIGIBLE:
         return tr("No freight can be delivered: all {0} are stranded.").format(volume)
     text = tr("Only {0} of the freight can be delivered: {1} bound for {2} are stranded.")
-    return text.format(format_percent(outcome.delivered_share), volume, join(names))
+    return text.format(freight_share(outcome.delivered_share), volume, join(names))
 
 
 def short_destinations(outcome: Outcome) -> list[str]:
@@ -119,7 +120,7 @@ def further_budget(network: Network, solution: Solution) -> str:
     if now.total_time is None and then.total_time is not None:
         return tr("{0} would get all freight delivered.").format(more)
     if now.total_time is None and then.delivered_share > now.delivered_share + NEGLIGIBLE:
-        shares = format_percent(now.delivered_share, 1), format_percent(then.delivered_share, 1)
+        shares = freight_share(now.delivered_share), freight_share(then.delivered_share)
         return tr("{0} would raise deliveries from {1} to {2} of demand.").format(more, *shares)
     if now.total_time and then.total_time is not None and then.total_time < now.total_time * (1 - NEGLIGIBLE):
         saved = now.total_time - then.total_time
@@ -135,8 +136,8 @@ def if_dropped(outcome: Outcome, without: Effect) -> str:
         return signed(lost if abs(lost) > NEGLIGIBLE * outcome.total_time else 0.0)
     lost = outcome.delivered_share - without.delivered_share
     if outcome.total_time is not None:
-        return tr("strands {0}").format(format_percent(lost))
-    return tr("strands {0} more").format(format_percent(lost)) if lost > NEGLIGIBLE else tr("strands no more")
+        return tr("strands {0}").format(freight_share(lost))
+    return tr("strands {0} more").format(freight_share(lost)) if lost > NEGLIGIBLE else tr("strands no more")
 
 
 def warnings(solution: Solution) -> list[str]:
@@ -180,6 +181,11 @@ def money(network: Network, value: float) -> str:
     return format_amount(value, isolated(network.settings.money_unit))
 
 
+def freight_share(share: float) -> str:
+    """To a tenth of a percent, so that what is delivered and what is stranded add up."""
+    return format_percent(share, 0 if round(share, 3) == round(share, 2) else 1)
+
+
 def resilience(outcome: Outcome) -> str:
     return format_number(outcome.resilience, 3 if outcome.resilience else 0)
 
@@ -206,13 +212,17 @@ def join(names: Sequence[str]) -> str:
 def isolated(name: str) -> str:
     """A name for use in a sentence. One in a right-to-left script would otherwise swap places with what follows it."""
     name = " ".join(name.split())
-    return f"{name}\u200e" if any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in name) else name
+    return f"{LEFT_TO_RIGHT}{name}{LEFT_TO_RIGHT}" if has_right_to_left(name) else name
+
+
+def has_right_to_left(text: str) -> bool:
+    return not text.isascii() and any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
 
 
 def _repair(network: Network, link: str, level: float) -> str:
     if level >= 1 - NEGLIGIBLE:
         return tr("{0} in full").format(link_name(network, link))
-    return tr("{0} of the damage to {1}").format(format_percent(level), link_name(network, link))
+    return tr("{0} by {1}").format(link_name(network, link), format_percent(level))
 
 
 def _against_normal(outcome: Outcome) -> str:

@@ -11,6 +11,7 @@ DPI = 96
 PAGE_WIDTH, PAGE_HEIGHT = 794.0, 1123.0
 LEFT, TOP, BOTTOM = 60.0, 64.0, 1048.0
 WIDTH = PAGE_WIDTH - 2 * LEFT
+HEADER_ROOM = 100.0  # for a table's header, which may come on top of strips that are kept together
 
 Paint = Callable[[QPainter, QRectF], None]
 
@@ -23,6 +24,7 @@ class Strip:
     paint: Paint
     gap: float = 0.0  # above it, unless it starts a page
     keep_with_next: bool = False
+    keep_with_previous: bool = False
     new_page: bool = False
     stretch: float = 0.0  # how much it may grow into the space left on its page
     header: "Strip | None" = None  # goes above it when it starts a page
@@ -52,13 +54,12 @@ def paginate(strips: Iterable[Strip]) -> list[Page]:
 def _groups(strips: Iterable[Strip]) -> Iterator[list[Strip]]:
     group: list[Strip] = []
     for strip in strips:
-        if group and sum(each.gap + each.height for each in (*group, strip)) > BOTTOM - TOP:
-            yield group
-            group = []
+        if group:
+            joined = (group[-1].keep_with_next or strip.keep_with_previous) and not strip.new_page
+            if not joined or sum(each.gap + each.height for each in (*group, strip)) > BOTTOM - TOP - HEADER_ROOM:
+                yield group
+                group = []
         group.append(strip)
-        if not strip.keep_with_next:
-            yield group
-            group = []
     if group:
         yield group
 

@@ -5,7 +5,7 @@ are callbacks, so both cost nothing until then. Text is always plain text.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -70,7 +70,7 @@ class Report:
 
     def note(self, text: str) -> None:
         """Small print, such as a caption."""
-        self._blocks.append(partial(_text, text, NOTE, 6, False))
+        self._blocks.append(partial(_note, text))
 
     def callout(self, text: str, tone: Tone = "info") -> None:
         self._blocks.append(partial(_callout, text, tone))
@@ -79,9 +79,9 @@ class Report:
         """Up to four side by side."""
         self._blocks.append(partial(_cards, cards))
 
-    def facts(self, facts: Sequence[tuple[str, str]]) -> None:
-        """Labels with their values or meanings."""
-        self._blocks.append(partial(_facts, facts))
+    def facts(self, facts: Sequence[tuple[str, str]], keep_with_next: bool = False) -> None:
+        """Labels with their values or meanings, on one page if they fit."""
+        self._blocks.append(partial(_facts, facts, keep_with_next))
 
     def table(self, columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> None:
         self._blocks.append(lambda: Table(columns, rows).strips())
@@ -169,6 +169,10 @@ def _text(text: str, style: Style, gap: float, keep_with_next: bool) -> Iterator
         yield Strip(kind.line_height, partial(_paint_line, kind, line), 0 if index else gap, keep)
 
 
+def _note(text: str) -> Iterator[Strip]:
+    return (replace(strip, keep_with_previous=True) for strip in _text(text, NOTE, 6, False))
+
+
 def _paint_line(kind: Type, line: str, painter: QPainter, rect: QRectF) -> None:
     kind.draw(painter, rect.left(), rect.top(), [line])
 
@@ -207,7 +211,7 @@ def _cards(cards: Sequence[Card]) -> Iterator[Strip]:
     yield Strip(68 + max(map(len, notes)) * small.line_height, paint, gap=16)
 
 
-def _facts(facts: Sequence[tuple[str, str]]) -> Iterator[Strip]:
+def _facts(facts: Sequence[tuple[str, str]], keep_with_next: bool) -> Iterator[Strip]:
     names, values, indent = Type(Style(12, theme.NAVY, bold=True)), Type(Style(12)), 170
 
     def paint(name: list[str], value: list[str], painter: QPainter, rect: QRectF) -> None:
@@ -218,13 +222,14 @@ def _facts(facts: Sequence[tuple[str, str]]) -> Iterator[Strip]:
     for index, (label, text) in enumerate(facts):
         name, value = names.wrap(label, indent - 12, 6), values.wrap(text, WIDTH - indent, 40)
         height = max(len(name), len(value)) * values.line_height + 6
-        keep = index < len(facts) - 1 and index in (0, len(facts) - 2)
+        keep = keep_with_next or index < len(facts) - 1
         yield Strip(height, partial(paint, name, value), 0 if index else 8, keep)
 
 
 def _paint_figure(paint: Paint, framed: bool, painter: QPainter, rect: QRectF) -> None:
     painter.save()
     painter.setClipRect(rect)
+    painter.setLayoutDirection(Qt.LayoutDirection.LayoutDirectionAuto)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     paint(painter, QRectF(rect))
     painter.restore()

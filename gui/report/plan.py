@@ -1,22 +1,16 @@
 """The report of a recovery plan. Its first page stands on its own; the sections after it give the grounds."""
 
-from functools import partial
 from pathlib import Path
-from typing import Any
-
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
 
 from engine.formats.result_tables import exportable
 from engine.model.network import Network
 from engine.model.project import Project
-from engine.model.results import Outcome, Solution
+from engine.model.results import Solution
 from gui import summary
-from gui.canvas.render import paint_map
-from gui.canvas.styles import outcome_style
-from gui.numbers import MISSING, format_number, format_percent
+from gui.numbers import MISSING, format_number
 from gui.report import plan_method, plan_repairs, plan_traffic
 from gui.report.pages import Card, Report
+from gui.report.plan_maps import close_up, whole_map
 from gui.report.text import tr
 
 
@@ -35,10 +29,10 @@ def plan_report(project: Project, solution: Solution) -> Report:
         report.callout(f"{tr('Warning:')} {warning}", "warning")
     report.cards(_cards(network, solution))
     report.paragraph(f"{summary.proof(solution)} {summary.further_budget(network, solution)}".strip())
-    mapped = any(node.position for node in network.nodes.values())
-    if mapped:
-        show = "repair" if damaged else "flow"
-        report.figure(partial(_paint_map, project, solution.recovered, show), 340, stretch=400, framed=True)
+    plan_repairs.add_largest_repairs(report, network, solution)
+    front_map = whole_map(project, solution.recovered, "repair" if damaged else "flow")
+    if front_map:
+        report.figure(front_map, 280, stretch=460, framed=True)
     else:
         report.note(tr("There is no map, because the network's nodes have no positions."))
     report.note(
@@ -47,22 +41,17 @@ def plan_report(project: Project, solution: Solution) -> Report:
             "It is 1 when service is as good as before, and 0 while any freight is stranded."
         )
     )
-    if mapped:
+    if front_map:
         report.page_break()
     if damaged:
-        plan_repairs.add_repairs(report, network, solution)
+        plan_repairs.add_repairs(report, network, solution, close_up(project, solution.recovered))
         plan_repairs.add_comparison(report, network, solution)
-    flow_map = partial(_paint_map, project, solution.recovered, "congestion") if mapped else None
-    plan_traffic.add_flows(report, network, solution, flow_map)
+    plan_traffic.add_flows(report, network, solution, whole_map(project, solution.recovered, "congestion"))
     plan_traffic.add_service(report, network, solution)
     plan_method.add_convergence(report, network, solution)
     plan_method.add_assumptions(report, project, solution)
     plan_method.add_repetition(report, solution)
     return report
-
-
-def _paint_map(project: Project, outcome: Outcome, show: Any, painter: QPainter, rect: QRectF) -> None:
-    paint_map(painter, rect, project, outcome_style(project.network, outcome, show))
 
 
 def _cards(network: Network, solution: Solution) -> list[Card]:
@@ -79,8 +68,8 @@ def _cards(network: Network, solution: Solution) -> list[Card]:
         Card(tr("Cost of repairs"), format_number(outcome.spent), budget),
         Card(
             tr("Freight delivered"),
-            format_percent(outcome.delivered_share),
-            without_repair(format_percent(damaged.delivered_share)),
+            summary.freight_share(outcome.delivered_share),
+            without_repair(summary.freight_share(damaged.delivered_share)),
             alert=stranded,
         ),
         Card(

@@ -9,7 +9,7 @@ from gui.report.text import tr
 from gui.summary import isolated
 
 LONGEST_WHOLE = 160  # rows; a longer table gives way to its most important ones
-EXTRACT = 80
+EXTRACT = 40
 
 
 def mode_name(mode: Mode) -> str:

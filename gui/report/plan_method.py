@@ -1,5 +1,6 @@
 """The report's sections on how the plan was found: the search, the assumptions, and how to repeat the run."""
 
+import textwrap
 from dataclasses import fields
 
 from engine.model.network import Network
@@ -14,6 +15,7 @@ from gui.report.pages import Report
 from gui.report.text import tr
 
 MOST_PINS = 20
+COMMAND_WIDTH = 80
 
 
 def add_convergence(report: Report, network: Network, solution: Solution) -> None:
@@ -86,7 +88,7 @@ def add_assumptions(report: Report, project: Project, solution: Solution) -> Non
         facts.append((tr("Other traffic"), text.format(format_number(shared))))
     facts.append((tr("Model"), "Gao and Liu (2022), Sustainability 14(1):180, doi:10.3390/su14010180"))
     report.heading(tr("Assumptions"))
-    report.facts([*facts, (tr("Data"), project.credit)] if project.credit else facts)
+    report.facts([*facts, (tr("Data"), project.credit)] if project.credit else facts, keep_with_next=True)
 
 
 def add_repetition(report: Report, solution: Solution) -> None:
@@ -121,6 +123,7 @@ def _command(solution: Solution) -> str:
             flags[field.name.replace("_", "-")] = value
     words = [f"--{name}={str(value).removesuffix('.0')}" for name, value in flags.items()]
     pins = [f'--pin="{link}={level}"' for link, level in scenario.pins.items() if scenario.losses.get(link)]
-    return " ".join(
-        ["portmend solve NETWORK --damage=FILE", *words, *pins[:MOST_PINS], *["…"] * (len(pins) > MOST_PINS)]
-    )
+    words += [*pins[:MOST_PINS], "…"] if len(pins) > MOST_PINS else pins
+    # Broken here, since a line would otherwise end between the hyphens of a flag.
+    line = " ".join(["portmend solve NETWORK --damage=FILE", *words])
+    return "\n".join(textwrap.wrap(line, COMMAND_WIDTH, break_on_hyphens=False, break_long_words=False))

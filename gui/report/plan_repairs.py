@@ -7,14 +7,33 @@ from engine.model.network import Network
 from engine.model.results import Outcome, Solution
 from gui import summary
 from gui.numbers import MISSING, format_amount, format_number, format_percent
+from gui.report.flow import Paint
 from gui.report.pages import Alert, Bar, Column, Report, Strong, decimals_for
 from gui.report.plan_links import LinkNames, extract
 from gui.report.text import tr
 
 PLANS_ABREAST = 4
+ON_FIRST_PAGE = 5
 
 
-def add_repairs(report: Report, network: Network, solution: Solution) -> None:
+def add_largest_repairs(report: Report, network: Network, solution: Solution) -> None:
+    """For the first page, where the repairs are too many to name in its sentence."""
+    outcome, names = solution.recovered, LinkNames(network)
+    count = len(outcome.plan)
+    if count <= summary.MOST_NAMED:
+        return
+    largest = {link: outcome.links[link] for link in damaged_links(outcome)[: min(count, ON_FIRST_PAGE)]}
+    cents = decimals_for(state.spent for state in largest.values())
+    title = tr("The {0} largest repairs").format(ON_FIRST_PAGE) if count > ON_FIRST_PAGE else tr("Repair")
+    columns = [Column(title, text=True), *names.columns[1:], Column(tr("Repaired"))]
+    rows = [
+        [*names.cells(link), Bar(format_percent(state.repair), state.repair), format_number(state.spent, cents)]
+        for link, state in largest.items()
+    ]
+    report.table([*columns, Column(tr("Cost"), network.settings.money_unit)], rows)
+
+
+def add_repairs(report: Report, network: Network, solution: Solution, close_up: Paint | None) -> None:
     outcome, names = solution.recovered, LinkNames(network)
     damaged = damaged_links(outcome)
     repaired = [link for link in damaged if outcome.links[link].repair > 0]
@@ -24,11 +43,16 @@ def add_repairs(report: Report, network: Network, solution: Solution) -> None:
     report.paragraph(
         text.format(format_number(len(damaged)), format_number(len(network.links)), summary.money(network, price)), True
     )
+    if close_up:
+        report.figure(close_up, 460, framed=True)
+        report.note(tr("The damaged area, enlarged."))
     if repaired:
         settings = network.settings
         columns = [*names.columns, Column(tr("Capacity lost")), Column(tr("Share of loss repaired"))]
         columns += Column(tr("Cost"), settings.money_unit), Column(tr("Freight carried"), settings.volume_unit)
-        if solution.explanation:
+        if solution.explanation and outcome.status == "stranded":
+            columns.append(Column(tr("If dropped")))
+        elif solution.explanation:
             columns.append(Column(tr("Time lost if dropped"), summary.total_time_unit(network)))
         report.table(columns, _repair_rows(solution, names, repaired))
         report.note(_repair_notes(network, solution, repaired))
@@ -62,7 +86,7 @@ def _repair_notes(network: Network, solution: Solution, repaired: list[str]) -> 
         notes.append(tr("Pinned repairs were fixed by the analyst, and the search spent the rest."))
     if solution.explanation:
         notes.append(
-            tr("The last column leaves out one repair and keeps the others; 'strands' is a share of all freight.")
+            tr("The last column leaves out one repair and keeps the others; ‘strands’ is a share of all freight.")
         )
     return " ".join(notes)
 
@@ -128,7 +152,7 @@ def _own_plan_name(solution: Solution, name: str) -> str:
 
 
 def _scores(outcome: Outcome, recommended: Outcome, cents: int) -> list[str]:
-    spent, delivered = format_number(outcome.spent, cents), format_percent(outcome.delivered_share)
+    spent, delivered = format_number(outcome.spent, cents), summary.freight_share(outcome.delivered_share)
     if outcome.total_time is None:
         return [spent, Alert(delivered), tr("stranded"), MISSING, summary.resilience(outcome)]
     change = MISSING

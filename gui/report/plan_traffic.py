@@ -63,8 +63,8 @@ def _add_modes(report: Report, network: Network, solution: Solution) -> None:
 
 
 def _note_stranded(report: Report, states: Sequence[tuple[str, Outcome]]) -> None:
-    if stranded := [name for name, outcome in states if outcome.status == "stranded"]:
-        text = tr("The figures {0} cover only the freight that can be delivered.")
+    if stranded := [f"‘{name}’" for name, outcome in states if outcome.status == "stranded"]:
+        text = tr("Figures headed {0} count only the freight that can be delivered.")
         report.note(text.format(summary.join(stranded)))
 
 
@@ -113,7 +113,8 @@ def _add_link_flows(report: Report, network: Network, solution: Solution, names:
     def rows() -> Iterator[list[str]]:
         for link in shown:
             state = after[link]
-            load = MISSING if state.congestion is None else Bar(format_percent(state.congestion), state.congestion)
+            use = state.congestion
+            load = MISSING if use is None else Bar(format_percent(use if use > 0.005 else 0.0), use)
             time = pair(state.time, state.time_back, ticks) or MISSING
             yield [*names.cells(link), *(flow(outcome.links[link]) for _, outcome in states), time, load]
 

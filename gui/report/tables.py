@@ -51,8 +51,6 @@ def decimals_for(values: Iterable[float | None]) -> int:
 
 
 class Table:
-    """A cell's text may hold line breaks."""
-
     def __init__(self, columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> None:
         self._columns, self._rows = columns, list(rows)
         for size in (12, 11, 10, 9, 8):  # smaller type sooner than broken numbers and words
@@ -67,19 +65,19 @@ class Table:
             if sum(least) <= WIDTH:
                 break
         self._widths = _share(least, most, [column.text for column in columns])
+        self._rooms = [width - 2 * PADDING + 0.01 for width in self._widths]
 
     def strips(self) -> Iterator[Strip]:
         header, last = self._header(), len(self._rows) - 1
         yield header
         for number, row in enumerate(self._rows):
-            lines = [self._wrap(cell, width) for cell, width in zip(row, self._widths, strict=True)]
+            lines = [
+                self._types[type(cell)].wrap(cell, room, MOST_LINES)
+                for cell, room in zip(row, self._rooms, strict=True)
+            ]
             height = self._title.line_height * max(map(len, lines)) + 6
             lonely = number < last and number in (0, last - 1)  # neither end of a table gets a page to one row
             yield Strip(height, partial(self._paint_row, row, lines), keep_with_next=lonely, header=header)
-
-    def _wrap(self, cell: str, width: float) -> list[str]:
-        kind, inner = self._types[type(cell)], width - 2 * PADDING + 0.01
-        return [line for part in cell.split("\n") for line in kind.wrap(part, inner, MOST_LINES)][:MOST_LINES]
 
     def _needs(self, index: int) -> tuple[float, float]:
         """The column's least width, and the width at which no cell wraps."""
@@ -95,9 +93,12 @@ class Table:
         return max(least, heading) + 2 * PADDING, max(widest, heading) + 2 * PADDING
 
     def _header(self) -> Strip:
-        inner = [width - 2 * PADDING + 0.01 for width in self._widths]
-        titles = [self._title.wrap(c.title, width, MOST_LINES) for c, width in zip(self._columns, inner, strict=True)]
-        units = [self._unit.wrap(c.unit, w, 3) if c.unit else [] for c, w in zip(self._columns, inner, strict=True)]
+        titles = [
+            self._title.wrap(c.title, width, MOST_LINES) for c, width in zip(self._columns, self._rooms, strict=True)
+        ]
+        units = [
+            self._unit.wrap(c.unit, w, 3) if c.unit else [] for c, w in zip(self._columns, self._rooms, strict=True)
+        ]
         upper = max(map(len, titles)) * self._title.line_height
 
         def paint(painter: QPainter, rect: QRectF) -> None:
@@ -115,8 +116,10 @@ class Table:
         for (x, right), cell, text, width in zip(self._anchors(rect), row, lines, self._widths, strict=True):
             kind = self._types[type(cell)]
             if isinstance(cell, Bar):
-                length = min(width - PADDING, LONGEST_BAR) * cell.share
-                painter.fillRect(QRectF(x + 3 - length, rect.top() + 3, length, kind.line_height), QColor(BAR_COLOUR))
+                length = min(width - 2 * PADDING + 3, LONGEST_BAR)
+                for share, colour in ((1.0, theme.WINDOW), (cell.share, BAR_COLOUR)):
+                    bar = QRectF(x + 3 - length, rect.top() + 3, length * share, kind.line_height)
+                    painter.fillRect(bar, QColor(colour))
             kind.draw(painter, x, rect.top() + 3, text, right)
         painter.fillRect(QRectF(rect.left(), rect.bottom() - 0.5, rect.width(), 0.5), QColor(theme.BORDER))
 

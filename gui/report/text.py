@@ -1,12 +1,13 @@
 """Type for reports. Lengths are in pixels at 96 to the inch, as on the screen."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
-from PySide6.QtCore import QCoreApplication, QPointF
+from PySide6.QtCore import QCoreApplication, QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
 from gui import theme
+from gui.summary import LEFT_TO_RIGHT, has_right_to_left
 
 ARABIC_FAMILY, CHINESE_FAMILY = "IBM Plex Sans Arabic", "Noto Sans SC"
 
@@ -46,21 +47,21 @@ class Type:
         self.style, self.line_height = style, style.line_height
         self.font = theme.font(style.size, style.bold)
         self.font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-        self._colour = QColor(style.colour)
-
-    @cached_property
-    def _metrics(self) -> QFontMetricsF:
-        return QFontMetricsF(self.font)
+        self._unkerned = QFont(self.font)  # readers take the gaps that kerning opens in Arabic words for spaces
+        self._unkerned.setKerning(False)
+        self._colour, self._metrics = QColor(style.colour), QFontMetricsF(self.font)
 
     def width(self, line: str) -> float:
-        return self._metrics.horizontalAdvance(line)
+        return (QFontMetricsF(self._unkerned) if has_right_to_left(line) else self._metrics).horizontalAdvance(line)
 
     def wrap(self, text: str, width: float, most_lines: int = 1000) -> list[str]:
         """Lines that fit, broken between words where possible. What passes `most_lines` becomes an ellipsis."""
         if text.isprintable() and self.width(text) <= width:
-            return [text]
+            return [str(text)]
+        if "\n" in text:
+            return [line for part in text.split("\n") for line in self.wrap(part, width, most_lines)][:most_lines]
         text = " ".join(filter(None, text.translate(_CONTROLS).split(" "))).replace(" %", "\u00a0%")
-        layout, option = QTextLayout(text, self.font), QTextOption()
+        layout, option = QTextLayout(text, self._font_for(text)), QTextOption()
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         layout.setTextOption(option)
         units, lines = text.encode("utf-16-le", "replace"), list[str]()  # Qt counts in UTF-16
@@ -77,11 +78,17 @@ class Type:
 
     def draw(self, painter: QPainter, x: float, top: float, lines: list[str], right: bool = False) -> None:
         """With `right`, the lines end at `x`."""
-        painter.setFont(self.font)
         painter.setPen(self._colour)
         baseline = top + self.line_height / 2 + 0.32 * self.style.size
         for index, line in enumerate(lines):
+            painter.setFont(self._font_for(line))
+            in_sentence = LEFT_TO_RIGHT in line
+            painter.setLayoutDirection(_DIRECTION.LeftToRight if in_sentence else _DIRECTION.LayoutDirectionAuto)
             painter.drawText(QPointF(x - self.width(line) if right else x, baseline + index * self.line_height), line)
 
+    def _font_for(self, text: str) -> QFont:
+        return self._unkerned if has_right_to_left(text) else self.font
 
+
+_DIRECTION = Qt.LayoutDirection
 _CONTROLS = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029], " ")
