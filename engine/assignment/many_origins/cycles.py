@@ -71,8 +71,15 @@ def sweep(cycles: Cycles, roads: Roads, flows: Floats, negligible: float) -> flo
             if gain <= _SAME_PRICE * size or (way < 0 and flow[cycles.arc[begin]] == 0):
                 continue
             most = room(cycles, cycle, flow, way)
-            excess += gain * most
-            if gain * most > negligible or 0 < most * bend < gain:
+            if most == 0:
+                continue
+            # Not `most`: an all but empty arc on the way would hide what emptying it sets free.
+            dear = begin
+            while cycles.sign[dear] * way > 0:
+                dear += np.uint32(1)
+            lost = gain * flow[cycles.arc[dear]]
+            excess += lost
+            if lost > negligible or most * bend < gain:
                 step = slide(roads, cycles.arc[begin:end], cycles.sign[begin:end], way, gain, gain / bend, most, 0.25)
                 add(cycles, cycle, way * step, flow)
     return excess

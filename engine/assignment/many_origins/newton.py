@@ -17,6 +17,8 @@ def balance(
     cycles: Cycles, roads: Roads, flows: Floats, system: System, aim: float, ridge: float, stop: Ints, caution: float, sweeps: int, rounds: int, tolerance: float, most: int
 ) -> None:
     """Shift flow until no more than `aim` is lost on the cycles, or for a few rounds."""
+    # A cycle with next to no flow can stand in the way of a large one, so the aim is never met without any work.
+    aim = min(aim, 0.1 * sweep(cycles, roads, flows, 0.0))
     negligible = 0.1 * aim / (cycles.first[-1] + 1)
     fresh = True
     for _ in range(rounds):
