@@ -73,7 +73,7 @@ class MainWindow(QMainWindow):
         self.welcome.manual.clicked.connect(self.menus.manual.trigger)
         self.autosave.health_changed.connect(self.status.show_autosave_problem)
         self.files.saved.connect(self._show_title)
-        self.document.undo_stack.cleanChanged.connect(self._show_title)
+        self.document.history_changed.connect(self._show_title)
         self.document.changed.connect(self._on_changed)
         self.document.replaced.connect(self._on_replaced)
         self.show_workspace(None)
@@ -82,6 +82,7 @@ class MainWindow(QMainWindow):
     def start_up(self, path: Path | None) -> None:
         """What follows once the window is on screen."""
         self.status.prepare_solver()
+        self.document.replaced.connect(self.status.prepare_solver)
         recovered = self.files.offer_recovery()
         if path and not (recovered and self.document.path == path.absolute()):
             self.open_paths([path])

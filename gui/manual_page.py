@@ -64,7 +64,8 @@ class PageView(QTextBrowser):
         shape, cursor = block.blockFormat(), QTextCursor(block)
         level = shape.headingLevel()
         if level:
-            shape.setTopMargin(20 if level > 1 else 0)
+            shape.setTopMargin(22 if level > 1 else 0)
+            shape.setBottomMargin(6)
         elif shape.hasProperty(QTextFormat.Property.BlockCodeLanguage):
             shape.setBackground(QColor(theme.WINDOW))
             shape.setNonBreakableLines(False)
@@ -72,12 +73,16 @@ class PageView(QTextBrowser):
             shape.setBottomMargin(0)
         elif block.text().strip() != "\ufffc":  # a picture's line must not be stretched
             shape.setLineHeight(110, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
+        if not (level or cursor.currentTable() or shape.hasProperty(QTextFormat.Property.BlockCodeLanguage)):
+            shape.setTopMargin(3 if block.textList() else 8)
+            shape.setBottomMargin(3 if block.textList() else 8)
         cursor.setBlockFormat(shape)
-        for start, length, style in [(part.start, part.length, part.format) for part in block.textFormats()]:
+        parts = [(part.start, part.length, QTextCharFormat(part.format)) for part in block.textFormats()]
+        for start, length, style in parts:
             cursor.setPosition(block.position() + start)
             cursor.setPosition(block.position() + start + length, QTextCursor.MoveMode.KeepAnchor)
             code = style.fontFixedPitch() or shape.hasProperty(QTextFormat.Property.BlockCodeLanguage)
-            cursor.setCharFormat(self._restyled(QTextCharFormat(style), level, code, block.document()))
+            cursor.setCharFormat(self._restyled(style, level, code, block.document()))
 
     def _restyled(self, style: QTextCharFormat, level: int, code: bool, text: QTextDocument) -> QTextCharFormat:
         if style.isImageFormat():

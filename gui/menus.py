@@ -74,7 +74,7 @@ class Menus(QObject):
         self.redo = self._add(menu, "", stack.redo, "redo-2", "Ctrl+Y", "Ctrl+Shift+Z")
         menu.addSeparator()
         self._own_edits = menu.actions()
-        stack.indexChanged.connect(self._name_steps)
+        self._window.document.history_changed.connect(self._name_steps)
         self._name_steps()
 
     def _name_steps(self) -> None:

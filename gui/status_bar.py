@@ -2,6 +2,7 @@
 
 import logging
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from engine.model.network import Network
@@ -10,14 +11,15 @@ from gui.document.document import Document
 from gui.workers import Job
 
 MESSAGE_MS = 8000
+PATIENCE_MS = 300
 
 log = logging.getLogger(__name__)
 
 
-def _warm_up(*_: object) -> None:
+def _warm_up(network: Network) -> None:
     from engine.recovery.planning import warm_up  # loads numba, so not on the window's thread
 
-    warm_up()
+    warm_up(network if network.links else None)
 
 
 class StatusBar(QStatusBar):
@@ -25,7 +27,7 @@ class StatusBar(QStatusBar):
         super().__init__(sizeGripEnabled=False)
         self._document = document
         self._counted: Network | None = None
-        self.preparing = widgets.label(self.tr("Preparing the solver; the first start takes longest"), "hint")
+        self.preparing = widgets.label(self.tr("Preparing the solver (slow only the first time)"), "hint")
         self._busy = QProgressBar(minimum=0, maximum=0)
         self._busy.setFixedWidth(70)
         self.autosave_warning = widgets.label(self.tr("Autosave is failing: save your work"), "error")
@@ -34,7 +36,7 @@ class StatusBar(QStatusBar):
         for widget in (self.autosave_warning, self.preparing, self._busy, self.counts):
             self.addPermanentWidget(widget)
             widget.setVisible(widget is self.counts)
-        self.warm_up = Job(_warm_up, self)
+        self.warm_up = Job(lambda report, stop: None, self)
         self.warm_up.finished.connect(self._on_prepared)
         self.warm_up.failed.connect(self._on_prepared)
         document.announced.connect(self.say)
@@ -48,14 +50,18 @@ class StatusBar(QStatusBar):
         self.autosave_warning.setToolTip(widgets.tooltip(reason))
 
     def prepare_solver(self) -> None:
-        """Compile or load the kernels. A solve that starts meanwhile shares the work, since it is the same process."""
-        self.preparing.show()
-        self._busy.show()
+        """Compile or load the kernels that the open network needs. A solve that starts meanwhile shares the work."""
+        network = self._document.project.network
+        self.warm_up.work = lambda report, stop: _warm_up(network)
         self.warm_up.start()
+        QTimer.singleShot(PATIENCE_MS, self, self._show_preparing)
+
+    def _show_preparing(self) -> None:
+        self.preparing.setVisible(self.warm_up.running)
+        self._busy.setVisible(self.warm_up.running)
 
     def _on_prepared(self, error: BaseException | None) -> None:
-        self.preparing.hide()
-        self._busy.hide()
+        self._show_preparing()
         if error:  # a solve meets the same fault, and reports it
             log.error("The solver could not be prepared", exc_info=error)
 

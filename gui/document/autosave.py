@@ -85,7 +85,7 @@ class Autosave(QObject):
         self._job.finished.connect(self._on_written)
         self._job.failed.connect(self._on_failed)
         document.changed.connect(self._follow)
-        document.undo_stack.cleanChanged.connect(self._follow)
+        document.history_changed.connect(self._follow)
 
     def adopt(self, orphan: Copy) -> None:
         """Carry on with a recovered copy, so that the work is on disk at every moment."""
@@ -121,7 +121,7 @@ class Autosave(QObject):
 
     def close(self) -> None:
         self._document.changed.disconnect(self._follow)
-        self._document.undo_stack.cleanChanged.disconnect(self._follow)
+        self._document.history_changed.disconnect(self._follow)
         self.discard()
         self._copy.lock.unlock()
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import weakref
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,6 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from engine.model.project import Project
 
 UNDO_LIMIT = 1000
-_PARTS = [field.name for field in dataclasses.fields(Project)]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -29,6 +28,7 @@ class Document(QObject):
     replaced = Signal()  # another project was opened; follows that opening's `changed`
     selection_changed = Signal()
     revealed = Signal()  # maps bring the selection into view
+    history_changed = Signal()  # what can be undone, or whether the project is modified
     announced = Signal(str)  # a passing message for the status bar
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
@@ -40,6 +40,8 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self, undoLimit=UNDO_LIMIT)
         # Views hear of a step once the stack has finished with it, so that they may answer with another.
         self.undo_stack.indexChanged.connect(self._publish)
+        self.undo_stack.indexChanged.connect(self.history_changed)
+        self.undo_stack.cleanChanged.connect(self.history_changed)
 
     @property
     def project(self) -> Project:
@@ -104,9 +106,6 @@ class _Step(QUndoCommand):
         super().__init__(" ".join(label.split()))
         self._document = weakref.proxy(document)
         self._before, self._after, self._merge_key = document.project, after, merge_key
-        self._parts = {name for name in _PARTS if getattr(self._before, name) != getattr(after, name)}
-        if after.network is not self._before.network:
-            self._parts.add("network")  # equal networks can differ in the order of their rows
 
     def id(self) -> int:
         return -1 if self._merge_key is None else 1
@@ -115,7 +114,6 @@ class _Step(QUndoCommand):
         if other._merge_key != self._merge_key or other._before is not self._after:
             return False
         self._after = other._after
-        self._parts |= other._parts
         self.setText(other.text())
         return True
 
@@ -128,5 +126,13 @@ class _Step(QUndoCommand):
     def _move(self, source: Project, target: Project) -> None:
         current = self._document.project
         if current is not source:  # results were recorded since
-            target = dataclasses.replace(current, **{name: getattr(target, name) for name in self._parts})
+            studies = _keeping_new(*({s.design.kind: s for s in each.studies} for each in (source, current, target)))
+            solutions = _keeping_new(source.solutions, current.solutions, target.solutions)
+            target = dataclasses.replace(target, studies=tuple(studies.values()), solutions=solutions)
         self._document._project = target
+
+
+def _keeping_new(source: Mapping[Any, Any], current: Mapping[Any, Any], target: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The results of `target`, with what was recorded between `source` and `current`."""
+    kept = {key: value for key, value in target.items() if key in current or key not in source}
+    return kept | {key: value for key, value in current.items() if source.get(key) is not value}

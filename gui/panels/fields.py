@@ -12,6 +12,8 @@ from gui import theme, widgets
 from gui.panels.cell_editor import complete
 from gui.panels.table_model import Column
 
+UNIT_WIDTH = 62  # pixels, so that the fields of a form line up
+
 
 class ComboBox(QComboBox):
     """Leaves the wheel to the panel, so that scrolling past it changes no value."""
@@ -19,7 +21,8 @@ class ComboBox(QComboBox):
     def __init__(self) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setMinimumContentsLength(6)  # it may shrink to this, however long its entries
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
@@ -63,6 +66,7 @@ class Field(QWidget):
         self.editor.setAccessibleName(column.title)
         self.setFocusProxy(self.editor)
         self.unit, self.error = widgets.label(role="hint"), widgets.label(role="error", wrap=True)
+        self.unit.setMinimumWidth(UNIT_WIDTH)
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         row.setSpacing(6)
         row.addWidget(self.editor, 1)
@@ -81,7 +85,7 @@ class Field(QWidget):
         self.setToolTip(widgets.tooltip(column.tip))
 
     def set_unit(self, unit: str) -> None:
-        self.unit.setText(unit)
+        self.unit.setText(self.unit.fontMetrics().elidedText(unit, Qt.TextElideMode.ElideRight, 2 * UNIT_WIDTH))
         self.unit.setVisible(bool(unit))
 
     def show_value(self, value: Any) -> None:

@@ -81,7 +81,11 @@ class Inspector(QWidget):
         self.description = Form(
             self._change_description, self.tr("Network"), self.tr("Select nodes or links to see and edit their values.")
         )
-        self.traffic = Form(self._change_setting, self.tr("Traffic"))
+        self.traffic = Form(
+            self._change_setting,
+            self.tr("Traffic"),
+            self.tr("The value of time is for one unit of freight and one of time."),
+        )
         self.units = Form(self._change_unit, self.tr("Units"), self.tr("Labels only: no number is converted."))
         self._crs = widgets.label(role="hint", wrap=True)
         self.units.box.addWidget(self._crs)

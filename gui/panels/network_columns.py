@@ -56,6 +56,7 @@ class NetworkColumns(QObject):
     def links(self) -> list[Column]:
         settings = self._network().settings
         volume, money = settings.volume_unit, settings.money_unit
+        each = self.tr("{0} each").format(money)
         modes = {
             "road": self.tr("Road"),
             "rail": self.tr("Rail"),
@@ -82,7 +83,7 @@ class NetworkColumns(QObject):
                 settings.time_unit,
                 self.tr("Free-flow time: undamaged and with no traffic."),
             ),
-            amount("cost", self.tr("Haulage cost"), money, self.tr("What a carrier pays for each unit of freight.")),
+            amount("cost", self.tr("Haulage cost"), each, self.tr("What a carrier pays for each unit of freight.")),
             amount("repair_cost", self.tr("Rebuild cost"), money, self.tr("The cost of repairing all the capacity.")),
             _column("name", self.tr("Name"), tip=self.tr("Shown on the map and in reports instead of the id.")),
             _column(

@@ -21,7 +21,7 @@ from gui.panels.table_view import TablePanel
 
 class _NetworkTable(TablePanel):
     def __init__(self, document: Document, part: str, key: Callable[[Any], Any]) -> None:
-        super().__init__(TableModel([], key, self._commit, self._append))
+        super().__init__(TableModel([], key, self._commit, self._append), filterable=False)
         self._document, self._part = document, part
         self._columns = getattr(NetworkColumns(lambda: document.project.network, self), part)
         self._shown: Network | None = None
@@ -29,7 +29,8 @@ class _NetworkTable(TablePanel):
         self._delete_action.triggered.connect(self._delete)
         self.view.addAction(self._delete_action)
         self.view.delete_requested.connect(self._delete)
-        self.layout().setContentsMargins(8, 6, 8, 6)  # type: ignore[union-attr]
+        self.view.setObjectName("sheet")
+        self.layout().setSpacing(0)  # type: ignore[union-attr]
         Refresher(self, self._refresh, document.changed)
         document.replaced.connect(self._start_over)
 
@@ -125,12 +126,16 @@ class DemandTable(_NetworkTable):
         self.add_button = widgets.button(self.tr("Add demand"), "plus")
         self._places: list[tuple[str, str, str]] = []
         for title, box in ((self.tr("From"), self.origin), (self.tr("To"), self.destination)):
+            box.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(12)
             box.setAccessibleName(title)
             self.bar.addWidget(widgets.label(title, "hint"))
             self.bar.addWidget(box)
         self.bar.addWidget(self.volume)
         self.bar.addWidget(self.add_button)
+        self.bar.addStretch()
+        self.bar.setContentsMargins(8, 5, 8, 5)
+        self.bar.setSpacing(6)
         self.volume.returnPressed.connect(self._add)
         self.add_button.clicked.connect(self._add)
         self.view.keys_selected.connect(self._select_places)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
+from engine.control import Stop
 from engine.model.network import Network
 from gui import dialogs, theme, widgets
 from gui.document.document import Document
@@ -18,10 +19,10 @@ if TYPE_CHECKING:
 PAUSE_MS = 250  # after the last edit
 
 
-def _find(network: Network) -> list[Problem]:
+def _find(network: Network, stop: Stop) -> list[Problem]:
     from engine.assignment.problems import find_problems  # loads scipy, so not on the window's thread
 
-    return find_problems(network)
+    return find_problems(network, stop)
 
 
 class ProblemList(QWidget):
@@ -42,7 +43,7 @@ class ProblemList(QWidget):
         self.list.itemActivated.connect(self._reveal)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
-        layout.addWidget(self.verdict)
+        layout.addWidget(self.verdict, alignment=Qt.AlignmentFlag.AlignTop)
         layout.addWidget(self.list, 1)
         self._timer = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._timer.timeout.connect(self._start)
@@ -59,6 +60,8 @@ class ProblemList(QWidget):
 
     def check_soon(self) -> None:
         if self._network is not self._document.project.network:
+            self._network = None
+            self._job.abandon()
             self._timer.start()
 
     def stop(self) -> None:
@@ -73,14 +76,12 @@ class ProblemList(QWidget):
             self.checked.emit()
 
     def _start(self) -> None:
-        if not self._job.running:  # a check cannot be interrupted, so they take turns
-            self._network = network = self._document.project.network
-            self._job.work = lambda report, stop: _find(network)
-            self._job.start()
+        self._network = network = self._document.project.network
+        self._job.work = lambda report, stop: _find(network, stop)
+        self._job.start()
 
     def _show(self, problems: list[Problem]) -> None:
         if not self.current:
-            self._timer.start()
             return
         if problems != self.problems:
             self.problems = problems
@@ -101,7 +102,6 @@ class ProblemList(QWidget):
         self.list.clear()
         self.verdict.say(self.tr("The network could not be checked. {0}").format(dialogs.describe(error)), "error")
         self.checked.emit()
-        self.check_soon()
 
     def _reveal(self, item: QListWidgetItem) -> None:
         problem = self.problems[self.list.row(item)]

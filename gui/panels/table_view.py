@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any, Literal
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QTableView, QVBoxLayout, QWidget
 
 from engine.model.errors import InputError
@@ -46,7 +46,6 @@ class TableView(QTableView):
         header.setSelectionModel(QItemSelectionModel(model, header))
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorClearable(True)
-        header.setResizeContentsPrecision(20)
         self.setSortingEnabled(True)
         self.selectionModel().selectionChanged.connect(self._on_selected)
         model.modelAboutToBeReset.connect(self._keep_place)
@@ -68,9 +67,15 @@ class TableView(QTableView):
 
     def fit_columns(self) -> None:
         self._sized = bool(self.table.keys)
-        self.resizeColumnsToContents()
-        for column in range(len(self.table.columns)):
-            self.setColumnWidth(column, max(56, min(240, self.columnWidth(column) + 4)))
+        table, cells, titles = self.table, QFontMetrics(theme.font()), QFontMetrics(theme.font(13))
+        sample = [table.row(position) for position in range(0, len(table.keys), len(table.keys) // 40 + 1)]
+        for number, column in enumerate(table.columns):
+            lines = f"{column.title}\n{column.unit}".splitlines()
+            widths = [titles.horizontalAdvance(line) + 30 for line in lines]  # with room for the sort mark
+            widths += [cells.horizontalAdvance(column.display(column.value(row))) + 18 for row in sample]
+            self.setColumnWidth(number, min(260, max(56 if column.numeric or sample else 90, *widths)))
+        height = max([1, *(f"{column.title}\n{column.unit}".strip().count("\n") + 1 for column in table.columns)])
+        self.horizontalHeader().setFixedHeight(height * titles.lineSpacing() + 8)
 
     def selected_positions(self) -> list[int]:
         spans = self.selectionModel().selection()
@@ -251,18 +256,22 @@ class TablePanel(QWidget):
         super().__init__()
         self.model, self.view = model, TableView(model, empty_text)
         self.message = widgets.Banner()
-        self.filter = QLineEdit(self, placeholderText=self.tr("Filter"), clearButtonEnabled=True)
+        self.filter = QLineEdit(placeholderText=self.tr("Filter"), clearButtonEnabled=True)
         self.filter.setAccessibleName(self.tr("Filter"))
         self.filter.setMaximumWidth(220)
         self.filter.addAction(theme.icon("search", theme.MUTED), QLineEdit.ActionPosition.LeadingPosition)
         self.filter.textChanged.connect(model.set_filter)
         self._count = widgets.label(role="hint")
-        self.bar = QHBoxLayout()
+        self.filter_box = QWidget(self)  # its owner can place it elsewhere if the table is not `filterable` here
+        filtering, self.bar = QHBoxLayout(self.filter_box), QHBoxLayout()
+        filtering.setContentsMargins(0, 0, 0, 0)
+        filtering.addWidget(self.filter)
+        filtering.addWidget(self._count, 1)
+        self._count.setMinimumWidth(80)
         if filterable:
-            self.bar.addWidget(self.filter)
-            self.bar.addWidget(self._count, 1)
+            self.bar.addWidget(self.filter_box, 1)
         else:
-            self.filter.hide()
+            self.filter_box.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(self.bar)

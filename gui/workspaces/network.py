@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from engine.model.project import Project
 from gui import numbers, preferences, theme, widgets
@@ -32,13 +32,21 @@ class NetworkWorkspace(Workspace):
         onward = widgets.button(self.tr("Plan a recovery"), "arrow-right", "flat")
         onward.setLayoutDirection(Qt.LayoutDirection.RightToLeft)  # the arrow after the words
         onward.clicked.connect(self._go_on)
-        self.tabs.setCornerWidget(onward)
+        corner = QWidget()
+        row = QHBoxLayout(corner)
+        row.setContentsMargins(0, 2, 6, 3)
+        for table in (self.links, self.nodes, self.demand):
+            row.addWidget(table.filter_box)
+        row.addWidget(onward)
+        self.tabs.setCornerWidget(corner)
+        self.tabs.currentChanged.connect(self._show_filter)
+        self._show_filter()
         side = widgets.scrolling(self.inspector)
         side.setMinimumWidth(290)
 
         rows, columns = QSplitter(Qt.Orientation.Vertical), QSplitter()
         for splitter, first, second, size, name in (
-            (rows, self.editor, self.tabs, 230, "network_tables"),
+            (rows, self.editor, self.tabs, 210, "network_tables"),
             (columns, rows, side, 310, "network_inspector"),
         ):
             splitter.addWidget(first)
@@ -62,6 +70,10 @@ class NetworkWorkspace(Workspace):
     def shut_down(self) -> None:
         self.problems.stop()
         super().shut_down()
+
+    def _show_filter(self) -> None:
+        for table in (self.links, self.nodes, self.demand):
+            table.filter_box.setVisible(table is self.tabs.currentWidget())
 
     def _go_on(self) -> None:
         self.workspace_requested.emit("recovery")
