@@ -24,10 +24,11 @@ class File:
     path: Path  # inside an archive, the archive's path and then the member's
     read: Callable[[], bytes]
     named: bool = True  # by the analyst, rather than found in a folder or an archive
+    label: str = ""  # tells it apart from another file of the same name
 
     @property
     def name(self) -> str:
-        return self.path.name
+        return self.label or self.path.name
 
     @property
     def suffix(self) -> str:

@@ -82,8 +82,8 @@ class Findings:
             return guess
         return self.choose(key, f"{place}: {text}", options, guess, ambiguous=True)
 
-    def agree(self, key: str, text: str, guess: bool) -> bool:
-        return self.choose(key, text, {"yes": "Yes", "no": "No"}, "yes" if guess else "no") == "yes"
+    def agree(self, key: str, text: str, guess: bool, ambiguous: bool = False) -> bool:
+        return self.choose(key, text, {"yes": "Yes", "no": "No"}, "yes" if guess else "no", ambiguous) == "yes"
 
     def enter(self, key: str, text: str, guess: str) -> str:
         answer = self.answers.get(key, guess).strip()

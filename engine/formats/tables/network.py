@@ -8,7 +8,7 @@ from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids
 from engine.formats.tables.links import REQUIRED, make_links, match_ends, read_link_rows
 from engine.formats.tables.mapping import guess_columns, stated_columns
-from engine.formats.tables.nodes import read_nodes
+from engine.formats.tables.nodes import read_nodes, read_points
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings, time_factor
 from engine.formats.tables.table import Table
@@ -32,7 +32,7 @@ def read_network(tables: Sequence[Table], source: str, findings: Findings) -> Ne
     findings.raise_problems()
 
     node_table = _reading(found["nodes"][0], "nodes", findings)
-    nodes = read_nodes(node_table)
+    nodes = read_nodes(node_table, read_points(node_table, "x", "y"))
     node_ids = Ids(nodes, "node")
     has_nodes = "id" in node_table and "kind" in node_table  # if not, every mention of a node would be a problem
     stated = read_settings(_reading(found["settings"][0], "settings", findings))

@@ -14,15 +14,16 @@ KINDS: dict[str, NodeKind] = {
 }
 
 
-def read_nodes(reading: Reading) -> dict[str, Node]:
-    if not reading.require(*(("id", "kind") if reading.findings.strict else ("id",))):
+def read_nodes(reading: Reading, positions: list[Point | None], ids: list[str] | None = None) -> dict[str, Node]:
+    """`ids` stand in for a column of ids."""
+    if ids is None and not reading.require(*(("id", "kind") if reading.findings.strict else ("id",))):
         return {}
     # A zone's centroid starts and ends trips, and its connectors are no short cut for others.
     centroids = [kind.casefold() == "centroid" for kind in reading.texts("kind")]
     rows = zip(
-        read_unique(reading, "id"),
+        read_unique(reading, "id") if ids is None else ids,
         read_kinds(reading),
-        read_points(reading, "x", "y"),
+        positions,
         reading.texts("name"),
         reading.flags("through"),
         centroids,

@@ -52,7 +52,7 @@ class Table:
     rows: Sequence[int]
     findings: Findings = field(default_factory=Findings)  # about its layout; they count if the table is used
     shapes: Any = None  # a GIS layer's array of shapely geometries, one for each row
-    shape_kind: str = ""  # "points", "lines" or "polygons"
+    shape_kind: str = ""  # "points", "lines" or "polygons"; or "grid", whose shapes are its longitudes and latitudes
     crs: str = ""
 
     def __len__(self) -> int:

@@ -1,0 +1,1 @@
+"""GIS layers, hazard grids and their geometry. Nothing here opens a connection."""

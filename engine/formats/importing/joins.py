@@ -1,0 +1,85 @@
+"""Columns from a second table, added to the links that share a key with its rows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from engine.formats.findings import Findings
+from engine.formats.importing.recipe import Source
+from engine.formats.tables.fields import FIELDS, heading_key
+from engine.formats.tables.ids import loose
+from engine.formats.tables.table import Column, Table
+from engine.model.errors import listing
+
+_ID_KEYS = FIELDS["links"][0].keys
+
+
+def guess_key(links: Source, table: Table, heading: str | None = None) -> tuple[str, str] | None:
+    """A column of the links and one of `table` (or else `heading`) that seem to hold the same ids."""
+    best, most = None, 0.0
+    for own, own_column in links.table.columns.items():
+        for other in [heading] if heading else table.columns:
+            ids = own == links.columns.get("id") and heading_key(other) in _ID_KEYS
+            if not (heading or ids or heading_key(own) == heading_key(other)):
+                continue
+            own_keys, other_keys = _keys(own_column), _keys(table.columns[other])
+            shared = len(set(own_keys) & set(other_keys) - {""})
+            # A key tells apart a good part of the rows on one side at least.
+            if shared > most and (heading or shared >= 0.3 * len(own_keys) or shared >= 0.8 * len(other_keys)):
+                best, most = (own, other), shared
+    return best
+
+
+def join(tables: Sequence[Source], links: Sequence[Source], findings: Findings) -> None:
+    """Give each table's columns to the links that they fit best."""
+    for source in tables:
+        if not links or not source.table.columns:
+            message = "Its columns can only be joined to links of the same import. Add those, or leave it out."
+            findings.problem(message, source.table.place())
+            continue
+        guesses = [(target, guess_key(target, source.table, source.columns.get("key"))) for target in links]
+        target, keys = next((guess for guess in guesses if guess[1]), guesses[0])
+        own, other = keys or ("", source.columns.get("key", ""))
+        if not other or not target.table.columns:
+            message = f"No column seems to match one of {target.name}. Choose the matching column."
+            findings.problem(message, source.table.place())
+            continue
+        source.columns["key"] = other
+        own = findings.choose(
+            f"{source.name}:joins_to",
+            f"Which column of {target.name} matches '{other}' of {source.name}?",
+            {heading: heading for heading in target.table.columns},
+            own or next(iter(target.table.columns)),
+        )
+        findings.absorb(source.table.findings)
+        target.table = _joined(target.table, own, source.table, other, findings)
+
+
+def _joined(links: Table, own: str, table: Table, other: str, findings: Findings) -> Table:
+    first: dict[str, int] = {}
+    keys, own_keys = _keys(table.columns[other]), _keys(links.columns[own])
+    for index, key in enumerate(keys):
+        if key:
+            first.setdefault(key, index)
+    matches = [first.get(key) for key in own_keys]
+    place, wanted = table.columns[other].place(), set(own_keys) - {""}
+    if not first.keys() & wanted:
+        findings.problem(f"No value matches one in column {own} of {links.source}. Choose other columns.", place)
+        return links
+    if lacking := [str(links.rows[index]) for index, match in enumerate(matches) if match is None]:
+        findings.warn(f"No row matches these rows of {links.source}: {listing(lacking)}.", place)
+    if unused := [str(table.rows[index]) for index, key in enumerate(keys) if key not in wanted]:
+        findings.warn(f"These rows match no link, and are not used: {listing(unused)}.", place)
+    if repeats := [str(table.rows[index]) for index, key in enumerate(keys) if key in wanted and first[key] != index]:
+        findings.warn(f"These rows repeat the key of an earlier one, which is used: {listing(repeats)}.", place)
+    columns = dict(links.columns)
+    rows = [0 if match is None else table.rows[match] for match in matches]
+    for heading, column in table.columns.items():
+        if heading != other:
+            cells = ["" if match is None else column.cells[match] for match in matches]
+            name = f"{table.name}: {heading}" if heading in columns else heading
+            columns[name] = Column(heading, cells, column.source, rows, column.separator)
+    return replace(links, columns=columns)
+
+
+def _keys(column: Column) -> list[str]:
+    return [loose(text) for text in column.texts()]

@@ -1,0 +1,229 @@
+"""From opened files and the analyst's decisions to a project."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from engine.control import Stop
+from engine.formats.findings import Findings
+from engine.formats.importing.backdrops import make_backdrop
+from engine.formats.importing.coordinates import ask_network_crs
+from engine.formats.importing.hazard_maps import apply_hazard
+from engine.formats.importing.network import read_all_nodes, read_nodes_and_links
+from engine.formats.importing.places import add_places
+from engine.formats.importing.recipe import Draft, Opened, Recipe
+from engine.formats.importing.roles import assign_roles
+from engine.formats.importing.topology import without_strays
+from engine.formats.importing.zones import add_demand
+from engine.formats.tables.reading import Reading
+from engine.formats.tables.settings import read_settings
+from engine.formats.tables.shares import read_shares
+from engine.model import edits
+from engine.model.errors import Cancelled, InputError, listing
+from engine.model.network import Network, Settings
+from engine.model.project import Project
+from engine.model.road_classes import units_per_hour
+from engine.model.scenario import SLOWDOWNS, Scenario
+
+_RULES = {"hard": "Flow never exceeds capacity", "soft": "Flow may exceed capacity, with delay"}
+_HIGHWAY_CURVE = Settings(alpha=0.15, beta=4.0, capacity_rule="soft")  # the Bureau of Public Roads' own
+
+
+def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Stop | None = None) -> Draft:
+    """The import as it stands, added to `base` unless the files bring a project. Bad input never raises."""
+    draft = Draft(Findings(recipe.answers))
+    draft.findings.absorb(opened.findings)
+    base = opened.project or base or Project()
+    try:
+        draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
+        draft.preview = base
+        for step in (_network, _places_and_demand, _backdrops, _scenarios):
+            if stop and stop.requested:
+                raise Cancelled
+            if step is not _network and not draft.preview.network.nodes and draft.findings.problems:
+                break  # with no nodes, every other row would be a problem too
+            draft.preview = step(draft.preview, draft, opened, recipe)
+    except InputError as error:
+        draft.findings.problem(str(error))
+    if not draft.summary and not draft.findings.problems and not opened.project:
+        draft.findings.problem(
+            "Nothing in these files is recognised as links, nodes, demand, damage or a map. Say what each table holds."
+        )
+    return draft
+
+
+def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:
+    findings = draft.findings
+    stated: dict[str, Any] = {}
+    for source in draft.of("settings"):
+        stated |= read_settings(Reading(source.table, source.columns, findings))
+    if opened.tntp and draft.of("links", "nodes"):
+        raise InputError("A TNTP file is a whole network. Leave out either it, or the other links and nodes.")
+    if not opened.tntp and not draft.of("links"):
+        return _amended(base, draft, stated)
+    if opened.tntp:
+        network = _tntp(opened, findings)
+        stated = asdict(network.settings) | stated
+    else:
+        network = Network(*read_nodes_and_links(draft, recipe, stated))
+        if not findings.problems:
+            network = without_strays(network, findings)
+    draft.summary += [f"{len(network.nodes):,} nodes", f"{len(network.links):,} links"]
+    if network.demand:
+        draft.summary.append(f"demand between {len(network.demand):,} pairs of places")
+    if _updates(base, network, findings):
+        return _updated(base, network, stated, draft)
+    draft.new_network = True
+    return Project(replace(network, settings=_settings(stated, draft)), search=base.search, title=opened.title)
+
+
+def _tntp(opened: Opened, findings: Findings) -> Network:
+    from engine.formats.tntp import read_tntp
+
+    net, *others = opened.tntp
+    trips, nodes = (next((path for path in others if word in path.stem.lower()), None) for word in ("trips", "node"))
+    toll = findings.amount("toll_weight", "Time that one unit of toll is worth (see the network's README)", 0.0)
+    distance = findings.amount("distance_weight", "Time that one unit of length is worth", 0.0)
+    return read_tntp(net, trips, nodes, toll, distance)
+
+
+def _settings(stated: dict[str, Any], draft: Draft) -> Settings:
+    """Those that are stated, and the analyst's word on the others."""
+    findings = draft.findings
+    own_tables = all({"capacity", "cost", "repair_cost"} <= set(source.columns) for source in draft.of("links"))
+    # Capacities and demand that were not made for each other seldom fit under hard limits.
+    usual = Settings() if own_tables else _HIGHWAY_CURVE
+    time_unit = stated.get("time_unit", usual.time_unit)
+    amounts = {
+        "value_of_time": (
+            f"Value of time, in money for one unit of freight and one {time_unit.removesuffix('s')}",
+            float(f"{usual.value_of_time / units_per_hour(time_unit):.3g}"),
+        ),
+        "alpha": ("Delay on a full link, as a share of its free-flow time (alpha)", usual.alpha),
+        "beta": ("How sharply delay rises with flow (beta)", usual.beta),
+    }
+    asked: dict[str, Any] = {name: findings.amount(name, *amounts[name]) for name in amounts if name not in stated}
+    if not draft.of("settings") and "capacity_rule" not in stated:
+        asked["capacity_rule"] = findings.choose("capacity_rule", "Capacities", _RULES, usual.capacity_rule)
+        asked["volume_unit"] = findings.enter("volume_unit", "Freight is counted in", usual.volume_unit)
+        asked["money_unit"] = findings.enter("money_unit", "Money is counted in", usual.money_unit)
+    return Settings(**asked, **stated)
+
+
+def _updates(base: Project, network: Network, findings: Findings) -> bool:
+    """Whether the import is a new edition of the project's network, rather than another network."""
+    if not base.network.links:
+        return False
+    same = sum(
+        (new := network.links.get(key)) is not None and (new.start, new.end) == (old.start, old.end)
+        for key, old in base.network.links.items()
+    )
+    options = {
+        "update": "A new edition: keep demand, scenarios and settings",
+        "replace": "Another network: start afresh",
+    }
+    guess = "update" if same > len(base.network.links) / 2 else "replace"
+    updates = findings.choose("existing", "The project already has a network. What is this one?", options, guess)
+    if updates == "replace":
+        findings.warn("The project's present network, with its scenarios and results, is replaced.")
+    return updates == "update"
+
+
+def _updated(base: Project, network: Network, stated: dict[str, Any], draft: Draft) -> Project:
+    old, nodes = base.network, dict(network.nodes)
+    if not draft.of("nodes"):
+        for key in nodes.keys() & old.nodes.keys():
+            nodes[key] = replace(old.nodes[key], position=nodes[key].position or old.nodes[key].position)
+    if gone := [link for link in old.links if link not in network.links]:
+        draft.findings.warn(f"These links are no longer there, and leave the scenarios too: {listing(gone)}.")
+    demand = {pair: volume for pair, volume in old.demand.items() if pair[0] in nodes and pair[1] in nodes}
+    if len(demand) < len(old.demand):
+        draft.findings.warn(f"{len(old.demand) - len(demand):,} pairs of the demand have lost a node, and are removed.")
+    if "time_unit" in stated and units_per_hour(stated["time_unit"]) != units_per_hour(old.settings.time_unit):
+        draft.findings.warn(f"Times are now in {stated['time_unit']}. Check the value of time.")
+    settings = replace(old.settings, **{name: value for name, value in stated.items() if value != ""})
+    return replace(
+        edits.remove(base, links=gone), network=Network(nodes, network.links, network.demand or demand, settings)
+    )
+
+
+def _amended(base: Project, draft: Draft, stated: dict[str, Any]) -> Project:
+    """The project's own links, with any imported settings and nodes."""
+    if stated:
+        base = edits.change_settings(base, **stated)
+        draft.summary.append("settings")
+    layers = [source.table.crs for source in draft.sources if source.role != "ignore" and source.table.crs]
+    positions = np.array([node.position for node in base.network.nodes.values() if node.position])
+    if layers and not base.network.settings.crs:
+        crs = ask_network_crs(positions, draft.findings) if len(positions) else layers[0]
+        base = edits.change_settings(base, crs=crs)
+    if draft.of("nodes"):
+        nodes = read_all_nodes(draft, base.network.settings.crs, ask_crs=True)
+        given = {field for source in draft.of("nodes") for field in source.columns} & {"kind", "name", "through"}
+        for key in nodes.keys() & base.network.nodes.keys():  # what the table has no column for stays
+            old, new = base.network.nodes[key], nodes[key]
+            nodes[key] = replace(old, position=new.position or old.position, **{f: getattr(new, f) for f in given})
+        base = edits.put(base, nodes.values())
+        draft.summary.append(f"{len(nodes):,} nodes")
+    return base
+
+
+def _places_and_demand(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:
+    network, places = project.network, dict[str, str]()
+    if draft.of("places"):
+        network, places = add_places(network, draft)
+    if (tables := draft.of("demand", "matrix")) and not network.nodes:
+        draft.findings.problem("Demand needs a network. Import its links too.", tables[0].table.place())
+    elif tables:
+        network = add_demand(network, draft, places)
+    return replace(project, network=network)
+
+
+def _backdrops(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:
+    """A backdrop takes the place of an earlier one of its name."""
+    backdrops = {backdrop.name: backdrop for backdrop in project.backdrops}
+    for source in draft.of("backdrop"):
+        if backdrop := make_backdrop(source, project.network, draft.findings):
+            backdrops[backdrop.name] = backdrop
+            draft.summary.append(f"the backdrop '{backdrop.name}'")
+    return replace(project, backdrops=tuple(backdrops.values()))
+
+
+def _scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:
+    """Each damage table or hazard map is a new scenario, and each plan goes to the last of them."""
+    findings, network = draft.findings, project.network
+    for source in sorted(draft.of("damage", "hazard", "plan"), key=lambda source: source.role == "plan"):
+        name = source.table.name.strip() or source.name
+        if not network.links:
+            findings.problem(
+                "It needs a network. Import that too, or name a project that has it.", source.table.place()
+            )
+            continue
+        if source.role == "hazard":
+            use = apply_hazard(source, network, recipe.losses.get(source.name), findings)
+            if use:
+                draft.hazards[source.name] = use
+            shares = dict(use.losses) if use else {}
+        else:
+            shares = read_shares(Reading(source.table, source.columns, findings), source.role, network)
+        if source.role == "plan":
+            plans = project.scenario.plans
+            name = edits.fresh_name(plans, name, first=2) if name in plans else name
+            project = edits.change_scenario(project, plans={**plans, name: shares})
+            draft.summary.append(f"the plan '{name}' for the scenario '{project.scenario.name}'")
+            continue
+        losses = {link: loss for link, loss in shares.items() if loss}
+        project = _with_scenario(project, name, losses, earthquake=source.table.shape_kind == "grid")
+        draft.summary.append(f"the scenario '{project.scenario.name}' with {len(losses):,} damaged links")
+    return project
+
+
+def _with_scenario(project: Project, name: str, losses: dict[str, float], earthquake: bool) -> Project:
+    """The new scenario keeps the budget and the carriers of the active one, and replaces it if that is still empty."""
+    active = project.scenario
+    slowdown = SLOWDOWNS["earthquake"] if earthquake else Scenario().slowdown
+    scenario = Scenario(name, losses, slowdown, active.budget, active.behaviour)
+    if len(project.scenarios) == 1 and active.name == Scenario().name and not (active.losses or active.plans):
+        return replace(project, scenarios=(scenario,), solutions={})
+    return edits.add_scenario(project, scenario)

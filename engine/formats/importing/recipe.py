@@ -1,0 +1,115 @@
+"""What the analyst has decided about an import, and what comes of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from engine.formats.findings import Findings
+from engine.formats.tables.table import Table
+from engine.model.project import Project
+from engine.model.road_classes import RoadClass
+
+ROLES = {
+    "links": "Links",
+    "nodes": "Nodes",
+    "places": "Ports and warehouses",
+    "demand": "Demand, as a list",
+    "matrix": "Demand, as a matrix",
+    "zones": "Nodes or areas of zones",
+    "join": "More columns for the links",
+    "classes": "Values by road class",
+    "settings": "Settings",
+    "config": "GMNS units",
+    "damage": "Damage",
+    "plan": "Repair plan",
+    "hazard": "Hazard map",
+    "backdrop": "Backdrop",
+    "ignore": "Not used",
+}
+_LAYER_ROLES = {
+    "lines": ("links", "join", "damage", "plan", "backdrop", "ignore"),
+    "points": ("nodes", "places", "join", "backdrop", "ignore"),
+    "polygons": ("hazard", "places", "backdrop", "ignore"),
+    "grid": ("hazard", "ignore"),
+}
+
+# Loss by intensity, with straight lines between numbers; or loss by category.
+LossTable = tuple[tuple[float | str, float], ...]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The analyst's decisions, by the name of the table. Whatever is not in here is guessed."""
+
+    roles: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # the heading by field; "" for none
+    answers: Mapping[str, str] = field(default_factory=dict)  # by the key of the question
+    classes: Mapping[str, RoadClass] = field(default_factory=dict)  # by the class that the links name
+    kept_classes: Mapping[str, bool] = field(default_factory=dict)  # False leaves its links out
+    losses: Mapping[str, LossTable] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Opened:
+    """The content of the files, which does not change while the analyst decides what to make of it."""
+
+    tables: tuple[Table, ...]
+    findings: Findings
+    origins: Mapping[str, Path]  # for each table, the path that the analyst named
+    project: Project | None = None  # a project among the files: the rest is added to it
+    tntp: tuple[Path, ...] = ()  # the net file first
+    title: str = ""
+
+
+@dataclass(eq=False)
+class Source:
+    table: Table  # for links, with the columns that are joined to them
+    role: str
+    columns: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.table.source
+
+    @property
+    def possible_roles(self) -> tuple[str, ...]:
+        plain = tuple(role for role in ROLES if role not in ("hazard", "backdrop"))
+        return _LAYER_ROLES.get(self.table.shape_kind, plain)
+
+    def texts(self, field: str) -> list[str]:
+        return self.table.columns[self.columns[field]].texts() if field in self.columns else []
+
+
+@dataclass
+class ClassUse:
+    values: RoadClass
+    kept: bool
+    links: int = 0
+
+
+@dataclass(frozen=True)
+class HazardUse:
+    intensity: str  # the column's name; empty for a map without one
+    table: LossTable
+    met: tuple[float, float] | None  # the least and greatest intensity on the links, if it is a number
+    losses: Mapping[str, float]
+
+
+@dataclass
+class Draft:
+    """An import as it stands. It has a project only if there are no problems."""
+
+    findings: Findings
+    sources: list[Source] = field(default_factory=list)
+    classes: dict[str, ClassUse] = field(default_factory=dict)
+    hazards: dict[str, HazardUse] = field(default_factory=dict)
+    summary: list[str] = field(default_factory=list)  # what the import brings, such as "158 links"
+    preview: Project | None = None  # as far as it got
+    new_network: bool = False
+
+    @property
+    def project(self) -> Project | None:
+        return None if self.findings.problems else self.preview
+
+    def of(self, *roles: str) -> list[Source]:
+        return [source for source in self.sources if source.role in roles]

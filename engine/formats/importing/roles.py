@@ -1,0 +1,231 @@
+"""What each table is, and which of its columns hold what: the analyst's word, or else the best guess."""
+
+import re
+from collections.abc import Sequence
+
+import shapely
+
+from engine.formats.findings import Findings
+from engine.formats.importing.classes import guess_class_column
+from engine.formats.importing.joins import guess_key, join
+from engine.formats.importing.recipe import Opened, Recipe, Source
+from engine.formats.tables.demand import looks_like_matrix
+from engine.formats.tables.fields import FIELDS, heading_key
+from engine.formats.tables.mapping import guess_columns
+from engine.formats.tables.table import Table
+from engine.model.errors import listing
+from engine.model.network import Network
+
+_BY_NAME = {
+    "links": ("links", "link", "edges"),
+    "nodes": ("nodes", "node"),
+    "demand": ("demand",),
+    "settings": ("settings",),
+    "classes": ("classes", "roadclasses"),
+    "damage": ("damage",),
+    "plan": ("plan",),
+    "ignore": ("guide", "readme", "notes", "usedefinition", "usegroup"),
+}
+_ROADS = re.compile("road|rail|link|network|street|highway|transport|edge|route|segment")
+_SCENERY = re.compile("coast|shore|river|lake|sea$|land$|boundar|border|zone|district|region|province|countr|admin")
+_HAZARDS = re.compile("flood|inund|hazard|quake|shake|surge|tsunami|landslide|fire|storm|event|damage|depth")
+_PLACES = re.compile("port|warehouse|terminal|depot|place|facilit|site")
+_MOST_PLACES = 1000
+
+
+def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Findings) -> list[Source]:
+    """`network` is the one that the import adds to, if it brings none."""
+    sources = [Source(table, "ignore" if opened.tntp else _role_by_itself(table)) for table in opened.tables]
+    for source in sources:
+        if opened.tntp and _role_by_itself(source.table) in ("damage", "plan", "hazard"):
+            source.role = _role_by_itself(source.table)
+        _take_stated_role(source, recipe, findings)
+        source.columns = _plausible_columns(source.table, source.role)
+    open_to_guess = [source for source in sources if source.name not in recipe.roles]
+    _keep_one_description_of_each_link(sources, open_to_guess)
+    for source in sources:
+        if source.role != "links":  # theirs may be among the joined ones
+            _take_stated_columns(source, recipe, findings)
+    links = [source for source in sources if source.role == "links"]
+    for source in (source for source in open_to_guess if not source.role):
+        source.role = _role_among(source, sources, links, network)
+        source.columns = _plausible_columns(source.table, source.role)
+        _take_stated_columns(source, recipe, findings)
+    for source in sources:
+        if source.role == "zones":
+            source.columns = _zone_columns(source.table, sources, network) | source.columns
+    join([source for source in sources if source.role == "join"], links, findings)
+    for source in links:
+        joined = _plausible_columns(source.table, "links")
+        taken = set(source.columns.values())
+        source.columns |= {f: c for f, c in joined.items() if f not in {*source.columns, "id"} and c not in taken}
+        _take_stated_columns(source, recipe, findings)
+    if unknown := sorted({*recipe.roles, *recipe.columns, *recipe.losses} - {source.name for source in sources}):
+        names = listing([source.name for source in sources], 20)
+        findings.problem(f"There is no table {listing(unknown)}. The tables are: {names}.")
+    return sources
+
+
+def _take_stated_role(source: Source, recipe: Recipe, findings: Findings) -> None:
+    role = recipe.roles.get(source.name)
+    if role in source.possible_roles:
+        source.role = role
+    elif role is not None:
+        source.role = "ignore"
+        findings.problem(
+            f"It cannot be '{role}'. Use one of: {', '.join(source.possible_roles)}.", source.table.place()
+        )
+
+
+def _take_stated_columns(source: Source, recipe: Recipe, findings: Findings) -> None:
+    if not source.role:
+        return
+    fields = [field.name for field in FIELDS.get(source.role, ())]
+    stated = recipe.columns.get(source.name, {})
+    source.columns = {field: heading for field, heading in source.columns.items() if heading not in stated.values()}
+    for field, heading in stated.items():
+        if field not in fields:
+            findings.problem(f"'{field}' is not one of its fields: {', '.join(fields)}.", source.table.place())
+        elif heading in source.table.columns:
+            source.columns[field] = heading
+        else:
+            source.columns.pop(field, None)
+            if heading:
+                headings = listing(list(source.table.columns), 20)
+                findings.problem(f"There is no column '{heading}'. Choose one of: {headings}.", source.table.place())
+
+
+def _role_by_itself(table: Table) -> str:
+    """Empty if it depends on the other tables."""
+    name = heading_key(table.name)
+    if table.shape_kind:
+        return _layer_role(table, name)
+    if not len(table):
+        return "ignore"
+    has = {role: set(guess_columns(table, role)) for role in FIELDS}
+    role = next((role for role, names in _BY_NAME.items() if name in names), "")
+    if role in ("demand", "") and len(has["demand"]) < 3 and looks_like_matrix(table):
+        return "matrix"
+    if role:
+        return role
+    if {"longlength", "versionnumber"} & set(map(heading_key, table.columns)):
+        return "config"
+    measures = has["links"] & {"capacity", "free_flow_time", "length", "speed", "geometry"}
+    tests = {
+        "settings": len(has["settings"]) == 2 and len(table.columns) <= 4,
+        "demand": len(has["demand"]) == 3 and "capacity" not in measures and "link" not in has["damage"],
+        "plan": len(has["plan"]) == 2 and "capacity" not in measures and "free_flow_time" not in measures,
+        "damage": len(has["damage"]) == 2 and "capacity" not in measures,
+        "links": {"from", "to"} <= has["links"] or ("geometry" in measures and name != "geometry"),
+        "nodes": "id" in has["nodes"]
+        and not _PLACES.search(name)
+        and bool(has["nodes"] & {"x", "kind"})
+        and not measures,
+        "places": {"x", "y"} <= has["places"],
+        "classes": "road_class" in has["classes"] and len(has["classes"]) > 1 and "id" not in has["links"],
+    }
+    return next((role for role, fits in tests.items() if fits), "")
+
+
+def _layer_role(table: Table, name: str) -> str:
+    if table.shape_kind == "lines":
+        return "backdrop" if _SCENERY.search(name) and not _ROADS.search(name) else "links"
+    if table.shape_kind == "points":
+        return "nodes" if re.search("node|junction", name) else ""
+    words = " ".join([name, *table.columns, *(str(column.cells[0]) for column in table.columns.values())]).casefold()
+    hazard = table.shape_kind == "grid" or _HAZARDS.search(words) or guess_columns(table, "hazard")
+    return "hazard" if hazard else "backdrop" if _SCENERY.search(name) else ""
+
+
+def _role_among(source: Source, sources: Sequence[Source], links: Sequence[Source], network: Network) -> str:
+    table = source.table
+    if table.shape_kind == "polygons":  # brought by itself to a network, an area is most likely a disaster's
+        return "hazard" if network.links and len(sources) == 1 else "backdrop"
+    if table.shape_kind == "points":
+        ids, ends = _distinct(table, guess_columns(table, "nodes").get("id")), _named(links, "from", "to")
+        if ends and ends <= ids and not any(other.role == "nodes" for other in sources):
+            return "nodes"
+        if "kind" in guess_columns(table, "places") or _PLACES.search(heading_key(table.name)):
+            return "places" if len(table) <= _MOST_PLACES else "backdrop"
+    elif len(_zone_columns(table, sources, network)) == 2:
+        return "zones"
+    if any(guess_key(other, table) for other in links):
+        return "join"
+    if table.shape_kind == "points":
+        return "places" if len(table) <= _MOST_PLACES else "backdrop"
+    return "ignore"
+
+
+def _keep_one_description_of_each_link(sources: list[Source], open_to_guess: list[Source]) -> None:
+    """Of two tables of the same links the richer is used, and a further line layer must be named like a network."""
+    kept: list[Source] = []
+    candidates = [source for source in sources if source.role == "links"]
+    for source in sorted(candidates, key=lambda s: (s in open_to_guess, not _is_roads(s), -len(s.columns))):
+        pairs = set(zip(source.texts("from"), source.texts("to"), strict=False))
+        others = {pair for other in kept for pair in zip(other.texts("from"), other.texts("to"), strict=False)}
+        if source not in open_to_guess or not kept:
+            kept.append(source)
+        elif len(pairs & others) > len(pairs) / 2:
+            source.role, source.columns = "ignore", {}
+        elif source.table.shape_kind and not _is_roads(source):
+            source.role, source.columns = "backdrop", {}
+        else:
+            kept.append(source)
+
+
+def _is_roads(source: Source) -> bool:
+    return bool(_ROADS.search(heading_key(source.table.name)))
+
+
+def _plausible_columns(table: Table, role: str) -> dict[str, str]:
+    """The columns that the headings suggest, without those that the values contradict."""
+    columns = {} if role == "join" else guess_columns(table, role)  # a key is known by its values
+    if role == "links" and "road_class" not in columns and (heading := guess_class_column(table, columns.values())):
+        columns["road_class"] = heading
+    doubted = set()
+    foreign = table.shape_kind or "free_flow_time" not in columns
+    if role == "links" and foreign and len(_distinct(table, columns.get("id"))) < len(table):
+        own_name = heading_key(columns.get("id", "")) in ("id", "linkid") and not table.shape_kind
+        if not own_name or "directed" in table.columns:
+            doubted.add("id")
+    if role == "nodes" and table.shape_kind and len(_distinct(table, columns.get("name"))) < len(table) / 2:
+        doubted.add("name")  # more likely a district's
+    if table.shape_kind:
+        doubted |= {"x", "y", "geometry", "from_x", "from_y", "to_x", "to_y"}
+    if table.shape_kind == "lines" and role == "links" and not _names_its_ends(table, columns):
+        doubted |= {"from", "to"}
+    return {field: heading for field, heading in columns.items() if field not in doubted}
+
+
+def _names_its_ends(table: Table, columns: dict[str, str]) -> bool:
+    """Whether there are about as many names in the two columns as places where lines end."""
+    names = _distinct(table, columns.get("from")) | _distinct(table, columns.get("to"))
+    parts = shapely.get_parts(table.shapes)
+    ends = {tuple(end) for at in (0, -1) for end in shapely.get_coordinates(shapely.get_point(parts, at)).tolist()}
+    return {"from", "to"} <= set(columns) and 0.3 * len(ends) < len(names) <= 1.1 * len(ends)
+
+
+def _zone_columns(table: Table, sources: Sequence[Source], network: Network) -> dict[str, str]:
+    """A column of places that the demand names, and one of nodes or of areas."""
+    zones = _named([source for source in sources if source.role == "demand"], "origin", "destination")
+    for matrix in (source.table for source in sources if source.role == "matrix"):
+        zones |= {*matrix.columns, *_distinct(matrix, next(iter(matrix.columns), None))}
+    targets = {*network.nodes, *_named([source for source in sources if source.role == "nodes"], "id")}
+    targets |= _named([source for source in sources if source.role == "links"], "from", "to")
+    for areas in (source.table for source in sources if source.table.shape_kind == "polygons"):
+        targets.update(*(column.texts() for column in areas.columns.values()))
+    columns: dict[str, str] = {}
+    for field, known in (("zone", zones), ("target", targets)):
+        for heading in table.columns:
+            values = _distinct(table, heading)
+            if heading not in columns.values() and values and len(values & known) > len(values) / 2:
+                columns.setdefault(field, heading)
+    return columns
+
+
+def _distinct(table: Table, heading: str | None) -> set[str]:
+    return set(table.columns[heading].texts()) - {""} if heading else set()
+
+
+def _named(sources: Sequence[Source], *fields: str) -> set[str]:
+    return {text for source in sources for field in fields for text in source.texts(field)} - {""}

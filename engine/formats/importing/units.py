@@ -1,0 +1,87 @@
+"""The units of a table's lengths, speeds and times: what it declares, checked against the map."""
+
+import math
+from collections.abc import Mapping, Sequence
+from statistics import median
+
+from engine.formats.tables.numbers import HOURS, KILOMETRES, KM_PER_HOUR
+from engine.formats.tables.reading import Reading
+
+Amounts = Sequence[float | None]
+
+_LENGTHS = {"km": "Kilometres", "m": "Metres", "mi": "Miles", "ft": "Feet"}
+_SPEEDS = {"km/h": "Kilometres an hour", "mph": "Miles an hour", "knots": "Knots", "m/s": "Metres a second"}
+_TIMES = {"hours": "Hours", "minutes": "Minutes", "seconds": "Seconds", "days": "Days"}
+_USUAL_SPEED = 55.0  # km/h
+
+
+def lengths_in_km(reading: Reading, on_map: Amounts, declared: str) -> tuple[list[float | None], str]:
+    """The length of each row, from its column or else from the map, and the unit of that column."""
+    lengths = reading.numbers("length", units=KILOMETRES)
+    if not any(lengths):
+        return [0.0 if length == 0 else km for length, km in zip(lengths, on_map, strict=True)], "km"
+    findings, place = reading.findings, reading.place("length")
+    stated = _known(reading.unit("length"), KILOMETRES, _LENGTHS) or _known(declared, KILOMETRES, _LENGTHS)
+    ratios = [length / km for length, km in zip(lengths, on_map, strict=True) if length and km]
+    key = f"{reading.table.source}:length_unit"
+    if ratios:
+        # A road is never shorter than its line on the map, and seldom half as long again.
+        misfits = {unit: _misfit(median(ratios) * KILOMETRES[unit]) for unit in _LENGTHS}
+        fitting = min(misfits, key=misfits.__getitem__)
+    else:
+        fitting = "m" if median(length for length in lengths if length) > 300 else "km"
+    if ratios and stated and stated != fitting and misfits[stated] > misfits[fitting] + 0.5:
+        names = _LENGTHS[stated].lower(), _LENGTHS[fitting].lower()
+        text = "The lengths are declared in {}, but the coordinates show {}. Which are they?".format(*names)
+        unit = findings.resolve(key, text, _LENGTHS, fitting, place, "")
+    else:
+        unit = findings.choose(key, f"Unit of the lengths in {reading.table.source}", _LENGTHS, stated or fitting)
+    kilometres = [
+        km if length is None else length * KILOMETRES[unit] for length, km in zip(lengths, on_map, strict=True)
+    ]
+    odd = [i for i, (own, km) in enumerate(zip(kilometres, on_map, strict=True)) if own and km and _far_off(own, km)]
+    if odd:
+        findings.warn(
+            f"This length is {kilometres[odd[0]]:.3g} km, and the map gives {on_map[odd[0]]:.3g} km. "
+            f"Links that differ so much: {len(odd):,}. Check their lengths and positions.",
+            reading.place("length", odd[0]),
+        )
+    return kilometres, unit
+
+
+def speeds_in_kmh(reading: Reading, declared: str, length_unit: str) -> list[float | None]:
+    """None where the speed is missing or 0, which files use alike."""
+    speeds = reading.numbers("speed", units=KM_PER_HOUR)
+    if not any(speeds):
+        return [None] * len(speeds)
+    stated = _known(reading.unit("speed"), KM_PER_HOUR, _SPEEDS) or _known(declared, KM_PER_HOUR, _SPEEDS)
+    guess = stated or ("mph" if length_unit in ("mi", "ft") else "km/h")
+    source = reading.table.source
+    unit = reading.findings.choose(f"{source}:speed_unit", f"Unit of the speeds in {source}", _SPEEDS, guess)
+    return [speed * KM_PER_HOUR[unit] if speed else None for speed in speeds]
+
+
+def time_unit(reading: Reading, times: Amounts, kilometres: Amounts) -> str:
+    """The unit that the column states, or else the one that gives likely speeds."""
+    guess = _known(reading.unit("free_flow_time"), HOURS, _TIMES)
+    speeds = [km / time for km, time in zip(kilometres, times, strict=True) if km and time]
+    if not guess and speeds:
+        guess = min(_TIMES, key=lambda unit: abs(_log(median(speeds) / HOURS[unit] / _USUAL_SPEED)))
+    source = reading.table.source
+    return reading.findings.choose(f"{source}:time_unit", f"Unit of the times in {source}", _TIMES, guess or "hours")
+
+
+def _known(word: str, sizes: Mapping[str, float], offered: Mapping[str, str]) -> str:
+    return next((unit for unit in offered if sizes[unit] == sizes.get(word.casefold())), "")
+
+
+def _log(ratio: float) -> float:
+    return math.log(max(ratio, 1e-300))
+
+
+def _misfit(ratio: float) -> float:
+    return _log(ratio) if ratio >= 1 else -3 * _log(ratio)
+
+
+def _far_off(stated_km: float, map_km: float) -> bool:
+    return abs(stated_km - map_km) > 0.2 and not 0.5 < stated_km / map_km < 4

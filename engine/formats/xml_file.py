@@ -1,0 +1,30 @@
+"""XML, without entities or links to other documents."""
+
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from engine.formats.files import File
+from engine.model.errors import InputError
+
+
+def parse_xml(file: File, root_name: str, what: str) -> Element:
+    data = file.read()
+    try:
+        root: Element = ElementTree.fromstring(data.lstrip())
+    except DefusedXmlException as error:
+        raise InputError(f"{file.name} defines XML entities, which are not read. Get a plain copy of it.") from error
+    except (ParseError, LookupError, ValueError) as error:
+        raise InputError(f"{file.name} is damaged or incomplete ({error}). Get a new copy of it.") from error
+    if _bare(root) != root_name:
+        raise InputError(f"{file.name} is not {what}. Choose another file.")
+    return root
+
+
+def children(element: Element, name: str) -> list[Element]:
+    """In any namespace."""
+    return [child for child in element if _bare(child) == name]
+
+
+def _bare(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
