@@ -92,12 +92,12 @@ def _draw_piece(graph: Any) -> Points:
 
 
 def _columns(linked: NDArray[np.bool_]) -> Points:
-    """A network without cycles flows from left to right; each node sits near the mean height of its feeders."""
+    """A network without cycles flows from left to right, each node near its feeders in the column before."""
     points, done = np.zeros((len(linked), 2)), np.zeros(len(linked), dtype=bool)
     column = 0
     while not done.all():
         ready = np.flatnonzero(~done & ~linked[~done].any(axis=0))
-        feeders = linked[:, ready]
+        feeders = linked[:, ready] & (done & (points[:, 0] == 2.0 * (column - 1)))[:, None]
         order = ready[np.argsort(-(points[:, 1] @ feeders) / np.maximum(feeders.sum(axis=0), 1), kind="stable")]
         points[order, 0] = 2.0 * column
         # Rows open out column by column, so a link that skips a column misses the nodes in it.

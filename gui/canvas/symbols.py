@@ -1,6 +1,5 @@
 """How each kind of node, link and mark looks. The map, its legend and the editor's palette all draw with these."""
 
-from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -26,7 +25,6 @@ SELECTION = "#ffd84d"
 WARNING = "#c0291c"
 
 
-@cache
 def map_font(pixels: int, bold: bool = False) -> QFont:
     """Unhinted, so that text takes the same room at any scale and on paper."""
     font = theme.font(pixels, bold)

@@ -1,0 +1,208 @@
+"""The editor's commands on the selection, as actions for its menus and shortcuts."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QMimeData, QObject, QPoint, QPointF
+from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QWidget
+
+from engine.formats import codec
+from engine.model import edits, topology
+from engine.model.errors import InputError
+from engine.model.layout import automatic_layout
+from engine.model.network import Network, Point
+from gui import dialogs, theme
+from gui.canvas.camera import grid_step
+from gui.canvas.drafting import Drafting
+from gui.canvas.lines import Lines
+from gui.canvas.scene import Item
+from gui.canvas.text_boxes import RenameBox
+from gui.canvas.words import counted, tr
+
+_PIECE_FORMAT = "application/x-portmend-network"
+
+
+class Commands(QObject):
+    def __init__(self, drafting: Drafting, editor: QWidget) -> None:
+        super().__init__(editor)
+        self._drafting, self._view, self._document = drafting, drafting.view, drafting.document
+        self.rename_box = RenameBox(self._view)
+        self.menu_pixel: QPoint | None = None  # where the context menu was opened, while it is open
+
+        def action(text: str, icon: str, keys: str, slot: Callable[[], None]) -> QAction:
+            made = QAction(theme.icon(icon), text, self) if icon else QAction(text, self)
+            made.setShortcut(QKeySequence(keys))
+            made.triggered.connect(slot)
+            return made
+
+        self.cut = action(tr("Cu&t"), "scissors", "Ctrl+X", self._cut)
+        self.copy = action(tr("&Copy"), "copy", "Ctrl+C", self._copy)
+        self.paste = action(tr("&Paste"), "clipboard-paste", "Ctrl+V", self._paste)
+        self.duplicate = action(tr("Duplic&ate"), "copy-plus", "Ctrl+D", self._duplicate)
+        self.delete = action(tr("&Delete"), "trash-2", "Del", self._delete)
+        self.select_all = action(tr("Select a&ll"), "", "Ctrl+A", self._select_all)
+        self.rename = action(tr("Re&name"), "pencil", "F2", self._rename)
+        self.reverse = action(tr("Re&verse direction"), "arrow-left-right", "R", self._reverse)
+        self.two_way = action(tr("Two-&way"), "", "B", self._switch_two_way)
+        self.split = action(tr("&Split at a new junction"), "split", "S", self._split)
+        self.straighten = action(tr("Strai&ghten"), "", "", self._straighten)
+        self.merge = action(tr("&Merge nodes"), "merge", "M", self._merge)
+        self.lay_out = action(tr("Automatic la&yout"), "network", "", self._lay_out)
+        self.two_way.setCheckable(True)
+        self._document.changed.connect(self._refresh)
+        self._document.selection_changed.connect(self._refresh)
+        QGuiApplication.clipboard().dataChanged.connect(self._refresh_paste)
+        self._refresh()
+        self._refresh_paste()
+
+    @property
+    def groups(self) -> list[list[QAction]]:
+        return [
+            [self.cut, self.copy, self.paste, self.duplicate, self.delete],
+            [self.rename, self.reverse, self.two_way, self.split, self.straighten, self.merge],
+            [self.select_all, self.lay_out],
+        ]
+
+    def _refresh(self) -> None:
+        network, nodes, links = self._document.project.network, *self._selected
+        for each in self.cut, self.copy, self.duplicate, self.delete:
+            each.setEnabled(bool(nodes or links))
+        self.rename.setEnabled(len(nodes) + len(links) == 1)
+        self.reverse.setEnabled(bool(links))
+        self.two_way.setEnabled(bool(links))
+        self.two_way.setChecked(bool(links) and all(network.links[link].two_way for link in links))
+        self.split.setEnabled(len(links) == 1)
+        self.straighten.setEnabled(any(network.links[link].bends for link in links))
+        self.merge.setEnabled(len(nodes) > 1)
+        self.select_all.setEnabled(bool(network.nodes))
+        self.lay_out.setEnabled(len(network.nodes) > 1 and not network.settings.crs)
+
+    def _refresh_paste(self) -> None:
+        data = QGuiApplication.clipboard().mimeData()
+        self.paste.setEnabled(bool(data and data.hasFormat(_PIECE_FORMAT)))
+
+    @property
+    def _selected(self) -> tuple[frozenset[str], frozenset[str]]:
+        return self._document.selection.nodes, self._document.selection.links
+
+    def _label(self, pattern: str) -> str:
+        return pattern.format(self._drafting.described(*self._selected))
+
+    def _on_links(self, pattern: str) -> str:
+        return pattern.format(self._drafting.described((), self._selected[1]))
+
+    def _copy(self) -> None:
+        piece = topology.excerpt(self._drafting.settled().network, *self._selected)
+        data = QMimeData()
+        data.setData(_PIECE_FORMAT, json.dumps(codec.encode(piece)).encode())
+        QGuiApplication.clipboard().setMimeData(data)
+        self._document.announced.emit(tr("Copied {0}.").format(counted(len(piece.nodes), len(piece.links))))
+
+    def _cut(self) -> None:
+        self._copy()
+        self._remove(tr("Cut {0}"))
+
+    def _paste(self) -> None:
+        try:
+            piece = _clipboard_piece()
+            edited = topology.paste(self._drafting.settled(), piece, self._paste_offset(piece))
+        except InputError as error:
+            dialogs.show_error(self._view, error)
+            return
+        self._drafting.commit(tr("Paste {0}").format(counted(len(edited.nodes), len(edited.links))), edited)
+
+    def _paste_offset(self, piece: Network) -> Point:
+        """To the pointer, or else the middle of the view; and on from there until no node hides another."""
+        points = np.array([node.position for node in piece.nodes.values() if node.position] or [(0.0, 0.0)])
+        pixel = self.menu_pixel or self._view.controls.pixel or self._view.room.center()
+        middle = (points.min(axis=0) + points.max(axis=0)) / 2
+        x, y = (points[0] - middle + self._view.camera.to_map(QPointF(pixel))).tolist()
+        return self._clear_offset(points[0], self._drafting.snapped((x, y)))
+
+    def _clear_offset(self, source: Point, goal: Point) -> Point:
+        camera, (x, y) = self._view.camera, goal
+        while self._view.scene.node_at(camera.pixel((x, y)), hidden_too=True):
+            x, y = x + grid_step(camera), y - grid_step(camera)
+        return float(x - source[0]), float(y - source[1])
+
+    def _duplicate(self) -> None:
+        nodes, links = self._selected
+        first = self._view.content.geometry.position(min(nodes)) if nodes else None
+        by = self._clear_offset(first, first) if first else (0.0, 0.0)
+        edited = topology.duplicate(self._drafting.settled(nodes), nodes, links, by)
+        self._drafting.commit(self._label(tr("Duplicate {0}")), edited)
+
+    def _delete(self) -> None:
+        self._remove(tr("Delete {0}"))
+
+    def _remove(self, pattern: str) -> None:
+        before = self._document.project
+        after = edits.remove(before, *self._selected)
+        self._document.apply(self._label(pattern), after)
+        old, new = before.network, after.network
+        gone = counted(len(old.nodes) - len(new.nodes), len(old.links) - len(new.links))
+        message = tr("Removed {0}. Ctrl+Z undoes this.")
+        if len(new.demand) < len(old.demand):
+            message = tr("Removed {0}, and the demand there. Ctrl+Z undoes this.")
+        self._document.announced.emit(message.format(gone))
+
+    def _select_all(self) -> None:
+        network = self._document.project.network
+        self._document.select(network.nodes, network.links)
+
+    def _rename(self) -> None:
+        nodes, links = self._selected
+        self.rename_box.open(Item("node", min(nodes)) if nodes else Item("link", min(links)))
+
+    def _reverse(self) -> None:
+        reversed_ = topology.reverse_links(self._document.project, self._selected[1])
+        self._document.apply(self._on_links(tr("Reverse {0}")), reversed_)
+
+    def _switch_two_way(self) -> None:
+        two_way = self.two_way.isChecked()
+        changed = edits.change_links(self._document.project, self._selected[1], two_way=two_way)
+        self._document.apply(self._on_links(tr("Make {0} two-way") if two_way else tr("Make {0} one-way")), changed)
+
+    def _split(self) -> None:
+        """Where the link is pointed at, and otherwise half-way."""
+        view, link = self._view, min(self._selected[1])
+        pointed = self.menu_pixel or view.controls.pixel
+        if pointed and view.scene.item_at(QPointF(pointed)) == Item("link", link):
+            self._drafting.split(link, QPointF(pointed))
+        else:
+            path = view.camera.to_screen(view.content.geometry.path(link))
+            line = Lines(path, np.zeros(len(path), dtype=np.intp)).segments()
+            self._drafting.split(link, QPointF(*line.along(np.zeros(1, dtype=np.intp), 0.5)[0][0]))
+
+    def _straighten(self) -> None:
+        straight = edits.change_links(self._document.project, self._selected[1], bends=())
+        self._document.apply(self._on_links(tr("Straighten {0}")), straight)
+
+    def _merge(self) -> None:
+        nodes, before = self._selected[0], self._drafting.settled()
+        edited = topology.merge_nodes(before, nodes)
+        self._drafting.commit(tr("Merge {0}").format(counted(len(nodes), 0)), edited)
+        after = edited.project.network
+        message = tr("{0} took over the links and demand.").format(after.nodes[edited.nodes[0]].label)
+        if gone := len(before.network.links) - len(after.links):
+            message += " " + tr("Removed {0} between the merged nodes.").format(counted(0, gone))
+        self._document.announced.emit(message)
+
+    def _lay_out(self) -> None:
+        project = self._document.project
+        placed = topology.place_nodes(project, automatic_layout(project.network))
+        straight = [replace(link, bends=()) for link in project.network.links.values() if link.bends]
+        self._document.apply(tr("Automatic layout"), edits.put(placed, links=straight))
+        self._view.fit()
+
+
+def _clipboard_piece() -> Network:
+    data = QGuiApplication.clipboard().mimeData()
+    try:
+        piece: Network = codec.decode(Network, json.loads(bytes(data.data(_PIECE_FORMAT).data()) if data else b""))
+    except (ValueError, TypeError, KeyError, RecursionError) as error:
+        raise InputError(tr("The clipboard holds no nodes or links from this version of Portmend.")) from error
+    return piece
