@@ -1,0 +1,137 @@
+"""The plans of a project side by side: recommended, the analyst's own and the baselines, in one scenario or all."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+
+from engine.formats.result_tables import exportable
+from engine.model.results import Outcome
+from engine.model.scenario import Scenario
+from gui import summary, widgets
+from gui.document.refresher import Refresher
+from gui.panels.recovery import follow_ups
+from gui.panels.recovery.session import OtherPlan, Session
+from gui.panels.recovery.tables import NarrowTable
+from gui.panels.recovery.task_row import TaskRow
+from gui.panels.recovery.words import link_column, remarks, resilience_tip
+from gui.panels.table_model import Column, TableModel
+
+MOST_SIDE_BY_SIDE = 12
+_NO_REPAIR = OtherPlan(baseline="no_repair")
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    scenario: Scenario
+    other: OtherPlan | None  # None: the recommended plan
+    outcome: Outcome | None  # None: there are no current figures
+    remark: str
+
+
+class CompareTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._letters: dict[Entry, str] = {}
+        self.everywhere = QCheckBox(self.tr("Include the other scenarios"))
+        self.everywhere.toggled.connect(self._refresh)
+        model = TableModel(self._columns([]), key=lambda entry: (entry.scenario.name, entry.other))
+        self.table = NarrowTable(model, self.tr("Plans"), self.tr("Choose Solve first."))
+        self.table.view.keys_selected.connect(self._on_selected)
+        start = partial(session.benchmarking.start, follow_ups.score_baselines)
+        self.baselines = TaskRow(session.benchmarking, "scale", start)
+        self.levels = NarrowTable(TableModel([link_column(session.project.network)]), self.tr("Repairs side by side"))
+        self.levels.view.share_selection(session.document, "links")
+        self.caption = widgets.label(self.tr("Repairs side by side"), "heading")
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.everywhere)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.baselines)
+        layout.addWidget(self.caption)
+        layout.addWidget(self.levels, 1)
+        Refresher(self, self._refresh, session.changed)
+
+    def _entries(self, scenario: Scenario) -> Iterator[Entry]:
+        project, session = self._session.project, self._session
+        stored = project.solutions.get(scenario.name)
+        if stored is None or not stored.is_current(project.network, scenario):
+            yield Entry(scenario, None, None, self.tr("outdated") if stored else self.tr("not solved"))
+            return
+        solution = exportable(project, stored)
+        plans: dict[OtherPlan | None, Outcome | None] = {None: solution.recovered}
+        plans |= {OtherPlan(name): solution.alternatives.get(name) for name in scenario.plans}
+        if scenario is project.scenario or solution.baselines:
+            plans[_NO_REPAIR] = solution.damaged
+            plans |= {OtherPlan(baseline=kind): outcome for kind, outcome in solution.baselines.items()}
+        for other, outcome in plans.items():
+            refused = other and scenario is project.scenario and other.name in session.refusals
+            missing = self.tr("cannot be done") if refused else self.tr("not scored yet")
+            yield Entry(scenario, other, outcome, ", ".join(remarks(scenario, outcome)) if outcome else missing)
+
+    def _title(self, entry: Entry) -> str:
+        name = entry.other.title if entry.other else self.tr("Recommended")
+        if self.everywhere.isChecked():
+            name = f"{entry.scenario.name}: {name}" if entry.other else entry.scenario.name
+        return f"{self._letters[entry]}  {name}"
+
+    def _columns(self, entries: list[Entry]) -> list[Column]:
+        network = self._session.project.network
+
+        def figure(title: str, name: str, unit: str = "", decimals: int | None = None, tip: str = "") -> Column:
+            return Column(title, lambda entry: getattr(entry.outcome, name, None), "number", unit, decimals, tip=tip)
+
+        columns = [
+            Column(self.tr("Plan"), self._title),
+            figure(self.tr("Cost"), "spent", network.settings.money_unit),
+            figure(self.tr("Resilience"), "resilience", decimals=3, tip=resilience_tip()),
+        ]
+        if any(entry.remark for entry in entries):
+            columns.append(Column(self.tr("Note"), lambda entry: entry.remark))
+        return [*columns, figure(self.tr("Transport time"), "total_time", summary.total_time_unit(network))]
+
+    def _refresh(self) -> None:
+        session = self._session
+        project, solution = session.project, session.current
+        scenarios = project.scenarios if self.everywhere.isChecked() else [project.scenario] if solution else []
+        entries = [entry for scenario in scenarios for entry in self._entries(scenario)]
+        self._letters = {**self._letters, **{entry: _letter(place) for place, entry in enumerate(entries)}}
+        self.table.show_rows(self._columns(entries), entries)
+        self._letters = {entry: self._letters[entry] for entry in entries}
+        self.everywhere.setVisible(len(project.scenarios) > 1 or self.everywhere.isChecked())
+        self.baselines.setVisible(solution is not None and not solution.baselines)
+        offer = self.tr("How much better is the plan than simpler ways to spend the money?")
+        self.baselines.say("", offer, self.tr("Add baselines"), self.tr("Scoring the baselines…"))
+        self._show_levels()
+
+    def _selected(self) -> list[Entry]:
+        return [self.table.model.row(position) for position in self.table.view.selected_positions()]
+
+    def _show_levels(self) -> None:
+        """Of the selected plans if there are several, and otherwise of all."""
+        selected = self._selected()
+        entries = selected if len(selected) > 1 else list(self._letters)
+        outcomes = [(entry, entry.outcome) for entry in entries if entry.outcome and entry.other != _NO_REPAIR]
+        columns, links = [link_column(self._session.project.network)], {}
+        for entry, outcome in outcomes[:MOST_SIDE_BY_SIDE]:
+            levels = {link: outcome.links[link].repair for link, loss in entry.scenario.losses.items() if loss > 0}
+            columns.append(Column(self._letters[entry], levels.get, "percent", tip=self._title(entry)))
+            links |= {link: None for link, level in levels.items() if level > 0}
+        cut = self.tr("Repairs of the first {0} plans; select the ones to compare").format(MOST_SIDE_BY_SIDE)
+        self.caption.setText(cut if len(outcomes) > MOST_SIDE_BY_SIDE else self.tr("Repairs side by side"))
+        self.levels.show_rows(columns, list(links))
+
+    def _on_selected(self) -> None:
+        session, selected = self._session, self._selected()
+        self._show_levels()
+        if len(selected) == 1 and selected[0].scenario is session.project.scenario and selected[0].outcome:
+            if selected[0].other == _NO_REPAIR:
+                session.show_state("damaged")
+            else:
+                session.show_other(selected[0].other)
+
+
+def _letter(place: int) -> str:
+    """A, B... Z, AA, as in a spreadsheet."""
+    return (_letter(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)

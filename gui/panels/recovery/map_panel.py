@@ -1,0 +1,163 @@
+"""The map, with the switch between states and the choice of what colours the links."""
+
+from dataclasses import replace
+from typing import Any, get_args
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from engine.model.results import Outcome
+from gui import theme, widgets
+from gui.canvas import styles
+from gui.canvas.styles import MapStyle
+from gui.canvas.view import MapView
+from gui.document.refresher import Refresher
+from gui.panels.fields import ComboBox
+from gui.panels.recovery.session import Session, State
+from gui.panels.recovery.words import node_title
+
+_USUAL: dict[State, str] = {"before": "network", "damaged": "damage", "recovered": "repair", "other": "repair"}
+_TRAFFIC = ("flow", "congestion", "worth")
+
+
+class MapPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.map = MapView(session.document)
+        self._chosen: tuple[str, State] | None = None  # the analyst's colouring, and the state it was chosen in
+        self._routes_to: str | None = None  # a destination whose routes the analyst has swapped for another colouring
+        self._drawn: tuple[Any, ...] = ()
+        self.state_buttons: dict[State, QPushButton] = {}
+        bar = theme.set_role(QFrame(), "bar")
+        row, group = QHBoxLayout(bar), QButtonGroup(self)
+        row.setContentsMargins(10, 4, 10, 4)
+        row.setSpacing(3)
+        tips = {
+            "before": self.tr("Before the disaster"),
+            "damaged": self.tr("After the disaster, with no repair"),
+            "recovered": self.tr("After the recommended repairs"),
+        }
+        for state in get_args(State):
+            button = self.state_buttons[state] = widgets.button(session.state_title(state), role="segment")
+            button.setCheckable(True)
+            button.setToolTip(tips.get(state, ""))
+            button.clicked.connect(lambda _=False, state=state: session.show_state(state))
+            group.addButton(button)
+            row.addWidget(button)
+        self.colouring = ComboBox()
+        self.colouring.setAccessibleName(self.tr("What the colours show"))
+        self.colouring.setToolTip(self.colouring.accessibleName())
+        self.colouring.setMinimumWidth(172)
+        self.colouring.activated.connect(self._on_chosen)
+        row.addStretch()
+        row.addWidget(widgets.label(self.tr("Show"), "hint"))
+        row.addSpacing(3)
+        row.addWidget(self.colouring)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(bar)
+        layout.addWidget(self.map, 1)
+        Refresher(self, self._refresh, session.changed, session.routes_changed, session.solving.progressed)
+
+    def _outcome(self) -> Outcome | None:
+        """After an edit, the first two states show the scenario as it now is, and have no traffic."""
+        session = self._session
+        return None if session.outdated and session.state != "recovered" else session.outcome
+
+    def _colourings(self, state: State, outcome: Outcome | None) -> dict[str, str]:
+        found = {"network": self.tr("Modes and capacity")}
+        if state != "before" and (outcome or state == "damaged"):
+            found["damage"] = self.tr("Damage")
+        if state in ("recovered", "other"):
+            found["repair"] = self.tr("Repairs")
+        if outcome:
+            found |= {"flow": self.tr("Flow"), "congestion": self.tr("Congestion")}
+            if self._session.project.network.settings.capacity_rule == "hard":
+                found["worth"] = self.tr("Worth of capacity")
+            if self._session.routes:
+                found["routes"] = self.tr("Routes")
+        return found
+
+    def _colouring(self, state: State, offered: dict[str, str]) -> str:
+        routes = self._session.routes
+        if "routes" in offered and routes and routes[0] != self._routes_to:
+            return "routes"
+        # Traffic stays chosen from state to state, for comparison; otherwise each state shows what it is about.
+        if self._chosen and self._chosen[0] in offered and (self._chosen[0] in _TRAFFIC or self._chosen[1] == state):
+            return self._chosen[0]
+        return _USUAL[state]
+
+    def _on_chosen(self) -> None:
+        colouring, routes = self.colouring.currentData(), self._session.routes
+        self._routes_to = routes[0] if routes and colouring != "routes" else None
+        if colouring != "routes":
+            self._chosen = colouring, self._session.state
+        self._refresh()
+
+    def _refresh(self) -> None:
+        session = self._session
+        project, state, states, outcome = session.project, session.state, session.states, self._outcome()
+        for each, button in self.state_buttons.items():
+            button.setEnabled(each in states)
+        self.state_buttons[state].setChecked(True)
+        other, title = self.state_buttons["other"], session.state_title("other")
+        other.setText(widgets.menu_text(other.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, 100)))
+        other.setToolTip(widgets.tooltip(title))
+        other.setVisible("other" in states)
+        offered = self._colourings(state, outcome)
+        if list(offered) != [self.colouring.itemData(index) for index in range(self.colouring.count())]:
+            self.colouring.clear()
+            for key, text in offered.items():
+                self.colouring.addItem(text, key)
+        colouring = self._colouring(state, offered)
+        self.colouring.setCurrentIndex(self.colouring.findData(colouring))
+        drawn = (
+            project.network,
+            project.scenario.losses,
+            outcome,
+            colouring,
+            session.routes,
+            self._plan(),
+            session.outdated,
+        )
+        if drawn != self._drawn:
+            self._drawn, style = drawn, self._style(colouring, outcome)
+            if outcome and session.outdated:
+                style = replace(style, title=self.tr("Outdated: {0}").format(style.title))
+            self.map.set_style(style)
+
+    def _plan(self) -> Any:
+        """The repairs to draw while their traffic is still being worked out."""
+        session = self._session
+        if session.solving.live:
+            progress = session.solving.progress
+            return progress.plan if progress and progress.step.best is not None else {}
+        return session.project.scenario.plans.get(session.other.name, {}) if session.other else {}
+
+    def _style(self, colouring: Any, outcome: Outcome | None) -> MapStyle:
+        network, losses = self._session.project.network, self._session.project.scenario.losses
+        if outcome is None:
+            if colouring == "repair":
+                return styles.plan_style(network, losses, self._plan())
+            return styles.damage_style(network, losses) if colouring == "damage" else styles.plain_style(network)
+        if colouring in get_args(styles.Show):
+            return styles.outcome_style(network, outcome, colouring)
+        units, routes = network.settings, self._session.routes
+        if colouring == "routes" and routes:
+            title = self.tr("Freight for {0}").format(node_title(network, routes[0]))
+            style = styles.value_style(network, routes[1], title, units.volume_unit)
+        elif colouring == "worth":
+            values = {link: state.capacity_value for link, state in outcome.links.items()}
+            style = styles.value_style(network, values, self.tr("Saved by one more unit of capacity"), units.money_unit)
+        else:
+            style = styles.plain_style(network)
+        facts = styles.outcome_style(network, outcome, "damage")
+        return replace(
+            style,
+            closed=facts.closed,
+            link_facts=facts.link_facts,
+            node_facts=facts.node_facts,
+            warnings=facts.warnings,
+        )

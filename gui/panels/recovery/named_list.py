@@ -1,0 +1,73 @@
+"""A drop-down list of things that the analyst names, such as scenarios, with a menu of what can be done to them."""
+
+from collections.abc import Callable, Collection, Sequence
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QLineEdit, QMenu, QVBoxLayout, QWidget
+
+from gui import theme, widgets
+from gui.panels.fields import ComboBox
+
+
+class NamedList(QWidget):
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.combo = ComboBox()
+        self.combo.setAccessibleName(title)
+        self.setFocusProxy(self.combo)
+        self.menu = QMenu(self)
+        more = widgets.button(self.tr("Edit"))
+        more.setStyleSheet("padding: 4px 18px 4px 8px")  # room for the menu's arrow
+        more.setAccessibleName(self.tr("Edit: {0}").format(title))
+        more.setMenu(self.menu)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.combo, 1)
+        row.addWidget(more)
+
+    def add_action(self, text: str, icon: str, act: Callable[[], None]) -> QAction:
+        return self.menu.addAction(theme.icon(icon), text, act)
+
+    def show_names(self, names: Sequence[str], chosen: int) -> None:
+        combo = self.combo
+        if list(names) != [combo.itemText(index) for index in range(combo.count())]:
+            combo.clear()
+            combo.addItems(list(names))
+            combo.view().setMinimumWidth(min(520, combo.view().sizeHintForColumn(0) + 24))
+        combo.setCurrentIndex(chosen)
+        combo.setToolTip(widgets.tooltip(combo.currentText()))
+
+    def ask_name(self, title: str, suggestion: str, taken: Collection[str], accept: Callable[[str], None]) -> None:
+        dialog = NameDialog(self, title, suggestion, taken)
+        dialog.accepted.connect(lambda: accept(dialog.name))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+
+class NameDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, suggestion: str, taken: Collection[str]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(380)
+        self._taken = taken
+        self.editor, self.problem = QLineEdit(suggestion), widgets.label(role="error")
+        self.editor.setAccessibleName(self.tr("Name"))
+        self.editor.selectAll()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self._ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
+        layout = QVBoxLayout(self)
+        for widget in (widgets.label(self.tr("Name")), self.editor, self.problem, buttons):
+            layout.addWidget(widget)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.editor.textChanged.connect(self._check)
+        self._check()
+
+    @property
+    def name(self) -> str:
+        return " ".join(self.editor.text().split())
+
+    def _check(self) -> None:
+        taken = self.name in self._taken
+        self.problem.setText(self.tr("That name is taken. Choose another.") if taken else "")
+        self._ok.setEnabled(bool(self.name) and not taken)

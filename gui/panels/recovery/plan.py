@@ -1,0 +1,200 @@
+"""The recommended plan: its figures, its repairs, why it is so and how good it is, and the search that found it."""
+
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+
+from engine.formats.result_tables import damaged_links
+from engine.model.results import Solution
+from gui import summary, theme, widgets
+from gui.charts.convergence import ConvergenceChart
+from gui.document.refresher import Refresher
+from gui.numbers import MISSING, format_number, format_percent
+from gui.panels.recovery import follow_ups
+from gui.panels.recovery.dropped import dropped_column
+from gui.panels.recovery.session import Session
+from gui.panels.recovery.tables import NarrowTable
+from gui.panels.recovery.task_row import TaskRow
+from gui.panels.recovery.words import link_column, node_title, resilience_tip
+from gui.panels.table_model import Column, TableModel
+
+FIRST_CHECK_SECONDS, LONGER_CHECK_SECONDS = 60.0, 600.0
+LIVE_INTERVAL_MS = 100
+
+
+class Repair(NamedTuple):
+    link: str
+    loss: float
+    level: float
+    cost: float
+
+
+class Tile(QFrame):
+    """One large figure, named above and qualified below."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.title, self.figure, self.note = (widgets.label(role=role) for role in ("hint", "figure", "hint"))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(10, 5, 4, 5)
+        layout.setSpacing(0)
+        for label in (self.title, self.figure, self.note):
+            label.setMinimumWidth(1)  # a long unit is cut off rather than widening the panel
+            layout.addWidget(label)
+        theme.set_role(self, "card")
+
+    def say(self, title: str, figure: str, note: str, tip: str = "") -> None:
+        for label, text in ((self.title, title), (self.figure, figure), (self.note, note)):
+            label.setText(text)
+        self.setToolTip(widgets.tooltip(tip or f"{title}: {figure} {note}"))
+
+
+class PlanTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._plotted: object = None
+        self.resilience, self.time, self.cost = Tile(), Tile(), Tile()
+        model = TableModel(self._columns(None), key=lambda repair: repair.link)
+        self.table = NarrowTable(model, self.tr("Repairs"))
+        self.table.view.share_selection(session.document, "links")
+        self.table.view.addAction(theme.icon("pin"), self.tr("Pin at this level"), partial(self._pin, True))
+        self.table.view.addAction(theme.icon("ban"), self.tr("Pin: do not repair"), partial(self._pin, False))
+        self.why = TaskRow(session.explaining, "lightbulb", partial(session.explaining.start, follow_ups.explain))
+        self.check = TaskRow(session.proving, "shield-check", self._check)
+        self.chart = ConvergenceChart()
+        self.shortfall = NarrowTable(TableModel(self._shortfall_columns(None)), self.tr("Shortfall by warehouse"))
+        self.shortfall.view.share_selection(session.document, "nodes")
+        self._lower = QStackedWidget()
+        self._lower.addWidget(self.chart)
+        self._lower.addWidget(self.shortfall)
+        self._lower.setMinimumHeight(120)
+        self._lower.setMaximumHeight(260)
+        tiles, layout = QHBoxLayout(), QVBoxLayout(self)
+        for tile in (self.resilience, self.time, self.cost):
+            tiles.addWidget(tile, 1)
+        layout.addLayout(tiles)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.why)
+        layout.addWidget(self.check)
+        layout.addWidget(self._lower, 1)
+        refresher = Refresher(self, self._refresh, session.changed)
+        # The map redraws on each report, so the rest waits for a turn of the event loop of its own.
+        self._soon = QTimer(self, singleShot=True, interval=LIVE_INTERVAL_MS - 25)
+        self._soon.timeout.connect(refresher.request)
+        session.solving.progressed.connect(self._on_progress)
+
+    def _on_progress(self) -> None:
+        if not self._soon.isActive():
+            self._soon.start()
+
+    def _refresh(self) -> None:
+        session = self._session
+        solution, live = session.solution, session.solving.live
+        self._show_tiles(solution)
+        self.table.view.empty_text = (
+            self.tr("No link is damaged.") if solution else "" if live else self.tr("Choose Solve to find a plan.")
+        )
+        self.table.show_rows(self._columns(solution), self._repairs(solution))
+        self._show_tasks(session.current)
+        stranded = solution is not None and solution.recovered.status == "stranded"
+        self._lower.setCurrentWidget(self.shortfall if stranded else self.chart)
+        short = summary.short_destinations(solution.recovered) if solution else []
+        self.shortfall.show_rows(self._shortfall_columns(solution), short)
+        steps = session.solving.steps if live else solution.history if solution else None
+        if steps and steps is not self._plotted:
+            self.chart.show_history(steps, summary.total_time_unit(session.project.network))
+        elif not steps:
+            self.chart.reset()
+            waiting = self.tr("The search's progress will be plotted here.")
+            self.chart.set_message(self.tr("No search was needed.") if solution else waiting)
+        self._plotted = steps
+
+    def _show_tiles(self, solution: Solution | None) -> None:
+        network = self._session.project.network
+        resilience, time, cost = self.tr("Resilience"), self.tr("Transport time"), self.tr("Cost")
+        for tile in (self.resilience, self.time, self.cost):
+            tile.setEnabled(self._session.current is not None)
+        if solution is None:
+            for tile, title in ((self.resilience, resilience), (self.time, time), (self.cost, cost)):
+                tile.say(title, MISSING, "")
+            return
+        plan, damaged, without = solution.recovered, solution.damaged, self.tr("{0} without repair")
+        figures = (format_number(outcome.resilience, 3) for outcome in (plan, damaged))
+        self.resilience.say(resilience, next(figures), without.format(next(figures)), resilience_tip())
+        if plan.total_time is None:
+            shares = (format_percent(outcome.delivered_share) for outcome in (plan, damaged))
+            self.time.say(self.tr("Freight delivered"), next(shares), without.format(next(shares)))
+        else:
+            tip = self.tr("The travel times of all freight, added up. Before the disaster: {0}.")
+            unit = summary.total_time_unit(network)
+            self.time.say(time, format_number(plan.total_time), unit, tip.format(format_number(plan.baseline_time)))
+        budget = self.tr("of {0}").format(summary.money(network, solution.scenario.budget))
+        self.cost.say(cost, format_number(plan.spent), budget)
+
+    def _repairs(self, solution: Solution | None) -> list[Repair]:
+        session = self._session
+        if solution:
+            states = [(link, solution.recovered.links[link]) for link in damaged_links(solution.recovered)]
+            return [Repair(link, state.loss, state.repair, state.spent) for link, state in states]
+        progress = session.solving.progress
+        if not (session.solving.live and progress and progress.step.best is not None):
+            return []
+        links, losses = session.project.network.links, session.project.scenario.losses
+        repairs = [
+            Repair(link, losses[link], level, (links[link].repair_cost or 0.0) * losses[link] * level)
+            for link, level in progress.plan.items()
+        ]
+        return sorted(repairs, key=lambda repair: -repair.cost)
+
+    def _columns(self, solution: Solution | None) -> list[Column]:
+        network = self._session.project.network
+        level_tip = self.tr("The share of the damage that is put right.")
+        columns = [
+            link_column(network, lambda repair: repair.link),
+            Column(self.tr("Loss"), lambda repair: repair.loss, "percent"),
+            Column(self.tr("Repair"), lambda repair: repair.level, "percent", tip=level_tip),
+            Column(self.tr("Cost"), lambda repair: repair.cost, "number", network.settings.money_unit),
+        ]
+        if solution and solution.explanation and solution.explanation.without:
+            columns.append(dropped_column(solution.recovered, solution.explanation, summary.total_time_unit(network)))
+        return columns
+
+    def _shortfall_columns(self, solution: Solution | None) -> list[Column]:
+        network, service = self._session.project.network, solution.recovered.service if solution else {}
+        unit = network.settings.volume_unit
+        return [
+            Column(self.tr("Still short"), partial(node_title, network)),
+            Column(self.tr("Demand"), lambda node: service[node].demand, "number", unit),
+            Column(self.tr("Delivered"), lambda node: service[node].delivered, "number", unit),
+            Column(self.tr("Shortfall"), lambda node: service[node].shortfall, "number", unit),
+        ]
+
+    def _show_tasks(self, solution: Solution | None) -> None:
+        damaged = solution is not None and any(solution.scenario.losses.values())
+        budget = summary.further_budget(self._session.project.network, solution) if solution else ""
+        explained = solution is not None and solution.explanation is not None
+        self.why.setVisible(damaged and (bool(budget) or not explained))
+        offer = self.tr("What is each repair worth, and what would 10 % more money buy?")
+        self.why.say(budget, offer, "" if explained else self.tr("&Why this plan?"), self.tr("Weighing each repair…"))
+        proof = solution.proof if solution else None
+        self.check.setVisible(damaged and solution is not None and solution.recovered.status == "served")
+        action = self.tr("&Check this plan") if proof is None else "" if proof.closed else self.tr("&Check for longer")
+        offer = self.tr("Prove how much better any other plan could be.")
+        busy = self.tr("Checking, for {0} min at most…").format(format_number(self._time_limit() / 60))
+        self.check.say(summary.proof(solution) if solution else "", offer, action, busy)
+
+    def _time_limit(self) -> float:
+        solution = self._session.solution
+        return LONGER_CHECK_SECONDS if solution and solution.proof else FIRST_CHECK_SECONDS
+
+    def _check(self) -> None:
+        self._session.proving.start(partial(follow_ups.prove, self._time_limit()))
+
+    def _pin(self, as_planned: bool) -> None:
+        losses = self._session.project.scenario.losses
+        repairs = [self.table.model.row(position) for position in self.table.view.selected_positions()]
+        levels = {repair.link: repair.level if as_planned else 0.0 for repair in repairs if losses.get(repair.link)}
+        self._session.pin(self.tr("Pin repairs"), levels)

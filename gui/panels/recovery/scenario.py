@@ -1,0 +1,187 @@
+"""The question: which scenario, its damage, its budget and how carriers behave, and the button that solves it."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+
+from engine.model import edits
+from engine.model.scenario import BEHAVIOURS, SLOWDOWNS, Scenario
+from gui import summary, theme, widgets
+from gui.document.refresher import Refresher
+from gui.panels.fields import ComboBox, Field
+from gui.panels.recovery.advanced import AdvancedSettings
+from gui.panels.recovery.damage import DamagePanel
+from gui.panels.recovery.named_list import NamedList
+from gui.panels.recovery.session import Session
+from gui.panels.table_model import Column
+
+
+class ScenarioPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self._shown = ""
+        self.names = NamedList(self.tr("Scenario"))
+        self.names.combo.activated.connect(session.switch_scenario)
+        self.add_action = self.names.add_action(self.tr("&New scenario"), "plus", self._add)
+        self.duplicate_action = self.names.add_action(self.tr("D&uplicate"), "copy", self._duplicate)
+        self.rename_action = self.names.add_action(self.tr("&Rename…"), "pencil", self._rename)
+        self.delete_action = self.names.add_action(self.tr("&Delete"), "trash-2", self._delete)
+        self.damage = DamagePanel(session)
+        self._make_fields()
+        self.advanced = AdvancedSettings(self._document)
+        self.solve_button = widgets.button(self.tr("Solve"), "play", "primary")
+        self.solve_button.setToolTip(self.tr("Find the best repair plan for this scenario (F5)"))
+        self.solve_button.clicked.connect(self.solve)
+        self.cancel_button = widgets.button(self.tr("Cancel"), "square")
+        self.cancel_button.setToolTip(self.tr("Stop the search, and keep the best plan so far"))
+        self.cancel_button.clicked.connect(session.solving.cancel)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setAccessibleName(self.tr("Progress of the search"))
+        self._lay_out()
+        Refresher(self, self._show_scenario, self._document.changed)
+        Refresher(self, self._show_work, session.changed, session.solving.progressed)
+        self.advanced.toggle.toggled.connect(lambda: QTimer.singleShot(0, self, self._scroll_down))
+
+    def _make_fields(self) -> None:
+        slowdown_tip = self.tr(
+            "How much slower a damaged link is. With a slowdown of 3, a link that lacks half its capacity "
+            "takes 1 + 3 × 0.5 = 2.5 times as long."
+        )
+        behaviour_tip = self.tr(
+            "Coordinated: routes give the least cost for all freight together (system optimum).\n"
+            "Own routes: each truck takes the route that is cheapest for itself (user equilibrium)."
+        )
+        behaviours = {behaviour: summary.behaviour_name(behaviour) for behaviour in BEHAVIOURS}
+        columns = (
+            Column(self.tr("Budget"), str, "number", tip=self.tr("The most that repairs may cost."), name="budget"),
+            Column(self.tr("Slowdown"), str, "number", tip=slowdown_tip, name="slowdown"),
+            Column(self.tr("Carriers"), str, "choice", choices=behaviours, tip=behaviour_tip, name="behaviour"),
+        )
+        self.budget, self.slowdown, self.behaviour = (Field(each, partial(self._commit, each)) for each in columns)
+        self.presets = ComboBox()
+        self.presets.setAccessibleName(self.tr("Usual slowdowns"))
+        self.presets.setToolTip(self.tr("The slowdowns that Gao and Liu (2022) use"))
+        self.presets.setPlaceholderText(self.tr("Presets"))
+        names = {"attack": self.tr("Attack"), "earthquake": self.tr("Earthquake"), "freeze": self.tr("Freeze")}
+        for key, value in SLOWDOWNS.items():
+            self.presets.addItem(names[key], value)
+        self.presets.setMinimumWidth(108)
+        self.presets.activated.connect(self._use_preset)
+
+    def _lay_out(self) -> None:
+        slowdown, form, content = QHBoxLayout(), QFormLayout(), QWidget()
+        slowdown.addWidget(self.slowdown, 1)
+        slowdown.addWidget(self.presets, 0, Qt.AlignmentFlag.AlignTop)
+        form.addRow(self.tr("Slowdown"), slowdown)
+        form.addRow(self.tr("&Budget"), self.budget)
+        form.addRow(self.behaviour)
+        column = QVBoxLayout(content)
+        column.setContentsMargins(12, 10, 12, 0)
+        column.addWidget(widgets.label(self.tr("Scenario"), "heading"))
+        column.addWidget(self.names)
+        column.addSpacing(4)
+        column.addWidget(self.damage, 1)
+        column.addSpacing(6)
+        column.addLayout(form)
+        column.addWidget(self.advanced)
+        self._area = widgets.scrolling(content)
+        buttons, footer, layout = QHBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
+        for button in (self.solve_button, self.cancel_button):
+            button.setMinimumHeight(36)
+            buttons.addWidget(button)
+        keeps_its_room = self.progress.sizePolicy()
+        keeps_its_room.setRetainSizeWhenHidden(True)
+        self.progress.setSizePolicy(keeps_its_room)
+        footer.setContentsMargins(12, 4, 12, 4)
+        footer.setSpacing(4)
+        footer.addLayout(buttons)
+        footer.addWidget(self.progress)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._area, 1)
+        layout.addLayout(footer)
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.setMinimumWidth(276)
+        theme.set_role(self, "panel")
+
+    def solve(self) -> None:
+        """With all that has been typed, or not at all: the answer must fit the figures on screen."""
+        self.solve_button.setFocus()  # ends the editing of a table's cell
+        for field in (self.budget, self.slowdown, *self.advanced.fields.values()):
+            field.finish()
+            if field.error.text():
+                self.advanced.toggle.setChecked(self.advanced.toggle.isChecked() or self.advanced.isAncestorOf(field))
+                field.setFocus()
+                return
+        self.damage.mark_button.setChecked(False)
+        self._session.solve()
+
+    def _show_scenario(self) -> None:
+        project = self._document.project
+        scenario, switched = project.scenario, project.scenario.name != self._shown
+        self._shown = scenario.name
+        self.names.show_names([each.name for each in project.scenarios], project.active)
+        for field in (self.budget, self.slowdown, self.behaviour):
+            field.show_values([getattr(scenario, field.column.name)], discard_typing=switched)
+        self.budget.set_unit(project.network.settings.money_unit)
+        self.presets.setCurrentIndex(self.presets.findData(scenario.slowdown))
+        self.damage.refresh()
+        self.advanced.refresh()
+
+    def _show_work(self) -> None:
+        solving = self._session.solving
+        self.solve_button.setEnabled(bool(self._session.project.network.links))
+        self.cancel_button.setText(self.tr("Stopping…") if solving.stopping else self.tr("Cancel"))
+        shown = {self.solve_button: not solving.live, self.cancel_button: solving.running}
+        focused = [button for button in shown if button.hasFocus() and not shown[button]]
+        for button in sorted(shown, key=lambda button: not shown[button]):
+            button.setVisible(shown[button])
+            if focused and shown[button]:
+                button.setFocus()
+        self.progress.setVisible(solving.running)
+        self.progress.setMaximum(1000 if solving.progress or not solving.running else 0)
+        self.progress.setValue(round(1000 * solving.progress.done) if solving.progress else 0)
+
+    def _scroll_down(self) -> None:
+        bar = self._area.verticalScrollBar()
+        bar.setValue(bar.maximum())
+
+    def _commit(self, column: Column, value: Any) -> None:
+        changed = edits.change_scenario(self._document.project, **{column.name: value})
+        self._document.apply(self.tr("Change the {0}").format(column.title.lower()), changed)
+
+    def _use_preset(self) -> None:
+        self._commit(self.slowdown.column, self.presets.currentData())
+        self.slowdown.show_values([self.presets.currentData()], discard_typing=True)
+
+    def _add(self) -> None:
+        project = self._document.project
+        name = edits.fresh_name({each.name for each in project.scenarios}, self.tr("Scenario"))
+        scenario = Scenario(name, budget=project.scenario.budget, behaviour=project.scenario.behaviour)
+        self._document.apply(self.tr("Add scenario {0}").format(name), edits.add_scenario(project, scenario))
+
+    def _duplicate(self) -> None:
+        project = self._document.project
+        copy = replace(project.scenario, name=self.tr("{0} (copy)").format(project.scenario.name))
+        changed = edits.add_scenario(project, copy)
+        self._document.apply(self.tr("Duplicate scenario {0}").format(project.scenario.name), changed)
+
+    def _rename(self) -> None:
+        project = self._document.project
+        taken = {each.name for each in project.scenarios if each is not project.scenario}
+        self.names.ask_name(self.tr("Rename the scenario"), project.scenario.name, taken, self._set_name)
+
+    def _set_name(self, name: str) -> None:
+        changed = edits.change_scenario(self._document.project, name=name)
+        self._document.apply(self.tr("Rename scenario to {0}").format(name), changed)
+
+    def _delete(self) -> None:
+        project = self._document.project
+        self._document.apply(
+            self.tr("Delete scenario {0}").format(project.scenario.name), edits.remove_scenario(project)
+        )
+        self._document.announced.emit(self.tr("Deleted '{0}'. Ctrl+Z brings it back.").format(project.scenario.name))

@@ -1,0 +1,168 @@
+"""What the panels of the Recovery workspace share: the work under way, and which state is on the map."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Literal, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.formats.result_tables import exportable
+from engine.model import edits
+from engine.model.project import Project
+from engine.model.results import Baseline, Outcome, Solution
+from engine.model.scenario import Plan
+from gui import summary
+from gui.document.document import Document
+from gui.panels.recovery import follow_ups
+from gui.panels.recovery.follow_ups import FollowUp
+from gui.panels.recovery.solving import Solving
+
+State = Literal["before", "damaged", "recovered", "other"]
+
+QUICK_SECONDS = 2.0  # a plan found this fast is explained without being asked
+
+
+class OtherPlan(NamedTuple):
+    """One of the analyst's own plans, or a baseline. It is looked up at each use, so it never shows old figures."""
+
+    name: str = ""
+    baseline: Baseline | None = None
+
+    @property
+    def title(self) -> str:
+        return summary.baseline_name(self.baseline) if self.baseline else self.name
+
+
+class Session(QObject):
+    changed = Signal()  # the project, the work under way or the state on the map
+    routes_changed = Signal()
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self.document = document
+        self.solving = Solving(document, self)
+        self.proving, self.explaining = FollowUp(document, self), FollowUp(document, self)
+        self.benchmarking, self.scoring = FollowUp(document, self), FollowUp(document, self)
+        self.refusals: dict[str, str] = {}  # by plan: why it could not be scored
+        self.other: OtherPlan | None = None
+        self.routes: tuple[str, Mapping[str, float]] | None = None  # a destination, and its freight by link
+        self._state: State = "recovered"
+        self._scoring: tuple[Solution, dict[str, Plan]] | None = None
+        for work in (self.solving, self.proving, self.explaining, self.benchmarking, self.scoring):
+            work.changed.connect(self.changed)
+        self.solving.solved.connect(self._on_solved)
+        document.changed.connect(self._on_edit)
+        document.replaced.connect(self._on_replaced)
+
+    @property
+    def project(self) -> Project:
+        return self.document.project
+
+    @property
+    def solution(self) -> Solution | None:
+        """The one to show, current or not. While a search is replacing it, there is none."""
+        return None if self.solving.live else self.project.solution
+
+    @property
+    def current(self) -> Solution | None:
+        """The same if it is current, with only those scores of own plans that are current too."""
+        solution = self.solution and self.project.current_solution
+        return solution and exportable(self.project, solution)
+
+    @property
+    def outdated(self) -> bool:
+        return self.solution is not None and self.project.current_solution is None
+
+    @property
+    def other_outcome(self) -> Outcome | None:
+        if not (self.other and (solution := self.current)):
+            return None
+        name, baseline = self.other
+        return solution.baselines.get(baseline) if baseline else solution.alternatives.get(name)
+
+    @property
+    def states(self) -> list[State]:
+        """Those that can be shown."""
+        states: list[State] = ["before", "damaged"]
+        if self.solution or self.solving.live:
+            states.append("recovered")
+        if self.other_outcome or (self.other and self.current and self.other.name in self.project.scenario.plans):
+            states.append("other")
+        return states
+
+    @property
+    def state(self) -> State:
+        states = self.states
+        return self._state if self._state in states else "recovered" if self.current else "damaged"
+
+    @property
+    def outcome(self) -> Outcome | None:
+        """The traffic in the state on the map."""
+        if (solution := self.solution) is None:
+            return None
+        return self.other_outcome if self.state == "other" else getattr(solution, self.state)
+
+    def state_title(self, state: State) -> str:
+        if state == "other":
+            return self.other.title if self.other else ""
+        return {"before": self.tr("Before"), "damaged": self.tr("Damaged"), "recovered": self.tr("Recovered")}[state]
+
+    def show_state(self, state: State) -> None:
+        self._state = state
+        self.changed.emit()
+
+    def show_other(self, other: OtherPlan | None) -> None:
+        self.other = other
+        self.show_state("other" if other else "recovered")
+
+    def show_routes(self, routes: tuple[str, Mapping[str, float]] | None) -> None:
+        if routes != self.routes:
+            self.routes = routes
+            self.routes_changed.emit()
+
+    def solve(self) -> None:
+        self._state = "recovered"
+        self.solving.start()
+
+    def pin(self, label: str, levels: Mapping[str, float | None]) -> None:
+        """None takes a pin away."""
+        pins = {link: level for link, level in {**self.project.scenario.pins, **levels}.items() if level is not None}
+        self.document.apply(label, edits.change_scenario(self.project, pins=pins))
+
+    def switch_scenario(self, index: int) -> None:
+        project = replace(self.project, active=index)
+        self.document.apply(self.tr("Switch to scenario {0}").format(project.scenario.name), project, "scenario")
+
+    def score_plans(self) -> None:
+        """Score the own plans that lack current figures, unless just that has been tried."""
+        stored, current = self.project.solution, self.current
+        plans = current.scenario.plans if current else {}
+        missing = {name: plan for name, plan in plans.items() if current and name not in current.alternatives}
+        if not (stored and missing):
+            self._scoring, self.refusals = None, {}
+            self.scoring.abandon()
+        elif not (self._scoring and self._scoring[0] is stored and self._scoring[1] == missing):
+            self._scoring, self.refusals = (stored, missing), {}
+            self.scoring.start(partial(follow_ups.score_plans, missing, self.refusals))
+
+    def _on_solved(self) -> None:
+        self._state = "recovered"
+        self.score_plans()
+        solution = self.current
+        if solution and solution.seconds < QUICK_SECONDS and not solution.stopped and solution.scenario.losses:
+            self.explaining.start(follow_ups.explain)
+        self.changed.emit()
+
+    def _on_edit(self, old: Project, new: Project) -> None:
+        if old.scenario.name != new.scenario.name:
+            self.other = None
+            self._state = "recovered" if new.current_solution else "damaged"
+        elif old.scenario.losses != new.scenario.losses:
+            self._state = "recovered" if self._state == "recovered" and new.current_solution else "damaged"
+        self.changed.emit()
+
+    def _on_replaced(self) -> None:
+        self._scoring = None
+        self.other, self._state = None, "recovered" if self.project.current_solution else "damaged"
+        self.changed.emit()

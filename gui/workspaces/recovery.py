@@ -1,0 +1,120 @@
+"""The Recovery workspace: from damage and a budget to a plan."""
+
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from gui import preferences, theme
+from gui.canvas.tools.pick import PickLinkTool
+from gui.document.document import Document
+from gui.document.refresher import Refresher
+from gui.exports import Exports
+from gui.panels.recovery.answer import AnswerBar
+from gui.panels.recovery.compare import CompareTab
+from gui.panels.recovery.map_panel import MapPanel
+from gui.panels.recovery.plan import PlanTab
+from gui.panels.recovery.scenario import ScenarioPanel
+from gui.panels.recovery.session import Session
+from gui.panels.recovery.traffic import TrafficTab
+from gui.panels.recovery.warehouses import WarehousesTab
+from gui.panels.recovery.what_if import WhatIfTab
+from gui.workspaces.base import Workspace
+
+
+class RecoveryWorkspace(Workspace):
+    def __init__(self, document: Document, exports: Exports) -> None:
+        super().__init__(document, exports)
+        self.session = session = Session(document, self)
+        self.scenario, self.answer = ScenarioPanel(session), AnswerBar(session, exports)
+        self.map_panel = MapPanel(session)
+        self.map = self.map_panel.map
+        self.plan, self.warehouses, self.traffic = PlanTab(session), WarehousesTab(session), TrafficTab(session)
+        self.what_if, self.compare = WhatIfTab(session), CompareTab(session)
+        self.tabs = QTabWidget()
+        for tab, title in (
+            (self.plan, self.tr("Plan")),
+            (self.warehouses, self.tr("Warehouses")),
+            (self.traffic, self.tr("Traffic")),
+            (self.what_if, self.tr("What if")),
+            (self.compare, self.tr("Compare")),
+        ):
+            self.tabs.addTab(tab, title)
+        self._lay_out()
+
+        hint = self.tr("Click a link to damage it, and again to clear it. Esc ends marking.")
+        self._marker = PickLinkTool(self, hint)
+        self._marker.picked.connect(self.scenario.damage.toggle)
+        self.scenario.damage.marking_changed.connect(self._set_marking)
+        self.map.escaped.connect(self._end_marking)
+        self.map.menu_requested.connect(self._show_menu)
+        self.answer.network_requested.connect(lambda: self.workspace_requested.emit("network"))
+        for panel in (self.answer, self.what_if):
+            panel.solve_requested.connect(self.scenario.solve)
+        QShortcut(QKeySequence(Qt.Key.Key_F5), self).activated.connect(self.scenario.solve_button.click)
+        session.solving.changed.connect(self._on_solving)
+        document.selection_changed.connect(self._on_selection)
+        document.replaced.connect(self._on_replaced)
+        Refresher(self, session.score_plans, document.changed, document.replaced, session.solving.changed)
+        Refresher(self, self._show_results, session.changed)
+
+    def _lay_out(self) -> None:
+        self._results = theme.set_role(QWidget(), "panel")
+        self._results.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self._results.setMinimumWidth(400)
+        inside = QVBoxLayout(self._results)
+        inside.setContentsMargins(0, 3, 0, 0)
+        inside.addWidget(self.tabs)
+        inner, outer, right = QSplitter(), QSplitter(), QWidget()
+        column = QVBoxLayout(right)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.answer)
+        column.addWidget(inner, 1)
+        for splitter, name, parts, sizes, stretching in (
+            (inner, "recovery-results", (self.map_panel, self._results), [600, 476], 0),
+            (outer, "recovery-scenario", (self.scenario, right), [288, 1077], 1),
+        ):
+            for part in parts:
+                splitter.addWidget(part)
+            splitter.setChildrenCollapsible(False)
+            splitter.setStretchFactor(stretching, 1)
+            splitter.setSizes(sizes)
+            preferences.remember_sizes(splitter, name)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(outer)
+
+    def _show_results(self) -> None:
+        """Until there is something to show, the map has the room."""
+        self._results.setVisible(bool(self.document.project.solutions) or self.session.solving.running)
+
+    def _set_marking(self, marking: bool) -> None:
+        self.map.set_tool(self._marker if marking else None)
+        if marking:
+            self.map.setFocus()
+            self.session.show_state("damaged")
+
+    def _end_marking(self) -> None:
+        self.scenario.damage.mark_button.setChecked(False)
+
+    def _show_menu(self, pixel: QPoint) -> None:
+        selected, link = self.document.selection.links, self.map.scene.link_at(QPointF(pixel))
+        if link and link not in selected:
+            self.document.select(links=[link])
+        if links := sorted(self.document.selection.links):
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            self.scenario.damage.fill_menu(menu, links)
+            menu.popup(self.map.mapToGlobal(pixel))
+
+    def _on_solving(self) -> None:
+        if self.session.solving.live:
+            self.tabs.setCurrentWidget(self.plan)
+
+    def _on_selection(self) -> None:
+        if self.isVisible() and self.map.hasFocus() and self.warehouses.selected():
+            self.tabs.setCurrentWidget(self.warehouses)
+
+    def _on_replaced(self) -> None:
+        self._end_marking()
+        self.tabs.setCurrentWidget(self.plan)
