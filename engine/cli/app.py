@@ -1,6 +1,7 @@
 """The `portmend` command: reads the arguments, runs one command, and turns its errors into exit codes."""
 
 import argparse
+import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Protocol
@@ -29,6 +30,11 @@ class Painters(Protocol):
     def outcome_map(self, project: Project, outcome: Outcome, show: str, path: Path) -> None: ...
 
 
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        console.warn(record.getMessage())
+
+
 def run(arguments: Sequence[str], commands: Sequence[Command], painters: Painters) -> int:
     console.prepare_streams()
     parser = argparse.ArgumentParser(
@@ -47,6 +53,8 @@ def run(arguments: Sequence[str], commands: Sequence[Command], painters: Painter
         args = parser.parse_args(arguments)
     except SystemExit as ending:  # argparse has printed the help or the mistake
         return int(ending.code or 0)
+    warnings = _Warnings(logging.WARNING)
+    logging.getLogger("engine").addHandler(warnings)
     try:
         return int(args.run(args))
     except InputError as error:
@@ -55,3 +63,5 @@ def run(arguments: Sequence[str], commands: Sequence[Command], painters: Painter
     except (Cancelled, KeyboardInterrupt):
         console.note("Stopped before the work was done.")
         return INTERRUPTED
+    finally:
+        logging.getLogger("engine").removeHandler(warnings)

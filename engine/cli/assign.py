@@ -11,7 +11,7 @@ from engine.cli.outcome_exports import add_export_arguments, export_targets, out
 from engine.control import Stop, Stopwatch
 from engine.formats.examples import EXAMPLES
 from engine.formats.result_tables import link_sheet, outcome_sheets
-from engine.formats.sheet import write_csv, write_workbook
+from engine.formats.sheet import write_sheet, write_workbook
 from engine.model.errors import InputError, listing
 from engine.model.network import Network
 from engine.model.project import Project
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     answer.warn_if_unconverged("The assignment", outcome)
     return write_exports(
         [
-            (args.csv, lambda path: write_csv(link_sheet(network, outcome), path, csv_style(args))),
+            (args.csv, lambda path: write_sheet(link_sheet(network, outcome), path, csv_style(args))),
             (args.xlsx, lambda path: write_workbook(outcome_sheets(network, scenario, outcome), path)),
             *outcome_exports(args, project, outcome),
         ]

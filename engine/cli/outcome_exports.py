@@ -19,7 +19,7 @@ def add_export_arguments(parser: argparse.ArgumentParser, csv_holds: str, map_sh
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
     group.add_argument("--csv", type=Path, metavar="FILE", help=csv_holds)
-    group.add_argument("--xlsx", type=Path, metavar="FILE", help="all results as a workbook")
+    group.add_argument("--xlsx", type=file_ending_in(".xlsx"), metavar="FILE", help="all results as a workbook")
     group.add_argument(
         "--times", type=Path, metavar="FILE", help="times by origin and destination, as CSV or as an .xlsx workbook"
     )

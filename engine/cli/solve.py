@@ -10,7 +10,7 @@ from engine.cli.exports import csv_style, require_distinct, write_exports
 from engine.cli.outcome_exports import add_export_arguments, export_targets, outcome_exports
 from engine.control import Stop, Stopwatch
 from engine.formats.result_tables import earlier_states, plan_sheet, solution_sheets
-from engine.formats.sheet import write_csv, write_workbook
+from engine.formats.sheet import write_sheet, write_workbook
 from engine.model.errors import Cancelled, InputError, listing, require_amount
 from engine.model.network import Network
 from engine.model.results import Progress, Solution
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
     _warn(solution)
     return write_exports(
         [
-            (args.csv, lambda path: write_csv(plan_sheet(network, solution), path, csv_style(args))),
+            (args.csv, lambda path: write_sheet(plan_sheet(network, solution), path, csv_style(args))),
             (args.xlsx, lambda path: write_workbook(solution_sheets(network, solution), path)),
             (args.pdf, lambda path: args.painters.plan_pdf(project, solution, path)),
             *outcome_exports(args, project, solution.recovered, earlier_states(solution)),

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.results import Outcome, Solution
 from engine.model.study import Study
@@ -35,6 +36,8 @@ def outcome_map(project: Project, outcome: Outcome, show: Any, path: Path) -> No
 def start_qt() -> None:
     # Windows' own platform needs no screen, and unlike the offscreen one it knows the system's fonts.
     os.environ["QT_QPA_PLATFORM"] = "windows" if sys.platform == "win32" else "offscreen"
-    from gui.application import ensure_application
-
+    try:
+        from gui.application import ensure_application
+    except ImportError as error:  # a server may lack the system's graphics libraries
+        raise InputError(f"PDFs and maps need Qt, which could not be loaded: {error}") from error
     ensure_application()

@@ -80,7 +80,7 @@ def _cards(network: Network, solution: Solution) -> list[Card]:
         ),
     ]
     if outcome.total_time is not None:
-        before = tr("{0}; {1} before the disaster").format(unit, format_number(outcome.baseline_time))
+        before = f"{unit}\n{tr('{0} before').format(format_number(outcome.baseline_time))}"
         note = before if any(solution.scenario.losses.values()) else unit
         return [*cards, Card(tr("Total transport time"), format_number(outcome.total_time), note)]
     if solution.minimum_budget is None:

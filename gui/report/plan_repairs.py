@@ -85,9 +85,9 @@ def _repair_notes(network: Network, solution: Solution, repaired: list[str]) -> 
     if any(link in solution.scenario.pins for link in repaired):
         notes.append(tr("Pinned repairs were fixed by the analyst, and the search spent the rest."))
     if solution.explanation:
-        notes.append(
-            tr("The last column leaves out one repair and keeps the others; ‘strands’ is a share of all freight.")
-        )
+        notes.append(tr("The last column leaves out one repair and keeps the others."))
+        if any(effect.total_time is None for effect in solution.explanation.without.values()):
+            notes.append(tr("What that strands is given as a share of all freight."))
     return " ".join(notes)
 
 
@@ -115,13 +115,17 @@ def add_comparison(report: Report, network: Network, solution: Solution) -> None
     report.heading(tr("How good is this plan?"))
     report.paragraph(_quality(network, solution), keep_with_next=True)
     report.paragraph(f"{summary.least_budget(network, solution)} {summary.further_budget(network, solution)}", True)
+    left = solution.scenario.budget - solution.recovered.spent
+    if left > 0.001 * solution.scenario.budget and not solution.stopped:
+        text = tr("The plan leaves {0} unspent, since no further repair within that sum was found to help.")
+        report.paragraph(text.format(summary.money(network, left)), keep_with_next=True)
     baselines = {"no_repair": solution.damaged, **solution.baselines}
     plans = [(summary.baseline_name(kind), baselines[kind]) for kind in BASELINE_NAMES if kind in baselines]
     plans += [(_own_plan_name(solution, name), outcome) for name, outcome in solution.alternatives.items()]
     plans.insert(0, (Strong(tr("This plan")), solution.recovered))
     columns = [Column(tr("Plan"), text=True), Column(tr("Cost"), network.settings.money_unit)]
     columns += Column(tr("Freight delivered")), Column(tr("Total time"), summary.total_time_unit(network))
-    columns += Column(tr("Time against this plan")), Column(tr("Resilience"))
+    columns += Column(tr("Extra time")), Column(tr("Resilience"))
     cents = decimals_for(outcome.spent for _, outcome in plans)
     report.table(columns, [[name, *_scores(outcome, solution.recovered, cents)] for name, outcome in plans])
     note = tr("Each plan is scored on the routes that carriers would take under it.")

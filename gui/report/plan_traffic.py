@@ -120,13 +120,13 @@ def _add_link_flows(report: Report, network: Network, solution: Solution, names:
 
     columns = [*names.columns, *(Column(tr("Freight {0}").format(name), settings.volume_unit) for name, _ in states)]
     columns += Column(tr("Time {0}").format(states[-1][0]), settings.time_unit), Column(tr("Capacity in use"))
-    report.table(columns, rows())
     notes = []
     if any(network.links[link].two_way for link in shown):
         notes.append(tr("On a two-way link (↔) the upper figure is from the first place to the second."))
     if any(network.links[link].background_flow for link in shown):
         notes.append(tr("Capacity in use includes other traffic."))
-    report.note(" ".join(notes))
+    report.paragraph(" ".join(notes), keep_with_next=True)
+    report.table(columns, rows())
     _note_stranded(report, states)
 
 
@@ -172,7 +172,7 @@ def add_service(report: Report, network: Network, solution: Solution) -> None:
     volumes = [tr("Demand"), *([tr("Delivered"), tr("Shortfall")] if short else [])]
     columns = [Column(tr("Destination"), text=True), *(Column(title, settings.volume_unit) for title in volumes)]
     columns += (Column(tr("Time {0}").format(name), settings.time_unit) for name, _ in states)
-    report.table([*columns, Column(tr("Change on before"))] if len(states) > 1 else columns, map(row, shown))
+    report.table([*columns, Column(tr("Change since before"))] if len(states) > 1 else columns, map(row, shown))
     if any(cut_off) and settings.capacity_rule == "hard":
         report.note(
             tr(

@@ -47,7 +47,9 @@ def decimals_for(values: Iterable[float | None]) -> int:
     """The decimals that give a column's typical value three digits, so that its points line up."""
     sizes = sorted(abs(value) for value in values if value)
     sizes = [size for size in sizes if size > 1e-6 * sizes[-1]]  # what is smaller is rounding
-    return min(max(0, 2 - math.floor(math.log10(sizes[len(sizes) // 2]))), 12) if sizes else 0
+    if all(abs(size - round(size)) < 1e-9 * size for size in sizes):
+        return 0
+    return min(max(0, 2 - math.floor(math.log10(sizes[len(sizes) // 2]))), 12)
 
 
 class Table:
@@ -64,7 +66,7 @@ class Table:
             least, most = zip(*map(self._needs, range(len(columns))), strict=True)
             if sum(least) <= WIDTH:
                 break
-        self._widths = _share(least, most, [column.text for column in columns])
+        self._widths = _share(least, most)
         self._rooms = [width - 2 * PADDING + 0.01 for width in self._widths]
 
     def strips(self) -> Iterator[Strip]:
@@ -80,7 +82,7 @@ class Table:
             yield Strip(height, partial(self._paint_row, row, lines), keep_with_next=lonely, header=header)
 
     def _needs(self, index: int) -> tuple[float, float]:
-        """The column's least width, and the width at which no cell wraps."""
+        """The column's least width, and the width at which no cell wraps and the title takes about two lines."""
         column, bold = self._columns[index], self._types[Strong]
         cells = {part for row in self._rows for part in row[index].split("\n")}
         widest = max(map(bold.width, cells), default=0.0)
@@ -90,7 +92,8 @@ class Table:
         if column.text:
             word = max((bold.width(word) for word in {word for cell in cells for word in cell.split()}), default=0.0)
             least = min(widest, max(min(word, 100.0), 76.0))
-        return max(least, heading) + 2 * PADDING, max(widest, heading) + 2 * PADDING
+        two_lines = min(max(0.65 * self._title.width(column.title), self._unit.width(column.unit)), 110.0)
+        return max(least, heading) + 2 * PADDING, max(widest, heading, two_lines) + 2 * PADDING
 
     def _header(self) -> Strip:
         titles = [
@@ -130,12 +133,12 @@ class Table:
             left += width
 
 
-def _share(least: Sequence[float], most: Sequence[float], text: Sequence[bool]) -> list[float]:
-    """Widths that fill the page. Spare room first stops text from wrapping, the narrower columns first."""
+def _share(least: Sequence[float], most: Sequence[float]) -> list[float]:
+    """Widths that fill the page. Spare room goes first to the columns that need least to stop wrapping."""
     if sum(least) >= WIDTH:
         return [width * WIDTH / sum(least) for width in least]
     widths = list(least)
-    wanting = sorted((index for index in range(len(widths)) if text[index]), key=lambda i: most[i] - least[i])
+    wanting = sorted(range(len(widths)), key=lambda index: most[index] - least[index])
     for served, index in enumerate(wanting):
         widths[index] += min(most[index] - least[index], (WIDTH - sum(widths)) / (len(wanting) - served))
     spare = (WIDTH - sum(widths)) / len(widths)
