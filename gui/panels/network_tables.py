@@ -46,7 +46,8 @@ class _NetworkTable(TablePanel):
             self.model.set_columns(self._columns())
         if old is None or getattr(old, self._part) is not getattr(new, self._part):
             self.message.clear()
-            self.model.set_rows(new.demand.items() if self._part == "demand" else getattr(new, self._part).values())
+            rows = new.demand.items() if self._part == "demand" else getattr(new, self._part).values()
+            self.model.set_rows(rows, self_contained=True)
 
     def _by_row(self, cells: list[Edit]) -> dict[Any, dict[str, Any]]:
         changes: dict[Any, dict[str, Any]] = {}

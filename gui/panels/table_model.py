@@ -152,13 +152,18 @@ class TableModel(QAbstractTableModel):
             self.columns, self._sorting = list(columns), None
             self.endResetModel()
 
-    def set_rows(self, rows: Iterable[Any]) -> None:
-        """As in a spreadsheet, the rows of an editable table stay in place while only their values change."""
+    def set_rows(self, rows: Iterable[Any], self_contained: bool = False) -> None:
+        """As in a spreadsheet, the rows of an editable table stay in place while only their values change.
+
+        Rows are `self_contained` if the columns read nothing else; then only new row objects are repainted.
+        """
         key = self.key
         fresh = {key(row): row for row in rows}
         if self.commit and fresh.keys() == self._rows.keys():
-            self._rows = fresh
-            self._repaint()
+            old, self._rows = self._rows, fresh
+            changed = [row for row, key in enumerate(self.keys) if not self_contained or fresh[key] is not old[key]]
+            if changed:
+                self.dataChanged.emit(self.index(changed[0], 0), self.index(changed[-1], len(self.columns) - 1))
         else:
             self._arrange(fresh)
 

@@ -1,0 +1,44 @@
+import pytest
+from PySide6.QtCore import Qt, QUrl
+
+from gui.manual import Manual, manual_folder, read_pages
+
+
+@pytest.fixture
+def manual(tmp_path, show):
+    (tmp_path / "index.md").write_text("# Start\n\n[Zebra](zebra.md), then [Ant](ant.md#far-down)")
+    (tmp_path / "zebra.md").write_text("# Zebra\n\n| a | b |\n|---|---|\n| budget | `code` |")
+    (tmp_path / "ant.md").write_text("# Ant\n\nBudget, budget.\n\n" + "Filler.\n\n" * 80 + "## Far down\n\nEnd.")
+    return show(Manual(folder=tmp_path))
+
+
+def titles(manual):
+    return [manual.contents.item(row).text() for row in range(manual.contents.count())]
+
+
+def test_pages_come_in_the_order_of_the_index(manual):
+    assert (titles(manual), manual.page) == (["Start", "Zebra", "Ant"], "index.md")
+
+
+def test_search_ranks_pages_and_marks_the_matches(manual, qtbot):
+    qtbot.keyClicks(manual.search, "BUDGET")
+    assert (titles(manual), manual.page, len(manual.view.extraSelections())) == (["Ant", "Zebra"], "ant.md", 2)
+    qtbot.keyClicks(manual.search, " unheard")
+    assert titles(manual) == []
+
+
+def test_links_lead_to_headings_and_back_but_never_out(manual, qtbot):
+    manual.view.anchorClicked.emit(QUrl("ant.md#far-down"))
+    assert manual.view.verticalScrollBar().value() > 1000
+    manual.view.anchorClicked.emit(QUrl("mailto:zebra.md"))
+    assert manual.page == "ant.md"
+    qtbot.mouseClick(manual.back, Qt.MouseButton.LeftButton)
+    assert manual.page == "index.md"
+
+
+def test_every_page_of_the_real_manual_shows(show):
+    manual = show(Manual())
+    assert "projects.md" in read_pages(manual_folder())
+    for name in manual.pages:
+        manual.open_page(name)
+        assert len(manual.view.toPlainText()) > 100

@@ -1,0 +1,63 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PySide6.QtCore import QLocale
+
+from engine.model.errors import InputError
+from gui import numbers
+
+LOCALES = ["en_US", "de_DE", "fr_FR", "de_CH", "en_IN", "ar_EG", "sv_SE", "pt_BR"]
+
+
+@pytest.mark.parametrize(
+    ("locale", "text", "value"),
+    [
+        ("en_US", " 1,200.5 ", 1200.5),
+        ("en_US", "1 200", 1200),
+        ("en_US", ".5", 0.5),
+        ("en_US", "1E-8", 1e-8),
+        ("de_DE", "1.200", 1200),
+        ("de_DE", "1,200", 1.2),
+        ("fr_FR", "1\u00a0200,5", 1200.5),
+        ("de_CH", "1'200.5", 1200.5),
+        ("en_IN", "12,34,567", 1234567),
+        ("sv_SE", "−3,5", -3.5),
+    ],
+)
+def test_numbers_are_read_as_the_locale_writes_them(locale, text, value):
+    QLocale.setDefault(QLocale(locale))
+    assert numbers.parse_number(text) == value
+
+
+@pytest.mark.parametrize(
+    ("locale", "text"),
+    [("en_US", text) for text in ("1,5", "0,500", "1,20,000", "", "nan", "inf", "1e999", "1_0", "5 km", ".", "1 2")]
+    + [("de_DE", "1.5"), ("de_DE", "0.500"), ("de_DE", "1,200.5"), ("fr_FR", "1.200")],
+)
+def test_doubtful_text_is_refused(locale, text):
+    QLocale.setDefault(QLocale(locale))
+    with pytest.raises(InputError):
+        numbers.parse_number(text)
+
+
+@given(st.sampled_from(LOCALES), st.floats(-1e12, 1e12))
+def test_what_is_written_reads_back(locale, value):
+    QLocale.setDefault(QLocale(locale))
+    assert numbers.parse_number(numbers.edit_text(value)) == pytest.approx(value, rel=1e-14)
+    assert numbers.parse_number(numbers.format_number(value, 2)) == pytest.approx(value, abs=0.0051)
+
+
+def test_rounding_hides_nothing_that_matters():
+    assert [numbers.format_number(value) for value in (51958.89, 5.0, 0.012345, None)] == [
+        "51,959",
+        "5",
+        "0.01235",
+        "–",
+    ]
+    assert numbers.format_number(-0.001, 1) == "0.0"
+    assert [numbers.format_percent(share) for share in (0.25, 0.9996, 0.002, 1)] == [
+        "25 %",
+        "99.96 %",
+        "0.2 %",
+        "100 %",
+    ]
