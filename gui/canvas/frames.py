@@ -1,4 +1,4 @@
-"""The picture on screen. A large network is drawn in short spells while the last picture, moved along, stands in."""
+"""The picture on screen. It is drawn in short spells, while the last picture, moved along, stands in."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -12,10 +12,9 @@ from gui.canvas.batches import Steps
 from gui.canvas.camera import Camera
 from gui.canvas.drawing import draw_scene
 from gui.canvas.labels import Label
-from gui.canvas.scene import Content, Scene
+from gui.canvas.scene import Scene
 
 SPELL = 0.008  # seconds of drawing between looks at the user's input
-_SMALL = 1500  # up to this many points, a scene is drawn at once
 
 
 @dataclass
@@ -35,7 +34,7 @@ class Frames(QObject):
         self.shown: Frame | None = None
         self._stale = True
         self._steps: Steps | None = None
-        self._timer = QTimer(self, interval=0)
+        self._timer = QTimer(self, interval=0, singleShot=True)
         self._timer.timeout.connect(self._work)
 
     @property
@@ -55,8 +54,8 @@ class Frames(QObject):
         while self.busy:
             self._work()
 
-    def paint(self, painter: QPainter, content: Content, camera: Camera) -> None:
-        if self.busy and _is_small(content):
+    def paint(self, painter: QPainter, camera: Camera) -> None:
+        if self.shown is None:  # there is nothing to stand in
             self.finish()
         elif self.busy:
             self._timer.start()
@@ -73,7 +72,6 @@ class Frames(QObject):
 
     def _work(self) -> None:
         if not self.busy:
-            self._timer.stop()
             return
         # Taken out while it runs, so that a drawing that fails is not tried again and again.
         steps, self._steps = self._steps, None
@@ -83,6 +81,7 @@ class Frames(QObject):
         for _ in steps:
             if time.perf_counter() > deadline:
                 self._steps = steps
+                self._timer.start()
                 return
         self.arrived.emit()
 
@@ -96,14 +95,3 @@ class Frames(QObject):
             with QPainter(image) as painter:
                 yield from draw_scene(painter, scene, keep_clear, frame.labels, on_screen=True)
         self.shown = frame
-
-
-def _is_small(content: Content) -> bool:
-    shapes = sum(
-        len(backdrop.points)
-        + sum(map(len, backdrop.lines))
-        + sum(len(rings[0]) for rings in backdrop.polygons if rings)
-        for backdrop in content.backdrops
-    )
-    geometry = content.geometry
-    return 2 * len(geometry.links) + len(geometry.nodes) + (len(geometry.paths.owner) + shapes) / 4 <= _SMALL

@@ -4,8 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from engine.model.project import Project
@@ -199,15 +208,16 @@ class MapView(QWidget):
         lost = len(pixels) > 2 and kept < len(pixels) / 2 and (
             inside(pixels, self._camera.rect).mean() < 0.5 or np.ptp(pixels, axis=0).max() < 40
         )  # fmt: skip
-        if lost or not self.isVisible() or old.network.settings.crs != new.network.settings.crs:
+        if lost or old.network.settings.crs != new.network.settings.crs:
             self._fitting = self._fit_due = True
-        else:
+        elif not self._fit_due:
             self._fitting = False
 
     def _on_change(self, old: Project, new: Project) -> None:
         if old.network is not new.network or old.picture is not new.picture or old.backdrops is not new.backdrops:
             self.controls.abandon(panning_too=False)
             self._content = self._legend = None
+            self._fit_due |= self._fitting and not self.isVisible()
             self._redraw()
 
     def _on_replace(self) -> None:
@@ -254,15 +264,20 @@ class MapView(QWidget):
         near = QRectF(pixel - QPointF(8, 8), pixel + QPointF(8, 8)).toRect()
         QToolTip.showText(self.mapToGlobal(pixel.toPoint()), text, self, near)
 
+    def grab(self, *rectangle: QRect) -> QPixmap:  # type: ignore[override]
+        """A screenshot cannot wait for a frame that is on its way."""
+        self.frames.finish()
+        return super().grab(*rectangle)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         camera, controls, tool = self.camera, self.controls, self.active_tool
         self._buttons.move(self.width() - self._buttons.width() - 8, round(self.room.top()) + 8)
         with QPainter(self) as painter:
-            self.frames.paint(painter, self.content, camera)
+            self.frames.paint(painter, camera)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if not (self.content.geometry.nodes or self.content.picture or self.content.backdrops):
                 chrome.draw_empty(painter, self.room, self.empty_text)
-            # While a large frame is on its way, looking for the item under the pointer would only hold it up.
+            # While a frame is on its way, looking for the item under the pointer would only hold it up.
             pointer = None if controls.gesture or self.frames.busy else self.pointer
             if pointer and (item := tool.target(pointer)):
                 chrome.draw_highlight(painter, self.scene, item)

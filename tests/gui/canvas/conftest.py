@@ -83,7 +83,6 @@ class Hand:
             QTest.mouseRelease(self.window, LEFT, PLAIN, start + QPoint(15, 5))
 
     def see(self):
-        self.view.frames.finish()
         return Pixels(self.view.grab().toImage())
 
 
