@@ -1,5 +1,6 @@
-"""What keeps a network from being solved, or looks like a mistake. Each kind gives one entry, however many share it."""
+"""What keeps a network from being solved, or looks like a mistake: one entry a kind, however many share it."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from engine.assignment.arcs import Arcs, Flags, Ints, build_arcs
 from engine.assignment.delivery import bottleneck
-from engine.assignment.interface import FEASIBILITY_TOLERANCE
+from engine.assignment.interface import FEASIBILITY_TOLERANCE, Cut
+from engine.assignment.programs.freight import MANY_TRIPS
 from engine.assignment.programs.graph import Graph
 from engine.control import Stop
 from engine.model.errors import listing
@@ -43,18 +45,35 @@ def overload(arcs: Arcs, stop: Stop | None = None, network: Network | None = Non
     cut_off = ~Graph.of(arcs).reachable(arcs.limit(arcs.capacity) > 0, stop)
     if cut_off.any():
         return _no_route(arcs, trips.origin[cut_off], trips.destination[cut_off], network)
-    most, full = bottleneck(arcs, arcs.capacity, stop)
+    if not arcs.hard:
+        return None
+    unit = f" {network.settings.volume_unit}" if network else ""
+    if len(trips.volume) > MANY_TRIPS:
+        most, full = _proportional_limit(arcs, stop)
+        amount = f"cannot carry even {math.ceil(1000 * most / trips.total + 1e-9) / 10:g} % of every row of demand"
+    else:
+        most, full = bottleneck(arcs, arcs.capacity, stop)
+        amount = f"carries only {_figure(most)} of the {_figure(trips.total)}{unit} demanded, "
+        amount += f"{_figure(trips.total - most)} too few"
     if trips.total - most <= FEASIBILITY_TOLERANCE * trips.total:
         return None
     links = tuple(arcs.link_ids[link] for link in np.unique(arcs.link[full]))
-    unit = f" {network.settings.volume_unit}" if network else ""
     message = (
-        f"Even undamaged, the network carries only {_figure(most)} of the {_figure(trips.total)}{unit} demanded, "
-        f"{_figure(trips.total - most)} too few. The bottleneck is {'link' if len(links) == 1 else 'links'} "
+        f"Even undamaged, the network {amount}. The bottleneck is {'link' if len(links) == 1 else 'links'} "
         f"{listing([_link_name(key, network) for key in links])}. "
         "Raise the capacity there, lower the demand, or switch to soft capacities."
     )
     return Problem(message, True, links=links)
+
+
+def _proportional_limit(arcs: Arcs, stop: Stop | None) -> tuple[float, Ints]:
+    """With very many trips the largest delivery is slow to find, but an assignment soon meets any cut."""
+    from engine.assignment.solvers import make_solver
+
+    cut = make_solver(arcs, "ue").solve(arcs.capacity, arcs.free_time, 1e-2, stop=stop)
+    if not isinstance(cut, Cut):
+        return arcs.trips.total, np.zeros(0, dtype=np.int64)
+    return arcs.trips.total * float(cut.weight @ arcs.capacity) / cut.need, np.flatnonzero(cut.weight * arcs.capacity)
 
 
 def _completed(network: Network) -> Network:

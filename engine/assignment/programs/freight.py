@@ -1,6 +1,7 @@
 """Freight within hard limits as a linear program, to which callers add their own columns and objective."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from engine.control import Stop
 
 # Up to this many columns, one for each arc and commodity is quicker than generating routes.
 COMPACT_COLUMNS = 5_000
+# With more trips than this, several share a row: more rounds, but far quicker pivots.
+MANY_TRIPS = 2_000
 
 
 class Freight(ABC):
@@ -67,52 +70,66 @@ class ArcFreight(Freight):
 
 
 class RouteFreight(Freight):
-    """A column for each route that has been worth trying. It must be solved for the least shortfall first."""
+    """Column generation. A column sends a bundle of trips, in proportion, each along one route or not at all.
+
+    It must be solved for the least shortfall first, since that is how it finds routes that fit.
+    """
 
     def __init__(self, arcs: Arcs, graph: Graph, limit: Floats, most: Floats, stop: Stop | None) -> None:
         super().__init__(arcs, graph, limit, stop)
-        self.most_pivots = np.inf  # past this, no more routes are tried and the solution need not be the best
+        self.enough: Callable[[], bool] = lambda: False  # asked after each round; True ends the search early
         self._room = np.maximum(np.where(limit > 0, limit, most * 1e-3) * self.scale, TOLERANCE)
         self._barred = np.where(most > 0, 0.0, np.inf)
-        self._trip_rows = self.program.add_rows(len(self.volume), -np.inf, self.volume)
-        self._routes = self._trip_of_route = np.zeros(0, dtype=np.int64)
-        self._add_routes(self._barred + 1 / self._room, np.full(len(self.volume), np.inf))
+        count = len(self.volume)
+        self._bundle = np.arange(count) * min(count, MANY_TRIPS) // count  # by trip
+        self._size = np.bincount(self._bundle, self.volume)
+        self._part = self.volume / self._size[self._bundle]
+        self._bundle_rows = self.program.add_rows(len(self._size), -np.inf, self._size)
+        self._sent = np.zeros((2, 0), dtype=np.int64)  # pairs of column and trip
+        self._add_columns(*graph.routes(self._barred + 1 / self._room, np.inf, stop))
 
     def solve(self, still_feasible: bool = False) -> bool:
         while self.program.solve(still_feasible):
-            if self.program.pivots > self.most_pivots or not self._add_better_routes():
+            trip, arc = self._better_routes()
+            if not len(trip) or self.enough():
                 return True
+            self._add_columns(trip, arc)
             still_feasible = True
         return False
 
     def delivered(self) -> Floats:
-        return self.program.row_values[self._trip_rows]
+        column, trip = self._sent
+        return np.bincount(trip, self.program.values[column], len(self.volume)) * self._part
 
-    def _add_better_routes(self) -> bool:
+    def _better_routes(self) -> tuple[Ints, Ints]:
+        """Pairs of trip and arc, for the bundles that have a column of negative reduced cost."""
         if self.program.objective <= TOLERANCE:  # no objective here goes below 0
-            return False
+            return self._sent[0, :0], self._sent[1, :0]
         duals = self.program.duals
-        # A route at its upper bound holds part of its trip's dual value.
-        held = np.zeros(len(self.volume))
-        np.minimum.at(held, self._trip_of_route, self.program.reduced_costs[self._routes])
-        worth = duals[self._total_row] + duals[self._trip_rows] + held
+        worth, price = duals[self._total_row], np.maximum(-duals[self.arc_rows], 0)
         # Among equal routes, those with room to spare end the search sooner.
-        load = np.clip(self.program.row_values[self.arc_rows] / self._room, 0, 1)
-        length = np.maximum(-duals[self.arc_rows], 0) + 1e-11 * (0.01 + load**4)
-        return self._add_routes(length + self._barred, worth - 10 * TOLERANCE * np.maximum(worth, 1))
+        crowding = 1e-11 * (0.01 + np.clip(self.program.row_values[self.arc_rows] / self._room, 0, 1) ** 4)
+        trip, arc = self.graph.routes(price + crowding + self._barred, worth, self.program.stop)
+        count = len(self.volume)
+        profit = np.where(np.bincount(trip, minlength=count) > 0, worth - np.bincount(trip, price[arc], count), 0.0)
+        gain = np.bincount(self._bundle, profit * self._part) + duals[self._bundle_rows]
+        chosen = gain[self._bundle[trip]] > 10 * TOLERANCE * max(worth, 1)
+        return trip[chosen], arc[chosen]
 
-    def _add_routes(self, length: Floats, below: Floats) -> bool:
-        trip, arc = self.graph.routes(length, below, self.program.stop)
-        trips, route = np.unique(trip, return_inverse=True)
-        if not len(trips):
-            return False
-        new = np.arange(len(trips))
-        entries = (route, self.arc_rows[arc], 1.0), (new, self._trip_rows[trips], 1.0)
-        total = new, np.full_like(new, self._total_row), 1.0
-        columns = self.program.add_columns(len(new), 0.0, self.volume[trips], *entries, total)
-        self._routes = np.concatenate([self._routes, columns])
-        self._trip_of_route = np.concatenate([self._trip_of_route, trips])
-        return True
+    def _add_columns(self, trip: Ints, arc: Ints) -> None:
+        trips, arcs = np.flatnonzero(np.bincount(trip)), len(self.arc_rows)
+        bundles, column = np.unique(self._bundle[trips], return_inverse=True)
+        uses, use = np.unique(bundles.searchsorted(self._bundle[trip]) * arcs + arc, return_inverse=True)
+        new = np.arange(len(bundles))
+        columns = self.program.add_columns(
+            len(new),
+            0.0,
+            np.inf,
+            (uses // arcs, self.arc_rows[uses % arcs], np.bincount(use, self._part[trip])),
+            (new, self._bundle_rows[bundles], 1.0),
+            (new, np.full_like(new, self._total_row), np.bincount(column, self._part[trips])),
+        )
+        self._sent = np.concatenate([self._sent, [columns[column], trips]], axis=1)
 
 
 def build_freight(arcs: Arcs, limit: Floats, most: Floats, stop: Stop | None, columns: int | None = None) -> Freight:

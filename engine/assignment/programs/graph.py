@@ -51,13 +51,13 @@ class Graph:
                 reached[apart[trips]] = distance[row, merged.destination[trips]] < np.inf
         return reached
 
-    def routes(self, length: Floats, below: Floats, stop: Stop | None = None) -> tuple[Ints, Ints]:
-        """The shortest route of each trip that has one shorter than its `below`, as pairs of trip and arc."""
+    def routes(self, length: Floats, below: float, stop: Stop | None = None) -> tuple[Ints, Ints]:
+        """The shortest route of each trip that has one shorter than `below`, as pairs of trip and arc."""
         matrix, chosen = self._matrix(length)
         keys = self.tail[chosen] * self.size + self.head[chosen]
         found = [np.zeros((2, 0), dtype=np.int64)]
         for trips, row, distance, previous in self._trees(matrix, stop):
-            going = distance[row, self.destination[trips]] < below[trips]
+            going = distance[row, self.destination[trips]] < below
             node = self.destination[trips]
             while going.any():
                 trips, row, node = trips[going], row[going], node[going]

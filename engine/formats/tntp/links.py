@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter
+from statistics import mode
 
 from engine.formats.tntp.text import Text, amount, is_number, node_number
 from engine.model.errors import InputError
@@ -37,11 +37,11 @@ def read_links(text: Text, toll_weight: float, distance_weight: float) -> list[L
         raise InputError(f"{text.name} has {len(rows):,} links and the limit is {MAX_LINKS:,}. Use a part.")
     _check_count(text, len(rows), rows[-1][0])
     columns = next(filter(None, map(_named, headings)), list(COLUMNS))
-    usual = Counter(len(row.split()) for _, row in rows).most_common(1)[0][0]
+    usual, usual_cells = (mode(len(row.lstrip().split(mark)) for _, row in rows) for mark in (None, "\t"))
     links = []
     for index, (line, row) in enumerate(rows, start=1):
         with text.at(line):
-            cells = dict(zip(columns, _cells(row, usual, len(columns)), strict=False))
+            cells = dict(zip(columns, _cells(row, usual, usual_cells, len(columns)), strict=False))
             if link := _link(str(index), cells, toll_weight, distance_weight):
                 links.append(link)
             else:
@@ -76,13 +76,13 @@ def _named(heading: str) -> list[str]:
     return columns if set(known) >= _NEEDED and len(known) == len(set(known)) else []
 
 
-def _cells(row: str, usual: int, named: int) -> list[str]:
+def _cells(row: str, usual: int, usual_cells: int, named: int) -> list[str]:
     """Two tabs in a row may be padding or an empty field, and only the count of fields tells which."""
     words = row.split()
     cells = [cell.strip() for cell in row.lstrip().split("\t")]
     filled = len(row.strip().split("\t"))
     if len(words) < named and len(words) == sum(map(bool, cells)) and filled <= named:
-        if len(cells) >= usual:
+        if len(cells) >= usual_cells or len(words) == usual:
             return cells
     elif len(words) == named or (len(words) == usual and (len(words) > named or filled <= len(words))):
         return words

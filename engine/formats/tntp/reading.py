@@ -4,7 +4,6 @@ import json
 import logging
 import math
 import re
-from collections import Counter
 from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +18,7 @@ from engine.model.network import Network, Node, NodeKind, Pair, Point, Settings
 _log = logging.getLogger(__name__)
 
 _ORIGIN = re.compile(r"\s*origin\s*([^\s;:]*):?(.*)", re.IGNORECASE)
+_USUAL_CURVE = 0.15, 4.0  # B and power of the Bureau of Public Roads
 _JSON = (".geojson", ".json")
 
 
@@ -58,14 +58,11 @@ def read_tntp(
     for key in sorted(linked | origins | destinations, key=int):
         kind: NodeKind = "warehouse" if key in destinations else "port" if key in origins else "junction"
         items.append(Node(key, kind, positions.get(key), through=int(key) >= first_through))
-    alpha, beta = (
-        Counter((link.alpha or 0.0, link.beta or 0.0) for link in links).most_common(1)[0][0] if links else (0, 0)
-    )
     links = [
-        replace(link, alpha=None, beta=None) if (link.alpha, link.beta) == (alpha, beta) else link for link in links
+        replace(link, alpha=None, beta=None) if (link.alpha, link.beta) == _USUAL_CURVE else link for link in links
     ]
     in_minutes = re.search(r"(time|fftt) *\(min", net.tags.get("ORIGINAL HEADER", (0, ""))[1], re.IGNORECASE)
-    settings = Settings(1.0, alpha, beta, "soft", crs, "minutes" if in_minutes else "time units", volume_unit="trips")
+    settings = Settings(1.0, *_USUAL_CURVE, "soft", crs, "minutes" if in_minutes else "time units", volume_unit="trips")
     if findings is not None:
         findings.absorb(found)
     else:

@@ -11,6 +11,7 @@ from engine.assignment.programs.graph import Graph
 from engine.assignment.programs.linear import SIZE, Program, Unsolved
 from engine.control import Stop
 from engine.recovery.damage import Damage, affordable
+from engine.recovery.programs.money import payable
 
 _TRIPS_AT_ONCE = 24
 
@@ -23,7 +24,7 @@ def reopen(damage: Damage, opening: Floats, budget: float, stop: Stop | None) ->
     if not cut_off.any():
         return levels, True
     price = damage.price * opening
-    allowed = np.array([affordable(pinned + cost, budget) for cost in price], dtype=np.bool_)
+    allowed = payable(damage, price, budget)
     usable = damage.condition(np.where(allowed, damage.upper, damage.lower))[0] > 0
     hopeful = cut_off & graph.reachable(usable, stop)
     if not hopeful.any():

@@ -8,7 +8,8 @@ from engine.assignment.arcs import Floats, Ints
 from engine.assignment.programs.freight import ArcFreight, Freight, build_freight, hold_least
 from engine.assignment.programs.linear import SIZE, TOLERANCE
 from engine.control import Stop
-from engine.recovery.damage import Damage, affordable
+from engine.recovery.damage import Damage
+from engine.recovery.programs.money import payable, trimmed
 
 _FEW_WHOLE = 8  # so many whole repairs are settled by branching before HiGHS's integer solver has started up
 _WHOLE_COLUMNS = 200_000  # that solver needs all its columns at once, which pays up to this many
@@ -35,10 +36,8 @@ class Widening:
         limit, most = (arcs.limit(damage.condition(levels)[0]) for levels in (damage.lower, damage.upper))
         restorable = (most - limit)[damage.link]  # a link's forward arc has the link's index
         useful = np.minimum(restorable, arcs.trips.total - limit[damage.link])  # no arc needs room for more than all
-        too_dear = np.where(
-            damage.whole, [not affordable(pinned + price, budget) for price in damage.price], spare == 0
-        )
-        self._free = free = np.flatnonzero((useful > 0) & ~(too_dear & (damage.price > 0)))
+        within = np.where(damage.whole, payable(damage, damage.price, budget), (spare > 0) | (damage.price == 0))
+        self._free = free = np.flatnonzero((useful > 0) & within)
         self._whole = whole = damage.whole[free]
         if columns is None and whole.sum() > _FEW_WHOLE:
             columns = _WHOLE_COLUMNS
@@ -80,7 +79,7 @@ class Widening:
         self.freight.program.set_costs(self._columns, self._costs * at_cost)
 
     def _relax(self, lower: Floats, upper: Floats, best: _Choice | None = None) -> _Choice | None:
-        """The optimum within these bounds with whole repairs divisible; None if there is none or `best` delivers more."""
+        """The optimum within these bounds with whole repairs divisible, unless `best` delivers more."""
         program = self.freight.program
         program.set_bounds(self._columns, lower, upper)
         program.set_bounds(self.objective, 0.0, np.inf)
@@ -146,8 +145,4 @@ class Widening:
         partial[(partial > 1 - 1e-13)] = 1.0
         levels = damage.lower.copy()
         levels[self._free] = np.where(self._whole, amounts.round(), partial)
-        if not affordable(spent := damage.spent(levels), self._budget):
-            divisible = self._free[~self._whole & (damage.price[self._free] > 0)]
-            if cost := float(damage.price[divisible] @ levels[divisible]):
-                levels[divisible] *= max(0.0, 1 - (spent - self._budget) / cost)
-        return levels
+        return trimmed(damage, levels, self._budget)

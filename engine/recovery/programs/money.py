@@ -1,0 +1,21 @@
+"""Keeping plans within the budget that the pins leave."""
+
+import numpy as np
+
+from engine.assignment.arcs import Flags, Floats
+from engine.recovery.damage import Damage, affordable
+
+
+def payable(damage: Damage, prices: Floats, budget: float) -> Flags:
+    """Whether each price alone can be paid on top of the pinned repairs."""
+    pinned = damage.spent(damage.lower)
+    return np.array([affordable(pinned + price, budget) for price in prices], dtype=np.bool_)
+
+
+def trimmed(damage: Damage, levels: Floats, budget: float) -> Floats:
+    """The levels, with the partial repairs scaled down if a solver's rounding has taken them over the budget."""
+    divisible = ~damage.whole & (damage.lower < damage.upper) & (damage.price > 0)
+    spent, cost = damage.spent(levels), float(damage.price[divisible] @ levels[divisible])
+    if affordable(spent, budget) or not cost:
+        return levels
+    return np.where(divisible, levels * max(0.0, 1 - (spent - budget) / cost), levels)

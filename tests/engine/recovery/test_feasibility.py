@@ -1,0 +1,122 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from engine.assignment.programs import freight
+from engine.model.errors import InputError
+from engine.model.scenario import Scenario
+from engine.recovery.damage import affordable
+from engine.recovery.feasibility import LEAST_OPENING, least_budget, most_delivered
+from engine.recovery.programs import reopening, widening
+from tests.oracles import (
+    awkward_case,
+    best_repairs,
+    damage_of,
+    most_that_fits,
+    reached_volume,
+    rescaled,
+    small_network,
+)
+
+TABLE_7 = Scenario(losses={"6": 1, "14": 1, "16": 1})
+
+
+def assert_allowed(damage, levels, budget):
+    assert ((damage.lower <= levels) & (levels <= damage.upper)).all()
+    assert np.isin(levels[damage.whole], (0, 1)).all()
+    assert affordable(damage.spent(levels), budget)
+
+
+def test_table_7_needs_1800(example):
+    damage = damage_of(example.network, TABLE_7)
+    assert damage.spent(least_budget(damage)) == pytest.approx(1800, rel=1e-12)
+    capacity = damage.condition(most_delivered(damage, 900))[0]
+    assert most_that_fits(damage.arcs, capacity) == pytest.approx(3550)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_hard_capacities_agree_with_enumeration(seed, monkeypatch):
+    damage = damage_of(*awkward_case(seed, whole=3, hit=0.8))
+    total, pinned = damage.arcs.trips.total, damage.spent(damage.lower)
+    most, cost = best_repairs(damage, np.inf)
+    budget = pinned + 0.6 * max(cost - pinned, 0)
+    expected = best_repairs(damage, budget)
+    for columns, few in [(5000, 8), (5000, 0), (0, 8)]:  # by branching, by the integer solver, and by routes
+        monkeypatch.setattr(freight, "COMPACT_COLUMNS", columns)
+        monkeypatch.setattr(widening, "_FEW_WHOLE", few)
+        levels = least_budget(damage)
+        assert (levels is None) == (most < total - 1e-6)
+        if levels is not None:
+            assert_allowed(damage, levels, np.inf)
+            assert damage.spent(levels) == pytest.approx(cost, abs=1e-5)
+            assert most_that_fits(damage.arcs, damage.condition(levels)[0]) >= total * (1 - 1e-10)
+        levels = most_delivered(damage, budget)
+        assert_allowed(damage, levels, budget)
+        found = most_that_fits(damage.arcs, damage.condition(levels)[0]), damage.spent(levels)
+        assert found == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_soft_capacities_agree_with_enumeration(seed, monkeypatch):
+    monkeypatch.setattr(reopening, "_TRIPS_AT_ONCE", 1)
+    network, scenario = awkward_case(seed, "soft", whole=12, hit=0.85)
+    spared = list(scenario.losses)[8:]  # these stay closed, which keeps the enumeration small
+    damage = damage_of(network, replace(scenario, pins={**scenario.pins, **dict.fromkeys(spared, 0.0)}))
+    opening = np.where(damage.whole, 1, LEAST_OPENING)
+    plans = np.array(list(product(*[{a, max(a, min(b, c))} for a, b, c in np.c_[damage.lower, damage.upper, opening]])))
+    volume = np.array([reached_volume(damage.arcs, damage.condition(levels)[0]) for levels in plans])
+    cost = plans @ damage.price
+    full = cost[volume == volume.max()].min()
+    for budget in cost.min() + np.array([0, 0.5, 0.9, 1]) * (full - cost.min()):
+        within = cost <= budget * (1 + 1e-12)
+        levels = most_delivered(damage, budget)
+        assert_allowed(damage, levels, budget)
+        assert reached_volume(damage.arcs, damage.condition(levels)[0]) == pytest.approx(volume[within].max())
+        assert damage.spent(levels) == pytest.approx(cost[within & (volume == volume[within].max())].min())
+    assert (least_budget(damage) is None) == (volume.max() < damage.arcs.trips.total - 1e-6)
+
+
+@pytest.mark.parametrize("volume, money", [(1e-3, 1e6), (1e6, 1e-3), (1e6, 1e6)])
+@pytest.mark.parametrize("rule", ["hard", "soft"])
+@pytest.mark.parametrize("seed", range(6))
+def test_units_change_nothing(seed, rule, volume, money):
+    network, scenario = awkward_case(seed, rule, whole=12, hit=0.8)
+    plain, scaled = damage_of(network, scenario), damage_of(rescaled(network, volume, money), scenario)
+    budget = (plain.spent(plain.lower) + plain.spent(most_delivered(plain, 1e9))) / 2
+    assert most_delivered(scaled, budget * money) == pytest.approx(most_delivered(plain, budget), abs=1e-8)
+    assert most_delivered(scaled, 1e9 * money) == pytest.approx(most_delivered(plain, 1e9), abs=1e-8)
+
+
+def test_a_sliver_of_an_enormous_link_still_carries_the_demand():
+    damage = damage_of(small_network([("p", "w", 1e12)], {("p", "w"): 7}), Scenario(losses={"pw": 1}))
+    assert 7 <= damage.condition(least_budget(damage))[0][0] < 7.001
+
+
+def test_a_bridge_is_rebuilt_for_the_last_millionth_of_the_demand():
+    links = [("p", "w", 999_999), ("p", "a", 1e6, {"whole_repair": True}), ("a", "w", 1e6)]
+    damage = damage_of(small_network(links, {("p", "w"): 1e6}), Scenario(losses={"pa": 1}))
+    assert least_budget(damage).tolist() == [1]
+    assert most_delivered(damage, 99.999).tolist() == [0]
+
+
+def test_a_two_way_link_is_paid_once():
+    network = small_network([("p", "w", 10, {"two_way": True})], {("p", "w"): 4, ("w", "p"): 5})
+    assert least_budget(damage_of(network, Scenario(losses={"pw": 1}))) == pytest.approx([0.5])
+
+
+@pytest.mark.parametrize("rule, level", [("hard", 0.4), ("soft", LEAST_OPENING)])
+def test_a_free_repair_needs_no_budget(rule, level):
+    network = small_network([("p", "w", 10, {"repair_cost": 0.0})], {("p", "w"): 4}, capacity_rule=rule)
+    assert most_delivered(damage_of(network, Scenario(losses={"pw": 1})), 0) == pytest.approx([level])
+
+
+def test_pins_can_rule_out_full_service_or_break_the_budget(example):
+    assert least_budget(damage_of(example.network, replace(TABLE_7, pins={"6": 0, "14": 0, "16": 0}))) is None
+    with pytest.raises(InputError, match="pinned repairs cost 4,800, more than the budget of 4,000"):
+        most_delivered(damage_of(example.network, replace(TABLE_7, pins={"6": 1})), 4000)
+
+
+def test_no_damage_costs_nothing(example):
+    assert len(least_budget(damage_of(example.network, Scenario()))) == 0
