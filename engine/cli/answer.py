@@ -82,7 +82,7 @@ def print_outcome(network: Network, scenario: Scenario, outcome: Outcome, minimu
     if outcome.plan:
         facts.append(("Spent", f"{amount(outcome.spent)} {money}"))
     if minimum_budget is not None:
-        facts.append(("Least budget", f"{amount(minimum_budget)} {money} would serve all demand"))
+        facts.append(("Least budget", f"{_enough(minimum_budget)} {money} would serve all demand"))
     print_facts(facts)
     links = list(outcome.links)
     if len(links) > MOST_ROWS:
@@ -105,7 +105,7 @@ def print_solution(network: Network, solution: Solution) -> None:
     if solution.minimum_budget is None:
         facts.append(("Least budget", "no budget serves all demand with these pinned repairs"))
     elif solution.minimum_budget > 0:
-        facts.append(("Least budget", f"{amount(solution.minimum_budget)} {money} serves all demand"))
+        facts.append(("Least budget", f"{_enough(solution.minimum_budget)} {money} serves all demand"))
     if solution.proof:
         facts.append(("Proof", _proof(solution)))
     if solution.explanation:
@@ -149,6 +149,12 @@ def _proof(solution: Solution) -> str:
     room = math.ceil(solution.room_for_improvement * 10_000) / 100  # rounded up, so that the claim stays true
     bound = amount(solution.proof.lower_bound)
     return f"no plan can cut transport time by more than {room:.2f} % further (lower bound {bound})"
+
+
+def _enough(budget: float) -> str:
+    """Rounded up, so that it suffices when it is typed in as printed."""
+    step = 10.0 ** min(-2, math.floor(math.log10(budget or 1.0)) - 2)
+    return amount(math.ceil(budget * (1 - 1e-10) / step) * step)
 
 
 def _total(effect: Effect | Outcome) -> str:

@@ -33,7 +33,7 @@ def finish(pdf: bytes, bookmarks: Iterable[Bookmark]) -> bytes:
     for table in {id(font): font["/ToUnicode"] for font in fonts if "/ToUnicode" in font}.values():
         table.set_data(_corrected(table.get_data().decode("ascii")).encode("ascii"))
     for title, page, top in bookmarks:
-        writer.add_outline_item(title, page, fit=Fit.xyz(top=(PAGE_HEIGHT - top + 12) * 72 / DPI))
+        writer.add_outline_item(title=title, page_number=page, fit=Fit.xyz(top=(PAGE_HEIGHT - top + 12) * 72 / DPI))
     output = io.BytesIO()
     writer.write(output)
     return output.getvalue()

@@ -1,0 +1,115 @@
+import stat
+import threading
+
+import openpyxl
+import pyogrio
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import QLocale, Qt
+from PySide6.QtWidgets import QMenu, QProgressDialog, QPushButton, QWidget
+
+from engine.formats.sources import load, read_plan
+from engine.model import edits
+from engine.model.errors import Cancelled
+from engine.model.project import Project
+from engine.recovery.planning import solve
+from gui.exports import Exports
+
+RESULTS = ("plan_pdf", "plan_csv", "results_workbook", "trip_times", "results_layers")
+
+
+@pytest.fixture(scope="module")
+def solved(example):
+    return edits.store_solution(example, example.scenario.name, solve(example.network, example.scenario))
+
+
+@pytest.fixture
+def exports(document, solved, show):
+    document.replace(solved)
+    return Exports(document, show(QWidget()))
+
+
+@pytest.fixture
+def export(exports, dialogs, qtbot, tmp_path):
+    def run(action, name):
+        dialogs.paths.append(tmp_path / name)
+        getattr(exports, action).trigger()
+        qtbot.waitUntil(lambda: not exports.running, timeout=120_000)
+        return tmp_path / name
+
+    return run
+
+
+def test_every_result_reads_back(export, solved, dialogs):
+    pages = PdfReader(export("plan_pdf", "plan.pdf")).pages
+    assert "Repair link 6 (Port to Node 2) in full" in pages[0].extract_text()
+    assert any("Best total time" in page.extract_text() for page in pages)
+    assert read_plan(export("plan_csv", "plan.csv"), solved.network) == pytest.approx({"6": 1, "14": 0.6, "16": 0})
+    workbook = openpyxl.load_workbook(export("results_workbook", "results.xlsx"))
+    assert workbook.sheetnames == ["Summary", "Plan", "Links", "Service", "Comparison", "Search"]
+    assert len(export("trip_times", "times.csv").read_text(encoding="utf-8-sig").splitlines()) == 1 + 5
+    assert pyogrio.read_info(export("results_layers", "results.gpkg"), layer="links")["features"] == 16
+    assert dialogs.messages == []
+
+
+def test_the_network_exports_read_back(export, solved, tmp_path, dialogs):
+    for folder in ("tables", "gmns"):
+        (tmp_path / folder).mkdir()
+    assert load(export("network_workbook", "n.xlsx")).network == solved.network
+    assert load(export("network_tables", "tables")).network == solved.network
+    assert (export("network_gmns", "gmns") / "link.csv").exists()
+    assert "links" in map(str.lower, openpyxl.load_workbook(export("template", "blank.xlsx")).sheetnames)
+    assert dialogs.messages == []
+    assert len(load(export("network_tntp", "n_net.tntp")).network.links) == 16
+    assert "capacities" in dialogs.messages[0]  # TNTP has no hard ones
+
+
+def test_tables_in_a_folder_are_replaced_only_on_request(export, tmp_path, dialogs):
+    (tmp_path / "links.csv").write_text("mine")
+    export("network_tables", "")
+    assert (tmp_path / "links.csv").read_text() == "mine"
+    dialogs.answers.append("Replace")
+    assert len(load(export("network_tables", "")).network.links) == 16
+
+
+def test_an_outdated_plan_cannot_be_exported(exports, export, document):
+    actions = [getattr(exports, name) for name in RESULTS]
+    document.apply("Budget", edits.change_scenario(document.project, budget=10.0))
+    assert all(not action.isEnabled() and "outdated" in action.statusTip() for action in actions)
+    assert not export("plan_pdf", "plan.pdf").exists()
+    document.undo_stack.undo()
+    assert all(action.isEnabled() for action in actions)
+    document.replace(Project())
+    assert not any(action.isEnabled() for action in (*actions, exports.network_tables))
+    assert exports.template.isEnabled()
+
+
+def test_csv_follows_the_locale_until_a_style_is_chosen(exports, export):
+    QLocale.setDefault(QLocale("fr_FR"))
+    assert "14;0,6" in export("plan_csv", "fr.csv").read_text(encoding="utf-8-sig")
+    menu = QMenu()
+    exports.fill(menu)
+    next(action for action in menu.findChild(QMenu).actions() if "Commas" in action.text()).trigger()
+    assert "14,0.6" in export("plan_csv", "en.csv").read_text(encoding="utf-8-sig")
+
+
+@pytest.mark.parametrize(("action", "name"), [("plan_pdf", "old.pdf"), ("plan_csv", "old.csv")])
+def test_a_read_only_file_gives_a_message_and_survives(export, tmp_path, dialogs, action, name):
+    (tmp_path / name).write_text("old")
+    (tmp_path / name).chmod(stat.S_IREAD)
+    assert export(action, name).read_text() == "old"
+    assert "is read-only" in dialogs.messages[0]
+
+
+def test_a_long_export_runs_beside_the_window_and_can_be_cancelled(exports, document, qtbot, tmp_path, dialogs):
+    def endless(stop):
+        while not stop.requested:
+            threading.Event().wait(0.01)
+        raise Cancelled
+
+    exports.run(tmp_path / "slow.pdf", endless)
+    qtbot.waitUntil(lambda: exports.parent().findChild(QProgressDialog) is not None)
+    with qtbot.waitSignal(document.announced) as told:
+        qtbot.mouseClick(exports.parent().findChild(QPushButton), Qt.MouseButton.LeftButton)
+    assert "cancelled" in told.args[0]
+    assert (exports.running, dialogs.messages) == (False, [])
