@@ -117,6 +117,10 @@ class Findings:
             raise InputError("\n".join([f"{len(self.problems):,} problems were found:", *lines]))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def in_order(findings: Iterable[Finding]) -> list[Finding]:
     """File by file and row by row, as one would correct them."""
     return sorted(findings, key=lambda finding: (finding.place.source, finding.place.row or 0))

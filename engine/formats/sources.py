@@ -38,12 +38,13 @@ def load(source: str | Path, toll_weight: float = 0.0, distance_weight: float = 
     """
     if isinstance(source, str) and source in EXAMPLES:
         return load_example(source)
-    path = Path(source)
+    path, findings = Path(source), Findings(strict=True)
     suffix = "" if path.is_dir() else path.suffix.lower()
     if suffix == ".tntp":
         from engine.formats.tntp import read_tntp
 
-        network = read_tntp(path, toll_weight=toll_weight, distance_weight=distance_weight)
+        network = read_tntp(path, toll_weight=toll_weight, distance_weight=distance_weight, findings=findings)
+        _log_warnings(findings)
         return Project(network, title=path.stem.removesuffix("_net"))
     if toll_weight or distance_weight:
         raise InputError("Toll and distance weights apply only to a TNTP net file. Leave them out.")
@@ -58,7 +59,6 @@ def load(source: str | Path, toll_weight: float = 0.0, distance_weight: float = 
             f"{path} is not a whole network. Name a folder or workbook of tables, a project or a TNTP net file, "
             "or make a project of it with 'portmend import'."
         )
-    findings = Findings(strict=True)
     tables = open_tables(files, findings)
     if path.is_dir() or suffix == ".zip":  # a workbook among the files goes by its own name, not by its sheet's
         for file in files:
@@ -80,8 +80,8 @@ def read_plan(path: str | Path, network: Network) -> dict[str, float]:
     return _read_shares(Path(path), "plan", network)
 
 
-def write_network(network: Network, path: str | Path, kind: NetworkFormat) -> None:
-    """`path` is a folder for tables and for GMNS, and a file for the others."""
+def write_network(network: Network, path: str | Path, kind: NetworkFormat) -> list[str]:
+    """`path` is a folder for tables and for GMNS, and a file for the others. Returns what the format cannot hold."""
     require_choice(kind, ("tables", "workbook", "gmns", "tntp"), "The format")
     path = Path(path)
     if kind == "tables":
@@ -93,7 +93,8 @@ def write_network(network: Network, path: str | Path, kind: NetworkFormat) -> No
     else:
         from engine.formats.tntp import write_tntp
 
-        write_tntp(network, path)
+        return write_tntp(network, path)
+    return []
 
 
 def _read_shares(path: Path, role: str, network: Network) -> dict[str, float]:

@@ -18,10 +18,11 @@ from engine.formats.tables.numbers import MISSING
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import is_numeric
 from engine.model.errors import listing
-from engine.model.network import Network
+from engine.model.network import Network, Point
 
 INSIDE = "inside"  # the one category of a map without intensities
 CLOSING_DEPTH = 0.3  # metres of water at which no vehicle passes
+_MOST_OUTLINES = 100
 _DEPTH_UNITS = {"m": 1.0, "cm": 100.0, "mm": 1000.0, "ft": 1 / 0.3048}
 # Illustrative starting points, for the analyst to replace with the fragility of their own roads.
 _SHAKING: dict[str, LossTable] = {
@@ -53,11 +54,11 @@ def apply_hazard(source: Source, network: Network, stated: LossTable | None, fin
         hit = np.flatnonzero(np.isfinite(strongest))
         levels: list[Any] = strongest[hit].tolist()
         on_map: list[Any] = [np.nanmin(table.columns[heading].cells), np.nanmax(table.columns[heading].cells)]
-        reaches = len(hit) > 0
+        reaches, crossed = len(hit) > 0, np.array([], dtype=object)
     else:
         areas = shapely.make_valid(shapes_in(crs, source, findings))
         area, hit = shapely.STRtree(lines).query(areas, "intersects")
-        on_map = _intensities(reading)
+        on_map, crossed = _intensities(reading), areas[np.unique(area)]
         levels = [on_map[index] for index in area]
         reaches = bool(shapely.intersects(areas, shapely.envelope(shapely.multilinestrings(lines))).any())
     losses_by_level = _checked(stated, on_map, source, findings) or _default_table(reading, on_map)
@@ -77,7 +78,17 @@ def apply_hazard(source: Source, network: Network, stated: LossTable | None, fin
         findings.warn(f"The map damages no link: {cause}.", table.place())
     numbers = [level for level in levels if isinstance(level, float)]
     met = (min(numbers), max(numbers)) if numbers else None
-    return HazardUse(heading, losses_by_level, met, {key: losses[key] for key in ids if key in losses})
+    return HazardUse(
+        heading, losses_by_level, met, {key: losses[key] for key in ids if key in losses}, _outlines(crossed)
+    )
+
+
+def _outlines(areas: Any) -> tuple[tuple[Point, ...], ...]:
+    rings = shapely.get_exterior_ring(shapely.get_parts(shapely.get_parts(areas)))
+    rings = rings[~shapely.is_missing(rings)]
+    rings = rings[np.argsort(-shapely.length(rings), kind="stable")[:_MOST_OUTLINES]]
+    simple = shapely.simplify(rings, shapely.length(rings) / 2000)
+    return tuple(tuple(map(tuple, shapely.get_coordinates(ring).tolist())) for ring in simple)
 
 
 def _intensities(reading: Reading) -> list[float | str | None]:

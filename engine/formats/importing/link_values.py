@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from engine.formats.findings import Findings
+from engine.formats.findings import Findings, counted
 from engine.formats.importing import units
 from engine.formats.importing.classes import Classes
 from engine.formats.tables.fields import heading_key
@@ -17,7 +17,7 @@ from engine.formats.tables.settings import time_factor
 from engine.model.errors import listing
 from engine.model.road_classes import RoadClass, units_per_hour
 
-_VALUES = ("capacity", "free_flow_time", "cost", "repair_cost")
+_VALUES = {"capacity": "capacity", "free_flow_time": "travel time", "cost": "cost", "repair_cost": "repair cost"}
 _MOTOR_USES = re.compile("all|auto|car|truck|hgv|freight|sov|hov|motor|rail")
 _ONE_WAY = {
     **{word: "along" if flag else "both" for word, flag in YES_NO.items()},
@@ -38,6 +38,7 @@ class Context:
     settings: dict[str, Any]  # those that are stated; the time unit may be added
     config: Mapping[str, str]  # of a GMNS network
     has_settings: bool
+    usual_time_unit: str  # the guess for times that show no sign of theirs
 
 
 def is_complete(reading: Reading) -> bool:
@@ -78,14 +79,17 @@ def complete_values(rows: list[LinkRow], reading: Reading, on_map: units.Amounts
     lanes = _apply_lanes(rows, reading, gmns)
 
     made: Counter[tuple[str, str]] = Counter()
-    speeds = units.speeds_in_kmh(reading, context.config.get("speed", ""), length_unit)
+    kept = _open_to_freight(reading)
+    speeds: units.Amounts = [None] * len(rows)
+    if any(row.free_flow_time is None for row in rows):
+        speeds = units.speeds_in_kmh(reading, context.config.get("speed", ""), length_unit)
     for field, origin, rates in (
         ("free_flow_time", "length and speed", [speed and per_hour / speed for speed in speeds]),
         ("cost", "length and cost per km", reading.numbers("cost_per_km")),
         ("repair_cost", "length and repair cost per km", reading.numbers("repair_cost_per_km")),
     ):
-        for row, km, rate in zip(rows, kilometres, rates, strict=True):
-            if getattr(row, field) is None and km is not None and rate is not None:
+        for row, km, rate, keep in zip(rows, kilometres, rates, kept, strict=True):
+            if keep and getattr(row, field) is None and km is not None and rate is not None:
                 setattr(row, field, _rounded(km * rate))
                 made[field, origin] += 1
 
@@ -95,7 +99,6 @@ def complete_values(rows: list[LinkRow], reading: Reading, on_map: units.Amounts
     lacking = any(getattr(row, field) is None for row in rows for field in _VALUES)
     text = f"Fill the values that {source} lacks from the road classes?"
     fill = lacking and findings.agree(f"{source}:fill", text, not exported)
-    kept = _open_to_freight(reading)
     bridges = [
         text.casefold() not in ("", "-") and YES_NO.get(text.casefold(), True) for text in reading.texts("bridge")
     ]
@@ -118,10 +121,11 @@ def complete_values(rows: list[LinkRow], reading: Reading, on_map: units.Amounts
                 filled = _fill(row, fields, use.values, bridge, kilometres[index], per_hour)
                 made.update((field, "the road class") for field in filled)
     _add_tolls(rows, reading, context)
-    for (field, origin), count in made.items():
-        findings.note(f"The {field.replace('_', ' ')} of {count:,} links comes from {origin}.", reading.table.place())
+    for origin, count in dict.fromkeys((origin, count) for (_, origin), count in made.items()):
+        names = ", ".join(name for field, name in _VALUES.items() if made[field, origin] == count)
+        findings.note(f"Worked out from {origin}, for {counted(count, 'link')}: {names}.", reading.table.place())
     if left_out := [str(row.place.row) for row, keep in zip(rows, kept, strict=True) if not keep]:
-        message = f"{len(left_out):,} links that carry no freight are left out, in rows {listing(left_out)}."
+        message = f"Links that are not for freight are left out, in rows {listing(left_out)}."
         findings.warn(message, reading.table.place())
     return kept
 
@@ -143,7 +147,7 @@ def _convert_times(rows: list[LinkRow], reading: Reading, kilometres: units.Amou
     if context.has_settings:
         factor = time_factor(reading, context.settings)
     else:
-        unit = units.time_unit(reading, times, kilometres)
+        unit = units.time_unit(reading, times, kilometres, context.usual_time_unit)
         factor = HOURS[unit] * units_per_hour(context.settings.setdefault("time_unit", unit))
     if abs(factor - 1) > 1e-9:
         for row in rows:

@@ -38,13 +38,13 @@ class _LinkTable:
 
 
 def read_nodes_and_links(
-    draft: Draft, recipe: Recipe, settings: dict[str, Any]
+    draft: Draft, recipe: Recipe, settings: dict[str, Any], usual_time_unit: str
 ) -> tuple[dict[str, Node], dict[str, Link]]:
     """`settings` holds those that are stated, and gains the coordinate system and the time unit."""
     findings = draft.findings
     tables = [table for source in draft.of("links") if (table := _link_table(source, findings))]
     config = _config(draft)
-    context = Context(Classes(draft, recipe), settings, config, bool(draft.of("settings")))
+    context = Context(Classes(draft, recipe), settings, config, bool(draft.of("settings")), usual_time_unit)
     crs = settings["crs"] = _network_crs(draft, tables, settings.get("crs") or config.get("crs", ""), context)
     layered = any(table.source.table.shape_kind for table in tables)
     nodes = read_all_nodes(draft, crs, ask_crs=layered)
@@ -63,6 +63,13 @@ def read_nodes_and_links(
     rows += connect(drawn, nodes, crs, findings) if drawn else []
     _make_ids_unique(rows, findings)
     links = make_links(rows, nodes, findings)
+    if not context.has_settings:
+        settings.setdefault("time_unit", "hours")  # that of the times which were worked out
+    # A junction of links that are all left out, such as footpaths, goes with them.
+    linked = {end for row in rows for end in (row.start, row.end)}
+    for end in {end for table in tables for row in table.rows for end in (row.start, row.end)} - linked:
+        if end in nodes and nodes[end].kind == "junction":
+            del nodes[end]
     if not links and not findings.problems:
         findings.problem("None of the rows gives a link that carries freight. Check the columns and road classes.")
     return nodes, links

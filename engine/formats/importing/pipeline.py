@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.control import Stop
-from engine.formats.findings import Findings
+from engine.formats.findings import Findings, counted
 from engine.formats.importing.backdrops import make_backdrop
 from engine.formats.importing.coordinates import ask_network_crs
 from engine.formats.importing.hazard_maps import apply_hazard
@@ -66,12 +66,12 @@ def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Pro
         network = _tntp(opened, findings)
         stated = asdict(network.settings) | stated
     else:
-        network = Network(*read_nodes_and_links(draft, recipe, stated))
+        network = Network(*read_nodes_and_links(draft, recipe, stated, base.network.settings.time_unit))
         if not findings.problems:
             network = without_strays(network, findings)
-    draft.summary += [f"{len(network.nodes):,} nodes", f"{len(network.links):,} links"]
+    draft.summary += [counted(len(network.nodes), "node"), counted(len(network.links), "link")]
     if network.demand:
-        draft.summary.append(f"demand between {len(network.demand):,} pairs of places")
+        draft.summary.append(f"demand for {counted(len(network.demand), 'pair')} of places")
     if _updates(base, network, findings):
         return _updated(base, network, stated, draft)
     draft.new_network = True
@@ -85,7 +85,7 @@ def _tntp(opened: Opened, findings: Findings) -> Network:
     trips, nodes = (next((path for path in others if word in path.stem.lower()), None) for word in ("trips", "node"))
     toll = findings.amount("toll_weight", "Time that one unit of toll is worth (see the network's README)", 0.0)
     distance = findings.amount("distance_weight", "Time that one unit of length is worth", 0.0)
-    return read_tntp(net, trips, nodes, toll, distance)
+    return read_tntp(net, trips, nodes, toll, distance, findings)
 
 
 def _settings(stated: dict[str, Any], draft: Draft) -> Settings:
@@ -139,13 +139,21 @@ def _updated(base: Project, network: Network, stated: dict[str, Any], draft: Dra
         draft.findings.warn(f"These links are no longer there, and leave the scenarios too: {listing(gone)}.")
     demand = {pair: volume for pair, volume in old.demand.items() if pair[0] in nodes and pair[1] in nodes}
     if len(demand) < len(old.demand):
-        draft.findings.warn(f"{len(old.demand) - len(demand):,} pairs of the demand have lost a node, and are removed.")
-    if "time_unit" in stated and units_per_hour(stated["time_unit"]) != units_per_hour(old.settings.time_unit):
-        draft.findings.warn(f"Times are now in {stated['time_unit']}. Check the value of time.")
+        draft.findings.warn(
+            f"Demand that has lost a node is removed: {counted(len(old.demand) - len(demand), 'pair')}."
+        )
+    links = dict(network.links)
+    if "value_of_time" not in stated:  # it stays, so its unit of time must too
+        unit = old.settings.time_unit
+        factor = units_per_hour(unit) / units_per_hour(stated.pop("time_unit", unit))
+        if factor != 1:
+            draft.findings.note(f"The times are converted to the project's unit, {unit}.")
+            links = {
+                key: replace(link, free_flow_time=link.free_flow_time and link.free_flow_time * factor)
+                for key, link in links.items()
+            }
     settings = replace(old.settings, **{name: value for name, value in stated.items() if value != ""})
-    return replace(
-        edits.remove(base, links=gone), network=Network(nodes, network.links, network.demand or demand, settings)
-    )
+    return replace(edits.remove(base, links=gone), network=Network(nodes, links, network.demand or demand, settings))
 
 
 def _amended(base: Project, draft: Draft, stated: dict[str, Any]) -> Project:
@@ -165,7 +173,7 @@ def _amended(base: Project, draft: Draft, stated: dict[str, Any]) -> Project:
             old, new = base.network.nodes[key], nodes[key]
             nodes[key] = replace(old, position=new.position or old.position, **{f: getattr(new, f) for f in given})
         base = edits.put(base, nodes.values())
-        draft.summary.append(f"{len(nodes):,} nodes")
+        draft.summary.append(counted(len(nodes), "node"))
     return base
 
 
@@ -215,7 +223,7 @@ def _scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -
             continue
         losses = {link: loss for link, loss in shares.items() if loss}
         project = _with_scenario(project, name, losses, earthquake=source.table.shape_kind == "grid")
-        draft.summary.append(f"the scenario '{project.scenario.name}' with {len(losses):,} damaged links")
+        draft.summary.append(f"the scenario '{project.scenario.name}' with {counted(len(losses), 'damaged link')}")
     return project
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.formats.findings import counted
 from engine.formats.gis.projection import metres_per_unit
 from engine.formats.importing.coordinates import positions_in
 from engine.formats.importing.recipe import Draft
@@ -68,7 +69,7 @@ def add_places(network: Network, draft: Draft) -> tuple[Network, dict[str, str]]
                 nodes[node] = _marked(nodes[node], kinds[index] or usual, label)
                 taken[node] = label
         findings.note(f"The places are moved to their nodes by up to {furthest:,.0f} {unit}.", source.table.place())
-    draft.summary.append(f"{len(taken):,} places")
+    draft.summary.append(counted(len(taken), "place"))
     return replace(network, nodes=nodes), aliases
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from engine.formats.findings import Findings
 from engine.formats.tables.table import Table
+from engine.model.network import Point
 from engine.model.project import Project
 from engine.model.road_classes import RoadClass
 
@@ -93,6 +94,7 @@ class HazardUse:
     table: LossTable
     met: tuple[float, float] | None  # the least and greatest intensity on the links, if it is a number
     losses: Mapping[str, float]
+    outlines: tuple[tuple[Point, ...], ...]  # of the areas that links cross, for a preview
 
 
 @dataclass

@@ -8,7 +8,7 @@ from itertools import count, pairwise
 import numpy as np
 import shapely
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import Findings, Place, counted
 from engine.formats.gis.projection import Points, metres_per_unit
 from engine.formats.tables.links import LinkRow
 from engine.model.errors import listing
@@ -104,7 +104,9 @@ def _cut_at_side_roads(rows: list[LinkRow], scale: Points, snap: float, findings
     gaps = np.minimum(shapely.distance(ends[end], ends[line]), shapely.distance(ends[end], ends[line + len(rows)]))
     beside = (gaps > 2 * snap + 1e-6) & (modes[end % len(rows)] == modes[line])
     end, line = end[beside], line[beside]
-    text = f"{len(set(end.tolist())):,} line ends lie on the side of another line. Make junctions there?"
+    text = (
+        f"Lines end on the side of another line, in {counted(len(set(end.tolist())), 'place')}. Make junctions there?"
+    )
     if not len(end) or not findings.agree("side_junctions", text, True, ambiguous=True):
         return rows
     cuts: dict[int, list[tuple[float, Point]]] = {}
@@ -144,7 +146,7 @@ def without_strays(network: Network, findings: Findings) -> Network:
     apart = [link.id for link in network.links.values() if link.start not in main]
     findings.warn(
         f"The network is in {len(pieces):,} pieces that are not joined. The largest has "
-        f"{len(network.links) - len(apart):,} links; the others have {len(apart):,}: {listing(apart)}."
+        f"{counted(len(network.links) - len(apart), 'link')}; the others have these: {listing(apart)}."
     )
     if not findings.agree("largest_piece", f"Keep only the largest of the network's {len(pieces):,} pieces?", False):
         return network

@@ -12,7 +12,7 @@ Amounts = Sequence[float | None]
 _LENGTHS = {"km": "Kilometres", "m": "Metres", "mi": "Miles", "ft": "Feet"}
 _SPEEDS = {"km/h": "Kilometres an hour", "mph": "Miles an hour", "knots": "Knots", "m/s": "Metres a second"}
 _TIMES = {"hours": "Hours", "minutes": "Minutes", "seconds": "Seconds", "days": "Days"}
-_USUAL_SPEED = 55.0  # km/h
+_USUAL_SPEED, _TOP_SPEED = 55, 200  # km/h
 
 
 def lengths_in_km(reading: Reading, on_map: Amounts, declared: str) -> tuple[list[float | None], str]:
@@ -58,17 +58,23 @@ def speeds_in_kmh(reading: Reading, declared: str, length_unit: str) -> list[flo
     guess = stated or ("mph" if length_unit in ("mi", "ft") else "km/h")
     source = reading.table.source
     unit = reading.findings.choose(f"{source}:speed_unit", f"Unit of the speeds in {source}", _SPEEDS, guess)
-    return [speed * KM_PER_HOUR[unit] if speed else None for speed in speeds]
+    speeds = [speed * KM_PER_HOUR[unit] if speed else None for speed in speeds]
+    if fast := [index for index, speed in enumerate(speeds) if speed and speed > _TOP_SPEED]:
+        message = (
+            f"This speed is {speeds[fast[0]]:,.0f} km/h. Links above {_TOP_SPEED} km/h: {len(fast):,}. Check them."
+        )
+        reading.findings.warn(message, reading.place("speed", fast[0]))
+    return speeds
 
 
-def time_unit(reading: Reading, times: Amounts, kilometres: Amounts) -> str:
+def time_unit(reading: Reading, times: Amounts, kilometres: Amounts, usual: str) -> str:
     """The unit that the column states, or else the one that gives likely speeds."""
     guess = _known(reading.unit("free_flow_time"), HOURS, _TIMES)
     speeds = [km / time for km, time in zip(kilometres, times, strict=True) if km and time]
     if not guess and speeds:
         guess = min(_TIMES, key=lambda unit: abs(_log(median(speeds) / HOURS[unit] / _USUAL_SPEED)))
-    source = reading.table.source
-    return reading.findings.choose(f"{source}:time_unit", f"Unit of the times in {source}", _TIMES, guess or "hours")
+    source, guess = reading.table.source, guess or _known(usual, HOURS, _TIMES) or "hours"
+    return reading.findings.choose(f"{source}:time_unit", f"Unit of the times in {source}", _TIMES, guess)
 
 
 def _known(word: str, sizes: Mapping[str, float], offered: Mapping[str, str]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 import shapely
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import Findings, Place, counted
 from engine.formats.importing.coordinates import shapes_in
 from engine.formats.importing.places import NearestNode
 from engine.formats.importing.recipe import Draft
@@ -41,14 +41,14 @@ def add_demand(network: Network, draft: Draft, places: Mapping[str, str]) -> Net
     if len(tables) > 1:
         findings.warn(f"These tables of demand are added up: {listing([trips.origins.source for trips in tables])}.")
     if network.demand:
-        findings.warn(f"The project's demand of {len(network.demand):,} pairs is replaced.")
+        findings.warn(f"The project's demand for {counted(len(network.demand), 'pair')} is replaced.")
     if not draft.of("settings"):
         text = "Multiply the demand by (to bring it to the unit and period of the capacities)"
         factor = findings.amount("demand_factor", text, 1.0)
         demand = {pair: min(volume * factor, 1e300) for pair, volume in demand.items()}
     if inside := sum(volume for (origin, destination), volume in demand.items() if origin == destination):
         findings.note(f"A volume of {inside:,.6g} starts and ends at the same node, and uses no link.")
-    draft.summary.append(f"demand between {len(demand):,} pairs of places")
+    draft.summary.append(f"demand for {counted(len(demand), 'pair')} of places")
     nodes = dict(network.nodes)
     for zone in sorted(ends):
         node = ids.find(zone)
@@ -80,12 +80,13 @@ def _mark_ends(nodes: dict[str, Node], demand: Mapping[Pair, float], ids: Ids, f
     ends = {**origins, **destinations}
     if junctions := [node for node in ends if nodes[node].kind == "junction"]:
         nodes.update((node, replace(nodes[node], kind="warehouse")) for node in junctions)
-        findings.note(f"{len(junctions):,} nodes at which freight starts or ends are marked as warehouses.")
+        findings.note(f"Junctions at which freight starts or ends are marked as warehouses: {len(junctions):,}.")
     if not ends or any(node.kind == "port" for node in nodes.values()):
         return
     senders = [node for node in origins if node not in destinations]
     guess = "; ".join(senders) if len(senders) == len(origins) <= len(destinations) else ""
-    text = f"Which places are ports? Separate them by semicolons: {listing([nodes[node].label for node in ends], 6)}"
+    places = listing([nodes[node].label for node in ends], 6)
+    text = f"Which of these are ports? {places}. Type their names, with semicolons between."
     answer = findings.enter("ports", text, guess)
     for name in filter(None, map(str.strip, answer.split(";" if ";" in answer or ids.find(answer) else ","))):
         if port := ids.find(name):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import Findings, Place, counted
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids
 from engine.formats.tables.reading import Reading
@@ -96,7 +96,7 @@ def make_demand(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict
                 repeated += (origin, destination) in demand
                 demand[origin, destination] = demand.get((origin, destination), 0.0) + volume
         if repeated:
-            message = f"Rows that repeat an earlier pair of places are added to it: {repeated:,}."
+            message = f"Volumes for the same pair of places are added up, in {counted(repeated, 'row')}."
             findings.warn(message, Place(trips.origins.source))
     if not math.isfinite(sum(demand.values())):
         findings.problem("The volumes of the demand are too large to add up. Enter them in a larger unit.")

@@ -1,0 +1,127 @@
+"""From a hazard map's intensities to losses, with the result on the map."""
+
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
+
+from engine.formats.importing.recipe import HazardUse
+from engine.model.errors import InputError, require_share
+from gui import numbers, widgets
+from gui.importing.page import Page
+from gui.importing.preview import Preview
+from gui.importing.session import Session
+from gui.panels.fields import ComboBox
+from gui.panels.table_model import Column, Edit, TableModel
+from gui.panels.table_view import TablePanel
+
+
+class HazardPage(Page):
+    icon = "waves-horizontal"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.name = self.tr("Hazard map")
+        self.hint = self.tr("Say how much capacity is lost at each intensity. A link gets the worst along its length.")
+        self._rows: list[tuple[float | str, float]] = []
+        self.chooser = ComboBox()
+        self.chooser.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.chooser.setAccessibleName(self.name)
+        self.chooser.activated.connect(self._show_map)
+        self.table = TablePanel(TableModel([], commit=self._commit), filterable=False)
+        self.table.view.setAccessibleName(self.tr("Loss by intensity"))
+        self.table.view.setSortingEnabled(False)
+        self.table.view.delete_requested.connect(self._remove_rows)
+        self.add_row = widgets.button(self.tr("&Add a row"), "plus", "flat")
+        self.remove_row = widgets.button(self.tr("&Remove"), "minus", "flat")
+        self.add_row.clicked.connect(self._add_row)
+        self.remove_row.clicked.connect(self._remove_rows)
+        self._rule, self.effect, self.preview = widgets.label(role="hint", wrap=True), widgets.Banner(), Preview()
+        buttons, left, layout = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
+        buttons.addWidget(self.add_row)
+        buttons.addWidget(self.remove_row)
+        buttons.addStretch()
+        left.addWidget(self.chooser)
+        left.addWidget(self.table, 1)
+        left.addLayout(buttons)
+        left.addWidget(self._rule)
+        left.addWidget(self.effect)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(left, 1)
+        layout.addWidget(self.preview, 2)
+
+    @property
+    def needed(self) -> bool:
+        return bool(self.session.draft.hazards)
+
+    def refresh(self) -> None:
+        chosen = self.chooser.currentText()
+        self.chooser.clear()
+        self.chooser.addItems(list(self.session.draft.hazards))
+        self.chooser.setCurrentIndex(max(0, self.chooser.findText(chosen)))
+        self._show_map()
+
+    def _show_map(self) -> None:
+        draft, source = self.session.draft, self.chooser.currentText()
+        if not (use := draft.hazards.get(source)):
+            return
+        numeric, model = not isinstance(use.table[0][0], str), self.table.model
+        model.set_rows([])
+        self._rows = list(use.table)
+        title = use.intensity or self.tr("Where")
+        model.set_columns(
+            [
+                Column(title, lambda row: self._rows[row][0], "number" if numeric else "text", editable=numeric),
+                Column(self.tr("Capacity lost"), lambda row: self._rows[row][1], "percent", editable=True, name="loss"),
+            ]
+        )
+        model.set_rows(range(len(self._rows)))
+        header = self.table.view.horizontalHeader()
+        header.setSectionResizeMode(header.ResizeMode.Stretch)
+        self.add_row.setVisible(numeric)
+        self.remove_row.setVisible(numeric)
+        self._rule.setText(self._explanation(use, numeric))
+        if problems := [problem for problem in draft.findings.problems if problem.place.source == source]:
+            self.effect.say(problems[0].message, "error")
+        elif use.losses:
+            counts = map(numbers.format_number, (len(use.losses), sum(loss == 1 for loss in use.losses.values())))
+            self.effect.say(self.tr("Damaged links: {0}, of which closed: {1}.").format(*counts))
+        else:
+            self.effect.say(self.tr("No link is damaged."), "warning")
+        self.preview.show_project(draft.preview, use.losses, use.outlines)
+
+    def _explanation(self, use: HazardUse, numeric: bool) -> str:
+        if not numeric:
+            return "" if use.intensity else self.tr("If a column holds the intensity, choose it under Columns.")
+        text = self.tr(
+            "Between rows the loss follows a straight line; below the first there is none. "
+            "The starting figures are illustrations: enter your own."
+        )
+        if use.met:
+            text += " " + self.tr("On the links, the intensity is {0} to {1}.").format(
+                *map(numbers.format_number, use.met)
+            )
+        return text
+
+    def _commit(self, edits: list[Edit]) -> None:
+        rows = list(self._rows)
+        for row, column, value in edits:
+            if column.name == "loss":
+                require_share(value, self.tr("The loss"))
+            rows[row] = (rows[row][0], value) if column.name == "loss" else (value, rows[row][1])
+        if len({level for level, _ in rows}) < len(rows):
+            raise InputError(self.tr("That intensity already has a row."))
+        self._store(rows)
+
+    def _add_row(self) -> None:
+        last = float(self._rows[-1][0])
+        step = last - float(self._rows[-2][0]) if len(self._rows) > 1 else 1.0
+        self._store([*self._rows, (round(last + abs(step), 9), self._rows[-1][1])])
+
+    def _remove_rows(self) -> None:
+        chosen = {index.row() for index in self.table.view.selectedIndexes()} or {len(self._rows) - 1}
+        if self.remove_row.isVisible() and len(chosen) < len(self._rows):
+            self._store([row for number, row in enumerate(self._rows) if number not in chosen])
+
+    def _store(self, rows: list[tuple[float | str, float]]) -> None:
+        self.table.model.set_rows(range(min(len(rows), len(self._rows))))
+        self._rows = rows
+        self.table.model.set_rows(range(len(rows)))
+        self.session.decide("losses", {self.chooser.currentText(): tuple(rows)})

@@ -1,0 +1,36 @@
+"""The draft on a map of its own."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtWidgets import QFrame, QVBoxLayout
+
+from engine.model.network import Point
+from engine.model.project import Project
+from gui import theme
+from gui.canvas.styles import Polygon, damage_style
+from gui.canvas.view import MapView
+from gui.document.document import Document
+
+
+class Preview(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self._document = Document(parent=self)
+        self.map = MapView(self._document)
+        self.map.empty_text = self.tr("The network appears here once it can be read.")
+        layout = QVBoxLayout(theme.set_role(self, "card"))
+        layout.setContentsMargins(3, 3, 3, 3)
+        layout.addWidget(self.map)
+
+    def show_project(
+        self, project: Project | None, losses: Mapping[str, float] | None, outlines: Sequence[tuple[Point, ...]] = ()
+    ) -> None:
+        """With `losses`, the map shows the damage. The view stays where it is while the nodes do."""
+        project = project or Project()
+        self.map.set_style(None)
+        if project.network.nodes == self._document.project.network.nodes:
+            self._document.record(project)
+        else:
+            self._document.replace(project)
+        if losses is not None:
+            self.map.set_style(damage_style(project.network, losses).with_overlays(*map(Polygon, outlines)))
