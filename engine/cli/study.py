@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from engine.cli import console, options
 from engine.cli.app import INTERRUPTED
 from engine.cli.exports import add_csv_style_argument, csv_style, file_ending_in, require_distinct, write_exports
-from engine.control import Stop
+from engine.control import Stop, Stopwatch
 from engine.formats.project_file import read_project, write_project
 from engine.formats.sheet import write_csv, write_workbook
 from engine.model.errors import InputError
@@ -30,6 +30,7 @@ _KINDS_HELP = (
 )
 _STAGES = {"links": "Links", "scenarios": "Scenarios", "target": "Narrowing down the budget"}
 _PRINTED_LINKS = 30
+NOTHING_SOLVED = 1  # the exit code if every scenario failed
 
 
 def add_parser(subparsers: Any) -> None:
@@ -107,7 +108,9 @@ def run(args: argparse.Namespace) -> int:
             (args.pdf, lambda path: args.painters.study_pdf(project, study, path)),
         ]
     )
-    return code or (0 if is_complete(study) else INTERRUPTED)
+    if not is_complete(study):
+        return code or INTERRUPTED
+    return code or (0 if reading.groups else NOTHING_SOLVED)
 
 
 def show(value: float | None, style: Style) -> str:
@@ -180,11 +183,12 @@ def _compute(args: argparse.Namespace, project: Project, design: Design, earlier
         left = "" if progress.seconds_left is None else f", about {_duration(progress.seconds_left)} left"
         line.show(f"{_STAGES[progress.stage]}: {progress.done:,} of {progress.total:,}{left}")
         if args.save and time.monotonic() >= next_save:
-            next_save = time.monotonic() + CHECKPOINT_SECONDS
+            watch = Stopwatch()
             try:
                 _save(args.save, project, progress.study)
             except InputError as error:
                 console.warn(f"Progress was not saved. {error}")
+            next_save = time.monotonic() + max(CHECKPOINT_SECONDS, 20 * watch.seconds)
 
     with console.ProgressLine() as line:
         return run_study(project, design, earlier, report, stop, args.threads)

@@ -12,7 +12,6 @@ from engine.model.errors import Cancelled, Overloaded
 from engine.model.network import Network
 from engine.model.scenario import Behaviour, Plan, Scenario, Search
 from engine.model.study import FIGURES, Case, Design, Harm, Trial
-from engine.recovery.baselines import baseline_plan
 from engine.recovery.planner import Planner, Score
 from engine.studies.setup import drawn_scenario, grown
 
@@ -88,6 +87,8 @@ class Bench:
 
     def _answer(self, planner: Planner, scenario: Scenario, case: Case, search: Search, last: Score | None) -> Score:
         if case.strategy != "recommended":
+            from engine.recovery.baselines import baseline_plan  # its solvers are slow to load
+
             plan = baseline_plan(case.strategy, planner.damage(scenario), case.budget, self._stop)
             return planner.score(scenario, plan, self._stop)
         score = planner.recommend(scenario, search, [last.plan] if last else [], stop=self._stop)

@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from functools import partial
@@ -87,12 +87,12 @@ class _Run:
             run = partial(self._run, executor, 2 * threads)
             try:
                 tasks = self._harm_tasks()
-                run(tasks, _Clock("links", len(self._harms) - len(tasks)))
-                tasks = self._trial_tasks()
-                run(tasks, _Clock("scenarios", design.scenarios * len(self._trials) - len(tasks)))
+                run(tasks, len(tasks), _Clock("links", len(self._harms) - len(tasks)))
+                done = sum(map(len, self._trials.values()))
+                run(self._trial_tasks(), design.scenarios * len(self._trials) - done, _Clock("scenarios", done))
                 clock = _Clock("target", 0)
                 while design.kind == "budget" and not self._stop.requested and (tasks := self._probe_tasks(clock)):
-                    run(tasks, clock)
+                    run(tasks, len(tasks), clock)
             except BaseException:
                 self._stop.request()  # or leaving the executor would wait for every running scenario
                 raise
@@ -108,9 +108,9 @@ class _Run:
             if harm is None
         ]
 
-    def _trial_tasks(self) -> list[_Task]:
+    def _trial_tasks(self) -> Iterable[_Task]:
         """The hazards take turns, so that a study cut short has some of each."""
-        return [
+        return (
             _Task(
                 partial(self._bench.trial, self._samplers[hazard], index),
                 partial(trials.__setitem__, index),
@@ -119,7 +119,7 @@ class _Run:
             for index in range(self._start.design.scenarios)
             for hazard, trials in self._trials.items()
             if index not in trials
-        ]
+        )
 
     def _probe_tasks(self, clock: "_Clock") -> list[_Task]:
         """One more step of each group's search for the budget it needs."""
@@ -145,8 +145,11 @@ class _Run:
         self._trials[hazard].pop(index, None)
         self._failures[hazard][index] = cause
 
-    def _run(self, executor: ThreadPoolExecutor, window: int, tasks: Sequence[_Task], clock: "_Clock") -> None:
-        waiting, left = iter(tasks), len(tasks)
+    def _run(
+        self, executor: ThreadPoolExecutor, window: int, tasks: Iterable[_Task], left: int, clock: "_Clock"
+    ) -> None:
+        """Only `window` tasks are handed out at a time, so that a stop is prompt and memory stays flat."""
+        waiting = iter(tasks)
         running: dict[Future[Any], _Task] = {}
         while left and (running or not self._stop.requested):
             if not self._stop.requested:

@@ -52,7 +52,7 @@ class StudyChart(Chart):
         self._frame(plot)
 
     def _add_curve(self, series: Series, colour: str, symbol: str) -> None:
-        self.add_line(series.x, series.y, colour, series.name, symbol=symbol)
+        self.add_line(series.x, series.y, colour, series.name, symbol=symbol if len(series.x) < 25 else None)
         if series.intervals:
             low, high = zip(*(interval or (None, None) for interval in series.intervals), strict=True)
             self.add_band(series.x, low, high, colour)
@@ -83,11 +83,12 @@ class StudyChart(Chart):
         """Bars start at 0, and a curve's axis is never so short that noise looks like a trend."""
         x = [value for series in plot.series for value in series.x] or [0.0]
         y = [value for series in plot.series for value in series.y]
-        y += [end for series in plot.series for interval in series.intervals if interval for end in interval]
-        y = [value for value in (*y, *(plot.mark or ())[:1]) if isinstance(value, float) and math.isfinite(value)]
+        y = [value for value in (*y, *(plot.mark or ())[:1]) if math.isfinite(value)]
+        roof = max([1.0, *y]) + 0.05  # the interval of a first few scenarios would flatten the rest
+        y += [min(end, roof) for series in plot.series for ends in series.intervals if ends for end in ends]
         low, high = min(y, default=0.0), max(y, default=1.0)
         if plot.categories:
-            along, across = (-0.6, len(plot.categories) - 0.4), (min(low, 0.0), 1.05 * high or 1.0)
+            along, across = (-0.6, len(plot.categories) - 0.4), (min(low, -0.002 * high), 1.05 * high or 1.0)
         else:
             x_margin, y_margin = 0.03 * (max(x) - min(x)) or 0.5, max(0.05 * (high - low), 0.02)
             along, across = (min(x) - x_margin, max(x) + x_margin), (low - y_margin, high + y_margin)

@@ -83,7 +83,7 @@ def add_table(report: Report, table: Table) -> None:
     report.subheading(table.title)
     report.table(
         [Column(column.title, column.unit, column.style == "text") for column in table.columns],
-        [list(map(Strong, row)) if row[0] == OVERALL else row for row in shown.texts(wording.show_in_table)],
+        [list(map(Strong, row)) if row[0] == OVERALL else row for row in wording.cell_texts(shown)],
     )
     if len(shown.rows) < len(table.rows):
         note = tr("The first {0} of {1} links. The CSV export holds them all.")

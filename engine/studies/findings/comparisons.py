@@ -101,7 +101,8 @@ def describe_behaviours(reading: Reading) -> Findings:
         Column("ue_higher", "More resilient on own routes", "share", "Each against its own undamaged time"),
         Column("equal_resilience", "Equally resilient", "share"),
         Column("stranded_share", "Stranded", "share", "These scenarios are in none of the other columns"),
-        Column("different_plans", "Plans differ", "share", "Some repair level differs by more than 1 % of the link"),
+        Column("different_plans", "Plans differ", "share", "Some repair level differs by more than 0.01"),
+        Column("scenarios", "Scenarios", "count"),
     ]
     rows: list[list[Cell]] = []
     series = []
@@ -114,7 +115,7 @@ def describe_behaviours(reading: Reading) -> Findings:
         trials = [stratum.sample.trials[index] for stratum in group.strata for index in stratum.indices]
         differ = np.array([_plans_differ(*trial.plans) for trial in trials]) & served
         shares = [*_order(ue_time, so_time, served), *_order(so, ue, served), ~served, differ]
-        rows.append([reading.name(group), mean_extra, *map(group.mean, shares)])
+        rows.append([reading.name(group), mean_extra, *map(group.mean, shares), len(trials)])
         if group.hazard:
             places = [place for place, kept in zip(_places(group, 0), served, strict=True) if kept]
             series.append(

@@ -1,5 +1,6 @@
 """Critical links: the harm of losing each alone, how often it is repaired, and the mean spent on it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -38,7 +39,8 @@ def describe_links(reading: Reading) -> Findings:
 
     plots = [_ranks(reading, "Harm if lost alone", "Resilience lost", "%", {k: 100 * v for k, v in lost.items()})]
     tables = [Table("links", "Critical links", columns, rows, links=ranked)]
-    sentences = [_harm_sentence(reading, ranked[0], harms[ranked[0]])] if ranked[0] in lost else []
+    worst = next(iter(lost), None)
+    sentences = [_harm_sentence(reading, worst, harms[worst]) if worst else "No link's harm is known."]
     if reading.groups:
         often = {link: 100 * repaired.get(link, 0.0) for link in ranked}
         plots.append(_ranks(reading, "How often repaired", "Share of scenarios", "%", often))
@@ -73,7 +75,10 @@ def _ranks(reading: Reading, title: str, axis: str, unit: str, values: Mapping[s
     top = sorted(values, key=lambda link: -values[link])[:_CHARTED]
     series = Series(title, range(len(top)), [values[link] for link in top], shade=0)
     names = [reading.link_name(link) for link in top]
-    return Plot(title, "ranks", "Link", f"{axis} ({unit})", [series], names, link_values=values, link_unit=unit)
+    largest = max(SAME, *values.values(), 0.0)
+    decimals = max(0, 1 - math.floor(math.log10(largest)))  # two digits are all that a map's label needs
+    labels = {link: round(value, decimals) for link, value in values.items()}
+    return Plot(title, "ranks", "Link", f"{axis} ({unit})", [series], names, link_values=labels, link_unit=unit)
 
 
 def _harm_sentence(reading: Reading, link: str, harm: Harm) -> str:

@@ -22,7 +22,7 @@ from gui.panels.studies import wording
 from gui.panels.table_model import Column
 
 _ICONS = ("gauge", "chart-column", "wallet", "truck", "scale", "trending-up", "route")
-_ROW_PIXELS = 26
+_ROW_PIXELS, _UNIT_PIXELS = 26, 54
 
 
 class DesignForm(QWidget):
@@ -123,6 +123,7 @@ class DesignForm(QWidget):
     def _add_fields(self) -> None:
         def add(name: str, title: str, read: Callable[[Any], Any], tip: str, **column: Any) -> None:
             self.fields[name] = Field(Column(title, str, tip=tip, **column), partial(self._commit, name, read))
+            self.fields[name].unit.setMinimumWidth(_UNIT_PIXELS)
             self._form.addRow(title, self.fields[name])
 
         tip = self.tr("More scenarios narrow the 95 % interval. Finished ones are kept when you ask for more.")

@@ -35,7 +35,7 @@ class StudyRun(QObject):
         # Studies that a later run replaced, so that going back to their settings costs nothing.
         self._replaced: deque[Study] = deque(maxlen=_REMEMBERED)
         self.kind: Kind | None = None  # None while idle
-        self.progress: "StudyProgress | None" = None
+        self.progress: StudyProgress | None = None
         document.replaced.connect(self._abandon)
 
     def study(self, kind: Kind) -> Study | None:

@@ -1,5 +1,6 @@
 """A study's tables, one to a tab."""
 
+import textwrap
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -14,6 +15,8 @@ from gui.panels.table_model import Column, TableModel
 from gui.panels.table_view import TablePanel
 
 SCENARIOS = "scenarios"
+_HEADING_MARGIN = 28  # pixels, with room for the sort arrow
+_HEADING_LETTERS = 14
 
 
 class StudyTables(QWidget):
@@ -95,9 +98,18 @@ class StudyTables(QWidget):
         names: list[Any] = [*(table.links or table.places)]
         model.set_rows(zip([*names, *range(len(names), len(table.rows))], table.rows, strict=True))
         if refit:
-            self.panel.view.fit_columns()
-            self.panel.view.horizontalHeader().setStretchLastSection(table.columns[-1].style == "text")
             self._follow_selection()
+        self._fit_columns(columns, refit)
+
+    def _fit_columns(self, columns: list[Column], afresh: bool) -> None:
+        """Tighter than the usual fit, since these tables are wide. Figures that arrive later may widen a column."""
+        view = self.panel.view
+        header = view.horizontalHeader()
+        for number, column in enumerate(columns):
+            heading = max(map(header.fontMetrics().horizontalAdvance, [*column.title.splitlines(), column.unit]))
+            width = max(heading + _HEADING_MARGIN, min(260, view.sizeHintForColumn(number) + 10))
+            view.setColumnWidth(number, width if afresh else max(width, view.columnWidth(number)))
+        header.setStretchLastSection(not columns[-1].numeric)
 
     def _new_panel(self) -> TablePanel:
         panel = TablePanel(TableModel([], key=lambda row: row[0]), filterable=False)
@@ -130,8 +142,8 @@ class StudyTables(QWidget):
 def _column(table: Table, number: int) -> Column:
     column = table.columns[number]
     kind: Any = {"text": "text", "share": "percent"}.get(column.style, "number")
-    value = partial(_cell, number)
-    return Column(column.title, value, kind, column.unit, wording.decimals(column.style), tip=column.hint)
+    title = column.title if column.unit else textwrap.fill(column.title, _HEADING_LETTERS)
+    return Column(title, partial(_cell, number), kind, column.unit, wording.decimals_of(table, number), tip=column.hint)
 
 
 def _cell(number: int, row: tuple[Any, Sequence[Any]]) -> Any:

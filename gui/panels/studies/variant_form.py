@@ -17,6 +17,7 @@ from gui.panels.studies.design_form import whole
 from gui.panels.table_model import Column, Edit, TableModel
 from gui.panels.table_view import TablePanel
 
+UNIT_PIXELS = 74  # so that the fields line up
 _FIRST_LOSS = (0.6, 0.8)
 
 
@@ -96,6 +97,7 @@ class VariantForm(QWidget):
     def _add_fields(self) -> None:
         def add(name: str, title: str, kind: Any, commit: Callable[[Any], None], tip: str = "") -> None:
             self.fields[name] = Field(Column(title, str, kind, tip=tip), commit)
+            self.fields[name].unit.setMinimumWidth(UNIT_PIXELS)
             self._form.addRow(title, self.fields[name])
 
         add("count", self.tr("Hits"), "number", lambda count: self._change(count=whole(count)))
@@ -106,6 +108,7 @@ class VariantForm(QWidget):
         add("high", self.tr("Most loss"), "percent", partial(self._change_loss, 1), tip)
         tip = self.tr("A variant with twice the weight is drawn twice as often.")
         add("weight", self.tr("Weight"), "number", lambda weight: self._change(weight=weight), tip)
+        self.fields["weight"].set_unit(self.tr("relative"))
 
     def _link_table(self) -> TablePanel:
         columns = [

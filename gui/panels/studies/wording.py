@@ -1,13 +1,18 @@
 """Studies and hazards in words, the same in the window and in the PDF."""
 
+import math
+
 from PySide6.QtCore import QCoreApplication
 
+from engine.formats.sheet import Cell
 from engine.model.errors import listing
 from engine.model.hazard import Area, Epicentre, LossRange, NamedLinks, RandomLinks, Variant, Warehouses
 from engine.model.network import Mode, Network
 from engine.model.study import Kind
-from engine.studies.findings.parts import Style
+from engine.studies.findings.parts import Style, Table
 from gui.numbers import format_amount, format_number, format_percent
+
+_DECIMALS = {"count": 0, "ratio": 3, "variance": 4, "share": 1}
 
 
 def tr(text: str) -> str:
@@ -17,16 +22,30 @@ def tr(text: str) -> str:
 def show(value: float | None, style: Style) -> str:
     if style == "share":
         return format_percent(value, 0 if value is None or round(100 * value, 1).is_integer() else 1)
-    return format_number(value, decimals(style))
+    return format_number(value, _DECIMALS.get(style))
 
 
-def show_in_table(value: float | None, style: Style) -> str:
-    """Shares have the same decimals all down a column."""
-    return format_percent(value, 1) if style == "share" else show(value, style)
+def decimals_of(table: Table, number: int) -> int | None:
+    """The same all down a column. Amounts keep about four digits of the largest, unless they are all whole."""
+    style = table.columns[number].style
+    if style != "amount":
+        return _DECIMALS.get(style)
+    values = [value for row in table.rows[:1000] if isinstance(value := row[number], float) and value]
+    if all(value.is_integer() for value in values):
+        return 0
+    largest = max(map(abs, values))
+    return 0 if largest >= 100 else min(6, 3 - math.floor(math.log10(largest)))
 
 
-def decimals(style: Style) -> int | None:
-    return {"count": 0, "ratio": 3, "variance": 4, "share": 1}.get(style)
+def cell_texts(table: Table) -> list[list[str]]:
+    styles = [(column.style, decimals_of(table, number)) for number, column in enumerate(table.columns)]
+
+    def text(cell: Cell, style: Style, decimals: int | None) -> str:
+        if isinstance(cell, str):
+            return cell
+        return format_percent(cell, 1) if style == "share" else format_number(cell, decimals)
+
+    return [[text(cell, *style) for cell, style in zip(row, styles, strict=True)] for row in table.rows]
 
 
 def title(kind: Kind) -> str:

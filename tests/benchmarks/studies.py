@@ -1,0 +1,116 @@
+"""Studies on the paper's network: `python -m tests.benchmarks.studies`.
+
+Times the paper's main study (600 two-level solves) on one thread and on all cores, then in the real window while
+watching its event loop, and last measures the memory of 10,000 scenarios in a process of its own.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from engine.formats.examples import load_example
+from engine.formats.project_file import write_project
+from engine.model.scenario import METHODS, Search
+from engine.model.study import Design
+from engine.studies.runner import run_study
+from engine.studies.setup import store_study
+
+
+def main_study(method, scenarios):
+    return Design("behaviour", (4000,), scenarios=scenarios, search=Search(method))
+
+
+def time_threads(project, design):
+    run_study(project, replace(design, scenarios=2))  # loads the kernels
+    timings = []
+    for threads in (1, None):
+        start, cpu = time.perf_counter(), time.process_time()
+        study = run_study(project, design, threads=threads)
+        timings.append((time.perf_counter() - start, time.process_time() - cpu, study))
+    (one, cpu_one, first), (many, cpu_many, second) = timings
+    print(
+        f"{design.search.method}, {6 * design.scenarios} solves: {one:.1f} s on one thread ({cpu_one:.1f} s of CPU), "
+        f"{many:.1f} s on {os.cpu_count()} ({cpu_many:.1f} s of CPU): {one / many:.2f} times faster; "
+        f"same result: {first == second}"
+    )
+
+
+def time_window(project, design):
+    from PySide6.QtCore import QEventLoop, QTimer
+
+    from gui import workers
+    from gui.application import ensure_application
+    from gui.main_window import MainWindow
+
+    ensure_application()
+    window = MainWindow()
+    window.resize(1366, 728)
+    window.show()
+    window.document.replace(project)
+    window.show_workspace("studies")
+    page, loop, ticks = window.workspaces["studies"], QEventLoop(), []
+    page.form.kinds.setCurrentRow(3)
+    QTimer.singleShot(500, loop.quit)
+    loop.exec()
+
+    def tick():
+        ticks.append(time.perf_counter())
+        if not (page.run.kind or page.digesting.busy):
+            loop.quit()
+
+    timer = QTimer(interval=5)
+    timer.timeout.connect(tick)
+    page.run.start(design)
+    timer.start()
+    loop.exec()
+    timer.stop()
+    workers.stop_all(10)
+    stalls = sorted(1000 * (later - earlier) for earlier, later in pairwise(ticks))
+    print(
+        f"in the window: {ticks[-1] - ticks[0]:.1f} s; the event loop's longest stall {stalls[-1]:.0f} ms, "
+        f"99th percentile {stalls[int(0.99 * len(stalls))]:.0f} ms"
+    )
+
+
+def measure_memory(project, scenarios, folder):
+    import resource
+
+    start = time.perf_counter()
+    study = run_study(project, Design(budgets=(4000,), scenarios=-(-scenarios // 3)), progress=lambda progress: None)
+    write_project(store_study(project, study), folder / "study.portmend")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(
+        f"{sum(len(sample.trials) for sample in study.samples):,} scenarios: {time.perf_counter() - start:.0f} s, "
+        f"peak memory {peak:.0f} MB, project file {(folder / 'study.portmend').stat().st_size / 1e6:.1f} MB"
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=("threads", "window", "memory"))
+    parser.add_argument("--scenarios", type=int, default=100, help="of each hazard in the main study")
+    parser.add_argument("--memory-scenarios", type=int, default=10_000)
+    args = parser.parse_args()
+    project = load_example()
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["PORTMEND_HOME"] = folder
+        if args.only in (None, "threads"):
+            for method in METHODS:
+                time_threads(project, main_study(method, args.scenarios))
+        if args.only in (None, "window"):
+            run_study(project, main_study("best", 1))
+            time_window(project, main_study("best", args.scenarios))
+        if args.only == "memory":
+            measure_memory(project, args.memory_scenarios, Path(folder))
+        elif args.only is None and sys.platform != "win32":
+            subprocess.run([sys.executable, "-m", __spec__.name, *sys.argv[1:], "--only", "memory"], check=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,110 @@
+"""Findings of hazards that always do the same damage, so that the right figures are those of the paper's tables."""
+
+from dataclasses import replace
+
+import pytest
+
+from engine.cli.study import show
+from engine.model import edits
+from engine.model.hazard import Hazard, NamedLinks
+from engine.model.study import KINDS, Design, Harm
+from engine.studies.findings.describe import describe, scenario_table
+from engine.studies.findings.parts import Reading
+from engine.studies.findings.record import record
+from engine.studies.runner import run_study
+
+TABLE_7, TABLE_9 = 50_357.77 / 58_044.14, 50_357.77 / 51_958.89
+
+
+def destroying(name, probability, *links):
+    return Hazard(name, (NamedLinks(dict.fromkeys(links, (1, 1))),), probability=probability)
+
+
+@pytest.fixture(scope="module")
+def project(example):
+    hazards = destroying("seven", 0.75, "6", "14", "16"), destroying("nine", 0.25, "1", "13", "14", "15")
+    return replace(example, hazards=hazards)
+
+
+def read(project, kind, budgets=(4000,), **settings):
+    study = run_study(project, Design(kind, budgets, scenarios=2, **settings))
+    reading = Reading(study, project.network, show)
+    findings = describe(reading)
+    return findings, record(reading, findings), reading
+
+
+def test_level(project):
+    findings, data, reading = read(project, "level")
+    assert [entry["resilience"] for entry in data["results"]] == pytest.approx([TABLE_7, TABLE_9])
+    assert data["overall"][0]["resilience"] == pytest.approx(0.75 * TABLE_7 + 0.25 * TABLE_9)
+    assert "over all hazards is 0.8930" in findings.answer and "lowest under seven, at 0.8676" in findings.answer
+    assert scenario_table(reading).rows[0][-1] == "6 (83.3 %)"
+
+
+def test_gain(project):
+    findings, data, _ = read(project, "gain", (2000, 4000))
+    small, large = data["gains"][:2]
+    assert (small["without_repair"], small["gain"]) == (0, pytest.approx(50_357.77 / 68_564.45))
+    assert (small["class_4"], large["class_5"]) == (1, 1)
+    assert all(sum(series.y) == pytest.approx(100) for plot in findings.plots for series in plot.series)
+
+
+def test_budget(project):
+    findings, data, _ = read(project, "budget", (1000, 6000), target=0.7)
+    assert data["needed"][0]["enough"] == pytest.approx(1800, abs=20)
+    assert all((row["short"] or -1) < row["enough"] and row["resilience"] >= 0.7 for row in data["needed"])
+    assert f"takes a budget of {data['needed'][-1]['enough']:,.0f} units" in findings.answer
+    assert "no budget at all" in read(replace(project, hazards=(destroying("a", 1, "8"),)), "budget")[0].answer
+
+
+def test_behaviour(project):
+    _, data, _ = read(project, "behaviour", hazards=("nine",))
+    (row,) = data["comparison"]
+    assert row["extra_time"] == pytest.approx(52_380.75 / 51_958.89 - 1, abs=1e-6)
+    assert (row["so_faster"], row["ue_higher"], row["different_plans"], row["stranded_share"]) == (1, 1, 0, 0)
+    assert "stranded in every scenario" in read(project, "behaviour", (0,), hazards=("seven",))[0].answer
+
+
+def test_baselines(project):
+    _, data, _ = read(project, "baselines", hazards=("seven",))
+    ours, nothing, *others = data["comparison"]
+    assert (ours["resilience"], nothing["loss"]) == pytest.approx((TABLE_7, TABLE_7))
+    assert (nothing["worse"], nothing["stranded_share"]) == (1, 1)
+    assert len(others) == 3 and not any(row["better"] for row in others)
+
+
+def test_growth(project):
+    findings, data, _ = read(project, "growth", (2000, 6000), growths=(0, 0.1, 3), hazards=("seven",))
+    assert [entry["overloaded"] for entry in data["results"]] == [False] * 4 + [True] * 2
+    assert data["results"][-1]["resilience"] is None
+    assert data["results"][2]["stranded"] == 2  # 10 % more demand takes more than 2000 to serve
+    assert [row["enough"] for row in data["needed"]] == [6000, 6000]
+    assert "cannot carry 300.0 % more demand" in findings.answer
+    assert findings.tables[0].rows[-1][-1] == "Too much even undamaged"
+    assert "cannot carry any" in read(project, "growth", growths=(3,))[0].answer
+
+
+def test_links(project):
+    findings, data, _ = read(edits.remove(project, links=["8"]), "links")
+    first, rows = data["links"][0], {row["link"]: row for row in data["links"]}
+    assert (first["undelivered_share"], first["added_time"]) == (pytest.approx(500 / 4000), None)
+    assert "12.5 % of the freight cannot be delivered" in findings.answer
+    assert [rows[link]["damaged_share"] for link in ("14", "6", "1", "2")] == pytest.approx([1, 0.75, 0.25, 0])
+    assert (rows["6"]["repaired_share"], rows["6"]["mean_spent"]) == pytest.approx((0.75, 3000), rel=1e-4)
+    assert sum(row["mean_spent"] for row in rows.values()) == pytest.approx(data["overall"][0]["mean_spent"])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_unfinished_study_with_failures_says_so(project, kind):
+    whole = read(project, kind, growths=(0,))[2].study
+    first, second = whole.samples
+    for kept in ({}, {0: first.trials[0]}):
+        samples = replace(first, trials=kept, failures={1: "out of memory"}), replace(second, trials={})
+        harms = {**dict.fromkeys(whole.harms), "1": Harm(failure="x")} if whole.harms else {}
+        reading = Reading(replace(whole, samples=samples, harms=harms), project.network, show)
+        findings = describe(reading)
+        data = record(reading, findings)
+        assert "Unfinished" in findings.warnings[0] and "could not be solved" in findings.warnings[1]
+        assert data["failures"][0] == {"what": "seven, scenario 2", "cause": "out of memory"}
+        assert (data["complete"], data["overall"], data["results"][-1]["resilience"]) == (False, None, None)
+        assert findings.answer and all(table.texts(show) for table in findings.tables)
