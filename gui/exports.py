@@ -29,6 +29,7 @@ from gui.document.document import Document
 from gui.workers import Job
 
 PATIENCE_MS = 400  # an export that ends sooner shows no progress dialog
+LARGE, SETTLE_MS = 1000, 150  # with more links, the check for an outdated plan waits for a pause in the editing
 
 
 class Exports(QObject):
@@ -54,7 +55,9 @@ class Exports(QObject):
         self.network_tntp = network(self.tr("Network as T&NTP…"), "file", self._network_tntp)
         self.template = self._action([], self.tr("&Blank workbook to fill in…"), "file-plus", self._template)
         self._csv_styles = self._style_choices()
-        document.changed.connect(self._refresh)
+        self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
+        self._settled.timeout.connect(self._refresh)
+        document.changed.connect(self._changed)
         self._refresh()
 
     @property
@@ -106,6 +109,12 @@ class Exports(QObject):
         group.triggered.connect(lambda choice: preferences.settings().setValue("csv_style", choice.data()))
         return group
 
+    def _changed(self, old: Project, new: Project) -> None:
+        if new.network is not old.network and len(new.network.links) > LARGE:
+            self._settled.start()
+        else:
+            self._refresh()
+
     def _refresh(self) -> None:
         project, obstacle = self._document.project, ""
         if project.solution is None:
@@ -138,6 +147,9 @@ class Exports(QObject):
             project = self._document.project
             if solution := project.current_solution:
                 export(project, result_tables.exportable(project, solution))
+            else:  # a large network was edited a moment ago
+                self._refresh()
+                self._document.announced.emit(self.plan_pdf.statusTip())
 
         return act
 

@@ -12,8 +12,10 @@ from engine.formats.sources import load, read_plan
 from engine.model import edits
 from engine.model.errors import Cancelled
 from engine.model.project import Project
+from engine.model.scenario import Scenario
 from engine.recovery.planning import solve
 from gui.exports import Exports
+from tests.support import random_network
 
 RESULTS = ("plan_pdf", "plan_csv", "results_workbook", "trip_times", "results_layers")
 
@@ -113,3 +115,11 @@ def test_a_long_export_runs_beside_the_window_and_can_be_cancelled(exports, docu
         qtbot.mouseClick(exports.parent().findChild(QPushButton), Qt.MouseButton.LeftButton)
     assert "cancelled" in told.args[0]
     assert (exports.running, dialogs.messages) == (False, [])
+
+
+def test_a_large_network_edited_a_moment_ago_is_not_exported_either(exports, export, document):
+    network = random_network(0, nodes=200)
+    document.replace(edits.store_solution(Project(network), Scenario().name, solve(network, Scenario())))
+    document.apply("Capacity", edits.change_links(document.project, ["L0"], capacity=1.0))
+    assert not export("plan_csv", "plan.csv").exists()
+    assert not exports.plan_csv.isEnabled()
