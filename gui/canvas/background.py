@@ -86,7 +86,7 @@ class BackgroundMenu(QMenu):
             return
         camera, room = self._view.camera, self._view.room.adjusted(20, 20, -20, -20)
         size = image.size().toSizeF().scaled(room.size(), Qt.AspectRatioMode.KeepAspectRatio)
-        corner = room.center() - QPointF(size.width(), size.height()) / 2
+        corner = room.center() - QPointF(size.width() / 2, size.height() / 2)
         picture = Picture(data, camera.to_map(corner), size.width() / camera.scale / camera.aspect)
         self._view.look(camera)
         self._document.apply(tr("Add a picture"), replace(self._document.project, picture=picture))

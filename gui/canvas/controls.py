@@ -28,7 +28,7 @@ class Controls:
         self.by_keyboard = False
         self.gesture: Gesture | None = None
         self._extend = False
-        self._pressed: tuple[Button, Pointer, bool] | None = None  # the flag marks a double click
+        self._pressed: tuple[Qt.MouseButton, Pointer, bool] | None = None  # the flag marks a double click
         self._visited = -1  # by Page Up and Page Down, counting nodes and then links
 
     @property

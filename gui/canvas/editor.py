@@ -117,7 +117,8 @@ class NetworkEditor(QWidget):
         for button in self.palette_buttons.values():
             column.addWidget(button)
         column.addStretch()
-        edge = QFrame(styleSheet=f"background: {theme.BORDER}")
+        edge = QFrame()
+        edge.setStyleSheet(f"background: {theme.BORDER}")
         edge.setFixedWidth(1)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -130,10 +131,12 @@ class NetworkEditor(QWidget):
 
     def _bar(self) -> QFrame:
         self.road_class, self.direction = ComboBox(), ComboBox()
-        for row, template in enumerate(ROAD_CLASSES.values()):
+        for index, template in enumerate(ROAD_CLASSES.values()):
             self.road_class.addItem(tr(template.name).capitalize(), template.name)
             figures = format_number(template.capacity), format_number(template.speed)
-            self.road_class.setItemData(row, tr("Capacity {0}, {1} km/h").format(*figures), Qt.ItemDataRole.ToolTipRole)
+            self.road_class.setItemData(
+                index, tr("Capacity {0}, {1} km/h").format(*figures), Qt.ItemDataRole.ToolTipRole
+            )
         self.road_class.setCurrentIndex(self.road_class.findData(self._drafting.road_class))
         self.direction.addItems([tr("One-way"), tr("Two-way")])
         for box, text in (

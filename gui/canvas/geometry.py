@@ -2,8 +2,10 @@
 
 import copy
 import math
+import operator
 from collections.abc import Collection, Iterable
 from functools import cached_property, lru_cache
+from itertools import chain, compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,23 +28,36 @@ class Geometry:
     def __init__(self, network: Network, previous: "Geometry | None" = None) -> None:
         self.network = network
         self.nodes, self.links = list(network.nodes.values()), list(network.links.values())
-        self.node_row = {node: row for row, node in enumerate(network.nodes)}
-        self.link_row = {link: row for row, link in enumerate(network.links)}
+        self.node_row: dict[str, int] = _rows(network.nodes, previous.node_row if previous else {})
+        self.link_row: dict[str, int] = _rows(network.links, previous.link_row if previous else {})
         self.guessed: dict[str, Point] = _guesses(network, previous)
         self.xy: Floats = Lines.of([[node.position or self.guessed[node.id] for node in self.nodes]]).points
         self.kind = np.array([_KIND[node.kind] for node in self.nodes], dtype=np.intp)
-        self.start = np.array([self.node_row[link.start] for link in self.links], dtype=np.intp)
-        self.end = np.array([self.node_row[link.end] for link in self.links], dtype=np.intp)
-        self.mode = np.array([_MODE[link.mode] for link in self.links], dtype=np.intp)
-        self.two_way = np.array([link.two_way for link in self.links], dtype=bool)
-        self.whole_repair = np.array([link.whole_repair for link in self.links], dtype=bool)
-        self.closed = np.array([link.capacity == 0 for link in self.links], dtype=bool)
+        self._table: Floats = self._link_table(previous)
+        self.start, self.end, self.mode = self._table[:3].astype(np.intp)
+        self.two_way, self.whole_repair, self.closed = self._table[3:6].astype(bool)
+        self.capacity = self._table[6]  # 0 where it is missing
         self._shapes = [link.bends for link in self.links]
         self._bends: Lines = (
             previous._bends if previous and previous._shapes == self._shapes else Lines.of(self._shapes)
         )
         self.bundle, self.lane = _lanes(self.start, self.end, len(self.nodes))
         self.paths = self._paths()
+
+    def _link_table(self, previous: "Geometry | None") -> Floats:
+        """A column for each link. Those of links that are the same object in the same place are copied."""
+        table, stale = np.empty((7, len(self.links))), np.ones(len(self.links), dtype=bool)
+        if previous and all(map(operator.eq, self.node_row, previous.node_row)):
+            count = min(len(self.links), len(previous.links))
+            table[:, :count] = previous._table[:, :count]
+            stale[:count] = list(map(operator.is_not, self.links, previous.links))
+        row = self.node_row
+        fresh = [
+            (row[x.start], row[x.end], _MODE[x.mode], x.two_way, x.whole_repair, x.capacity == 0, x.capacity or 0)
+            for x in compress(self.links, stale.tolist())
+        ]
+        table[:, stale] = np.fromiter(chain.from_iterable(fresh), float, 7 * len(fresh)).reshape(-1, 7).T
+        return table
 
     def _paths(self) -> Lines:
         bends = self._bends
@@ -111,6 +126,10 @@ class Geometry:
             return float(np.hypot(*np.diff(self._ground.from_map(path), axis=0).T).sum())
         except InputError:
             return None
+
+
+def _rows(ids: Collection[str], previous: dict[str, int]) -> dict[str, int]:
+    return previous if list(ids) == list(previous) else {key: row for row, key in enumerate(ids)}
 
 
 def _flags(rows: dict[str, int], ids: Iterable[str]) -> Flags:

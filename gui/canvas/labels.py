@@ -32,19 +32,37 @@ class Label:
     colour: str
     border: str | None = None
     warning: str = ""  # a second line
+    owner: str = ""  # the link's name, on a tab before its figure
+    anchor: QPointF | None = None  # the point of the link that a figure beside it belongs to
 
 
 def draw_label(painter: QPainter, label: Label) -> None:
+    rect = QRectF(label.rect)
     painter.setPen(pen(label.border, 1.1) if label.border else Qt.PenStyle.NoPen)
+    if label.anchor is not None:
+        painter.drawLine(label.anchor, rect.center())
     painter.setBrush(QColor(theme.SURFACE) if label.border else translucent(theme.MAP, 0.8))
-    painter.drawRoundedRect(label.rect, 4, 4)
-    lines = [(label.text, label.colour)] + [(label.warning, symbols.WARNING)] * bool(label.warning)
-    metrics, middle, height = QFontMetricsF(label.font), label.rect.center().x(), label.rect.height() / len(lines)
-    painter.setFont(label.font)
-    for row, (text, colour) in enumerate(lines):
-        baseline = label.rect.top() + height * (row + 0.5) + 0.33 * label.font.pixelSize()
-        painter.setPen(QColor(colour))
-        painter.drawText(QPointF(middle - metrics.horizontalAdvance(text) / 2, baseline), text)
+    painter.drawRoundedRect(rect, 4, 4)
+    if label.owner and label.border:
+        tab = QRectF(rect.left(), rect.top(), _owner_width(label.owner), rect.height())
+        painter.fillRect(tab.adjusted(0.5, 0.5, 0, -0.5), translucent(label.border, 0.14))
+        _write(painter, tab, label.owner, map_font(11), theme.INK)
+        rect.setLeft(tab.right())
+    if label.warning:
+        rect.setHeight(rect.height() / 2)
+        _write(painter, rect.translated(0, rect.height()), label.warning, label.font, symbols.WARNING)
+    _write(painter, rect, label.text, label.font, label.colour)
+
+
+def _write(painter: QPainter, rect: QRectF, text: str, font: QFont, colour: str) -> None:
+    painter.setFont(font)
+    painter.setPen(QColor(colour))
+    offset = QPointF(-QFontMetricsF(font).horizontalAdvance(text) / 2, 0.33 * font.pixelSize())
+    painter.drawText(rect.center() + offset, text)
+
+
+def _owner_width(name: str) -> float:
+    return QFontMetricsF(map_font(11)).horizontalAdvance(name) + 8 if name else 0
 
 
 def _fitted(text: str, font: QFont) -> tuple[str, float]:
@@ -66,11 +84,11 @@ class Labeller:
         self._taken = np.vstack([self._taken, np.hstack([places - radii[:, None], places + radii[:, None]])])
 
     def _ink_table(self) -> Floats:
-        """Summed areas: the ink above and to the left of each cell. The style's later classes count more."""
+        """Summed areas: the ink above and to the left of each cell. Prominent links count more."""
         scene = self._scene
         shape = int(scene.camera.width // _CELL) + 2, int(scene.camera.height // _CELL) + 2
         step, ink = max(_CELL, scene.length.sum() / 30_000), np.zeros(shape[0] * shape[1])
-        bold = np.array([swatch.prominent for swatch in scene.style.swatches])[scene.content.swatch]
+        bold = scene.content.prominent
         for segments, weight in (scene.segments, 1), (scene.segments.where(bold[scene.segments.owner]), 3):
             points = segments.samples(step)
             x, y = (points[inside(points, scene.camera.rect)] // _CELL).astype(np.intp).T + 1
@@ -115,8 +133,8 @@ class Labeller:
                 [max(width, _fitted(warning, font)[1]) / 2 + 2, font.pixelSize() * (0.58 + 0.56 * bool(warning))]
             )
             centres = scene.node_xy[row] + _AROUND * (half + scene.outer_radius[row] + 1.5)
-            rect = self._claim(centres, half)
-            yield rect and Label(text, rect, font, theme.MUTED if minor else theme.INK, warning=warning)
+            found = self._claim(centres, half)
+            yield found and Label(text, found[0], font, theme.MUTED if minor else theme.INK, warning=warning)
 
     def _thinned(self, places: Floats, spacing: float) -> Ints:
         """The grid is fixed to the map, so that panning keeps the same choice."""
@@ -136,34 +154,34 @@ class Labeller:
         for row, text in figures:
             name, colour = scene.geometry.links[row].label, scene.style.swatches[swatch[row]].colour or theme.MUTED
             with_name = len(figures) <= (20 if len(name) <= 4 else 10) and len(name) <= 24
-            label = self._link_label(row, f"{name}: {text}", colour) if with_name else None
+            label = self._link_label(row, text, colour, " ".join(name.split())) if with_name else None
             label = label or self._link_label(row, text, colour)
             done[row] = label is not None
             yield label
         return done
 
-    def _link_label(self, row: int, text: str, border: str | None) -> Label | None:
+    def _link_label(self, row: int, text: str, border: str | None, owner: str = "") -> Label | None:
         """On the line if that leaves most of it showing and hides no twin; otherwise beside it."""
         scene, font = self._scene, map_font(12 if border else 11, bool(border))
         text, width = _fitted(text, font)
-        half = np.array([width / 2 + 4, 8.0] if border else [width / 2 + 2.5, 6.5])
+        half = np.array([(width + _owner_width(owner)) / 2 + 4, 8.0] if border else [width / 2 + 2.5, 6.5])
         places, directions = scene.segments.along(np.full(len(_ALONG), row), _ALONG)
         right, lane = directions[:, ::-1] * (-1, 1), scene.geometry.lane[row]
-        short = 2 * np.abs(directions[0]) @ half > 0.5 * scene.length[row]
+        short = 2 * np.abs(directions[0]) @ half > 0.45 * scene.length[row]
         if short and not border:
             return None
-        beside = right * (np.abs(right) @ half + scene.width[row] / 2 + 3)[:, None]
-        if lane:
-            choices = [places + beside * np.sign(lane)]
-        else:
-            choices = [places] * (not short) + [np.vstack([places + beside, places - beside])]
-        for centres in choices:
-            if rect := self._claim(centres, half):
-                return Label(text, rect, font, theme.INK if border else theme.MUTED, border)
+        colour = theme.INK if border else theme.MUTED
+        if not lane and not short and (found := self._claim(places, half)):
+            return Label(text, found[0], font, colour, border, owner=owner)
+        beside = right * (np.abs(right) @ half + scene.width[row] / 2 + (5 if border else 2))[:, None]
+        sides = [np.sign(lane)] if lane else [1, -1]
+        if found := self._claim(np.vstack([places + side * beside for side in sides]), half):
+            anchor = QPointF(*places[found[1] % len(places)]) if border else None
+            return Label(text, found[0], font, colour, border, owner=owner, anchor=anchor)
         return None
 
-    def _claim(self, centres: Floats, half: Floats) -> QRectF | None:
-        """The free place with the least ink under it; of near equals, the earliest."""
+    def _claim(self, centres: Floats, half: Floats) -> tuple[QRectF, int] | None:
+        """The free place with the least ink under it, and its row; of near equals, the earliest."""
         boxes, taken, camera = np.hstack([centres - half, centres + half]), self._taken, self._scene.camera
         low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
         near = taken[
@@ -171,11 +189,13 @@ class Labeller:
         ]
         hits = ((boxes[:, None, :2] < near[:, 2:]) & (boxes[:, None, 2:] > near[:, :2])).all(axis=2).any(axis=1)
         within = (boxes[:, :2] >= 2).all(axis=1) & (boxes[:, 2:] <= (camera.width - 2, camera.height - 2)).all(axis=1)
-        free = boxes[within & ~hits]
+        rows = np.flatnonzero(within & ~hits)
+        free = boxes[rows]
         if not len(free):
             return None
         left, top, right, bottom = ((free // _CELL).astype(np.intp) + np.array([0, 0, 1, 1])).T
         ink = self._ink[right, bottom] - self._ink[left, bottom] - self._ink[right, top] + self._ink[left, top]
-        best = free[(ink + 0.6 * np.arange(len(free))).argmin()]
+        row = int(rows[(ink + 0.6 * np.arange(len(free))).argmin()])
+        best = boxes[row]
         self._taken = np.vstack([taken, best + np.array([-1, -0.5, 1, 0.5])])
-        return QRectF(QPointF(*best[:2]), QPointF(*best[2:]))
+        return QRectF(QPointF(*best[:2]), QPointF(*best[2:])), row

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -44,8 +45,13 @@ class Content:
     @cached_property
     def swatch(self) -> Ints:
         """By link: its place in the style's swatches."""
-        classes = self.style.classes
-        return np.array([classes.get(link, 0) for link in self.geometry.link_row], dtype=np.intp)
+        if self.style.capacity_limits:
+            return np.searchsorted(self.style.capacity_limits, self.geometry.capacity)
+        return np.array(list(map(self.style.classes.get, self.geometry.link_row, repeat(0))), dtype=np.intp)
+
+    @cached_property
+    def prominent(self) -> Flags:
+        return np.array([swatch.prominent for swatch in self.style.swatches])[self.swatch]
 
     @cached_property
     def closed(self) -> Flags:
@@ -68,7 +74,7 @@ class Scene:
         centre_lines = lines.segments().clipped(self.bounds)
         self.length = np.bincount(centre_lines.owner, centre_lines.lengths, len(self.geometry.links))
         self.detail = _detail(centre_lines)
-        self.swatch_widths = np.array([swatch.width_at(self.detail) for swatch in self.style.swatches])
+        self.swatch_widths = self._swatch_widths()
         self.width = self.swatch_widths[content.swatch]
         self.radius = self._node_radii()
         self.warned = self.geometry.node_flags(self.style.warnings)
@@ -76,6 +82,14 @@ class Scene:
         offsets = self._offsets()
         self.segments = lines.shifted(offsets, 5.5).segments().clipped(self.bounds) if offsets.any() else centre_lines
         self.link_in_view = np.bincount(self.segments.owner, minlength=len(self.geometry.links)) > 0
+
+    def _swatch_widths(self) -> Floats:
+        """Lines thin in a crowd. Prominent ones stay bold, as long as they are few."""
+        prominent = int((self.content.prominent & (self.length > 0)).sum())
+        bold = max(self.detail, float(np.clip((40 / max(prominent, 1)) ** 0.4 * 0.75, 0.38, 0.75)))
+        return np.array(
+            [max(0.9, each.width * (bold if each.prominent else self.detail)) for each in self.style.swatches]
+        )
 
     def _offsets(self) -> Floats:
         widest = np.zeros(len(self.width))

@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
+
 from engine.model.network import Network, Point
 from engine.model.results import LinkState, Outcome
 from engine.model.scenario import Plan
 from gui import theme
 from gui.canvas import facts
-from gui.canvas.camera import round_below
 from gui.canvas.facts import Facts
 from gui.canvas.words import tr
 from gui.numbers import format_amount, format_number, format_percent
@@ -33,9 +34,6 @@ class Swatch:
     colour: str | None  # None: the colour of each link's mode
     width: float  # pixels
     prominent: bool = False  # stays bold on a crowded map
-
-    def width_at(self, detail: float) -> float:
-        return max(0.9, self.width * (max(detail, 0.7) if self.prominent else detail))
 
 
 @dataclass(frozen=True)
@@ -61,6 +59,7 @@ class MapStyle:
     title: str = ""
     swatches: tuple[Swatch, ...] = (Swatch("", None, 2.2),)  # later ones are drawn on top, and labelled first
     classes: Mapping[str, int] = field(default_factory=dict)  # each link's swatch; the first if it is not listed
+    capacity_limits: tuple[float, ...] = ()  # if given, they class the links in place of `classes`
     closed: frozenset[str] = frozenset()
     figure: Callable[[str], str] | None = None  # written on the links outside the first class
     link_facts: Callable[[str], Facts] | None = None  # for the tooltip, like node_facts
@@ -74,8 +73,8 @@ class MapStyle:
 
 def plain_style(network: Network) -> MapStyle:
     """Links in the colour of their mode, wider for more capacity."""
-    capacities = sorted([link.capacity for link in network.links.values() if link.capacity])
-    thirds = {float(f"{capacities[len(capacities) * part // 3]:.2g}") for part in (1, 2)} if capacities else set()
+    capacities = np.sort([link.capacity for link in network.links.values() if link.capacity])
+    thirds = {float(f"{capacities[len(capacities) * part // 3]:.2g}") for part in (1, 2) if len(capacities)}
     limits = sorted(limit for limit in thirds if capacities[0] <= limit < capacities[-1])
     if not limits:
         return MapStyle()
@@ -83,7 +82,7 @@ def plain_style(network: Network) -> MapStyle:
     return MapStyle(
         tr("Capacity ({0})").format(network.settings.volume_unit),
         tuple(Swatch(label, None, 1.6 + rank) for rank, label in enumerate(labels)),
-        {link.id: bisect_left(limits, link.capacity or 0) for link in network.links.values()},
+        capacity_limits=tuple(limits),
     )
 
 
@@ -94,7 +93,7 @@ def damage_style(network: Network, losses: Mapping[str, float]) -> MapStyle:
         tr("Capacity lost"),
         (Swatch(tr("none"), QUIET, 2.0), *damaged),
         {link: 4 if loss >= 1 else bisect_left((0, 0.4, 0.7), loss) for link, loss in losses.items()},
-        frozenset(link for link, loss in losses.items() if loss >= 1),
+        closed=frozenset(link for link, loss in losses.items() if loss >= 1),
         figure=lambda link: format_percent(losses[link]),
         link_facts=lambda link: facts.of_damage(network, link, losses.get(link, 0.0)),
     )
@@ -111,7 +110,7 @@ def plan_style(network: Network, losses: Mapping[str, float], plan: Plan) -> Map
             Swatch(tr("fully repaired"), COOL[3], 6.4, True),
         ),
         {link: 3 if level >= _FULL else 2 if level > 0 else 1 for link, level in levels.items()},
-        frozenset(link for link, level in levels.items() if losses[link] >= 1 and level == 0),
+        closed=frozenset(link for link, level in levels.items() if losses[link] >= 1 and level == 0),
         figure=lambda link: format_percent(levels[link]) if levels[link] else "",
         link_facts=lambda link: facts.of_damage(network, link, losses.get(link, 0.0), levels.get(link)),
     )
@@ -121,7 +120,7 @@ def value_style(network: Network, values_by_link: Mapping[str, float], title: st
     """Up to five even classes above zero. Links with no value, or none above zero, stay grey."""
     values = {link: value for link, value in values_by_link.items() if value > 0}
     top = max((value for value in values.values() if value < math.inf), default=0.0)
-    step = round_below(top / 2) if top > 1e-300 else 1.0
+    step = _class_width(top) if top > 1e-300 else 1.0
     count = max(1, min(len(COOL), math.ceil(top / step - 1e-6)))
     limits = [step * (rank + 1) for rank in range(count)]
     swatches = [Swatch(tr("none"), QUIET, 1.5)]
@@ -140,6 +139,12 @@ def value_style(network: Network, values_by_link: Mapping[str, float], title: st
         figure=lambda link: format_amount(values[link], "%" if unit == "%" else "", 0 if top >= 100 else None),
         link_facts=lambda link: [(title, format_amount(values_by_link[link], unit))] if link in values_by_link else [],
     )
+
+
+def _class_width(top: float) -> float:
+    least = top / len(COOL) * (1 - 1e-7)
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= least)
 
 
 def outcome_style(network: Network, outcome: Outcome, show: Show) -> MapStyle:

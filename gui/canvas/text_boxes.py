@@ -1,14 +1,12 @@
 """The editor's two text boxes: renaming in place, and finding by name."""
 
-from itertools import islice
-
 from PySide6.QtCore import QModelIndex, QPoint, QStringListModel, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit, QToolTip
 
 from engine.model import edits
 from engine.model.errors import InputError
-from engine.model.network import Node
+from engine.model.network import Link, Node
 from gui import theme
 from gui.canvas.scene import Item
 from gui.canvas.view import MapView
@@ -92,7 +90,7 @@ class FindBox(QLineEdit):
         self._completer = QCompleter(self._choices, self)
         self._completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self._completer.setWidget(self)
-        self._completer.activated[QModelIndex].connect(self._on_chosen)
+        self._completer.activated[QModelIndex].connect(self._on_chosen)  # type: ignore[index]
         self.setAccessibleName(self.placeholderText())
         self.addAction(theme.icon("search", theme.MUTED), QLineEdit.ActionPosition.LeadingPosition)
         self.textEdited.connect(self._offer)
@@ -100,16 +98,17 @@ class FindBox(QLineEdit):
     def _matches(self) -> list[tuple[Item, str]]:
         """Whole names first, then those that start with the text, then those that hold it."""
         wanted, network = self.text().strip().casefold(), self._view.document.project.network
+        items: list[Node | Link] = [*network.nodes.values(), *network.links.values()]
         found = [
             (0 if wanted in names else 1 if any(name.startswith(wanted) for name in names) else 2, item)
-            for item in (*network.nodes.values(), *network.links.values())
+            for item in items
             if wanted and wanted in "\n".join(names := (item.id.casefold(), item.name.casefold()))
         ]
         return [
             (Item("node", item.id), f"{item.label}  ·  {kind_name(item.kind)}")
             if isinstance(item, Node)
             else (Item("link", item.id), f"{item.label}  ·  {tr('Link')}")
-            for _, item in islice(sorted(found, key=lambda match: match[0]), _MOST_MATCHES)
+            for _, item in sorted(found, key=lambda match: match[0])[:_MOST_MATCHES]
         ]
 
     def _offer(self) -> None:

@@ -264,7 +264,7 @@ class MapView(QWidget):
         near = QRectF(pixel - QPointF(8, 8), pixel + QPointF(8, 8)).toRect()
         QToolTip.showText(self.mapToGlobal(pixel.toPoint()), text, self, near)
 
-    def grab(self, *rectangle: QRect) -> QPixmap:  # type: ignore[override]
+    def grab(self, *rectangle: QRect) -> QPixmap:
         """A screenshot cannot wait for a frame that is on its way."""
         self.frames.finish()
         return super().grab(*rectangle)
