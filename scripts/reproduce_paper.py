@@ -179,7 +179,8 @@ class Reproduction:
         rows = [[key[0], key[1].upper(), *_cells(outcome, TABLE_9[key])] for key, outcome in outcomes.items()]
         columns = [Column("scenario", "Scenario"), Column("behaviour", "Carriers"), *_OUTCOME_COLUMNS]
         flows = _flows("table-9", {f"Scenario {key[0]}, {key[1].upper()}": each for key, each in outcomes.items()})
-        stated = f"The paper prints no losses for scenario 2; these are the middles of its ranges: {_shares(scenarios['2'].losses)}."
+        losses = _shares(scenarios["2"].losses)
+        stated = f"The paper prints no losses for scenario 2; these are the middles of its ranges: {losses}."
         return Findings(stated, [Table("table-9", "Table 9: SO against UE in two scenarios", columns, rows), flows])
 
     def _table_10(self) -> Findings:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from engine.model.errors import Cancelled
@@ -28,6 +28,7 @@ from gui.panels.studies.tables import SCENARIOS, StudyTables
 from gui.workspaces.base import Workspace
 
 SIDE_PIXELS = 316
+_REDRAW_MS, _STAGGER_MS = 900, 80
 
 
 class StudiesWorkspace(Workspace):
@@ -46,8 +47,11 @@ class StudiesWorkspace(Workspace):
         self._kind: Kind | None = None
         self._asked: tuple[object, ...] = ()  # what the latest digest was asked of
         self._picked: Place | None = None
+        self._rest = QTimer(self, singleShot=True, interval=_REDRAW_MS)
+        self._later = QTimer(self, singleShot=True, interval=_STAGGER_MS)
         self._arrange()
 
+        self._later.timeout.connect(self._show_details)
         self.run_bar.run.clicked.connect(self._start)
         self.run_bar.stop.clicked.connect(self.run.cancel)
         self.run.failed.connect(self._on_failed)
@@ -121,8 +125,12 @@ class StudiesWorkspace(Workspace):
             self.tables.clear()
             self._show(None)
         asked = study, project.network, project.hazards, self.tables.key == SCENARIOS
-        if study and not (self._asked and all(new is old for new, old in zip(asked, self._asked, strict=True))):
+        known = self._asked and all(new is old for new, old in zip(asked, self._asked, strict=True))
+        # Drawing takes time from the study, so it pauses between redraws. The next progress report makes up for that.
+        resting = self._asked and self.run.kind == kind and self._rest.isActive()
+        if study and not (known or resting):
             self._asked = asked
+            self._rest.start()
             self.digesting.request(partial(digest_of, project, study, asked[-1]))
         self._show_state()
 
@@ -130,12 +138,20 @@ class StudiesWorkspace(Workspace):
         self.digest = digest
         if self._editing:
             return
-        self.tables.setVisible(digest is not None)
-        if digest:
-            self.tables.show_tables(digest.findings.tables, digest.scenarios)
         self.charts.show_plots(list(digest.findings.plots) if digest else [], self._empty_text())
-        self.strip.show_study(digest, self.charts.plot, self._picked)
         self._show_state()
+        if digest and self.run.kind:
+            self._later.start()  # two short pauses of the window, and not one long
+        else:
+            self._show_details()
+
+    def _show_details(self) -> None:
+        if self._editing:
+            return
+        self.tables.setVisible(self.digest is not None)
+        if self.digest:
+            self.tables.show_tables(self.digest.findings.tables, self.digest.scenarios, settled=not self.run.kind)
+        self.strip.show_study(self.digest, self.charts.plot, self._picked)
 
     def _empty_text(self) -> str:
         if not self.document.project.network.links:

@@ -27,6 +27,7 @@ class ScenarioStrip(QWidget):
         self._map = map_view
         self._digest: Digest | None = None
         self._place: Place | None = None
+        self._drawn: tuple[object, object] = None, None
         self.caption = widgets.label()
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.open = widgets.button(self.tr("Open in Recovery"), "external-link", "flat")
@@ -56,7 +57,13 @@ class ScenarioStrip(QWidget):
         self.caption.setText(text)
         self.caption.setToolTip(widgets.tooltip(text))
         self.open.setVisible(self._place is not None)
-        self._map.set_style(style)
+        drawn = network, self._place and digest and digest.scenario(self._place)
+        if not (self._place and drawn[0] is self._drawn[0] and drawn[1] == self._drawn[1]):
+            self._map.set_style(style)
+        self._drawn = drawn
+
+    def hideEvent(self, event: object) -> None:
+        self._drawn = None, None  # the map may be put to another use
 
     def open_scenario(self) -> None:
         digest, place, document = self._digest, self._place, self._map.document

@@ -61,10 +61,11 @@ class StudyTables(QWidget):
         self._panels, self._tables = {}, {}
         self._set_tabs({})
 
-    def show_tables(self, tables: Sequence[Table], scenarios: Table | None) -> None:
+    def show_tables(self, tables: Sequence[Table], scenarios: Table | None, settled: bool) -> None:
+        """Columns are fitted again once the figures have `settled`."""
         self._tables = {**{table.key: table for table in tables}, SCENARIOS: scenarios}
         self._set_tabs({**{table.key: table.title for table in tables}, SCENARIOS: self.tr("Scenarios")})
-        self._fill()
+        self._fill(settled)
 
     def _set_tabs(self, titles: dict[str, str]) -> None:
         if list(titles) != [self.tabs.tabData(index) for index in range(self.tabs.count())]:
@@ -77,11 +78,11 @@ class StudyTables(QWidget):
                 self.tabs.setCurrentIndex(list(titles).index(kept) if kept in titles else 0)
 
     def _on_tab(self) -> None:
-        self._fill()
+        self._fill(True)
         if self.table is None:
             self.scenarios_wanted.emit()
 
-    def _fill(self) -> None:
+    def _fill(self, fit: bool) -> None:
         table = self.table
         if self.key not in self._panels:
             self._panels[self.key] = self._new_panel()
@@ -99,7 +100,8 @@ class StudyTables(QWidget):
         model.set_rows(zip([*names, *range(len(names), len(table.rows))], table.rows, strict=True))
         if refit:
             self._follow_selection()
-        self._fit_columns(columns, refit)
+        if fit or refit:
+            self._fit_columns(columns, refit)
 
     def _fit_columns(self, columns: list[Column], afresh: bool) -> None:
         """Tighter than the usual fit, since these tables are wide. Figures that arrive later may widen a column."""
