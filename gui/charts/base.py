@@ -50,7 +50,10 @@ class Axis(pg.AxisItem):
         if not 0 < least < math.inf:
             return []
         unit = 10.0 ** math.floor(math.log10(least))
-        step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
+        steps = [unit * factor for factor in (1, 2, 5, 10)]
+        step = next(step for step in steps if step >= least)
+        if math.floor(max(low, high) / step) <= math.ceil(min(low, high) / step):  # one tick would give no scale
+            step = steps[steps.index(step) - 1]
         return [(max(step, 1.0) if self.whole else step, 0.0)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float | None) -> list[str]:

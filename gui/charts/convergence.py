@@ -25,8 +25,8 @@ class ConvergenceChart(Chart):
         self.set_titles(self.tr("Iteration"), unit)
         self.add_line(rounds, best, theme.BLUE, self.tr("Best total time"), symbol="o" if few else None).setZValue(1)
         if any(value is not None for value in median):
-            self.add_line(rounds, median, theme.ORANGE, self.tr("Median plan"), dashed=True)
-            self.add_band(rounds, low, high, theme.ORANGE, self.tr("Middle half of plans"))
+            self.add_line(rounds, median, theme.ORANGE, self.tr("Median"), dashed=True)
+            self.add_band(rounds, low, high, theme.ORANGE, self.tr("Middle half"))
         times = [value for value in (*best, *low, *high) if value is not None]
         # A search that starts at its answer gives a flat line, and rounding noise should not fill the axis.
         margin = max(0.06 * (max(times) - min(times)), 0.002 * max(times)) or 1.0

@@ -12,6 +12,7 @@ from gui.exports import Exports
 from gui.panels.recovery.answer import AnswerBar
 from gui.panels.recovery.compare import CompareTab
 from gui.panels.recovery.map_panel import MapPanel
+from gui.panels.recovery.named_list import menu_button
 from gui.panels.recovery.plan import PlanTab
 from gui.panels.recovery.scenario import ScenarioPanel
 from gui.panels.recovery.session import Session
@@ -39,6 +40,11 @@ class RecoveryWorkspace(Workspace):
             (self.compare, self.tr("Compare")),
         ):
             self.tabs.addTab(tab, title)
+        self.export_menu = QMenu(self)
+        self.export_menu.addActions(
+            [exports.plan_pdf, exports.plan_csv, exports.results_workbook, exports.trip_times, exports.results_layers]
+        )
+        self.tabs.setCornerWidget(theme.set_role(menu_button(self.tr("E&xport"), self.export_menu), "flat"))
         self._lay_out()
 
         hint = self.tr("Click a link to damage it, and again to clear it. Esc ends marking.")
@@ -60,7 +66,7 @@ class RecoveryWorkspace(Workspace):
     def _lay_out(self) -> None:
         self._results = theme.set_role(QWidget(), "panel")
         self._results.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self._results.setMinimumWidth(400)
+        self._results.setMinimumWidth(350)
         inside = QVBoxLayout(self._results)
         inside.setContentsMargins(0, 3, 0, 0)
         inside.addWidget(self.tabs)

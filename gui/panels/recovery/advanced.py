@@ -51,7 +51,7 @@ class AdvancedSettings(QWidget):
         self._document = document
         self.toggle = widgets.button(self.tr("&Advanced"), "chevron-right", "flat")
         self.toggle.setCheckable(True)
-        self.toggle.setStyleSheet("text-align: left; padding-left: 0")
+        self.toggle.setStyleSheet("QPushButton { text-align: left; padding-left: 0; }")
         self.toggle.toggled.connect(self._fold)
         self.fields = {column.name: Field(column, partial(self._commit, column)) for column in _columns()}
         self.reset_button = widgets.button(self.tr("Restore defaults"), role="flat")

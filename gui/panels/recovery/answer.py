@@ -1,7 +1,7 @@
 """The answer in a sentence, what to beware of, and the way out to a report."""
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout
 
 from engine.model import edits
 from engine.model.results import Solution
@@ -18,21 +18,13 @@ class AnswerBar(QFrame):
 
     def __init__(self, session: Session, exports: Exports) -> None:
         super().__init__()
-        self._session, self._exports = session, exports
+        self._session = session
         self.headline, self.detail = widgets.label(role="answer", wrap=True), widgets.label(wrap=True)
         self.headline.setFont(theme.font(16, bold=True))
         for label in (self.headline, self.detail):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.pdf_button = widgets.button(self.tr("&Report (PDF)"), "file-text")
+        self.pdf_button = widgets.button(self.tr("&Report (PDF)…"), "file-text")
         self.pdf_button.clicked.connect(exports.plan_pdf.trigger)
-        self.csv_button = widgets.button(self.tr("Plan (CSV)"), "table")
-        self.csv_button.clicked.connect(exports.plan_csv.trigger)
-        self.more_button = widgets.button(self.tr("More"))
-        self.more_button.setAccessibleName(self.tr("More exports"))
-        self.more_button.setStyleSheet("padding: 4px 18px 4px 8px")  # room for the menu's arrow
-        menu = QMenu(self)
-        menu.addActions([exports.results_workbook, exports.trip_times, exports.results_layers])
-        self.more_button.setMenu(menu)
 
         self.error, self.outdated, self.stranded, self.warnings = (widgets.Banner() for _ in range(4))
         self.show_button = _add_button(self.error, self.tr("Show on the map"))
@@ -56,12 +48,12 @@ class AnswerBar(QFrame):
         sentences.addWidget(self.detail)
         top.addLayout(sentences, 1)
         top.addSpacing(12)
-        for button in (self.pdf_button, self.csv_button, self.more_button):
-            top.addWidget(button, 0, Qt.AlignmentFlag.AlignVCenter)
+        top.addWidget(self.pdf_button)
         layout.setContentsMargins(14, 10, 12, 10)
         layout.addLayout(top)
         for banner in (self.error, self.outdated, self.stranded, self.warnings):
             layout.addWidget(banner)
+        self.setMinimumHeight(64)
         theme.set_role(self, "bar")
 
     def _refresh(self) -> None:
@@ -72,15 +64,15 @@ class AnswerBar(QFrame):
             self._clock.start()
         elif not solving.live:
             self._clock.stop()
-        for button in (self.pdf_button, self.csv_button, self.more_button):
-            button.setVisible(session.project.solution is not None)
-            button.setEnabled(solution is not None)
-            button.setToolTip(self._exports.plan_pdf.statusTip())
+        self.pdf_button.setVisible(solution is not None)
         self.error.say(failure.message if failure else "", "error")
         self.show_button.setVisible(bool(failure and (failure.nodes or failure.links)))
         self.fix_button.setVisible(bool(failure and failure.in_network))
         changed = self.tr("These results are outdated: the scenario or the network has changed since they were found.")
         self.outdated.say(changed if session.outdated and not failure else "", "warning")
+        # The notice takes the place of the sentences, so that the map stays put while links are being marked.
+        for label in (self.headline, self.detail):
+            label.setVisible(not self.outdated.text())
         self._show_stranded(solution)
         notes = summary.warnings(solution) if solution else []
         if solving.running and not solving.live:

@@ -1,5 +1,6 @@
 """The plans of a project side by side: recommended, the analyst's own and the baselines, in one scenario or all."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -9,13 +10,15 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 from engine.formats.result_tables import exportable
 from engine.model.results import Outcome
 from engine.model.scenario import Scenario
+from engine.recovery.damage import affordable
 from gui import summary, widgets
 from gui.document.refresher import Refresher
+from gui.numbers import format_number
 from gui.panels.recovery import follow_ups
 from gui.panels.recovery.session import OtherPlan, Session
-from gui.panels.recovery.tables import NarrowTable
+from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.task_row import TaskRow
-from gui.panels.recovery.words import link_column, remarks, resilience_tip
+from gui.panels.recovery.words import breaks_pins, link_column, resilience_tip
 from gui.panels.table_model import Column, TableModel
 
 MOST_SIDE_BY_SIDE = 12
@@ -27,7 +30,7 @@ class Entry:
     scenario: Scenario
     other: OtherPlan | None  # None: the recommended plan
     outcome: Outcome | None  # None: there are no current figures
-    remark: str
+    obstacle: str  # why not
 
 
 class CompareTab(QWidget):
@@ -37,8 +40,9 @@ class CompareTab(QWidget):
         self._letters: dict[Entry, str] = {}
         self.everywhere = QCheckBox(self.tr("Include the other scenarios"))
         self.everywhere.toggled.connect(self._refresh)
-        model = TableModel(self._columns([]), key=lambda entry: (entry.scenario.name, entry.other))
+        model = TableModel(self._columns(), key=lambda entry: (entry.scenario.name, entry.other))
         self.table = NarrowTable(model, self.tr("Plans"), self.tr("Choose Solve first."))
+        self.table.view.setWordWrap(True)
         self.table.view.keys_selected.connect(self._on_selected)
         start = partial(session.benchmarking.start, follow_ups.score_baselines)
         self.baselines = TaskRow(session.benchmarking, "scale", start)
@@ -47,10 +51,10 @@ class CompareTab(QWidget):
         self.caption = widgets.label(self.tr("Repairs side by side"), "heading")
         layout = QVBoxLayout(self)
         layout.addWidget(self.everywhere)
-        layout.addWidget(self.table, 1)
+        layout.addWidget(self.table, 3)
         layout.addWidget(self.baselines)
         layout.addWidget(self.caption)
-        layout.addWidget(self.levels, 1)
+        layout.addWidget(self.levels, 2)
         Refresher(self, self._refresh, session.changed)
 
     def _entries(self, scenario: Scenario) -> Iterator[Entry]:
@@ -68,28 +72,43 @@ class CompareTab(QWidget):
         for other, outcome in plans.items():
             refused = other and scenario is project.scenario and other.name in session.refusals
             missing = self.tr("cannot be done") if refused else self.tr("not scored yet")
-            yield Entry(scenario, other, outcome, ", ".join(remarks(scenario, outcome)) if outcome else missing)
+            yield Entry(scenario, other, outcome, "" if outcome else missing)
 
     def _title(self, entry: Entry) -> str:
         name = entry.other.title if entry.other else self.tr("Recommended")
         if self.everywhere.isChecked():
             name = f"{entry.scenario.name}: {name}" if entry.other else entry.scenario.name
-        return f"{self._letters[entry]}  {name}"
+        if entry.outcome and breaks_pins(entry.scenario, entry.outcome):
+            name = self.tr("{0} (ignores pins)").format(name)
+        return f"{self._letters[entry]}. {name}"
 
-    def _columns(self, entries: list[Entry]) -> list[Column]:
+    def _columns(self) -> list[Column]:
         network = self._session.project.network
 
-        def figure(title: str, name: str, unit: str = "", decimals: int | None = None, tip: str = "") -> Column:
-            return Column(title, lambda entry: getattr(entry.outcome, name, None), "number", unit, decimals, tip=tip)
+        def cost(entry: Entry) -> tuple[float, str] | None:
+            if (outcome := entry.outcome) is None:
+                return None
+            over = not affordable(outcome.spent, entry.scenario.budget)
+            return outcome.spent, (self.tr("{0}\nover budget") if over else "{0}").format(format_number(outcome.spent))
 
-        columns = [
+        def resilience(entry: Entry) -> float | None:
+            return entry.outcome.resilience if entry.outcome else None
+
+        def time(entry: Entry) -> tuple[tuple[float, float], str]:
+            if (outcome := entry.outcome) is None:
+                return (math.inf, 0.0), entry.obstacle
+            if outcome.total_time is None:
+                stranded = 1 - outcome.delivered_share
+                return (stranded, 0.0), self.tr("strands {0}").format(summary.freight_share(stranded))
+            text = "{0}" if outcome.converged else self.tr("about {0}")
+            return (0.0, outcome.total_time), text.format(format_number(outcome.total_time))
+
+        return [
             Column(self.tr("Plan"), self._title),
-            figure(self.tr("Cost"), "spent", network.settings.money_unit),
-            figure(self.tr("Resilience"), "resilience", decimals=3, tip=resilience_tip()),
+            WordedColumn(self.tr("Cost"), cost, "number", network.settings.money_unit),
+            Column(self.tr("Resilience"), resilience, "number", decimals=3, tip=resilience_tip()),
+            WordedColumn(self.tr("Transport time"), time, "number", summary.total_time_unit(network)),
         ]
-        if any(entry.remark for entry in entries):
-            columns.append(Column(self.tr("Note"), lambda entry: entry.remark))
-        return [*columns, figure(self.tr("Transport time"), "total_time", summary.total_time_unit(network))]
 
     def _refresh(self) -> None:
         session = self._session
@@ -97,7 +116,7 @@ class CompareTab(QWidget):
         scenarios = project.scenarios if self.everywhere.isChecked() else [project.scenario] if solution else []
         entries = [entry for scenario in scenarios for entry in self._entries(scenario)]
         self._letters = {**self._letters, **{entry: _letter(place) for place, entry in enumerate(entries)}}
-        self.table.show_rows(self._columns(entries), entries)
+        self.table.show_rows(self._columns(), entries)
         self._letters = {entry: self._letters[entry] for entry in entries}
         self.everywhere.setVisible(len(project.scenarios) > 1 or self.everywhere.isChecked())
         self.baselines.setVisible(solution is not None and not solution.baselines)

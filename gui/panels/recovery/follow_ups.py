@@ -9,7 +9,7 @@ from engine.control import Stop, Stopwatch
 from engine.model import edits
 from engine.model.errors import Cancelled, InputError
 from engine.model.network import Network
-from engine.model.results import Solution
+from engine.model.results import Outcome, Solution
 from engine.model.scenario import Plan
 from gui import dialogs
 from gui.document.document import Document
@@ -52,18 +52,23 @@ def score_baselines(network: Network, solution: Solution, stop: Stop) -> Amendme
 
 
 def score_plans(
-    plans: Mapping[str, Plan], refusals: dict[str, str], network: Network, solution: Solution, stop: Stop
+    plans: Mapping[str, Plan],
+    known: Mapping[str, Outcome],
+    refusals: dict[str, str],
+    network: Network,
+    solution: Solution,
+    stop: Stop,
 ) -> Amendment:
-    """`refusals` is filled with the reason for each plan that cannot be carried out."""
+    """Of the earlier scores only the `known` are kept. `refusals` gets the reason for each impossible plan."""
     from engine.recovery.planner import Planner
 
-    planner, scored = Planner(network, solution.scenario.behaviour, solution.search.gap, stop), {}
+    planner, scored = Planner(network, solution.scenario.behaviour, solution.search.gap, stop), dict(known)
     for name, plan in plans.items():
         try:
             scored[name] = planner.outcome(solution.scenario, plan, stop)
         except InputError as error:
             refusals[name] = str(error)
-    return lambda stored: replace(stored, alternatives={**stored.alternatives, **scored})
+    return lambda stored: replace(stored, alternatives=scored)
 
 
 class FollowUp(QObject):

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from engine.model.results import Outcome
+from engine.model.scenario import Plan
 from gui import theme, widgets
 from gui.canvas import styles
 from gui.canvas.styles import MapStyle
@@ -48,12 +49,14 @@ class MapPanel(QWidget):
         self.colouring = ComboBox()
         self.colouring.setAccessibleName(self.tr("What the colours show"))
         self.colouring.setToolTip(self.colouring.accessibleName())
-        self.colouring.setMinimumWidth(172)
+        self.colouring.setMinimumWidth(90)
+        self.colouring.setMaximumWidth(180)
         self.colouring.activated.connect(self._on_chosen)
-        row.addStretch()
+        row.addStretch(1)
         row.addWidget(widgets.label(self.tr("Show"), "hint"))
         row.addSpacing(3)
-        row.addWidget(self.colouring)
+        row.addWidget(self.colouring, 9)
+        self.setMinimumWidth(340)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -128,12 +131,11 @@ class MapPanel(QWidget):
                 style = replace(style, title=self.tr("Outdated: {0}").format(style.title))
             self.map.set_style(style)
 
-    def _plan(self) -> Any:
+    def _plan(self) -> Plan:
         """The repairs to draw while their traffic is still being worked out."""
         session = self._session
         if session.solving.live:
-            progress = session.solving.progress
-            return progress.plan if progress and progress.step.best is not None else {}
+            return best.plan if (best := session.solving.best) else {}
         return session.project.scenario.plans.get(session.other.name, {}) if session.other else {}
 
     def _style(self, colouring: Any, outcome: Outcome | None) -> MapStyle:

@@ -2,28 +2,31 @@
 
 from collections.abc import Callable, Collection, Sequence
 
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QLineEdit, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from gui import theme, widgets
 from gui.panels.fields import ComboBox
 
 
-class NamedList(QWidget):
-    def __init__(self, title: str) -> None:
-        super().__init__()
+def menu_button(text: str, menu: QMenu) -> QPushButton:
+    button = widgets.button(text)
+    button.setStyleSheet("QPushButton { padding: 4px 18px 4px 8px; }")  # room for the arrow
+    button.setMenu(menu)
+    return button
+
+
+class NamedList(QObject):
+    """The owner places `combo` and `button`."""
+
+    def __init__(self, title: str, owner: QWidget) -> None:
+        super().__init__(owner)
         self.combo = ComboBox()
         self.combo.setAccessibleName(title)
-        self.setFocusProxy(self.combo)
-        self.menu = QMenu(self)
-        more = widgets.button(self.tr("Edit"))
-        more.setStyleSheet("padding: 4px 18px 4px 8px")  # room for the menu's arrow
-        more.setAccessibleName(self.tr("Edit: {0}").format(title))
-        more.setMenu(self.menu)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.combo, 1)
-        row.addWidget(more)
+        self.menu = QMenu(owner)
+        self.button = menu_button(self.tr("Manage"), self.menu)
+        self.button.setAccessibleName(self.tr("Manage: {0}").format(title))
 
     def add_action(self, text: str, icon: str, act: Callable[[], None]) -> QAction:
         return self.menu.addAction(theme.icon(icon), text, act)
@@ -38,7 +41,7 @@ class NamedList(QWidget):
         combo.setToolTip(widgets.tooltip(combo.currentText()))
 
     def ask_name(self, title: str, suggestion: str, taken: Collection[str], accept: Callable[[str], None]) -> None:
-        dialog = NameDialog(self, title, suggestion, taken)
+        dialog = NameDialog(self.combo, title, suggestion, taken)
         dialog.accepted.connect(lambda: accept(dialog.name))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()

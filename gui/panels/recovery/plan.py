@@ -3,25 +3,24 @@
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from engine.formats.result_tables import damaged_links
-from engine.model.results import Solution
+from engine.model.results import Explanation, Outcome, Solution
 from gui import summary, theme, widgets
 from gui.charts.convergence import ConvergenceChart
 from gui.document.refresher import Refresher
 from gui.numbers import MISSING, format_number, format_percent
 from gui.panels.recovery import follow_ups
-from gui.panels.recovery.dropped import dropped_column
 from gui.panels.recovery.session import Session
-from gui.panels.recovery.tables import NarrowTable
+from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.task_row import TaskRow
 from gui.panels.recovery.words import link_column, node_title, resilience_tip
 from gui.panels.table_model import Column, TableModel
 
 FIRST_CHECK_SECONDS, LONGER_CHECK_SECONDS = 60.0, 600.0
-LIVE_INTERVAL_MS = 100
+LIVE_DELAY_MS = 75
 
 
 class Repair(NamedTuple):
@@ -71,20 +70,30 @@ class PlanTab(QWidget):
         self._lower.addWidget(self.chart)
         self._lower.addWidget(self.shortfall)
         self._lower.setMinimumHeight(120)
-        self._lower.setMaximumHeight(260)
-        tiles, layout = QHBoxLayout(), QVBoxLayout(self)
-        for tile in (self.resilience, self.time, self.cost):
-            tiles.addWidget(tile, 1)
-        layout.addLayout(tiles)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(self.why)
-        layout.addWidget(self.check)
-        layout.addWidget(self._lower, 1)
+        self._lay_out()
         refresher = Refresher(self, self._refresh, session.changed)
         # The map redraws on each report, so the rest waits for a turn of the event loop of its own.
-        self._soon = QTimer(self, singleShot=True, interval=LIVE_INTERVAL_MS - 25)
+        self._soon = QTimer(self, singleShot=True, interval=LIVE_DELAY_MS)
         self._soon.timeout.connect(refresher.request)
         session.solving.progressed.connect(self._on_progress)
+
+    def _lay_out(self) -> None:
+        upper, tiles, splitter = QWidget(), QHBoxLayout(), QSplitter(Qt.Orientation.Vertical)
+        for tile in (self.resilience, self.time, self.cost):
+            tiles.addWidget(tile, 1)
+        column = QVBoxLayout(upper)
+        column.setContentsMargins(0, 0, 0, 6)
+        column.addLayout(tiles)
+        column.addWidget(self.table, 1)
+        column.addWidget(self.why)
+        column.addWidget(self.check)
+        splitter.addWidget(upper)
+        splitter.addWidget(self._lower)
+        splitter.setCollapsible(0, False)
+        splitter.setSizes([3400, 1750])  # in proportion, whatever the window's height
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(9, 9, 9, 4)
+        layout.addWidget(splitter)
 
     def _on_progress(self) -> None:
         if not self._soon.isActive():
@@ -93,11 +102,12 @@ class PlanTab(QWidget):
     def _refresh(self) -> None:
         session = self._session
         solution, live = session.solution, session.solving.live
-        self._show_tiles(solution)
+        repairs = self._repairs(solution)
+        self._show_tiles(solution, repairs)
         self.table.view.empty_text = (
             self.tr("No link is damaged.") if solution else "" if live else self.tr("Choose Solve to find a plan.")
         )
-        self.table.show_rows(self._columns(solution), self._repairs(solution))
+        self.table.show_rows(self._columns(solution), repairs)
         self._show_tasks(session.current)
         stranded = solution is not None and solution.recovered.status == "stranded"
         self._lower.setCurrentWidget(self.shortfall if stranded else self.chart)
@@ -112,24 +122,27 @@ class PlanTab(QWidget):
             self.chart.set_message(self.tr("No search was needed.") if solution else waiting)
         self._plotted = steps
 
-    def _show_tiles(self, solution: Solution | None) -> None:
+    def _show_tiles(self, solution: Solution | None, repairs: list[Repair]) -> None:
         network = self._session.project.network
+        unit = summary.total_time_unit(network)
         resilience, time, cost = self.tr("Resilience"), self.tr("Transport time"), self.tr("Cost")
         for tile in (self.resilience, self.time, self.cost):
             tile.setEnabled(self._session.current is not None)
         if solution is None:
-            for tile, title in ((self.resilience, resilience), (self.time, time), (self.cost, cost)):
-                tile.say(title, MISSING, "")
+            best = self._session.solving.best
+            self.resilience.say(resilience, MISSING, "")
+            self.time.say(time, format_number(best and best.step.best), unit)
+            spent = best and sum(repair.cost for repair in repairs)
+            self.cost.say(cost, format_number(spent), network.settings.money_unit)
             return
         plan, damaged, without = solution.recovered, solution.damaged, self.tr("{0} without repair")
-        figures = (format_number(outcome.resilience, 3) for outcome in (plan, damaged))
+        figures = (summary.resilience(outcome) for outcome in (plan, damaged))
         self.resilience.say(resilience, next(figures), without.format(next(figures)), resilience_tip())
         if plan.total_time is None:
-            shares = (format_percent(outcome.delivered_share) for outcome in (plan, damaged))
+            shares = (summary.freight_share(outcome.delivered_share) for outcome in (plan, damaged))
             self.time.say(self.tr("Freight delivered"), next(shares), without.format(next(shares)))
         else:
             tip = self.tr("The travel times of all freight, added up. Before the disaster: {0}.")
-            unit = summary.total_time_unit(network)
             self.time.say(time, format_number(plan.total_time), unit, tip.format(format_number(plan.baseline_time)))
         budget = self.tr("of {0}").format(summary.money(network, solution.scenario.budget))
         self.cost.say(cost, format_number(plan.spent), budget)
@@ -139,8 +152,7 @@ class PlanTab(QWidget):
         if solution:
             states = [(link, solution.recovered.links[link]) for link in damaged_links(solution.recovered)]
             return [Repair(link, state.loss, state.repair, state.spent) for link, state in states]
-        progress = session.solving.progress
-        if not (session.solving.live and progress and progress.step.best is not None):
+        if (progress := session.solving.best) is None:
             return []
         links, losses = session.project.network.links, session.project.scenario.losses
         repairs = [
@@ -151,16 +163,32 @@ class PlanTab(QWidget):
 
     def _columns(self, solution: Solution | None) -> list[Column]:
         network = self._session.project.network
-        level_tip = self.tr("The share of the damage that is put right.")
+        pins = (solution.scenario if solution else self._session.project.scenario).pins
+
+        def level(repair: Repair) -> tuple[float, str]:
+            text = self.tr("{0}, pinned") if repair.link in pins else "{0}"
+            return repair.level, text.format(format_percent(repair.level))
+
         columns = [
             link_column(network, lambda repair: repair.link),
             Column(self.tr("Loss"), lambda repair: repair.loss, "percent"),
-            Column(self.tr("Repair"), lambda repair: repair.level, "percent", tip=level_tip),
+            WordedColumn(self.tr("Repair"), level, "number", tip=self.tr("The share of the damage that is put right.")),
             Column(self.tr("Cost"), lambda repair: repair.cost, "number", network.settings.money_unit),
         ]
         if solution and solution.explanation and solution.explanation.without:
-            columns.append(dropped_column(solution.recovered, solution.explanation, summary.total_time_unit(network)))
+            columns.append(self._dropped_column(solution.recovered, solution.explanation))
         return columns
+
+    def _dropped_column(self, outcome: Outcome, explanation: Explanation) -> Column:
+        def value(repair: Repair) -> tuple[tuple[float, float], str] | None:
+            if (effect := explanation.without.get(repair.link)) is None:
+                return None
+            stranded = 1 - effect.delivered_share  # which ranks above any time lost
+            return (stranded, effect.total_time or 0.0), summary.if_dropped(outcome, effect)
+
+        unit = "" if outcome.total_time is None else summary.total_time_unit(self._session.project.network)
+        tip = self.tr("The transport time lost, or the freight stranded, if only this repair were left out.")
+        return WordedColumn(self.tr("If dropped"), value, "number", unit, tip=tip)
 
     def _shortfall_columns(self, solution: Solution | None) -> list[Column]:
         network, service = self._session.project.network, solution.recovered.service if solution else {}

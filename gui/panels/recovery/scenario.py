@@ -24,7 +24,7 @@ class ScenarioPanel(QWidget):
         super().__init__()
         self._session, self._document = session, session.document
         self._shown = ""
-        self.names = NamedList(self.tr("Scenario"))
+        self.names = NamedList(self.tr("Scenario"), self)
         self.names.combo.activated.connect(session.switch_scenario)
         self.add_action = self.names.add_action(self.tr("&New scenario"), "plus", self._add)
         self.duplicate_action = self.names.add_action(self.tr("D&uplicate"), "copy", self._duplicate)
@@ -36,7 +36,7 @@ class ScenarioPanel(QWidget):
         self.solve_button = widgets.button(self.tr("Solve"), "play", "primary")
         self.solve_button.setToolTip(self.tr("Find the best repair plan for this scenario (F5)"))
         self.solve_button.clicked.connect(self.solve)
-        self.cancel_button = widgets.button(self.tr("Cancel"), "square")
+        self.cancel_button = widgets.button(self.tr("Cancel"))
         self.cancel_button.setToolTip(self.tr("Stop the search, and keep the best plan so far"))
         self.cancel_button.clicked.connect(session.solving.cancel)
         self.progress = QProgressBar(textVisible=False)
@@ -80,9 +80,12 @@ class ScenarioPanel(QWidget):
         form.addRow(self.tr("&Budget"), self.budget)
         form.addRow(self.behaviour)
         column = QVBoxLayout(content)
-        column.setContentsMargins(12, 10, 12, 0)
-        column.addWidget(widgets.label(self.tr("Scenario"), "heading"))
-        column.addWidget(self.names)
+        column.setContentsMargins(12, 6, 12, 0)
+        heading = QHBoxLayout()
+        heading.addWidget(widgets.label(self.tr("Scenario"), "heading"), 1)
+        heading.addWidget(theme.set_role(self.names.button, "flat"))
+        column.addLayout(heading)
+        column.addWidget(self.names.combo)
         column.addSpacing(4)
         column.addWidget(self.damage, 1)
         column.addSpacing(6)
@@ -92,7 +95,7 @@ class ScenarioPanel(QWidget):
         buttons, footer, layout = QHBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
         for button in (self.solve_button, self.cancel_button):
             button.setMinimumHeight(36)
-            buttons.addWidget(button)
+            buttons.addWidget(button, int(button is self.solve_button))
         keeps_its_room = self.progress.sizePolicy()
         keeps_its_room.setRetainSizeWhenHidden(True)
         self.progress.setSizePolicy(keeps_its_room)
@@ -105,7 +108,7 @@ class ScenarioPanel(QWidget):
         layout.addWidget(self._area, 1)
         layout.addLayout(footer)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.setMinimumWidth(276)
+        self.setMinimumWidth(268)
         theme.set_role(self, "panel")
 
     def solve(self) -> None:
@@ -134,13 +137,13 @@ class ScenarioPanel(QWidget):
 
     def _show_work(self) -> None:
         solving = self._session.solving
-        self.solve_button.setEnabled(bool(self._session.project.network.links))
         self.cancel_button.setText(self.tr("Stopping…") if solving.stopping else self.tr("Cancel"))
-        shown = {self.solve_button: not solving.live, self.cancel_button: solving.running}
-        focused = [button for button in shown if button.hasFocus() and not shown[button]]
-        for button in sorted(shown, key=lambda button: not shown[button]):
-            button.setVisible(shown[button])
-            if focused and shown[button]:
+        solvable = bool(self._session.project.network.links) and not solving.live
+        usable = {self.solve_button: solvable, self.cancel_button: solving.running}
+        hand_over = any(button.hasFocus() and not usable[button] for button in usable)
+        for button in sorted(usable, key=usable.__getitem__, reverse=True):
+            button.setEnabled(usable[button])
+            if hand_over and usable[button]:
                 button.setFocus()
         self.progress.setVisible(solving.running)
         self.progress.setMaximum(1000 if solving.progress or not solving.running else 0)

@@ -48,6 +48,7 @@ class Session(QObject):
         self.other: OtherPlan | None = None
         self.routes: tuple[str, Mapping[str, float]] | None = None  # a destination, and its freight by link
         self._state: State = "recovered"
+        self._checked: tuple[Project | None, Solution | None] = (None, None)
         self._scoring: tuple[Solution, dict[str, Plan]] | None = None
         for work in (self.solving, self.proving, self.explaining, self.benchmarking, self.scoring):
             work.changed.connect(self.changed)
@@ -67,12 +68,14 @@ class Session(QObject):
     @property
     def current(self) -> Solution | None:
         """The same if it is current, with only those scores of own plans that are current too."""
-        solution = self.solution and self.project.current_solution
-        return solution and exportable(self.project, solution)
+        if self._checked[0] is not (project := self.project):
+            solution = project.current_solution
+            self._checked = project, solution and exportable(project, solution)
+        return None if self.solving.live else self._checked[1]
 
     @property
     def outdated(self) -> bool:
-        return self.solution is not None and self.project.current_solution is None
+        return self.solution is not None and self.current is None
 
     @property
     def other_outcome(self) -> Outcome | None:
@@ -137,14 +140,14 @@ class Session(QObject):
     def score_plans(self) -> None:
         """Score the own plans that lack current figures, unless just that has been tried."""
         stored, current = self.project.solution, self.current
-        plans = current.scenario.plans if current else {}
-        missing = {name: plan for name, plan in plans.items() if current and name not in current.alternatives}
-        if not (stored and missing):
+        known = current.alternatives if current else {}
+        missing = {name: plan for name, plan in self.project.scenario.plans.items() if name not in known}
+        if not (stored and current and missing):
             self._scoring, self.refusals = None, {}
             self.scoring.abandon()
         elif not (self._scoring and self._scoring[0] is stored and self._scoring[1] == missing):
             self._scoring, self.refusals = (stored, missing), {}
-            self.scoring.start(partial(follow_ups.score_plans, missing, self.refusals))
+            self.scoring.start(partial(follow_ups.score_plans, missing, known, self.refusals))
 
     def _on_solved(self) -> None:
         self._state = "recovered"

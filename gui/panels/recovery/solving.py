@@ -94,6 +94,11 @@ class Solving(QObject):
         """The search under way answers the question on screen."""
         return self.running and self._fits(self._document.project)
 
+    @property
+    def best(self) -> Progress | None:
+        """The live search's last report, once it has a plan that delivers everything."""
+        return self.progress if self.live and self.progress and self.progress.step.best is not None else None
+
     def start(self) -> None:
         self._asked = self._document.project
         self.scenario_name = self._asked.scenario.name

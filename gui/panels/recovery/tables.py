@@ -1,12 +1,27 @@
 """The narrow tables of the side panels."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
+
+from PySide6.QtCore import QSize
 
 from gui.panels.table_model import Column, TableModel
 from gui.panels.table_view import TablePanel
 
-LEAST_NAME_WIDTH = 96
+LEAST_NAME_WIDTH = 110
+MOST_WRAPPED = 100  # measuring more rows than this would hold up the window
+
+
+@dataclass(frozen=True)
+class WordedColumn(Column):
+    """For figures that sometimes need words. Its values are (rank, text), and it sorts by the rank."""
+
+    def display(self, value: Any) -> str:
+        return self.empty if value is None else value[1]
+
+    def text(self, value: Any) -> str:
+        return "" if value is None else value[1]
 
 
 class NarrowTable(TablePanel):
@@ -19,6 +34,9 @@ class NarrowTable(TablePanel):
         header = self.view.horizontalHeader()
         header.setMinimumSectionSize(40)
         header.geometriesChanged.connect(self._stretch)
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()  # so that a panel's stretch factors alone share out its height
 
     def show_rows(self, columns: Sequence[Column], rows: Iterable[Any]) -> None:
         header, count = self.view.horizontalHeader(), len(self.model.columns)
@@ -33,9 +51,9 @@ class NarrowTable(TablePanel):
         view, metrics = self.view, self.view.fontMetrics()
         sample = [self.model.row(position) for position in range(min(40, len(self.model.keys)))]
         for number, column in enumerate(self.model.columns[1:], 1):
-            texts = [column.display(column.value(row)) for row in sample]
-            cells = max(map(metrics.horizontalAdvance, texts), default=0) + 12
-            heading = max(map(metrics.horizontalAdvance, (column.title, column.unit))) + 8
+            texts = [line for row in sample for line in column.display(column.value(row)).splitlines()]
+            cells = max(map(metrics.horizontalAdvance, texts), default=0) + 16
+            heading = max(map(metrics.horizontalAdvance, (column.title, column.unit))) + 6
             view.setColumnWidth(number, min(200, max(52, cells, heading)))
         self._stretch()
 
@@ -43,3 +61,5 @@ class NarrowTable(TablePanel):
         view = self.view
         others = sum(view.columnWidth(number) for number in range(1, len(self.model.columns)))
         view.setColumnWidth(0, max(LEAST_NAME_WIDTH, view.viewport().width() - others))
+        if view.wordWrap() and len(self.model.keys) <= MOST_WRAPPED:
+            view.resizeRowsToContents()

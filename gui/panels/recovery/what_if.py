@@ -56,8 +56,8 @@ class Effects(QFrame):
 def _figures(outcome: Outcome | None) -> list[str]:
     if outcome is None:
         return [MISSING] * 4
-    figures = [format_number(outcome.spent), format_percent(outcome.delivered_share)]
-    return [*figures, format_number(outcome.total_time), format_number(outcome.resilience, 3)]
+    figures = [format_number(outcome.spent), summary.freight_share(outcome.delivered_share)]
+    return [*figures, format_number(outcome.total_time), summary.resilience(outcome)]
 
 
 class WhatIfTab(QWidget):
@@ -66,7 +66,7 @@ class WhatIfTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._document = session, session.document
-        self.names = NamedList(self.tr("Your plans"))
+        self.names = NamedList(self.tr("Your plans"), self)
         self.names.combo.activated.connect(self._on_chosen)
         self.save_action = self.names.add_action(self.tr("&Save a copy as…"), "save", self._save_as)
         self.rename_action = self.names.add_action(self.tr("&Rename…"), "pencil", self._rename)
@@ -81,7 +81,8 @@ class WhatIfTab(QWidget):
         self.pin_button.setToolTip(self.tr("Fix the levels that you changed, and let the search spend the rest"))
         self.pin_button.clicked.connect(self._pin_and_solve)
         top, layout = QHBoxLayout(), QVBoxLayout(self)
-        top.addWidget(self.names, 1)
+        top.addWidget(self.names.combo, 1)
+        top.addWidget(self.names.button)
         top.addWidget(self.load_button)
         layout.addLayout(top)
         layout.addWidget(self.table, 1)
@@ -145,9 +146,7 @@ class WhatIfTab(QWidget):
     def _verdict(self, solution: Solution, own: Outcome | None) -> tuple[str, widgets.Tone]:
         session, name, network = self._session, self._name, self._session.project.network
         if name is None:
-            return self.tr(
-                "Type a level under 'Your plan' to see its effect. Your plan is kept in the project."
-            ), "info"
+            return self.tr("Type a level under 'Your plan' to see its effect."), "info"
         if own is None:
             problem = session.refusals.get(name) or session.scoring.error
             return (problem, "error") if problem else (self.tr("Working out how carriers react…"), "info")

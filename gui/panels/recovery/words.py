@@ -9,9 +9,7 @@ from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.results import Outcome
 from engine.model.scenario import Scenario
-from engine.recovery.damage import affordable
 from gui import summary
-from gui.numbers import format_percent
 from gui.panels.table_model import Column
 
 
@@ -45,20 +43,6 @@ def require_level(network: Network, link: str, level: float) -> None:
         raise InputError(tr("Enter a repair from 0 to 100 %."))
     if network.links[link].whole_repair and 0 < level < 1:
         raise InputError(tr("{0} is rebuilt whole or not at all. Enter 0 or 100 %.").format(link_title(network, link)))
-
-
-def remarks(scenario: Scenario, outcome: Outcome) -> list[str]:
-    """What makes a plan unfit to compare with the recommended one."""
-    found = []
-    if not affordable(outcome.spent, scenario.budget):
-        found.append(tr("over budget"))
-    if outcome.status == "stranded":
-        found.append(tr("strands {0}").format(format_percent(1 - outcome.delivered_share)))
-    if breaks_pins(scenario, outcome):
-        found.append(tr("ignores pins"))
-    if not outcome.converged:
-        found.append(tr("approximate"))
-    return found
 
 
 def breaks_pins(scenario: Scenario, outcome: Outcome) -> bool:

@@ -1,0 +1,101 @@
+"""The whole way, in the main window."""
+
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import Qt
+
+from engine.formats.sources import read_plan
+from gui import theme, workers
+from gui.main_window import MainWindow
+from tests.gui.analyst import Analyst, cells
+from tests.gui.pixels import pixels_of
+
+
+@pytest.fixture
+def window(show):
+    window = MainWindow()
+    window.setWindowState(Qt.WindowNoState)
+    return show(window, 1366, 705)
+
+
+@pytest.fixture
+def analyst(window, qtbot):
+    window.welcome.example_chosen.emit("example")
+    qtbot.waitUntil(lambda: window.current == "recovery")
+    return Analyst(qtbot, window.workspaces["recovery"])
+
+
+def test_from_damage_through_solve_to_both_exports(analyst, window, dialogs, tmp_path, qtbot):
+    workspace, panel = analyst.workspace, analyst.workspace.scenario
+    panel.add_action.trigger()
+    analyst.give_name(panel.rename_action, "Night raid")
+    analyst.click(panel.damage.mark_button)
+    for link in ("6", "14", "16"):
+        analyst.click_link(link)
+    analyst.choose(panel.presets, "Attack")
+    analyst.type(panel.budget.editor, "4000")
+    assert analyst.solve().recovered.total_time == pytest.approx(58044.14, abs=0.01)
+    chart = workspace.plan.chart
+    assert len(pixels_of(chart.grab(chart.plotItem.vb.sceneBoundingRect().toRect()).toImage(), theme.BLUE)[0]) > 100
+
+    analyst.click(workspace.plan.check.button)
+    analyst.type_in_cell(analyst.open_tab(workspace.what_if).table, "6", 3, "100")
+    analyst.click(analyst.open_tab(workspace.compare).baselines.button)
+    analyst.settle()
+    dialogs.paths = [tmp_path / "plan.pdf", tmp_path / "plan.csv"]
+    analyst.click(workspace.answer.pdf_button)
+    next(action for action in workspace.export_menu.actions() if "CSV" in action.text()).trigger()
+    analyst.settle()
+
+    assert not dialogs.messages
+    plan = read_plan(tmp_path / "plan.csv", analyst.project.network)
+    assert {link: level for link, level in plan.items() if level} == pytest.approx({"6": 5 / 6})
+    text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "plan.pdf").pages).split())
+    for words in ("Night raid", "58,044", "no plan can cut", "A further 10 %", "Money spread evenly", "My plan 1"):
+        assert words in text
+
+
+def test_a_reopened_project_shows_its_plan_without_solving(analyst, window, dialogs, tmp_path):
+    analyst.edit(plans={"Mine": {"6": 0.5}})
+    analyst.solve()
+    answer, rows = analyst.answer, cells(analyst.workspace.plan.table)
+    dialogs.paths = [tmp_path / "kept.portmend"]
+    window.menus.save_as.trigger()
+    window.close_project()
+    window.files.open(tmp_path / "kept.portmend")
+    assert not any(job.running for job in analyst.workspace.findChildren(workers.Job))
+    assert (analyst.answer, cells(analyst.workspace.plan.table)) == (answer, rows)
+    assert cells(analyst.open_tab(analyst.workspace.compare).table)[1][:2] == ["B. Mine", "2,400"]
+    assert not window.document.modified
+
+
+def test_closing_the_window_mid_solve_is_clean(analyst, window, dialogs, qtbot):
+    analyst.start_endless_solve()
+    (thread,) = (thread for thread in workers._keeper().threads if thread.latest)
+    dialogs.answers = ["Don't save"]
+    assert window.close()
+    assert thread.wait(60_000) and thread.error is None
+    qtbot.wait(100)
+    assert not analyst.project.solutions
+
+
+def test_a_search_goes_on_behind_another_workspace(analyst, window):
+    analyst.click(analyst.workspace.scenario.solve_button)
+    window.show_workspace("network")
+    analyst.settle()
+    window.show_workspace("recovery")
+    assert "Repair link 6" in analyst.answer and len(cells(analyst.workspace.plan.table)) == 3
+
+
+def test_every_tab_fits_a_small_laptop(analyst, window):
+    analyst.edit(budget=1000, plans={"A plan with a very long name " * 4: {"6": 1}})
+    analyst.solve()
+    workspace = analyst.workspace
+    analyst.click(workspace.scenario.advanced.toggle)
+    analyst.open_tab(workspace.what_if)
+    analyst.qtbot.keyClick(workspace.what_if.names.combo, Qt.Key_Down)
+    for place in range(workspace.tabs.count()):
+        analyst.open_tab(workspace.tabs.widget(place))
+        assert (window.width(), window.height()) == (1366, 705)
+        assert window.minimumSizeHint().width() <= 1024 and window.minimumSizeHint().height() <= 600
+        assert workspace.map.width() > 540 and workspace.map.height() > 400
