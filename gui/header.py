@@ -55,7 +55,7 @@ class _LightButton(QToolButton):
     """Stands for an action whose own icon is too dark for the band."""
 
     def __init__(self, action: QAction, icon: str) -> None:
-        super().__init__(focusPolicy=Qt.FocusPolicy.TabFocus)
+        super().__init__()
         self._action = action
         self.setIcon(theme.icon(icon, theme.SURFACE, theme.MUTED))
         self.clicked.connect(action.trigger)

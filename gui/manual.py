@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QColor, QKeySequence, QShortcut, QTextCursor
@@ -42,7 +43,8 @@ class Manual(QWidget):
         self.search = QLineEdit(placeholderText=self.tr("Search the manual"), clearButtonEnabled=True)
         self.search.addAction(theme.icon("search", theme.MUTED), QLineEdit.ActionPosition.LeadingPosition)
         self.search.setToolTip(self.tr("Enter goes to the next match."))
-        self.contents, self.view = QListWidget(wordWrap=True), PageView(folder)
+        self.contents, self.view = QListWidget(), PageView(folder)
+        self.contents.setWordWrap(True)
         self.contents.setObjectName("contents")
         self.contents.setAccessibleName(self.tr("Pages"))
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -122,7 +124,7 @@ class Manual(QWidget):
         for word in self.search.text().split():
             cursor = text.find(word)
             while not cursor.isNull():
-                mark = QTextEdit.ExtraSelection()
+                mark: Any = QTextEdit.ExtraSelection()
                 mark.cursor = cursor
                 mark.format.setBackground(QColor(theme.YELLOW))
                 marks.append(mark)

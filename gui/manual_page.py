@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import (
@@ -77,7 +78,8 @@ class PageView(QTextBrowser):
             shape.setTopMargin(3 if block.textList() else 8)
             shape.setBottomMargin(3 if block.textList() else 8)
         cursor.setBlockFormat(shape)
-        parts = [(part.start, part.length, QTextCharFormat(part.format)) for part in block.textFormats()]
+        ranges: Any = block.textFormats()
+        parts = [(part.start, part.length, QTextCharFormat(part.format)) for part in ranges]
         for start, length, style in parts:
             cursor.setPosition(block.position() + start)
             cursor.setPosition(block.position() + start + length, QTextCursor.MoveMode.KeepAnchor)

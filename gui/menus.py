@@ -21,10 +21,12 @@ class Menus(QObject):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window = window
-        self._file_menu(window.header.menus.addMenu(self.tr("&File")))
-        self._edit_menu(window.header.menus.addMenu(self.tr("&Edit")))
-        self._view_menu(window.header.menus.addMenu(self.tr("&View")))
-        self._help_menu(window.header.menus.addMenu(self.tr("&Help")))
+        titles = self.tr("&File"), self.tr("&Edit"), self.tr("&View"), self.tr("&Help")
+        self.file, self.edit, self.view, self.help = (window.header.menus.addMenu(title) for title in titles)
+        self._file_menu(self.file)
+        self._edit_menu(self.edit)
+        self._view_menu(self.view)
+        self._help_menu(self.help)
         window.header.add_buttons([(self.undo, "undo-2"), (self.redo, "redo-2"), (self.save, "save")])
 
     def _add(self, menu: QMenu, text: str, run: Callable[[], object], icon: str = "", *keys: str) -> QAction:
@@ -69,7 +71,7 @@ class Menus(QObject):
         self._window.welcome.list_recent()
 
     def _edit_menu(self, menu: QMenu) -> None:
-        stack, self.edit = self._window.document.undo_stack, menu
+        stack = self._window.document.undo_stack
         self.undo = self._add(menu, "", stack.undo, "undo-2", "Ctrl+Z")
         self.redo = self._add(menu, "", stack.redo, "redo-2", "Ctrl+Y", "Ctrl+Shift+Z")
         menu.addSeparator()
@@ -89,7 +91,7 @@ class Menus(QObject):
             action.setEnabled(possible)
 
     def _view_menu(self, menu: QMenu) -> None:
-        self.workspaces = {}
+        self.workspaces: dict[str, QAction] = {}
         for name, text, icon, purpose in (
             ("network", self.tr("&Network"), "waypoints", self.tr("Draw and check the network")),
             ("recovery", self.tr("&Recovery"), "construction", self.tr("Mark damage and find the best repairs")),

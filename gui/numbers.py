@@ -11,18 +11,22 @@ from engine.model.errors import InputError
 MISSING = "–"
 
 
-def format_number(value: float | None, decimals: int | None = None) -> str:
-    """For reading, with thousands marks. Without `decimals`: about four digits, and every digit before the point."""
+def _localised(value: float, form: str, digits: int) -> str:
+    return QLocale().toString(float(value), form, digits)  # type: ignore[call-overload]
+
+
+def format_number(value: float | None, decimals: int | None = None, digits: int = 4) -> str:
+    """For reading, with thousands marks. Without `decimals`: up to `digits` digits, and all before the point."""
     if value is None or math.isnan(value):
         return MISSING
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     if decimals is None:
         if value and not 1e-5 <= abs(value) < 1e15:
-            return QLocale().toString(float(value), "g", 3)
-        most = max(0, 3 - math.floor(math.log10(abs(value)))) if value else 0
+            return _localised(value, "g", digits)
+        most = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
         decimals = len(f"{value:.{most}f}".partition(".")[2].rstrip("0"))
-    return QLocale().toString(float(value) if round(value, decimals) else 0.0, "f", decimals)
+    return _localised(value if round(value, decimals) else 0.0, "f", decimals)
 
 
 def format_amount(value: float | None, unit: str, decimals: int | None = None) -> str:
@@ -48,7 +52,7 @@ def parse_number(text: str) -> float:
     locale = QLocale()
     point, group = locale.decimalPoint(), locale.groupSeparator()
     tidy = re.sub("[\u061c\u200e\u200f]", "", text).strip().replace("−", "-").replace("'", "’")
-    in_lakhs = locale.toString(1e7, "f", 0).count(group) == 3
+    in_lakhs = _localised(1e7, "f", 0).count(group) == 3
     if found := _number_pattern(point, group.replace("'", "’"), in_lakhs).fullmatch(tidy):
         sign, whole, fraction, exponent = found.groups("")
         if whole or fraction:

@@ -1,5 +1,6 @@
 """The status bar: passing messages, the size of the network, and work in the background."""
 
+import gc
 import logging
 
 from PySide6.QtCore import QTimer
@@ -62,6 +63,7 @@ class StatusBar(QStatusBar):
 
     def _on_prepared(self, error: BaseException | None) -> None:
         self._show_preparing()
+        gc.freeze()  # the compiler leaves so many objects that a full collection would stall the window
         if error:  # a solve meets the same fault, and reports it
             log.error("The solver could not be prepared", exc_info=error)
 

@@ -25,7 +25,9 @@ def wait_for(parent: QWidget, text: str, work: Callable[[], Result], cancellable
     job.start()
     job.wait(PATIENCE_MS)
     if job.running:
-        dialog = QProgressDialog(parent, minimum=0, maximum=0, modal=True, windowTitle="Portmend")
+        dialog = QProgressDialog(parent, minimum=0, maximum=0)
+        dialog.setModal(True)
+        dialog.setWindowTitle("Portmend")
         dialog.setLabel(widgets.label(text))
         if cancellable:
             dialog.canceled.connect(loop.quit)

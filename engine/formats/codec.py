@@ -17,7 +17,8 @@ Convert = Callable[[Any], Any]
 
 
 def encode(value: Any) -> Any:
-    return _coder(type(value))[0](value)
+    kind: Any = type(value)
+    return _coder(kind)[0](value)
 
 
 def decode(kind: type, data: Any) -> Any:

@@ -53,7 +53,7 @@ class CellEditor(QStyledItemDelegate):
         text = index.data(Qt.ItemDataRole.EditRole)
         if isinstance(editor, QComboBox):
             editor.setCurrentIndex(editor.findText(text))
-        elif isinstance(editor, QLineEdit):
+        elif isinstance(editor, QLineEdit) and not editor.isModified():
             editor.setText(text)
 
     def setModelData(self, editor: Any, model: QAbstractItemModel, index: Index) -> None:

@@ -8,11 +8,11 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from engine.model.errors import InputError
-from gui import theme, widgets
+from gui import numbers, theme, widgets
 from gui.panels.cell_editor import complete
 from gui.panels.table_model import Column
 
-UNIT_WIDTH = 62  # pixels, so that the fields of a form line up
+UNIT_WIDTH = 66  # pixels, so that the fields of a form line up
 
 
 class ComboBox(QComboBox):
@@ -117,10 +117,14 @@ class Field(QWidget):
             self.editor.setCurrentIndex(-1 if mixed else self.editor.findData(value))
         else:
             self.editor.setPlaceholderText(self.tr("Several values") if mixed else self.column.empty * (value is None))
-            self.editor.setText("" if mixed else self.column.text(value))
+            self.editor.setText("" if mixed else self._text(value))
             if not self.editor.hasFocus():
                 self.editor.setCursorPosition(0)
         self._say("")
+
+    def _text(self, value: Any) -> str:
+        large = self.column.kind == "number" and value is not None and 10_000 <= abs(value) < 1e15
+        return numbers.format_number(value, digits=15) if large else self.column.text(value)  # zeros are hard to count
 
     def finish(self) -> None:
         """Commit what has been typed, if anything."""

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from engine.model import edits, entries
 from engine.model.errors import InputError
-from engine.model.network import Network
+from engine.model.network import Network, NodeKind
 from gui import numbers, theme, widgets
 from gui.document.document import Document
 from gui.document.refresher import Refresher
@@ -125,7 +125,7 @@ class DemandTable(_NetworkTable):
         self.volume.setAccessibleName(self.tr("Volume"))
         self.volume.setFixedWidth(90)
         self.add_button = widgets.button(self.tr("Add demand"), "plus")
-        self._places: list[tuple[str, str, str]] = []
+        self._places: list[tuple[NodeKind, str, str]] = []
         for title, box in ((self.tr("From"), self.origin), (self.tr("To"), self.destination)):
             box.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(12)

@@ -34,7 +34,8 @@ class ProblemList(QWidget):
         self._network: Network | None = None  # the last one handed to the job
         self.problems: list[Problem] = []
         self.verdict = widgets.Banner()
-        self.list = QListWidget(wordWrap=True)
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
         self.list.setAccessibleName(self.tr("Problems"))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)

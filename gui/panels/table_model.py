@@ -59,7 +59,7 @@ class Column:
         if value is None:
             return self.empty
         if self.kind == "number":
-            return numbers.format_number(value, self.decimals)
+            return numbers.format_number(value, self.decimals, digits=8 if self.editable else 4)
         return numbers.format_percent(value, self.decimals or 0) if self.kind == "percent" else self.text(value)
 
     def text(self, value: Any) -> str:

@@ -16,6 +16,7 @@ from gui.panels.cell_editor import CellEditor
 from gui.panels.clipboard import copy_block, pasted_block
 from gui.panels.table_model import TableModel
 
+SAMPLE_ROWS = 40  # the columns are as wide as these need
 _KEY = QKeySequence.StandardKey
 
 
@@ -29,6 +30,7 @@ class TableView(QTableView):
         self._document: Document | None = None
         self._part = ""
         self._quiet = self._sized = False
+        self._fitted: list[int] = []
         self._kept: tuple[list[Hashable], list[Hashable], int] = ([], [], 0)
         if model.parent() is None:
             model.setParent(self)
@@ -50,6 +52,8 @@ class TableView(QTableView):
         self.selectionModel().selectionChanged.connect(self._on_selected)
         model.modelAboutToBeReset.connect(self._keep_place)
         model.modelReset.connect(self._restore_place)
+        model.modelReset.connect(self._make_room)
+        model.dataChanged.connect(self._make_room)
         self.fit_columns()
 
     def share_selection(self, document: Document, part: Literal["nodes", "links"]) -> None:
@@ -68,7 +72,7 @@ class TableView(QTableView):
     def fit_columns(self) -> None:
         self._sized = bool(self.table.keys)
         table, cells, titles = self.table, QFontMetrics(theme.font()), QFontMetrics(theme.font(13))
-        sample = [table.row(position) for position in range(0, len(table.keys), len(table.keys) // 40 + 1)]
+        sample = [table.row(position) for position in range(0, len(table.keys), len(table.keys) // SAMPLE_ROWS + 1)]
         for number, column in enumerate(table.columns):
             lines = f"{column.title}\n{column.unit}".splitlines()
             widths = [titles.horizontalAdvance(line) + 30 for line in lines]  # with room for the sort mark
@@ -76,6 +80,16 @@ class TableView(QTableView):
             self.setColumnWidth(number, min(260, max(56 if column.numeric or sample else 90, *widths)))
         height = max([1, *(f"{column.title}\n{column.unit}".strip().count("\n") + 1 for column in table.columns)])
         self.horizontalHeader().setFixedHeight(height * titles.lineSpacing() + 8)
+        self._fitted = self._widths()
+
+    def _make_room(self) -> None:
+        """A short table, such as one being drawn, keeps fitting its text until someone sets a width."""
+        untouched = self._fitted == self._widths()
+        if not self._sized or (untouched and self.table.total <= SAMPLE_ROWS):
+            self.fit_columns()
+
+    def _widths(self) -> list[int]:
+        return [self.columnWidth(column) for column in range(len(self.table.columns))]
 
     def selected_positions(self) -> list[int]:
         spans = self.selectionModel().selection()
@@ -134,8 +148,6 @@ class TableView(QTableView):
             index = self.table.index(self.table.keys.index(current[0]), column)
             self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
             self.setAutoScroll(True)
-        if not self._sized:
-            self.fit_columns()
 
     def _selected_cells(self) -> list[tuple[int, int]]:
         spans: Any = self.selectionModel().selection()

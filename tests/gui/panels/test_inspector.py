@@ -43,6 +43,12 @@ def test_one_value_goes_to_every_selected_link(inspector, document, enter, qtbot
     assert (document.undo_stack.count(), document.undo_stack.undoText()) == (1, "Change capacity of 2 links")
 
 
+def test_large_amounts_show_thousands_marks(inspector, document, enter):
+    document.select(links=["1"])
+    enter(inspector.links.fields["repair_cost"], "45000000.25")
+    assert inspector.links.fields["repair_cost"].editor.text() == "45,000,000.25"
+
+
 def test_a_mixed_tick_box_turns_on_and_then_off(inspector, document, qtbot):
     document.apply("One", edits.change_links(document.project, ["1"], two_way=True))
     document.select(links=["1", "2"])
