@@ -151,8 +151,10 @@ def paste(project: Project, piece: Network, by: Point = (0.0, 0.0)) -> Edited:
         if piece.links and ours != theirs:
             raise InputError(
                 f"The copied links are measured in '{theirs}' and this network in '{ours}'. "
-                "Give both the same units under Settings, then copy again."
+                "Convert the values and give both the same units, then copy again."
             )
+    if here.crs != there.crs and project.network.nodes and len(piece.nodes) > 1:
+        raise InputError("The copied nodes are in another coordinate system. Give both networks the same one first.")
     return _add_copies(project, list(piece.nodes.values()), list(piece.links.values()), piece.demand, by)
 
 

@@ -61,9 +61,9 @@ def link_tooltip(network: Network, link: Link, more: Facts) -> str:
     route = tr("{0}, both ways between {1} and {2}") if link.two_way else tr("{0}, from {1} to {2}")
     amounts = (
         (tr("Capacity each way") if link.two_way else tr("Capacity"), link.capacity, units.volume_unit),
-        (tr("Time without traffic"), link.free_flow_time, units.time_unit),
-        (tr("Cost to carriers"), link.cost, units.money_unit),
-        (tr("Cost to rebuild"), link.repair_cost, units.money_unit),
+        (tr("Travel time without traffic"), link.free_flow_time, units.time_unit),
+        (tr("Haulage cost, each"), link.cost, units.money_unit),
+        (tr("Rebuild cost"), link.repair_cost, units.money_unit),
     )
     facts = [(name, tr("missing") if value is None else format_amount(value, unit)) for name, value, unit in amounts]
     if link.background_flow:

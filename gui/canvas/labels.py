@@ -14,12 +14,13 @@ from gui.canvas.batches import pen, translucent
 from gui.canvas.camera import Flags, Floats, Ints
 from gui.canvas.lines import inside, one_per_cell
 from gui.canvas.scene import Scene
-from gui.canvas.symbols import map_font
+from gui.canvas.symbols import map_font, write_centred
+from gui.canvas.words import one_line
 
 _WIDEST = 190  # pixels; a longer name is cut short
 _CELL = 3  # pixels to a cell of the grid that counts the lines under a label
 _FEW = 45  # up to this many junctions or links in view, even their bare ids are worth showing
-_MOST_FIGURES = 30
+_MOST_FIGURES = 22
 _AROUND = np.array([(1, 0), (0, -1), (0, 1), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1)], dtype=float)
 _ALONG = np.array([0.5, 0.4, 0.6, 0.3, 0.82, 0.22])
 
@@ -46,19 +47,12 @@ def draw_label(painter: QPainter, label: Label) -> None:
     if label.owner and label.border:
         tab = QRectF(rect.left(), rect.top(), _owner_width(label.owner), rect.height())
         painter.fillRect(tab.adjusted(0.5, 0.5, 0, -0.5), translucent(label.border, 0.14))
-        _write(painter, tab, label.owner, map_font(11), theme.INK)
+        write_centred(painter, tab.center(), label.owner, map_font(11), theme.INK)
         rect.setLeft(tab.right())
     if label.warning:
         rect.setHeight(rect.height() / 2)
-        _write(painter, rect.translated(0, rect.height()), label.warning, label.font, symbols.WARNING)
-    _write(painter, rect, label.text, label.font, label.colour)
-
-
-def _write(painter: QPainter, rect: QRectF, text: str, font: QFont, colour: str) -> None:
-    painter.setFont(font)
-    painter.setPen(QColor(colour))
-    offset = QPointF(-QFontMetricsF(font).horizontalAdvance(text) / 2, 0.33 * font.pixelSize())
-    painter.drawText(rect.center() + offset, text)
+        write_centred(painter, rect.center() + QPointF(0, rect.height()), label.warning, label.font, symbols.WARNING)
+    write_centred(painter, rect.center(), label.text, label.font, label.colour)
 
 
 def _owner_width(name: str) -> float:
@@ -67,7 +61,7 @@ def _owner_width(name: str) -> float:
 
 def _fitted(text: str, font: QFont) -> tuple[str, float]:
     metrics = QFontMetricsF(font)
-    text = metrics.elidedText(" ".join(text[:200].split()), Qt.TextElideMode.ElideRight, _WIDEST)
+    text = metrics.elidedText(one_line(text), Qt.TextElideMode.ElideRight, _WIDEST)
     return text, metrics.horizontalAdvance(text)
 
 
@@ -102,11 +96,11 @@ class Labeller:
         yield from self._node_labels(scene.selected_nodes & (scene.selected_nodes.sum() <= _FEW), 1)
         yield from self._node_labels(self._of_kind("port"), 30)
         yield from self._node_labels(scene.warned, 30)
-        few_places = (scene.node_in_view & ~self._of_kind("junction")).sum() <= _FEW
-        if few_places:
-            yield from self._node_labels(~self._of_kind("junction"), 1)
+        if (scene.node_in_view & self._of_kind("warehouse")).sum() <= _FEW:
+            yield from self._node_labels(self._of_kind("warehouse"), 1)
         figured = yield from self._figures()
-        yield from self._node_labels(~self._of_kind("junction"), 26 / scene.detail)
+        yield from self._node_labels(self._of_kind("warehouse"), 26 / scene.detail)
+        yield from self._node_labels(self._of_kind("terminal"), 26 / scene.detail)
         if (junctions & scene.node_in_view).sum() > _FEW:
             rows = np.flatnonzero(junctions & scene.node_in_view).tolist()
             junctions[rows] = [bool(scene.geometry.nodes[row].name) for row in rows]
@@ -126,7 +120,7 @@ class Labeller:
         self._named[rows] = True
         for row in rows.tolist():
             node = scene.geometry.nodes[row]
-            minor, warning = node.kind == "junction", scene.style.warnings.get(node.id, "")
+            minor, warning = node.kind in ("junction", "terminal"), scene.style.warnings.get(node.id, "")
             font = map_font(14 if node.kind == "port" else 13 if not minor and len(rows) <= 20 else 12, not minor)
             text, width = _fitted(node.label, font)
             half = np.array(
@@ -152,9 +146,10 @@ class Labeller:
             rows = rows[self._thinned(scene.segments.along(rows, 0.5)[0], 30 / scene.detail)][:_MOST_FIGURES]
         figures = [(row, text) for row in rows.tolist() if (text := figure(scene.geometry.links[row].id))]
         for row, text in figures:
-            name, colour = scene.geometry.links[row].label, scene.style.swatches[swatch[row]].colour or theme.MUTED
-            with_name = len(figures) <= (20 if len(name) <= 4 else 10) and len(name) <= 24
-            label = self._link_label(row, text, colour, " ".join(name.split())) if with_name else None
+            link, colour = scene.geometry.links[row], scene.style.swatches[swatch[row]].colour or theme.MUTED
+            longest = 24 if len(figures) <= 8 else 6 if len(figures) <= 20 else 0
+            name = next((one_line(name) for name in (link.label, link.id) if len(name) <= longest), "")
+            label = self._link_label(row, text, colour, name) if name else None
             label = label or self._link_label(row, text, colour)
             done[row] = label is not None
             yield label
@@ -168,12 +163,14 @@ class Labeller:
         places, directions = scene.segments.along(np.full(len(_ALONG), row), _ALONG)
         right, lane = directions[:, ::-1] * (-1, 1), scene.geometry.lane[row]
         short = 2 * np.abs(directions[0]) @ half > 0.45 * scene.length[row]
-        if short and not border:
+        twins = scene.offset[scene.geometry.bundle == scene.geometry.bundle[row]]
+        across = np.abs(twins).max() - abs(scene.offset[row])  # the twins that lie between the link and its label
+        if (short or across > 0) and not border:
             return None
         colour = theme.INK if border else theme.MUTED
-        if not lane and not short and (found := self._claim(places, half)):
+        if len(twins) == 1 and not short and (found := self._claim(places, half)):
             return Label(text, found[0], font, colour, border, owner=owner)
-        beside = right * (np.abs(right) @ half + scene.width[row] / 2 + (5 if border else 2))[:, None]
+        beside = right * (np.abs(right) @ half + across + scene.width[row] / 2 + (5 if border else 2))[:, None]
         sides = [np.sign(lane)] if lane else [1, -1]
         if found := self._claim(np.vstack([places + side * beside for side in sides]), half):
             anchor = QPointF(*places[found[1] % len(places)]) if border else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from engine.model.network import MODES, NODE_KINDS, Mode, NodeKind
@@ -16,7 +16,7 @@ from gui.canvas.camera import Camera, round_below
 from gui.canvas.geometry import Geometry
 from gui.canvas.scene import Content
 from gui.canvas.symbols import map_font, one_place, one_segment
-from gui.canvas.words import kind_name, mode_name, tr
+from gui.canvas.words import kind_name, mode_name, one_line, tr
 from gui.numbers import format_amount
 
 _ROW, _PAD, _GAP = 19.0, 5.0, 14.0
@@ -64,9 +64,8 @@ class Legend:
             if entry.sample:
                 entry.sample(painter, place + QPointF(entry.sample_width / 2, 0))
                 place += QPointF(entry.sample_width + 5, 0)
-            painter.setFont(map_font(12, entry.sample is None))
-            painter.setPen(QColor(theme.MUTED if entry.sample else theme.INK))
-            painter.drawText(place + QPointF(0, 4), entry.text)
+            font, colour = map_font(12, entry.sample is None), theme.MUTED if entry.sample else theme.INK
+            symbols.write(painter, place + QPointF(0, 4), entry.text, font, colour)
         if bar := scale_bar(self._geometry, camera):
             _draw_scale_bar(painter, QPointF(strip.right() - _GAP, strip.center().y() + 8), *bar)
 
@@ -85,8 +84,7 @@ def _draw_scale_bar(painter: QPainter, right: QPointF, length: float, text: str)
     left, tick = right - QPointF(length, 0), QPointF(0, -5)
     painter.setPen(pen(theme.INK, 1.2))
     painter.drawPolyline([left + tick, left, right, right + tick])
-    painter.setFont(map_font(12))
-    painter.drawText(QRectF(left.x() - 20, left.y() - 19, length + 40, 16), Qt.AlignmentFlag.AlignCenter, text)
+    symbols.write_centred(painter, right - QPointF(length / 2, 11), text, map_font(12), theme.INK)
 
 
 def _width_of(entry: Entry) -> float:
@@ -98,7 +96,7 @@ def _classes(content: Content) -> Iterator[Entry]:
     if not content.geometry.links:
         return
     if content.style.title:
-        yield Entry(content.style.title)
+        yield Entry(one_line(content.style.title))
     for swatch in content.style.swatches:
         if swatch.label:
             yield Entry(swatch.label, partial(_line, "road", swatch.colour, swatch.width))
@@ -123,7 +121,7 @@ def _signs(content: Content) -> Iterator[Entry]:
     if content.closed.any():
         yield Entry(tr("Closed"), _closed, 32)
     for label, colour in dict.fromkeys((overlay.label, overlay.colour) for overlay in style.overlays if overlay.label):
-        yield Entry(label, partial(_area, colour), _SIGN)
+        yield Entry(one_line(label), partial(_area, colour), _SIGN)
 
 
 def _line(mode: Mode, colour: str | None, width: float, painter: QPainter, at: QPointF) -> None:

@@ -80,6 +80,12 @@ class Drops(QObject):
             return False
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
+        view = self._drafting.view
+        # The map lights up the link that a drop here would split.
+        view.controls.pixel = (
+            event.position() if kind and self._drafting.link_to_split(kind, event.position()) else None
+        )
+        view.update()
         if event.type() == QEvent.Type.Drop and kind:
             self._drafting.add_node(kind, event.position())
             self.node_dropped.emit()

@@ -18,7 +18,7 @@ from gui.canvas.geometry import Geometry
 from gui.canvas.legend import Legend
 from gui.canvas.scene import Content, Scene
 from gui.canvas.styles import MapStyle
-from gui.canvas.words import tr
+from gui.canvas.words import one_line, tr
 
 PAGE_PIXELS = 780  # across the text width of A4, this makes the labels about 8 points
 _FILE_PIXELS = 1200
@@ -66,8 +66,8 @@ def export_map(project: Project, style: MapStyle, path: Path) -> None:
         device.setOutputDevice(buffer)
         device.setSize(size)
         device.setViewBox(QRect(0, 0, size.width(), size.height()))
-        device.setTitle(" ".join(project.title.split()) or tr("Map"))
-        device.setDescription(style.title)
+        device.setTitle(one_line(project.title) or tr("Map"))
+        device.setDescription(one_line(style.title))
     with QPainter(device) as painter:
         paint_map(painter, QRect(0, 0, size.width(), size.height()), project, style, _FILE_PIXELS)
     if isinstance(device, QImage):

@@ -79,7 +79,7 @@ class Scene:
         self.radius = self._node_radii()
         self.warned = self.geometry.node_flags(self.style.warnings)
         self.outer_radius = np.where(self.warned, 1.3 * self.radius + 3, self.radius)
-        offsets = self._offsets()
+        self.offset = offsets = self._offsets()  # to each link's right
         self.segments = lines.shifted(offsets, 5.5).segments().clipped(self.bounds) if offsets.any() else centre_lines
         self.link_in_view = np.bincount(self.segments.owner, minlength=len(self.geometry.links)) > 0
 
@@ -103,7 +103,7 @@ class Scene:
         radii = np.array([NODE_RADIUS[name] for name in NODE_KINDS]) * np.clip(room / 160, 0.3, 1) ** 0.9
         radii *= 0.6 + 0.4 * self.detail
         typical = float(np.median(lengths)) if len(lengths) else np.inf
-        junction = min(NODE_RADIUS["junction"], typical / 14, 7 * self.detail)
+        junction = min(max(radii[JUNCTION], 3.2), typical / 14, 7 * self.detail)
         radii[JUNCTION] = junction if junction >= 2 else 0
         needed = (self.geometry.degree == 0) | self.selected_nodes
         return np.where(needed, np.maximum(radii[kind], 2.5), radii[kind])

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPaintEngine, QPainter, QPainterPath
 
 from engine.model.network import Mode, NodeKind
 from gui import theme
@@ -30,6 +30,23 @@ def map_font(pixels: int, bold: bool = False) -> QFont:
     font = theme.font(pixels, bold)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     return font
+
+
+def write(painter: QPainter, baseline: QPointF, text: str, font: QFont, colour: str) -> None:
+    """An SVG gets outlines, since its reader will lack the font."""
+    if painter.paintEngine().type() == QPaintEngine.Type.SVG:
+        letters = QPainterPath()
+        letters.addText(baseline, font, text)
+        painter.fillPath(letters, QColor(colour))
+    else:
+        painter.setFont(font)
+        painter.setPen(QColor(colour))
+        painter.drawText(baseline, text)
+
+
+def write_centred(painter: QPainter, middle: QPointF, text: str, font: QFont, colour: str) -> None:
+    offset = QPointF(-QFontMetricsF(font).horizontalAdvance(text) / 2, 0.33 * font.pixelSize())
+    write(painter, middle + offset, text, font, colour)
 
 
 def _outline(*lines: list[tuple[float, float]]) -> QPainterPath:

@@ -1,5 +1,7 @@
 """The map's words, translated."""
 
+import re
+
 from PySide6.QtCore import QCoreApplication
 
 from engine.model.network import Mode, NodeKind
@@ -7,6 +9,11 @@ from engine.model.network import Mode, NodeKind
 
 def tr(text: str) -> str:
     return QCoreApplication.translate("map", text)
+
+
+def one_line(text: str) -> str:
+    """Users' text without line breaks and control characters."""
+    return " ".join(re.sub(r"[\x00-\x1f]", " ", text[:200]).split())
 
 
 def kind_name(kind: NodeKind) -> str:

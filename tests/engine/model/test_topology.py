@@ -80,7 +80,9 @@ def test_a_duplicated_link_is_parallel_and_undamaged():
     assert not nodes and twin not in project.scenario.losses
 
 
-def test_paste_refuses_other_units():
+def test_paste_refuses_other_units_and_coordinates():
+    with pytest.raises(InputError, match="coordinate system"):
+        topology.paste(edits.change_settings(corner(), crs="EPSG:4326"), corner().network)
     with pytest.raises(InputError, match="'hours' and this network in 'minutes'"):
         topology.paste(edits.change_settings(corner(), time_unit="minutes"), corner().network)
 
