@@ -23,13 +23,14 @@ from engine.formats.sheet import COMMA, Cell, write_csv
 from engine.hazards.sampler import Sampler
 from engine.model.results import Outcome
 from engine.model.scenario import BEHAVIOURS, METHODS, Scenario, Search
-from engine.model.study import Case, Design, Kind
+from engine.model.study import Case, Design, Kind, Study
 from engine.recovery.baselines import score_baselines
 from engine.recovery.planning import solve
 from engine.studies.findings.describe import describe
 from engine.studies.findings.parts import STRATEGY_NAMES, Column, Findings, Plot, Reading, Series, Table
 from engine.studies.runner import run_study
 from engine.studies.setup import drawn_scenario
+from engine.studies.statistics import Level
 from gui.report.headless import start_qt
 
 BUDGET = 4000.0
@@ -77,7 +78,7 @@ class Reproduction:
         self._network = self._project.network
         self._samplers = {hazard.name: Sampler(self._network, hazard) for hazard in self._project.hazards}
         self._scenarios, self._table_6_scenarios, self._search = scenarios, table_6_scenarios, search
-        self._done: list[Any] = []
+        self._done: list[Study] = []
 
     def parts(self) -> Iterator[Findings]:
         """Each part's `answer` states what it was computed from."""
@@ -109,7 +110,7 @@ class Reproduction:
         return f"{scenarios or self._scenarios:,} scenarios a hazard, seed {self._search.seed}"
 
     def _table_6(self) -> Findings:
-        levels = {}
+        levels: dict[tuple[str, str | None, str], Level] = {}
         for method in METHODS:
             search = replace(self._search, method=method)
             reading, _ = self._study("behaviour", scenarios=self._table_6_scenarios, search=search)
@@ -117,7 +118,7 @@ class Reproduction:
         rows: list[list[Cell]] = []
         for behaviour, printed in TABLE_6.items():
             for hazard, (resilience, time) in printed.items():
-                pso, best = (levels[method, hazard, behaviour] for method in ("pso", "best"))  # type: ignore[index]
+                pso, best = (levels[method, hazard, behaviour] for method in ("pso", "best"))
                 margin = pso.interval and pso.interval[1] - pso.resilience
                 figures = (
                     resilience,

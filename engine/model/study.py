@@ -3,7 +3,7 @@
 import math
 import struct
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
@@ -59,6 +59,8 @@ class Design:
             if not 0 < len(points) <= MAX_POINTS:
                 raise InputError(f"The study has {len(points)} {name}; enter 1 to {MAX_POINTS}.")
             object.__setattr__(self, name, points)
+        # A time limit would make the result depend on the machine and its load.
+        object.__setattr__(self, "search", replace(self.search, time_limit=None))
         if self.kind in ONE_BUDGET and len(self.budgets) > 1:
             raise InputError(f"This study takes one budget and was given {len(self.budgets)}; keep one of them.")
         if self.kind == "budget" and not self.budgets[-1]:
@@ -76,7 +78,8 @@ class Design:
             case "behaviour":
                 return tuple(Case(budgets[0], each) for each in BEHAVIOURS)
             case "baselines":
-                return tuple(Case(budgets[0], behaviour, each) for each in ("recommended", *get_args(Baseline)))
+                others = (Case(budgets[0], behaviour, baseline) for baseline in get_args(Baseline))
+                return (Case(budgets[0], behaviour), *others)
             case "growth":
                 return tuple(Case(budget, behaviour, growth=growth) for growth in self.growths for budget in budgets)
         return tuple(Case(budget, behaviour) for budget in budgets)

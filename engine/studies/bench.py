@@ -36,7 +36,8 @@ class Bench:
         design = self._design
         drawn = drawn_scenario(sampler, design.search.seed, index, design.cases[0])
         search = self._search(sampler, index)
-        rows, plans = [], []
+        rows: list[list[float]] = []
+        plans: list[Plan] = []
         latest: dict[tuple[float, Behaviour], Score] = {}  # at the next smaller budget
         for case in design.cases:
             key = case.growth, case.behaviour

@@ -51,8 +51,6 @@ def run_study(
     """Run what the `earlier` studies (by default the project's) have not finished. A stop returns what is done."""
     if threads is not None and not 0 < threads <= MAX_THREADS:
         raise InputError(f"The number of threads is {threads}; enter 1 to {MAX_THREADS}.")
-    # A time limit would make the result depend on the machine and its load.
-    design = replace(design, search=replace(design.search, time_limit=None))
     run = _Run(project, design, project.studies if earlier is None else earlier, progress, stop or Stop())
     return run.finish(threads or _cores())
 
@@ -73,6 +71,8 @@ class _Run:
         stop: Stop,
     ) -> None:
         self._samplers = {sampler.hazard.name: sampler for sampler in samplers_for(project, design)}
+        if design.hazards:
+            design = replace(design, hazards=tuple(self._samplers))  # as the project spells them
         self._start = start = start_study(project.network, list(self._samplers.values()), design, earlier)
         self._bench = Bench(project.network, design, stop)
         self._progress, self._stop = progress, stop

@@ -68,14 +68,15 @@ def start_study(network: Network, samplers: Sequence[Sampler], design: Design, e
     return Study(design, tuple(samples), _fingerprint(network, samplers), VERSION, network.fingerprint, harms=harms)
 
 
-def is_current(study: Study, project: Project) -> bool:
-    """Whether the project's network and hazards are still those that the study was made from."""
+def current_samplers(study: Study, project: Project) -> list[Sampler]:
+    """Those that drew the study's scenarios. There are none if an edit of the network or a hazard has outdated it."""
     if study.network_fingerprint != project.network.fingerprint:
-        return False
+        return []
     try:
-        return study.fingerprint == _fingerprint(project.network, samplers_for(project, study.design))
+        samplers = samplers_for(project, study.design)
     except InputError:
-        return False
+        return []
+    return samplers if study.fingerprint == _fingerprint(project.network, samplers) else []
 
 
 def stored_study(project: Project, kind: Kind) -> Study | None:

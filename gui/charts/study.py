@@ -16,6 +16,7 @@ from gui.charts.base import TEXT_PIXELS, Chart, pen
 MOST_POINTS = 3000  # of a plot; more would slow each redraw and hide one another
 _COLOURS = tuple(colour for colour in theme.SERIES if colour != theme.INK)  # ink is for the overall figure
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star")
+_RANK_LABEL_PIXELS = 160
 _CLUSTER = 0.76  # of the distance between two categories
 
 
@@ -27,6 +28,7 @@ class StudyChart(Chart):
         lying = plot.shape == "ranks"
         self.set_titles(*((plot.y_label, plot.x_label) if lying else (plot.x_label, plot.y_label)))
         self.x_axis.showLabel(lying or bool(plot.x_label))
+        self.y_axis.showLabel(not lying or max(map(len, plot.categories), default=0) < 8)
         self.plotItem.invertY(lying)
         along, across = (self.y_axis, self.x_axis) if lying else (self.x_axis, self.y_axis)
         along.setGrid(False)
@@ -35,7 +37,7 @@ class StudyChart(Chart):
         across.setTicks(None)
         across.setZValue(-1000)
         if plot.categories:
-            room = 150 if lying else max(60, 460 // len(plot.categories))
+            room = _RANK_LABEL_PIXELS if lying else max(60, 460 // len(plot.categories))
             metrics = QFontMetrics(theme.font(TEXT_PIXELS))
             names = [metrics.elidedText(name, Qt.TextElideMode.ElideRight, room) for name in plot.categories]
             self.set_categories(names, along)

@@ -56,7 +56,7 @@ def study_report(project: Project, study: Study) -> Report:
             "the mean over scenarios. Its 95 % interval covers the chance in drawing them, and no error in the inputs."
         )
     )
-    for table in findings.tables:
+    for table in sorted(findings.tables, key=lambda table: table.key != "needed"):
         add_table(report, table)
     if len(findings.plots) > 1:
         report.heading(tr("More charts"))
@@ -97,7 +97,7 @@ def _sentence(hint: str) -> str:
 
 def _add_map(report: Report, project: Project, style: MapStyle) -> None:
     if any(node.position for node in project.network.nodes.values()):
-        report.figure(partial(_paint_map, project, style), _MAP_HEIGHT, framed=True)
+        report.figure(partial(_paint_map, project, style), _MAP_HEIGHT, stretch=120, framed=True)
 
 
 def _paint_map(project: Project, style: MapStyle, painter: QPainter, rect: QRectF) -> None:
@@ -113,7 +113,8 @@ def _scope(digest: Digest) -> str:
         else tr("The study draws {0} scenarios each of {1}.")
     )
     carriers = "" if design.kind == "behaviour" else f" {summary.behaviour_name(design.behaviour)}."
-    return text.format(format_number(design.scenarios), hazards) + carriers
+    budget = tr(" The budget is {0}.").format(summary.money(digest.reading.network, design.budgets[0]))
+    return text.format(format_number(design.scenarios), hazards) + budget * (len(design.budgets) == 1) + carriers
 
 
 def _add_hardest(report: Report, project: Project, digest: Digest) -> None:

@@ -73,16 +73,13 @@ class StudiesWorkspace(Workspace):
         self._on_side_changed()
 
     def _arrange(self) -> None:
-        study_page = QWidget()
-        column = QVBoxLayout(study_page, spacing=0)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(widgets.scrolling(self.form), 1)
-        column.addWidget(self.run_bar)
-        self.side.addTab(study_page, self.tr("Study"))
+        self.side.addTab(_stack(widgets.scrolling(self.form), self.run_bar, growing=0), self.tr("Study"))
         self.side.addTab(widgets.scrolling(self.editor), self.tr("Hazards"))
         self.side.setMinimumWidth(SIDE_PIXELS)
 
-        views = _splitter(Qt.Orientation.Horizontal, (self.charts, 540), (_stack(self.strip, self.map), 500))
+        self._views = views = _splitter(
+            Qt.Orientation.Horizontal, (self.charts, 540), (_stack(self.strip, self.map), 500)
+        )
         body = _splitter(Qt.Orientation.Vertical, (views, 400), (self.tables, 200))
         whole = _splitter(
             Qt.Orientation.Horizontal, (self.side, SIDE_PIXELS), (_stack(self.preview, self.answer, body), 1050)
@@ -119,6 +116,8 @@ class StudiesWorkspace(Workspace):
     def _refresh(self) -> None:
         project, kind = self.document.project, self.form.kind
         study = self.run.study(kind)
+        if (kind == "links") != (self._kind == "links"):
+            self._views.setSizes([380, 660] if kind == "links" else [540, 500])  # there the map is the answer
         if kind != self._kind or study is None:
             self._kind, self._asked, self._picked = kind, (), None
             self.digesting.abandon()
@@ -206,13 +205,14 @@ class StudiesWorkspace(Workspace):
         )
 
 
-def _stack(*parts: QWidget) -> QWidget:
-    """The last part takes the room that is left."""
+def _stack(*parts: QWidget, growing: int = -1) -> QWidget:
+    """The `growing` part takes the room that is left."""
     stack = QWidget()
-    layout = QVBoxLayout(stack, spacing=0)
+    layout = QVBoxLayout(stack)
+    layout.setSpacing(0)
     layout.setContentsMargins(0, 0, 0, 0)
     for part in parts:
-        layout.addWidget(part, int(part is parts[-1]))
+        layout.addWidget(part, int(part is parts[growing]))
     return stack
 
 

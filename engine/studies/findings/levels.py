@@ -129,10 +129,14 @@ def describe_budgets(reading: Reading) -> Findings:
         Column("resilience", "Resilience with it", "ratio"),
         Column("short", "Not enough", "amount", "The largest budget tried that falls short", unit=unit),
     ]
-    rows: list[list[Cell]] = [
-        [reading.name(group), target, need.enough, None if need.enough is None else need.resilience, need.short]
-        for group, need in needs.items()
-    ]
+    hint = "The least budget on the curve whose whole 95 % interval reaches the target"
+    columns.append(Column("confident", "Budget to be confident", "amount", hint, unit))
+    rows: list[list[Cell]] = []
+    for group, need in needs.items():
+        lows = ((case.budget, reading.levels[group, at].interval) for at, case in reading.cases.items())
+        confident = next((budget for budget, ends in lows if ends and ends[0] >= target - TOLERANCE), None)
+        reached = None if need.enough is None else need.resilience
+        rows.append([reading.name(group), target, need.enough, reached, need.short, confident])
     tables = [level_table(reading), Table("needed", "Budget needed", columns, rows)]
     return Findings(answer, tables, [_budget_curves(reading, _target_mark(reading))])
 

@@ -19,7 +19,7 @@ BEHAVIOUR_NAMES = {"so": "Coordinated", "ue": "Own routes"}
 STRATEGY_NAMES = {
     "recommended": "Two-level plan",
     "no_repair": "No repair",
-    "even": "Spread evenly",
+    "even": "Money spread evenly",
     "single_level_time": "Single-level, least time",
     "single_level_flow": "Single-level, most flow",
 }

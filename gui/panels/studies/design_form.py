@@ -7,14 +7,14 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QLocale, QSize, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QListWidgetItem, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from engine.hazards.starting import hazards_of
 from engine.model.errors import InputError
-from engine.model.scenario import BEHAVIOURS
+from engine.model.project import Project
 from engine.model.study import KINDS, ONE_BUDGET, Design, Kind
 from engine.studies.setup import stored_study, suggested_budgets
-from gui import numbers, summary, theme, widgets
+from gui import numbers, theme, widgets
 from gui.document.document import Document
 from gui.document.refresher import Refresher
 from gui.panels.fields import Field
@@ -34,9 +34,11 @@ class DesignForm(QWidget):
         super().__init__()
         self._document = document
         self._typed: dict[Kind, Design] = {}
+        self._suggested: dict[Kind, tuple[float, ...]] = {}
         self._hazard_names: list[str] = []
         self.design = Design()
-        self.kinds = QListWidget(iconSize=QSize(16, 16), accessibleName=self.tr("Study"))
+        self.kinds = QListWidget()
+        self.kinds.setAccessibleName(self.tr("Study"))
         for kind, icon in zip(KINDS, _ICONS, strict=True):
             item = QListWidgetItem(theme.icon(icon, theme.ACCENT), wording.title(kind), self.kinds)
             item.setSizeHint(QSize(0, _ROW_PIXELS))
@@ -44,10 +46,11 @@ class DesignForm(QWidget):
         self.kinds.setFixedHeight(_ROW_PIXELS * len(KINDS) + 4)
         self.kinds.setCurrentRow(0)
         self.hazards: dict[str, QCheckBox] = {}
-        self._hazard_rows = QVBoxLayout(spacing=3)
+        self._hazard_rows = QVBoxLayout()
+        self._hazard_rows.setSpacing(3)
         self._hazard_rows.setContentsMargins(0, 4, 0, 2)
-        self.advanced = QToolButton(text=self.tr("Advanced"), checkable=True, icon=theme.icon("sliders-horizontal"))
-        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.advanced = widgets.button(self.tr("Advanced"), "sliders-horizontal", "flat")
+        self.advanced.setCheckable(True)
 
         self.fields: dict[str, Field] = {}
         self._form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
@@ -62,6 +65,7 @@ class DesignForm(QWidget):
 
         self.kinds.currentRowChanged.connect(self.refresh)
         self.advanced.toggled.connect(self.refresh)
+        document.changed.connect(self._on_project_changed)
         document.replaced.connect(self._forget)
         Refresher(self, self.refresh, document.changed, document.replaced)
 
@@ -90,11 +94,12 @@ class DesignForm(QWidget):
         kind, advanced = design.kind, self.advanced.isChecked()
         for name, value, visible in (
             ("scenarios", design.scenarios, True),
-            ("budgets", "; ".join(map(numbers.edit_text, design.budgets)), True),
+            ("budgets", "; ".join(map(_readable, design.budgets)), True),
             ("growths", "; ".join(numbers.edit_text(100 * growth) for growth in design.growths), kind == "growth"),
             ("target", design.target, kind in ("budget", "growth")),
             ("behaviour", design.behaviour, kind != "behaviour"),
             ("method", design.search.method, advanced),
+            ("effort", design.search.effort, advanced and design.search.method == "best"),
             ("seed", design.search.seed, advanced),
         ):
             self.fields[name].show_values([value], discard_typing=kind != before.kind)
@@ -114,11 +119,16 @@ class DesignForm(QWidget):
         last = next(reversed(self._typed.values()), Design(behaviour=project.scenario.behaviour, search=project.search))
         if self._typed and kind != "budget" and len(last.budgets) == 1:
             return replace(last, kind=kind)
-        try:
-            budgets = suggested_budgets(project, kind)
-        except InputError:  # running the study will say what is wrong
-            budgets = (project.scenario.budget or 1000.0,)
-        return replace(last, kind=kind, budgets=budgets)
+        if kind not in self._suggested:
+            try:
+                self._suggested[kind] = suggested_budgets(project, kind)
+            except InputError:  # running the study will say what is wrong
+                self._suggested[kind] = (project.scenario.budget or 1000.0,)
+        return replace(last, kind=kind, budgets=self._suggested[kind])
+
+    def _on_project_changed(self, old: Project, new: Project) -> None:
+        if any(getattr(old, part) is not getattr(new, part) for part in ("network", "hazards", "scenario")):
+            self._suggested.clear()
 
     def _add_fields(self) -> None:
         def add(name: str, title: str, read: Callable[[Any], Any], tip: str, **column: Any) -> None:
@@ -136,17 +146,19 @@ class DesignForm(QWidget):
         tip = self.tr("The resilience level wanted. 1 is the service before the disaster.")
         add("target", self.tr("Target"), float, tip, kind="number", unit=self.tr("resilience"))
         choices = {"so": self.tr("Are coordinated"), "ue": self.tr("Choose their own routes")}
-        tip = "\n".join(map(summary.behaviour_name, BEHAVIOURS))
+        tip = self.tr("Coordinated: the system optimum (SO). Their own routes: the user equilibrium (UE).")
         add("behaviour", self.tr("Carriers"), str, tip, kind="choice", choices=choices)
         self._form.addRow(self.advanced)
         self.advanced.setFixedSize(self.advanced.sizeHint())
         choices = {"best": self.tr("Best plan"), "pso": self.tr("The paper's swarm")}
         add("method", self.tr("Search"), str, self.tr("How each plan is found."), kind="choice", choices=choices)
+        tip = self.tr("Below 1 is quicker and may miss the best plans; above 1 is slower and more thorough.")
+        add("effort", self.tr("Effort"), float, tip, kind="number", unit=self.tr("× usual"))
         add("seed", self.tr("Seed"), whole, self.tr("The same seed draws the same scenarios."), kind="number")
 
     def _commit(self, name: str, read: Callable[[Any], Any], typed: Any) -> None:
         values = {name: read(typed)}
-        if name in ("method", "seed"):
+        if name in ("method", "effort", "seed"):
             values = {"search": replace(self.design.search, **values)}
         self._keep(replace(self.design, **values))
 
@@ -185,6 +197,10 @@ def whole(number: float) -> int:
     if not float(number).is_integer():
         raise InputError(wording.tr("Enter a whole number."))
     return int(number)
+
+
+def _readable(amount: float) -> str:
+    return numbers.format_number(amount, 0) if amount.is_integer() else numbers.edit_text(amount)
 
 
 def _several(text: str) -> tuple[float, ...]:

@@ -11,7 +11,7 @@ from engine.model.scenario import Scenario
 from engine.model.study import Study
 from engine.studies.findings.describe import describe, is_complete, scenario_table
 from engine.studies.findings.parts import Findings, Place, Reading, Table
-from engine.studies.setup import drawn_scenario, is_current, samplers_for
+from engine.studies.setup import current_samplers, drawn_scenario
 from gui import summary
 from gui.panels.studies import wording
 
@@ -70,7 +70,6 @@ class Digest:
 
 def digest_of(project: Project, study: Study, with_scenarios: bool = False) -> Digest:
     reading = Reading(study, project.network, wording.show)
-    samplers = samplers_for(project, study.design) if is_current(study, project) else []
     scenarios = scenario_table(reading) if with_scenarios else None
-    by_hazard = {sampler.hazard.name: sampler for sampler in samplers}
+    by_hazard = {sampler.hazard.name: sampler for sampler in current_samplers(study, project)}
     return Digest(reading, describe(reading), scenarios, is_complete(study), by_hazard)

@@ -56,7 +56,8 @@ class HazardEditor(QWidget):
         self.add_variant.setMenu(self._variant_menu())
         self.add_variant.setMinimumWidth(self.add_variant.sizeHint().width() + 12)
         self.delete_variant = _tool_button("trash-2", self.tr("Delete this variant"), self._delete_variant)
-        self.variants = QListWidget(accessibleName=self.tr("Variants"))
+        self.variants = QListWidget()
+        self.variants.setAccessibleName(self.tr("Variants"))
         self.variants.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.variant_form = VariantForm(map_view, self._change_variant)
         self._arrange()
@@ -88,7 +89,8 @@ class HazardEditor(QWidget):
             self.fields[name] = Field(column, partial(self._change_value, name))
             self.fields[name].unit.setMinimumWidth(UNIT_PIXELS)
             form.addRow(column.title, self.fields[name])
-        self._mode_grid = QGridLayout(verticalSpacing=2)
+        self._mode_grid = QGridLayout()
+        self._mode_grid.setVerticalSpacing(2)
         for number, box in enumerate(self.modes.values()):
             box.clicked.connect(self._change_modes)
             self._mode_grid.addWidget(box, *divmod(number, 2))
@@ -113,7 +115,8 @@ class HazardEditor(QWidget):
         return menu
 
     def _arrange(self) -> None:
-        top, heading, layout = QHBoxLayout(spacing=2), QHBoxLayout(spacing=2), QVBoxLayout(self)
+        top, heading, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        top.setSpacing(2)
         top.addWidget(self.choice, 1)
         for button in (self.add, self.duplicate, self.delete, self.reset):
             top.addWidget(button)
@@ -241,6 +244,9 @@ class HazardEditor(QWidget):
 
 
 def _tool_button(icon: str, text: str, act: Callable[[], None]) -> QToolButton:
-    button = QToolButton(icon=theme.icon(icon), toolTip=text, accessibleName=text)
+    button = QToolButton()
+    button.setIcon(theme.icon(icon))
+    button.setToolTip(text)
+    button.setAccessibleName(text)
     button.clicked.connect(act)
     return button

@@ -31,11 +31,13 @@ class StudyTables(QWidget):
         self._document = document
         self._tables: dict[str, Table | None] = {}
         self._panels: dict[str, TablePanel] = {}
-        self.tabs = QTabBar(expanding=False, accessibleName=self.tr("Tables"))
+        self.tabs = QTabBar(expanding=False)
+        self.tabs.setAccessibleName(self.tr("Tables"))
         self.bar = QHBoxLayout()
         self.bar.setContentsMargins(6, 2, 10, 2)
         self.bar.addWidget(self.tabs, 1)
-        self._layout = QVBoxLayout(self, spacing=0)
+        self._layout = QVBoxLayout(self)
+        self._layout.setSpacing(0)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.addLayout(self.bar)
         self.tabs.currentChanged.connect(self._on_tab)

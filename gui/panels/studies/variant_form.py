@@ -61,6 +61,7 @@ class VariantForm(QWidget):
         self.randomise.clicked.connect(lambda: self._change(centre=None))
         self.add_selected.clicked.connect(self._add_selected)
         map_view.escaped.connect(self.stop_picking)
+        map_view.document.replaced.connect(self.stop_picking)
 
     def show_variant(self, variant: Variant, another: bool) -> None:
         """`another` tells a different variant from the same one after an edit."""

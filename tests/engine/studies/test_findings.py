@@ -52,6 +52,7 @@ def test_gain(project):
 def test_budget(project):
     findings, data, _ = read(project, "budget", (1000, 6000), target=0.7)
     assert data["needed"][0]["enough"] == pytest.approx(1800, abs=20)
+    assert data["needed"][0]["confident"] == 6000
     assert all((row["short"] or -1) < row["enough"] and row["resilience"] >= 0.7 for row in data["needed"])
     assert f"takes a budget of {data['needed'][-1]['enough']:,.0f} units" in findings.answer
     assert "no budget at all" in read(replace(project, hazards=(destroying("a", 1, "8"),)), "budget")[0].answer

@@ -16,7 +16,7 @@ from engine.model.study import Design
 from engine.recovery.planner import Planner
 from engine.studies.findings.describe import is_complete
 from engine.studies.runner import run_study
-from engine.studies.setup import drawn_scenario, is_current, store_study
+from engine.studies.setup import current_samplers, drawn_scenario, store_study
 from engine.studies.statistics import groups_of
 from engine.studies.target import need_of
 from tests.support import random_network
@@ -143,7 +143,7 @@ def test_edits_outdate_a_study_exactly_when_they_change_it(example):
         replace(project, hazards=(replace(attack, modes=("rail",)), *others)),
         replace(project, hazards=tuple(others)),
     ]
-    assert [is_current(study, each) for each in harmless + harmful] == [True] * 4 + [False] * 7
+    assert [bool(current_samplers(study, each)) for each in harmless + harmful] == [True] * 4 + [False] * 7
 
 
 def test_growth_beyond_the_undamaged_network_is_reported_and_not_scored(example):
