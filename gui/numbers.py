@@ -67,8 +67,13 @@ def parse_number(text: str) -> float:
 
 
 def parse_percent(text: str) -> float:
-    """'80' or '80 %' as 0.8, for a field that is labelled in percent."""
-    return parse_number(text.strip().removesuffix("%")) / 100
+    """'80' or '80 %' as 0.8, for a field in percent. A bare '0.8' is refused: tables also write 80 % that way."""
+    text = text.strip()
+    value = parse_number(text.removesuffix("%"))
+    if 0 < value <= 1 and not text.endswith("%"):
+        message = QCoreApplication.translate("numbers", "'{0}' could mean {0} % or {1} %; write it with the % sign.")
+        raise InputError(message.format(text, edit_text(100 * value)))
+    return value / 100
 
 
 @cache

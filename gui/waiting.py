@@ -29,12 +29,10 @@ def wait_for(parent: QWidget, text: str, work: Callable[[], Result], cancellable
         dialog.setModal(True)
         dialog.setWindowTitle("Portmend")
         dialog.setLabel(widgets.label(text))
-        if cancellable:
-            dialog.canceled.connect(loop.quit)
-        else:
+        if not cancellable:
             dialog.setCancelButton(None)
-        job.finished.connect(loop.quit)
-        job.failed.connect(loop.quit)
+        for ending in (job.finished, job.failed, dialog.canceled, dialog.rejected):
+            ending.connect(loop.quit)  # once the dialog is gone, the window must take no command until the work ends
         dialog.show()
         loop.exec()
         if cancellable:

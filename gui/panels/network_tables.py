@@ -84,7 +84,9 @@ class ItemTable(_NetworkTable):
     def _commit(self, cells: list[Edit]) -> None:
         titles, changes = {cell.column.title for cell in cells}, self._by_row(cells)
         what = titles.pop().lower() if len(titles) == 1 else self.tr("values")
-        whose = cells[0].row.id if len(changes) == 1 else f"{numbers.format_number(len(changes))} {self._noun}"
+        whose = f"{numbers.format_number(len(changes))} {self._noun}"
+        if len(changes) == 1:
+            whose = cells[0].row.id if self._part == "nodes" else self.tr("link {0}").format(cells[0].row.id)
         selected = getattr(self._document.selection, self._part)
         label = self.tr("Change {0} of {1}").format(what, whose)
         self._document.apply(label, self._enter(self._document.project, changes))

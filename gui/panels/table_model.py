@@ -60,7 +60,10 @@ class Column:
             return self.empty
         if self.kind == "number":
             return numbers.format_number(value, self.decimals, digits=8 if self.editable else 4)
-        return numbers.format_percent(value, self.decimals or 0) if self.kind == "percent" else self.text(value)
+        if self.kind == "percent":
+            typed_a_decimal = self.editable and round(1000 * value) % 10 != 0
+            return numbers.format_percent(value, self.decimals or int(typed_a_decimal))
+        return self.text(value)
 
     def text(self, value: Any) -> str:
         """The value in full, as `parse` reads it."""

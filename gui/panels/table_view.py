@@ -29,7 +29,7 @@ class TableView(QTableView):
         self.table, self.empty_text = model, empty_text
         self._document: Document | None = None
         self._part = ""
-        self._quiet = self._sized = False
+        self._quiet = self._sized = self._accepted = False
         self._fitted: list[int] = []
         self._kept: tuple[list[Hashable], list[Hashable], int] = ([], [], 0)
         if model.parent() is None:
@@ -52,6 +52,7 @@ class TableView(QTableView):
         self.selectionModel().selectionChanged.connect(self._on_selected)
         model.modelAboutToBeReset.connect(self._keep_place)
         model.modelReset.connect(self._restore_place)
+        model.refused.connect(self._on_entry)
         model.modelReset.connect(self._make_room)
         model.dataChanged.connect(self._make_room)
         self.fit_columns()
@@ -237,6 +238,16 @@ class TableView(QTableView):
             command()
         else:
             super().keyPressEvent(event)
+
+    def closeEditor(self, editor: QWidget, hint: CellEditor.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        here = self.currentIndex()
+        below = here.siblingAtRow(here.row() + 1)
+        if hint == CellEditor.EndEditHint.SubmitModelCache and self._accepted and below.isValid():
+            self.setCurrentIndex(below)  # as Enter does in a spreadsheet
+
+    def _on_entry(self, refusal: str) -> None:
+        self._accepted = not refusal
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)

@@ -47,6 +47,12 @@ def test_what_is_written_reads_back(locale, value):
     assert numbers.parse_number(numbers.format_number(value, 2)) == pytest.approx(value, abs=0.0051)
 
 
+def test_a_percentage_that_could_be_a_share_needs_its_sign():
+    assert [numbers.parse_percent(text) for text in ("80", "80 %", "0.5%", "0")] == [0.8, 0.8, 0.005, 0]
+    with pytest.raises(InputError, match=r"0\.8 % or 80 %"):
+        numbers.parse_percent("0.8")
+
+
 def test_rounding_hides_nothing_that_matters():
     assert [numbers.format_number(value) for value in (51958.89, 5.0, 0.012345, None)] == [
         "51,959",

@@ -60,7 +60,8 @@ def test_a_typed_number_follows_the_locale(links, document, click, type_in):
     click(links, "2", "capacity")
     type_in(links, "1.250,5")
     assert capacities(document, "2") == [1250.5]
-    assert document.undo_stack.undoText() == "Change capacity of 2"
+    assert document.undo_stack.undoText() == "Change capacity of link 2"
+    assert links.view.selected_keys() == ["3"]
 
 
 @pytest.mark.parametrize(("text", "reason"), [("1,5", "not a number"), ("-3", "0 or more")])
@@ -149,10 +150,10 @@ def test_delete_clears_a_value_or_removes_rows(links, document, click, qtbot):
 
 
 def test_a_renamed_row_stays_selected(links, document, click, type_in):
-    click(links, "6", "id")
-    type_in(links, "A6")
-    assert links.view.selected_keys() == ["A6"]
-    assert "A6" in document.project.scenario.losses
+    click(links, "16", "id")
+    type_in(links, "A16")
+    assert links.view.selected_keys() == ["A16"]
+    assert "A16" in document.project.scenario.losses
 
 
 def test_typing_survives_a_result_arriving(links, document, click, qtbot):
