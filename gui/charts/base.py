@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPicture
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPicture
+from PySide6.QtWidgets import QApplication, QGraphicsPathItem, QWidget
 
 from gui import theme
 from gui.charts.legend import Legend
@@ -119,34 +119,30 @@ class Chart(pg.PlotWidget):
         line = pen(colour, dashed=dashed)
         marks = {"symbol": symbol, "symbolSize": 7, "symbolBrush": colour, "symbolPen": None}
         self.key.add(name, line=line, symbol=symbol, colour=QColor(colour))
-        return self.plotItem.plot(_array(x), _array(y), pen=line, connect="finite", antialias=True, **marks)
+        return self.plotItem.plot(as_array(x), as_array(y), pen=line, connect="finite", antialias=True, **marks)
 
     def add_points(self, x: Values, y: Values, colour: str, name: str = "", symbol: str = "o") -> pg.ScatterPlotItem:
         points = pg.ScatterPlotItem(
-            _array(x), _array(y), symbol=symbol, size=7, pen=None, brush=tint(colour, 0.75), antialias=True
+            as_array(x), as_array(y), symbol=symbol, size=7, pen=None, brush=tint(colour, 0.75), antialias=True
         )
         self.key.add(name, symbol=symbol, colour=QColor(colour))
         self.plotItem.addItem(points)
         return points
 
-    def add_band(self, x: Values, low: Values, high: Values, colour: str, name: str = "") -> None:
+    def add_band(self, x: Values, low: Values, high: Values, colour: str, name: str = "") -> QGraphicsPathItem:
         """Shade the area between two lines."""
+        band = QGraphicsPathItem(band_path(x, low, high))
+        band.setPen(Qt.PenStyle.NoPen)
+        band.setBrush(tint(colour))
+        band.setZValue(-10)
         self.key.add(name, colour=tint(colour))
-        across, lower, upper = _array(x), _array(low), _array(high)
-        known = np.flatnonzero(np.isfinite(lower + upper))
-        for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
-            if len(run) > 1:
-                outline = np.r_[across[run], across[run][::-1]], np.r_[lower[run], upper[run][::-1]]
-                band = pg.QtWidgets.QGraphicsPathItem(pg.arrayToQPath(*outline))
-                band.setPen(Qt.PenStyle.NoPen)
-                band.setBrush(tint(colour))
-                band.setZValue(-10)
-                self.plotItem.addItem(band)
+        self.plotItem.addItem(band)
+        return band
 
     def add_bars(
         self, places: Values, sizes: Values, colour: str, name: str = "", width: float = 0.8, lying: bool = False
     ) -> pg.BarGraphItem:
-        at, size = _array(places), np.nan_to_num(_array(sizes))
+        at, size = as_array(places), np.nan_to_num(as_array(sizes))
         shape = {"x0": 0, "y": at, "width": size, "height": width} if lying else {"x": at, "height": size}
         bars = pg.BarGraphItem(**{"width": width, **shape}, brush=colour, pen=pg.mkPen(None))
         self.key.add(name, colour=QColor(colour))
@@ -167,8 +163,17 @@ class Chart(pg.PlotWidget):
             painter.drawText(QRectF(self.viewport().rect()).adjusted(16, 0, -16, 0), flags, self._message)
 
 
-def _array(values: Values) -> np.ndarray:
+def as_array(values: Values) -> np.ndarray:
     return np.array(values, dtype=np.float64)
+
+
+def band_path(x: Values, low: Values, high: Values) -> QPainterPath:
+    path, across, lower, upper = QPainterPath(), as_array(x), as_array(low), as_array(high)
+    known = np.flatnonzero(np.isfinite(lower + upper))
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        if len(run) > 1:
+            path.addPath(pg.arrayToQPath(across[np.r_[run, run[::-1]]], np.r_[lower[run], upper[run[::-1]]]))
+    return path
 
 
 class _PenWidener(QPainter):

@@ -132,7 +132,8 @@ class CompareTab(QWidget):
         selected = self._selected()
         entries = selected if len(selected) > 1 else list(self._letters)
         outcomes = [(entry, entry.outcome) for entry in entries if entry.outcome and entry.other != _NO_REPAIR]
-        columns, links = [link_column(self._session.project.network)], {}
+        columns = [link_column(self._session.project.network)]
+        links: dict[str, None] = {}
         for entry, outcome in outcomes[:MOST_SIDE_BY_SIDE]:
             levels = {link: outcome.links[link].repair for link, loss in entry.scenario.losses.items() if loss > 0}
             columns.append(Column(self._letters[entry], levels.get, "percent", tip=self._title(entry)))

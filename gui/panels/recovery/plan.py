@@ -1,5 +1,6 @@
 """The recommended plan: its figures, its repairs, why it is so and how good it is, and the search that found it."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from engine.formats.result_tables import damaged_links
-from engine.model.results import Explanation, Outcome, Solution
+from engine.model.results import Explanation, Outcome, Solution, Step
 from gui import summary, theme, widgets
 from gui.charts.convergence import ConvergenceChart
 from gui.document.refresher import Refresher
@@ -20,7 +21,6 @@ from gui.panels.recovery.words import link_column, node_title, resilience_tip
 from gui.panels.table_model import Column, TableModel
 
 FIRST_CHECK_SECONDS, LONGER_CHECK_SECONDS = 60.0, 600.0
-LIVE_DELAY_MS = 75
 
 
 class Repair(NamedTuple):
@@ -55,6 +55,7 @@ class PlanTab(QWidget):
         super().__init__()
         self._session = session
         self._plotted: object = None
+        self._shown: object = None
         self.resilience, self.time, self.cost = Tile(), Tile(), Tile()
         model = TableModel(self._columns(None), key=lambda repair: repair.link)
         self.table = NarrowTable(model, self.tr("Repairs"))
@@ -71,11 +72,14 @@ class PlanTab(QWidget):
         self._lower.addWidget(self.shortfall)
         self._lower.setMinimumHeight(120)
         self._lay_out()
-        refresher = Refresher(self, self._refresh, session.changed)
-        # The map redraws on each report, so the rest waits for a turn of the event loop of its own.
-        self._soon = QTimer(self, singleShot=True, interval=LIVE_DELAY_MS)
-        self._soon.timeout.connect(refresher.request)
-        session.solving.progressed.connect(self._on_progress)
+        Refresher(self, self._refresh, session.changed)
+        Refresher(self, self._plot_soon, session.changed, session.solving.progressed)
+        # Map, table and plot each redraw in a turn of the event loop of their own, so that none is long.
+        self._table_turn = QTimer(self, singleShot=True, interval=225)
+        self._table_turn.timeout.connect(self._refresh)
+        self._plot_turn = QTimer(self, singleShot=True, interval=75)
+        self._plot_turn.timeout.connect(self._plot)
+        session.solving.progressed.connect(self._refresh_soon)
 
     def _lay_out(self) -> None:
         upper, tiles, splitter = QWidget(), QHBoxLayout(), QSplitter(Qt.Orientation.Vertical)
@@ -95,32 +99,43 @@ class PlanTab(QWidget):
         layout.setContentsMargins(9, 9, 9, 4)
         layout.addWidget(splitter)
 
-    def _on_progress(self) -> None:
-        if not self._soon.isActive():
-            self._soon.start()
+    def _refresh_soon(self) -> None:
+        if self.isVisible() and not self._table_turn.isActive():
+            self._table_turn.start()
+
+    def _plot_soon(self) -> None:
+        if not (self._session.solving.live and self._steps()):
+            self._plot()
+        elif not self._plot_turn.isActive():
+            self._plot_turn.start()
+
+    def _steps(self) -> Sequence[Step]:
+        session = self._session
+        return session.solving.steps if session.solving.live else session.solution.history if session.solution else ()
+
+    def _plot(self) -> None:
+        steps, unit = self._steps(), summary.total_time_unit(self._session.project.network)
+        if not (steps or self._session.solution):
+            self.chart.set_message(self.tr("The search's progress will be plotted here."))
+        elif not (steps and self._plotted == (steps, unit)):
+            self.chart.show_history(steps, unit)
+        self._plotted = steps, unit
 
     def _refresh(self) -> None:
         session = self._session
-        solution, live = session.solution, session.solving.live
-        repairs = self._repairs(solution)
-        self._show_tiles(solution, repairs)
-        self.table.view.empty_text = (
-            self.tr("No link is damaged.") if solution else "" if live else self.tr("Choose Solve to find a plan.")
-        )
-        self.table.show_rows(self._columns(solution), repairs)
+        solution, best, network = session.solution, session.solving.best, session.project.network
         self._show_tasks(session.current)
-        stranded = solution is not None and solution.recovered.status == "stranded"
-        self._lower.setCurrentWidget(self.shortfall if stranded else self.chart)
+        hint = "" if session.solving.live else self.tr("Choose Solve to find a plan.")
+        shown = solution, best and (best.plan, best.step.best), network, session.outdated, hint
+        if shown == self._shown:
+            return
+        self._shown, repairs = shown, self._repairs(solution)
+        self._show_tiles(solution, repairs)
+        self.table.view.empty_text = self.tr("No link is damaged.") if solution else hint
+        self.table.show_rows(self._columns(solution), repairs)
         short = summary.short_destinations(solution.recovered) if solution else []
         self.shortfall.show_rows(self._shortfall_columns(solution), short)
-        steps = session.solving.steps if live else solution.history if solution else None
-        if steps and steps is not self._plotted:
-            self.chart.show_history(steps, summary.total_time_unit(session.project.network))
-        elif not steps:
-            self.chart.reset()
-            waiting = self.tr("The search's progress will be plotted here.")
-            self.chart.set_message(self.tr("No search was needed.") if solution else waiting)
-        self._plotted = steps
+        self._lower.setCurrentWidget(self.shortfall if short else self.chart)
 
     def _show_tiles(self, solution: Solution | None, repairs: list[Repair]) -> None:
         network = self._session.project.network
@@ -131,8 +146,8 @@ class PlanTab(QWidget):
         if solution is None:
             best = self._session.solving.best
             self.resilience.say(resilience, MISSING, "")
-            self.time.say(time, format_number(best and best.step.best), unit)
-            spent = best and sum(repair.cost for repair in repairs)
+            self.time.say(time, format_number(best.step.best if best else None), unit)
+            spent = sum(repair.cost for repair in repairs) if best else None
             self.cost.say(cost, format_number(spent), network.settings.money_unit)
             return
         plan, damaged, without = solution.recovered, solution.damaged, self.tr("{0} without repair")

@@ -146,8 +146,10 @@ class ScenarioPanel(QWidget):
             if hand_over and usable[button]:
                 button.setFocus()
         self.progress.setVisible(solving.running)
+        self.progress.setUpdatesEnabled(False)  # a new value would repaint the whole window at once, half updated
         self.progress.setMaximum(1000 if solving.progress or not solving.running else 0)
         self.progress.setValue(round(1000 * solving.progress.done) if solving.progress else 0)
+        self.progress.setUpdatesEnabled(True)
 
     def _scroll_down(self) -> None:
         bar = self._area.verticalScrollBar()

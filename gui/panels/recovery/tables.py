@@ -46,6 +46,7 @@ class NarrowTable(TablePanel):
         if len(columns) != count and section >= 0:  # the model forgets its order when a column comes or goes
             self.view.sortByColumn(section if section < len(columns) else -1, order)
         self._fit()
+        self.view.viewport().update()  # the text for an empty table may have changed
 
     def _fit(self) -> None:
         view, metrics = self.view, self.view.fontMetrics()

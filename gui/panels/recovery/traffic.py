@@ -1,6 +1,6 @@
 """The traffic on every link, in the state that the map shows."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -82,15 +82,15 @@ class TrafficTab(QWidget):
 
     def _by_mode(self, outcome: Outcome) -> str:
         links = self._session.project.network.links
-        time: Counter[str] = Counter()
+        time: defaultdict[str, float] = defaultdict(float)
         for key, state in outcome.links.items():
             if key in links:
                 time[links[key].mode] += state.flow * (state.time or 0) + (state.flow_back or 0) * (
                     state.time_back or 0
                 )
-        if len(time) < 2 or not time.total():
+        if len(time) < 2 or not (total := sum(time.values())):
             return ""
-        shares = [(mode, round(time[mode] / time.total(), 4)) for mode in MODES if mode in time]
+        shares = [(mode, round(time[mode] / total, 4)) for mode in MODES if mode in time]
         parts = [f"{mode_name(mode).lower()} {format_percent(share)}" for mode, share in shares]
         return self.tr("Transport time by mode: {0}.").format(", ".join(parts))
 

@@ -177,7 +177,6 @@ class WarehousesTab(QWidget):
     def _show_routes(self, routes: list[Route], empty_text: str) -> None:
         self.routes.view.empty_text = empty_text
         self.routes.show_rows(self._route_columns(), routes)
-        self.routes.view.viewport().update()
 
     def _select_route(self, routes: list[Route]) -> None:
         self._document.select(self._document.selection.nodes, [link for route in routes for link in route.links])

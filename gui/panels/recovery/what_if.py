@@ -139,7 +139,7 @@ class WhatIfTab(QWidget):
         self.table.show_rows(self._columns(solution), damaged_links(solution.recovered) if solution else [])
         own = solution.alternatives.get(name) if solution and name else None
         unit = summary.total_time_unit(network)
-        self.effects.compare(network.settings.money_unit, unit, solution and solution.recovered, own)
+        self.effects.compare(network.settings.money_unit, unit, solution.recovered if solution else None, own)
         self.verdict.say(*self._verdict(solution, own) if solution else ("", "info"))
         self.pin_button.setEnabled(bool(solution and self._changes(solution)))
 
