@@ -1,6 +1,7 @@
 """The plans of a project side by side: recommended, the analyst's own and the baselines, in one scenario or all."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -133,14 +134,17 @@ class CompareTab(QWidget):
         entries = selected if len(selected) > 1 else list(self._letters)
         outcomes = [(entry, entry.outcome) for entry in entries if entry.outcome and entry.other != _NO_REPAIR]
         columns = [link_column(self._session.project.network)]
-        links: dict[str, None] = {}
+        repairs: defaultdict[str, list[float]] = defaultdict(list)
         for entry, outcome in outcomes[:MOST_SIDE_BY_SIDE]:
             levels = {link: outcome.links[link].repair for link, loss in entry.scenario.losses.items() if loss > 0}
             columns.append(Column(self._letters[entry], levels.get, "percent", tip=self._title(entry)))
-            links |= {link: None for link, level in levels.items() if level > 0}
+            for link, level in levels.items():
+                repairs[link].append(level)
+        links = [link for link, levels in repairs.items() if any(levels)]
+        links.sort(key=lambda link: round(min(repairs[link]) - max(repairs[link]), 3))  # the largest differences first
         cut = self.tr("Repairs of the first {0} plans; select the ones to compare").format(MOST_SIDE_BY_SIDE)
         self.caption.setText(cut if len(outcomes) > MOST_SIDE_BY_SIDE else self.tr("Repairs side by side"))
-        self.levels.show_rows(columns, list(links))
+        self.levels.show_rows(columns, links)
 
     def _on_selected(self) -> None:
         session, selected = self._session, self._selected()

@@ -35,19 +35,22 @@ class Tile(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title, self.figure, self.note = (widgets.label(role=role) for role in ("hint", "figure", "hint"))
+        self.title, self.note = widgets.label(role="hint"), widgets.label(role="hint", wrap=True)
+        self.figure = widgets.label()
+        self.figure.setMinimumHeight(30)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(10, 5, 4, 5)
+        layout.setContentsMargins(10, 5, 6, 5)
         layout.setSpacing(0)
         for label in (self.title, self.figure, self.note):
-            label.setMinimumWidth(1)  # a long unit is cut off rather than widening the panel
             layout.addWidget(label)
+        layout.addStretch()
         theme.set_role(self, "card")
 
     def say(self, title: str, figure: str, note: str, tip: str = "") -> None:
         for label, text in ((self.title, title), (self.figure, figure), (self.note, note)):
             label.setText(text)
-        self.setToolTip(widgets.tooltip(tip or f"{title}: {figure} {note}"))
+        self.figure.setFont(theme.font(24 if len(figure) <= 10 else 18, bold=True))  # a sum cut short would mislead
+        self.setToolTip(widgets.tooltip(tip))
 
 
 class PlanTab(QWidget):

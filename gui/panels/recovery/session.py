@@ -20,7 +20,7 @@ from gui.panels.recovery.solving import Solving
 
 State = Literal["before", "damaged", "recovered", "other"]
 
-QUICK_SECONDS = 2.0  # a plan found this fast is explained without being asked
+QUICK_SECONDS = 5.0  # a plan found this fast is explained without being asked
 
 
 class OtherPlan(NamedTuple):

@@ -9,7 +9,6 @@ from PySide6.QtCore import QSize
 from gui.panels.table_model import Column, TableModel
 from gui.panels.table_view import TablePanel
 
-LEAST_NAME_WIDTH = 110
 MOST_WRAPPED = 100  # measuring more rows than this would hold up the window
 
 
@@ -26,6 +25,8 @@ class WordedColumn(Column):
 
 class NarrowTable(TablePanel):
     """Figures get the width they need and the first column the rest, so that there is seldom a need to scroll."""
+
+    least_name_width = 110
 
     def __init__(self, model: TableModel, title: str, empty_text: str = "", filterable: bool = False) -> None:
         super().__init__(model, empty_text, filterable)
@@ -61,6 +62,6 @@ class NarrowTable(TablePanel):
     def _stretch(self) -> None:
         view = self.view
         others = sum(view.columnWidth(number) for number in range(1, len(self.model.columns)))
-        view.setColumnWidth(0, max(LEAST_NAME_WIDTH, view.viewport().width() - others))
+        view.setColumnWidth(0, max(self.least_name_width, view.viewport().width() - others))
         if view.wordWrap() and len(self.model.keys) <= MOST_WRAPPED:
             view.resizeRowsToContents()

@@ -29,6 +29,7 @@ class TrafficTab(QWidget):
         self._shown: tuple[object, object] = (None, None)
         empty = self.tr("Choose Solve first.")
         self.table = NarrowTable(TableModel(self._columns(None)), self.tr("Traffic"), empty, filterable=True)
+        self.table.least_name_width = 190
         self.table.view.share_selection(session.document, "links")
         self.state = widgets.label(role="heading")
         self.state.setMinimumWidth(1)
@@ -49,8 +50,6 @@ class TrafficTab(QWidget):
             return lambda link: read(states[link])
 
         columns = [link_column(network)]
-        if len({link.mode for link in links.values()}) > 1:
-            columns.append(Column(self.tr("Mode"), lambda link: mode_name(links[link].mode) if link in links else None))
         tip = self.tr("Freight from the link's first node to its second.")
         flow = of_state(lambda state: _freight(state.flow, state))
         columns.append(Column(self.tr("Flow"), flow, "number", units.volume_unit, tip=tip))
@@ -65,6 +64,8 @@ class TrafficTab(QWidget):
             worth = of_state(lambda state: state.capacity_value or None)
             tip = self.tr("What carriers would save, time included, if this full link admitted one more unit.")
             columns.append(Column(self.tr("Worth"), worth, "number", units.money_unit, tip=tip))
+        if len({link.mode for link in links.values()}) > 1:
+            columns.append(Column(self.tr("Mode"), lambda link: mode_name(links[link].mode) if link in links else None))
         return columns
 
     def _refresh(self) -> None:
@@ -109,7 +110,7 @@ class TrafficTab(QWidget):
             self.tr("{0} towards {1} in {2}").format(
                 format_amount(_freight(flow, state), units.volume_unit),
                 node_title(network, node),
-                format_amount(time, units.time_unit),
+                format_amount(time, units.time_unit, 2),
             )
             for node, flow, time in ((link.end, state.flow, state.time), (link.start, state.flow_back, state.time_back))
             if flow is not None

@@ -93,7 +93,7 @@ class WarehousesTab(QWidget):
     def _columns(self, solution: Solution | None) -> list[Column]:
         network, title = self._session.project.network, self._session.state_title
         units = network.settings
-        columns = [Column(self.tr("Warehouse"), partial(node_title, network))]
+        columns = [Column(self.tr("Destination"), partial(node_title, network))]
         if solution is None:
             return columns
         name, after = self._after(solution)

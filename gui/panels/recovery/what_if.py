@@ -17,7 +17,7 @@ from gui.document.refresher import Refresher
 from gui.numbers import MISSING, format_number, format_percent
 from gui.panels.recovery.named_list import NamedList
 from gui.panels.recovery.session import OtherPlan, Session
-from gui.panels.recovery.tables import NarrowTable
+from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.words import breaks_pins, link_column, require_level, table_filters
 from gui.panels.table_model import Column, Edit, TableModel
 from gui.waiting import wait_for
@@ -113,6 +113,7 @@ class WhatIfTab(QWidget):
     def _columns(self, solution: Solution | None) -> list[Column]:
         network, own = self._session.project.network, self._levels()
         states, losses = solution.recovered.links if solution else {}, self._session.project.scenario.losses
+        yours = Column(self.tr("Your plan"), lambda link: own.get(link, 0.0), "percent", editable=True)
         return [
             link_column(network),
             Column(
@@ -121,8 +122,9 @@ class WhatIfTab(QWidget):
                 "number",
                 network.settings.money_unit,
             ),
-            Column(self.tr("Recommended"), lambda link: states[link].repair, "percent"),
-            Column(self.tr("Your plan"), lambda link: own.get(link, 0.0), "percent", editable=True),
+            # Rounded as the analyst's are, so that equal levels look equal.
+            WordedColumn(self.tr("Recommended"), lambda link: (at := states[link].repair, yours.display(at)), "number"),
+            yours,
         ]
 
     def _refresh(self) -> None:

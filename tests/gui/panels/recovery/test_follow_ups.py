@@ -150,7 +150,7 @@ def test_compare_lists_baselines_own_plans_and_other_scenarios(analyst, workspac
         ["B. All", "9,400\nover budget", "1.000", "50,358"],
         ["C. No repair", "0", "0.000", "strands 22.5 %"],
     ]
-    assert cells(tab.levels)[1][1:4] == ["60 %", "100 %", "64 %"]  # evenly: 6000 / 9400
+    assert cells(tab.levels)[tab.levels.model.keys.index("14")][1:4] == ["60 %", "100 %", "64 %"]  # evenly: 6000 / 9400
     name = example.scenario.name
     analyst.click_cell(tab.table, (name, OtherPlan(baseline="even")))
     assert analyst.session.outcome is analyst.project.solution.baselines["even"]
@@ -162,7 +162,7 @@ def test_compare_lists_baselines_own_plans_and_other_scenarios(analyst, workspac
     assert {"53,740", "58,044", "not solved"} <= {row[3] for row in cells(tab.table)}
     analyst.click_cell(tab.table, (name, None))
     analyst.click_cell(tab.table, (example.scenarios[1].name, None), modifier=Qt.ControlModifier)
-    assert [row[1:] for row in cells(tab.levels)] == [["100 %", "83 %"], ["60 %", "0 %"]]
+    assert [row[1:] for row in cells(tab.levels)] == [["60 %", "0 %"], ["100 %", "83 %"]]
     analyst.document.apply("Edit", edits.change_settings(analyst.project, alpha=1))
     assert {row[3] for row in cells(tab.table)} == {"outdated", "not solved"}
 

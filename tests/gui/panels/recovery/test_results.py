@@ -131,8 +131,8 @@ def test_traffic_shows_both_directions_modes_and_the_worth_of_capacity(analyst, 
     analyst.solve()
     tab = analyst.open_tab(workspace.traffic)
     assert cells(tab.table) == [
-        ["rail (P ↔ W)", "Rail", "100", "30", "100 %", "20"],  # 2 hours saved, at 10 euros an hour
-        ["road (P → W)", "Road", "50", "–", "6 %", "–"],
+        ["rail (P ↔ W)", "100", "30", "100 %", "20", "Rail"],  # 2 hours saved, at 10 euros an hour
+        ["road (P → W)", "50", "–", "6 %", "–", "Road"],
     ]
     assert "road 54 %, rail 46 %" in tab.modes.text()
     analyst.click_cell(tab.table, "rail")
