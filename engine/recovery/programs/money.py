@@ -12,6 +12,13 @@ def payable(damage: Damage, prices: Floats, budget: float) -> Flags:
     return np.array([affordable(pinned + price, budget) for price in prices], dtype=np.bool_)
 
 
+def highest_levels(damage: Damage, budget: float) -> Floats:
+    """How far each repair could go if it had all the money that the pins leave."""
+    spare = max(budget - damage.spent(damage.lower), 0.0)
+    part = np.where(damage.whole, 0.0, np.minimum(spare, damage.price) / np.maximum(damage.price, 1e-300))
+    return np.clip(np.where(payable(damage, damage.price, budget), 1.0, part), damage.lower, damage.upper)
+
+
 def trimmed(damage: Damage, levels: Floats, budget: float) -> Floats:
     """The levels, with the partial repairs scaled down if a solver's rounding has taken them over the budget."""
     divisible = ~damage.whole & (damage.lower < damage.upper) & (damage.price > 0)

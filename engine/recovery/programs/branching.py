@@ -1,0 +1,82 @@
+"""Branch and bound on the ranges of the repair levels, for the single-level model."""
+
+import heapq
+from itertools import count
+
+import numpy as np
+
+from engine.assignment.arcs import Floats
+from engine.recovery.programs.hull import Hull, Point
+
+_Node = tuple[float, int, Floats, Floats]  # bound, order of birth, lowest and highest levels
+
+
+class Branching:
+    """Times are in the hull's units. `bound` is valid at any moment, also after a stop has ended `run`."""
+
+    def __init__(self, hull: Hull, gap: float, known_time: float = np.inf) -> None:
+        self._hull, self._gap, self._births = hull, gap, count()
+        self.best: Point | None = None
+        self.best_time = known_time
+        self.splits: list[tuple[int, float]] = []  # free repairs and the levels at which their ranges were cut
+        self._waiting: list[_Node] = []
+        self._node: _Node | None = (0.0, next(self._births), np.zeros(len(hull.free)), hull.highest)
+        self._settled = np.inf  # the least bound of the nodes that need no more work
+
+    @property
+    def bound(self) -> float:
+        nodes = [*self._waiting[:1], *([self._node] if self._node else [])]
+        return min([self._settled, *(node[0] for node in nodes)])
+
+    @property
+    def finished(self) -> bool:
+        return self._node is None
+
+    def run(self, most_nodes: float, most_pivots: float = np.inf) -> None:
+        while self._node is not None and most_nodes > 0 and self._hull.program.pivots <= most_pivots:
+            most_nodes -= 1
+            self._node = self._work(self._node, most_pivots) or self._next()
+
+    def _good_enough(self, bound: float) -> bool:
+        return bound >= self.best_time * (1 - self._gap)
+
+    def _next(self) -> _Node | None:
+        if self._waiting and self._good_enough(self._waiting[0][0]):
+            self._settled = min(self._settled, self._waiting[0][0])
+            self._waiting.clear()
+        return heapq.heappop(self._waiting) if self._waiting else None
+
+    def _work(self, node: _Node, most_pivots: float) -> _Node | None:
+        """Settle or split a node. While no plan is known, returns the child to follow at once."""
+        hull, (bound, birth, low, high) = self._hull, node
+        hull.narrow(low, high)
+        for _ in range(50):
+            if (point := hull.solve()) is None:
+                return None
+            bound = max(bound, point.bound)
+            self._node = bound, birth, low, high
+            doubt = np.where(hull.whole, np.minimum(point.levels, 1 - point.levels), 0.0)
+            undecided = doubt > 1e-11
+            if point.time < self.best_time and not undecided.any():
+                self.best, self.best_time = point, point.time
+            worth_it = max(0.3 * self._gap * bound, 0.1 * min(point.excess.sum(), self.best_time - bound, bound))
+            if self._good_enough(bound) or point.coarseness <= worth_it or hull.program.pivots > most_pivots:
+                break
+            hull.refine()
+        score = np.where(high - low > 1e-7, point.excess + undecided * (self._gap + doubt) * bound, 0.0)
+        if self._good_enough(bound) or score.max(initial=0.0) <= 1e-3 * self._gap * bound:
+            self._settled = min(self._settled, bound)
+            return None
+        repair = int(score.argmax())
+        level, margin = point.levels[repair], 0.05 * (high[repair] - low[repair])
+        below, above = high.copy(), low.copy()
+        if hull.whole[repair]:
+            below[repair], above[repair] = 0.0, 1.0
+        else:
+            below[repair] = above[repair] = np.clip(level, low[repair] + margin, high[repair] - margin)
+            self.splits.append((repair, float(below[repair])))
+        children = [(bound, next(self._births), low, below), (bound, next(self._births), above, high)]
+        followed = children.pop(int(level > 0.5)) if self.best_time == np.inf else None
+        for child in children:
+            heapq.heappush(self._waiting, child)
+        return followed
