@@ -30,7 +30,11 @@ class Camera:
         return np.array([self.scale * self.aspect, -self.scale])
 
     def to_screen(self, points: ArrayLike) -> Floats:
-        return (np.asarray(points, dtype=float) - self.centre) * self._stretch + (self.width / 2, self.height / 2)
+        given = np.asarray(points, dtype=float)
+        pixels = np.empty_like(given)
+        for axis, middle in enumerate((self.width / 2, self.height / 2)):  # numpy is slow along an axis of two
+            pixels[..., axis] = (given[..., axis] - self.centre[axis]) * self._stretch[axis] + middle
+        return pixels
 
     def pixel(self, point: ArrayLike) -> QPointF:
         return QPointF(*self.to_screen(point))

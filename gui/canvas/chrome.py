@@ -77,6 +77,8 @@ def draw_highlight(painter: QPainter, scene: Scene, item: Item) -> None:
         painter.drawEllipse(QPointF(*scene.node_xy[row]), radius, radius)
     else:
         row = scene.geometry.link_row[item.id]
+        if scene.selected_links[row]:  # a second glow would only muddy the first
+            return
         line = pen(translucent(theme.ACCENT, 0.25), scene.width[row] + 6)
         finish(stroke(painter, scene.segments.where(scene.segments.owner == row), line))
 

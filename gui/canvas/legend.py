@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+from PySide6.QtCore import QMargins, QPointF, QRectF
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
 from engine.model.network import MODES, NODE_KINDS, Mode, NodeKind
 from gui import theme
@@ -22,6 +22,7 @@ from gui.numbers import format_amount
 _ROW, _PAD, _GAP = 19.0, 5.0, 14.0
 _LINE, _SIGN = 24.0, 16.0  # widths of the samples
 _SCALE_BAR = 110.0
+_SPARE = QMargins(0, 0, 1, 1)  # for rounding, at scales such as 125 %
 _EAST = np.array([[1.0, 0.0]])
 
 
@@ -36,11 +37,13 @@ class Legend:
     def __init__(self, content: Content, width: float) -> None:
         self._geometry, self.width = content.geometry, width
         room = width - _GAP - (_SCALE_BAR + _GAP if content.geometry.on_earth else 0)
+        self._image = QImage()
         self.entries: list[tuple[Entry, QPointF]] = []
         x, rows = _GAP, 0
         for group in list(_classes(content)), list(_signs(content)):
             widths = [_width_of(entry) + _GAP for entry in group]
-            if group and (not rows or x + sum(widths) > room + _GAP):
+            # The signs start a row of their own if that keeps them together.
+            if group and (not rows or sum(widths) <= room < x - _GAP + sum(widths)):
                 x, rows = _GAP, rows + 1
             for entry, entry_width in zip(group, widths, strict=True):
                 if x + entry_width > room + _GAP and x > _GAP:
@@ -53,10 +56,26 @@ class Legend:
     def rect(self, camera: Camera) -> QRectF:
         return QRectF(0, camera.height - self.height, self.width, self.height)
 
-    def draw(self, painter: QPainter, camera: Camera) -> None:
+    def draw(self, painter: QPainter, camera: Camera, pixel_ratio: float | None = None) -> None:
+        """Given the screen's `pixel_ratio`, the entries are drawn once and then copied."""
         if not self.entries:
             return
         strip = self.rect(camera)
+        if pixel_ratio is None:
+            self._draw_entries(painter, strip)
+        else:
+            if self._image.isNull() or self._image.devicePixelRatio() != pixel_ratio:
+                self._image = QImage((strip.size() * pixel_ratio).toSize().grownBy(_SPARE), QImage.Format.Format_RGB32)
+                self._image.setDevicePixelRatio(pixel_ratio)
+                self._image.fill(QColor(theme.SURFACE))
+                with QPainter(self._image) as once:
+                    once.setRenderHint(QPainter.RenderHint.Antialiasing)
+                    self._draw_entries(once, QRectF(QPointF(), strip.size()))
+            painter.drawImage(strip.topLeft(), self._image)
+        if bar := scale_bar(self._geometry, camera):
+            _draw_scale_bar(painter, QPointF(strip.right() - _GAP, strip.center().y() + 8), *bar)
+
+    def _draw_entries(self, painter: QPainter, strip: QRectF) -> None:
         painter.fillRect(strip, QColor(theme.SURFACE))
         painter.fillRect(QRectF(strip.left(), strip.top(), strip.width(), 1), QColor(theme.GRID))
         for entry, offset in self.entries:
@@ -66,8 +85,6 @@ class Legend:
                 place += QPointF(entry.sample_width + 5, 0)
             font, colour = map_font(12, entry.sample is None), theme.MUTED if entry.sample else theme.INK
             symbols.write(painter, place + QPointF(0, 4), entry.text, font, colour)
-        if bar := scale_bar(self._geometry, camera):
-            _draw_scale_bar(painter, QPointF(strip.right() - _GAP, strip.center().y() + 8), *bar)
 
 
 def scale_bar(geometry: Geometry, camera: Camera) -> tuple[float, str] | None:

@@ -34,6 +34,15 @@ class Lines:
     def where(self, keep: Flags) -> "Lines":
         return Lines(self.points.compress(keep, axis=0), self.owner[keep])
 
+    def near(self, rect: QRectF) -> "Lines":
+        """Without the lines that lie wholly to one side of the rectangle."""
+        if not len(self.owner):
+            return self
+        x, y, starts = *self.points.T, np.flatnonzero(self.first)
+        sides = (x < rect.left(), x > rect.right(), y < rect.top(), y > rect.bottom())
+        beyond = np.any([np.logical_and.reduceat(side, starts) for side in sides], axis=0)
+        return self.where(np.repeat(~beyond, np.diff(starts, append=len(x)))) if beyond.any() else self
+
     def simplified(self, cell: float) -> "Lines":
         """Without the inner points that fall in the same small square as the point before."""
         x, y = np.floor(self.points / cell).T
@@ -43,22 +52,20 @@ class Lines:
         """Each line moved `by[line]` to its right. One that would miss its nodes bends back to them at the ends."""
         if not by.any() or not len(self.points):
             return self
-        first, last, points = self.first, self.last, self.points
-        ahead = np.roll(points, -1, axis=0) - points
+        first, last, points = self.first, self.last, self.points.ravel().view(complex)  # times 1j turns right
+        ahead = np.roll(points, -1) - points
         ahead[last] = ahead[np.roll(last, -1)]
-        length = np.maximum(np.hypot(*ahead.T), 1e-9)
-        ahead /= length[:, None]
-        behind = np.where(first[:, None], ahead, np.roll(ahead, 1, axis=0))
-        mitre = (ahead + behind) / np.maximum(1 + (ahead * behind).sum(axis=1), 0.5)[:, None]
+        length = np.maximum(np.abs(ahead), 1e-9)
+        ahead *= 1 / length
+        behind = np.where(first, ahead, np.roll(ahead, 1))
         offset = by[self.owner]
-        moved = points + mitre[:, ::-1] * (-1, 1) * offset[:, None]
+        moved = points + 1j * (ahead + behind) * (offset / np.maximum(1 + (ahead * behind.conj()).real, 0.5))
         tapered = (first | last) & (np.abs(offset) > node_reach)
-        if not tapered.any():
-            return Lines(moved, self.owner)
-        inward = np.minimum(2.5 * np.abs(offset), length / 3) * np.where(first, 1, -1) * tapered
-        result = np.repeat(moved + ahead * inward[:, None], 1 + tapered, axis=0)
-        result[(np.cumsum(1 + tapered) - 1 - (first & tapered))[tapered]] = points[tapered]
-        return Lines(result, np.repeat(self.owner, 1 + tapered))
+        if tapered.any():
+            inward = np.minimum(2.5 * np.abs(offset), length / 3) * np.where(first, 1, -1) * tapered
+            moved = np.repeat(moved + ahead * inward, 1 + tapered)
+            moved[(np.cumsum(1 + tapered) - 1 - (first & tapered))[tapered]] = points[tapered]
+        return Lines(moved.view(float).reshape(-1, 2), np.repeat(self.owner, 1 + tapered))
 
     def cropped(self, rect: QRectF) -> "Lines":
         """Rings cut to the rectangle, one side at a time (Sutherland and Hodgman), for filling."""
@@ -95,10 +102,12 @@ class Segments:
     @cached_property
     def lengths(self) -> Floats:
         x1, y1, x2, y2 = self.ends.T
-        return np.hypot(x2 - x1, y2 - y1)
+        return np.sqrt((x2 - x1) ** 2 + (y2 - y1) ** 2)
 
     def clipped(self, rect: QRectF) -> "Segments":
         """The parts inside the rectangle (Liang and Barsky's test). Ends that are inside keep their exact value."""
+        if inside(self.ends.reshape(-1, 2), rect).all():
+            return self
         x1, y1, x2, y2 = self.ends.T
         enter, leave = np.zeros(len(self)), np.ones(len(self))
         for start, run, low, high in (x1, x2 - x1, rect.left(), rect.right()), (y1, y2 - y1, rect.top(), rect.bottom()):

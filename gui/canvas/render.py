@@ -1,6 +1,5 @@
 """The map for paper and for files. These need no window, and may run in a worker."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ from engine.model.project import Project
 from gui.canvas.batches import finish
 from gui.canvas.camera import Camera
 from gui.canvas.drawing import draw_scene
+from gui.canvas.framing import framed
 from gui.canvas.geometry import Geometry
 from gui.canvas.legend import Legend
 from gui.canvas.scene import Content, Scene
@@ -23,15 +23,6 @@ from gui.canvas.words import one_line, tr
 PAGE_PIXELS = 780  # across the text width of A4, this makes the labels about 8 points
 _FILE_PIXELS = 1200
 _PNG_SCALE = 2
-
-
-def framed(camera: Camera, geometry: Geometry, room: QRectF) -> Camera:
-    """The whole network inside `room`, with a border for its symbols and names."""
-    if not geometry.nodes:
-        return camera
-    across, down = min(room.width() / 8, 105 if len(geometry.nodes) <= 60 else 40), min(room.height() / 8, 32)
-    points = np.vstack([geometry.xy, geometry.paths.points])
-    return replace(camera, aspect=geometry.aspect).fitted(points, room.adjusted(across, down, -across, -down))
 
 
 def paint_map(

@@ -70,10 +70,10 @@ class Scene:
 
         lines = Lines(camera.to_screen(self.geometry.paths.points), self.geometry.paths.owner)
         if len(lines.owner) > 2 * len(self.geometry.links):
-            lines = lines.simplified(1.5)
+            lines = lines.near(self.bounds).simplified(2.0)
         centre_lines = lines.segments().clipped(self.bounds)
         self.length = np.bincount(centre_lines.owner, centre_lines.lengths, len(self.geometry.links))
-        self.detail = _detail(centre_lines)
+        self.detail = _detail(centre_lines.where(np.abs(self.geometry.lane[centre_lines.owner]) <= 0.5))
         self.swatch_widths = self._swatch_widths()
         self.width = self.swatch_widths[content.swatch]
         self.radius = self._node_radii()

@@ -38,7 +38,7 @@ def _bounds(camera: Camera) -> QRectF:
 
 
 def _on_screen(lines: Lines, camera: Camera) -> Lines:
-    return Lines(camera.to_screen(lines.points), lines.owner).simplified(1.0)
+    return Lines(camera.to_screen(lines.points), lines.owner).near(_bounds(camera)).simplified(1.0)
 
 
 class _Arrays:

@@ -18,19 +18,16 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from engine.model.project import Project
-from gui.canvas import chrome, facts
+from gui.canvas import chrome, facts, framing
 from gui.canvas.camera import Camera
 from gui.canvas.controls import Controls
 from gui.canvas.frames import Frames
 from gui.canvas.geometry import Geometry
 from gui.canvas.legend import Legend
-from gui.canvas.lines import inside
-from gui.canvas.render import framed
 from gui.canvas.scene import Content, Item, Scene
 from gui.canvas.styles import MapStyle, plain_style
 from gui.canvas.tools.base import Pointer, Tool
 from gui.canvas.tools.browse import BrowseTool, Pan
-from gui.canvas.underlay import picture_rect
 from gui.canvas.words import tr
 from gui.document.document import Document
 
@@ -139,7 +136,10 @@ class MapView(QWidget):
         if self._fit_due:
             self._fit_due, self._camera = False, self._whole(content)
         if self._reveal_due and self.isVisible():
-            self._reveal_due, self._camera = False, self._showing_selection(self._camera)
+            selection = self.document.selection
+            camera = framing.showing(self._camera, content.geometry, selection.nodes, selection.links, self.room)
+            self._fitting &= camera == self._camera
+            self._reveal_due, self._camera = False, camera
         return self._camera
 
     @property
@@ -178,39 +178,14 @@ class MapView(QWidget):
         blank, room = Camera(self.width(), self.height()), self.room
         room.setBottom(min(room.bottom(), self.height() - 48))  # a second row of legend may come with the next style
         if content.picture and len(content.geometry.nodes) < 2:
-            corners = picture_rect(content.picture, blank)
-            return blank.fitted(np.array([blank.to_map(corners.topLeft()), blank.to_map(corners.bottomRight())]), room)
-        return framed(blank, content.geometry, room)
-
-    def _showing_selection(self, camera: Camera) -> Camera:
-        """Unchanged if the selection is plain to see; otherwise centred on it, near enough to tell it from the rest."""
-        geometry, selection = self.content.geometry, self.document.selection
-        points, room = geometry.points_of(selection.nodes, selection.links), self.room
-        if not len(points):
-            return camera
-        touching = geometry.node_flags(selection.nodes)
-        around = geometry.paths.points[(touching[geometry.start] | touching[geometry.end])[geometry.paths.owner]]
-        size = float(np.ptp(camera.to_screen(np.vstack([points, around])), axis=0).max())
-        if not 0 < size < 40 and inside(camera.to_screen(points), room).all():
-            return camera
-        self._fitting = False
-        border = min(room.width(), room.height()) / 5
-        fitted = camera.fitted(points, room.adjusted(border, border, -border, -border))
-        scale = camera.scale * (120 / size if 0 < size < 40 else 1)
-        return fitted.zoomed(min(1, scale / fitted.scale) if len(points) > 1 else scale / fitted.scale, room.center())
+            return framing.framed_picture(blank, content.picture, room)
+        return framing.framed(blank, content.geometry, room)
 
     def _follow_edit(self, old: Geometry, new: Geometry) -> None:
-        """Drawing leaves the view where it is; an import or a new layout that would be hard to see is fitted."""
-        if old.xy.shape == new.xy.shape and (old.xy == new.xy).all() and old.aspect == new.aspect:
-            return
-        pixels = self._camera.to_screen(new.xy)
-        kept = np.isin(new.xy @ (1, 1j), old.xy @ (1, 1j)).sum()
-        lost = len(pixels) > 2 and kept < len(pixels) / 2 and (
-            inside(pixels, self._camera.rect).mean() < 0.5 or np.ptp(pixels, axis=0).max() < 40
-        )  # fmt: skip
-        if lost or old.network.settings.crs != new.network.settings.crs:
+        """Drawing leaves the view where it is."""
+        if framing.lost_sight(self._camera, old, new):
             self._fitting = self._fit_due = True
-        elif not self._fit_due:
+        elif not self._fit_due and not np.array_equal(old.xy, new.xy):
             self._fitting = False
 
     def _on_change(self, old: Project, new: Project) -> None:
@@ -284,7 +259,7 @@ class MapView(QWidget):
             (controls.gesture if controls.gesture and not isinstance(controls.gesture, Pan) else tool).paint(painter)
             if controls.by_keyboard and controls.pixel and self.hasFocus():
                 chrome.draw_crosshair(painter, controls.pixel)
-            self.legend.draw(painter, camera)
+            self.legend.draw(painter, camera, self.devicePixelRatioF())
             chrome.draw_hint(painter, self.width(), self._hint)
 
     def _respond(self) -> None:

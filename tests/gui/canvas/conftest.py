@@ -89,7 +89,7 @@ class Hand:
 class Pixels:
     def __init__(self, image):
         image = image.convertToFormat(QImage.Format.Format_RGBA8888)
-        self.rgb = np.array(image.constBits()).reshape(image.height(), image.width(), 4)[:, :, :3].astype(int)
+        self.rgb = np.array(image.constBits()).reshape(image.height(), image.width(), 4)[:, :, :3].astype(np.int16)
 
     def count(self, colour, near=None, reach=6):
         """How many pixels have about this colour."""

@@ -97,7 +97,7 @@ def test_opposite_and_parallel_links_are_drawn_and_picked_apart(open_map, bends)
     links = [Link(str(n), *("BA" if n % 2 else "AB"), bends=bends[:: -1 if n % 2 else 1]) for n in range(5)]
     project = between_two(*links)
     hand = open_map(project)
-    hand.view.set_style(styles.damage_style(project.network, {"1": 0.3, "2": 0.6, "3": 0.9}))
+    hand.view.set_style(replace(styles.damage_style(project.network, {"1": 0.3, "2": 0.6, "3": 0.9}), figure=None))
     seen = hand.see()
     for link, colour in zip(links, (styles.QUIET, *styles.WARM[:3], styles.QUIET), strict=True):
         spot = hand.view.point_of_link(link.id)
