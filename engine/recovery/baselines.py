@@ -54,7 +54,7 @@ def score_baselines(network: Network, scenario: Scenario, stop: Stop | None = No
 
 
 def _spread_evenly(damage: Damage, budget: float) -> Floats:
-    """The same sum for every link. What a link does not need, or a whole repair cannot use, is shared among the rest."""
+    """The same sum for every link. What a link does not need, or a whole repair cannot use, goes to the rest."""
     levels, free = damage.lower.copy(), np.flatnonzero(damage.lower < damage.upper)
     waiting, left = free[np.argsort(damage.price[free], kind="stable")].tolist(), budget - damage.spent(levels)
     while waiting:

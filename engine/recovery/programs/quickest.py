@@ -53,7 +53,7 @@ class Quickest:
         return float(arcs.trips.volume[trip] @ price[arc] - imposed @ flow - toll[toll > 0] @ limit[toll > 0])
 
     def improve(self, starts: list[Floats]) -> Floats:
-        """A local optimum: buy the best repairs for the flows, assign anew, and repeat. The first start is the fallback."""
+        """A local optimum: buy repairs for the flows, assign anew, and repeat. Failing that, the first start."""
         best, best_time = starts[0], np.inf
         for levels in starts:
             last_time = np.inf

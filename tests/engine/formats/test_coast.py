@@ -1,0 +1,36 @@
+import pytest
+
+from engine.assignment.problems import find_problems
+from engine.formats.examples import load_example
+from engine.model.network import MODES
+from engine.recovery.planning import assign, minimum_budget
+from scripts.make_coast import build_project
+
+
+@pytest.fixture(scope="module")
+def coast():
+    return load_example("coast")
+
+
+def test_the_script_makes_the_shipped_example(coast):
+    made = build_project()
+    assert made.network.fingerprint == coast.network.fingerprint
+    assert (made.scenarios, made.credit) == (coast.scenarios, coast.credit)
+
+
+def test_it_is_sound_and_calls_itself_synthetic(coast):
+    assert find_problems(coast.network) == []
+    assert "synthetic" in coast.credit and "synthetic" in coast.title
+    assert 140 <= len(coast.network.links) <= 160
+    assert sum(node.kind == "port" for node in coast.network.nodes.values()) == 2
+
+
+def test_every_mode_carries_freight(coast):
+    flows = assign(coast.network).links
+    assert {link.mode for link in coast.network.links.values() if flows[link.id].flow > 1} == set(MODES)
+
+
+def test_the_flood_strands_freight_until_repaired_and_the_earthquake_only_slows_it(coast):
+    flood, earthquake = coast.scenarios
+    assert 0 < minimum_budget(coast.network, flood) < flood.budget
+    assert 0.5 < assign(coast.network, earthquake).resilience < 0.8
