@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 import threading
@@ -8,6 +7,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
 from engine.formats.project_file import read_project, write_project
 from engine.model import edits
@@ -58,6 +58,16 @@ def test_every_page_fits_a_small_screen(window, path, qtbot):
     qtbot.wait(10)
     assert window.minimumSizeHint().width() <= 1366
     assert window.minimumSizeHint().height() <= 690  # less the title and the task bar
+
+
+def test_a_reopened_project_shows_its_plan_without_solving(window, qtbot):
+    window.open_paths([ROOT / "tests" / "engine" / "formats" / "version_1.portmend"])
+    qtbot.wait(10)
+    words = " ".join(label.text() for label in window.workspaces["recovery"].findChildren(QLabel) if label.isVisible())
+    assert "6,000" in words and "outdated" not in words
+    assert window.exports.plan_pdf.isEnabled() and not window.isWindowModified()
+    edit(window)
+    qtbot.waitUntil(lambda: not window.exports.plan_pdf.isEnabled())
 
 
 def test_the_title_and_the_edit_menu_follow_the_history(window, path):
@@ -185,7 +195,7 @@ sys.exit(application.run_window(Path(sys.argv[1])))
 
 
 def test_the_program_runs_without_streams_and_ends_in_the_middle_of_compiling(path):
-    ended = subprocess.run([sys.executable, "-c", PROGRAM, path], cwd=ROOT, env=os.environ, timeout=120)
+    ended = subprocess.run([sys.executable, "-c", PROGRAM, path], cwd=ROOT, timeout=120)
     (log,) = faults.log_folder().iterdir()
     assert ended.returncode == 0
     assert "Portmend" in log.read_text() and "Traceback" not in log.read_text()
