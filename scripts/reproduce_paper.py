@@ -280,6 +280,7 @@ def write(parts: list[Findings], folder: Path) -> None:
             chart.show_plot(plot)
             chart.resize(640, 340)
             chart.show()
+            chart.grab()  # an axis learns its width by being drawn
             QApplication.processEvents()
             with replacing(folder / f"{plot.title.partition(':')[0].lower().replace(' ', '-')}.png") as draft:
                 chart.grab().save(str(draft))

@@ -158,7 +158,7 @@ class _Run:
                 }
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 task, error = running.pop(future), future.exception()
-                if isinstance(error, Cancelled):
+                if isinstance(error, Cancelled) and self._stop.requested:
                     continue
                 if error is None:
                     task.keep(future.result())

@@ -35,7 +35,7 @@ class StudyChart(Chart):
         along.setTicks(None)
         across.setGrid(255)
         across.setTicks(None)
-        across.setZValue(-1000)
+        self.x_axis.setZValue(-1000)
         if plot.categories:
             room = _RANK_LABEL_PIXELS if lying else max(60, 460 // len(plot.categories))
             metrics = QFontMetrics(theme.font(TEXT_PIXELS))
@@ -46,7 +46,10 @@ class StudyChart(Chart):
             if plot.shape == "lines":
                 self._add_curve(series, colour, symbol)
             elif plot.shape == "points":
-                self._add_scenarios(series, colour, symbol, MOST_POINTS // len(plot.series)).setZValue(-number)
+                points = self._add_scenarios(series, colour, symbol, MOST_POINTS // len(plot.series))
+                points.setZValue(-number)
+                if all(other.x == series.x for other in plot.series):
+                    points.setSize(5 + 2 * number)  # where series coincide, each shows behind the one before
             else:
                 self._add_cluster(plot, number, colour)
         if plot.mark:
