@@ -42,7 +42,10 @@ class NetworkWorkspace(Workspace):
         self.tabs.currentChanged.connect(self._show_filter)
         self._show_filter()
         side = widgets.scrolling(self.inspector)
-        side.setMinimumWidth(290)
+        # Full HD at 200 % scale leaves a window about 960 x 480.
+        side.setMinimumWidth(280)
+        self.editor.setMinimumWidth(675)
+        self.tabs.setMinimumHeight(105)
 
         rows, columns = QSplitter(Qt.Orientation.Vertical), QSplitter()
         for splitter, first, second, size, name in (
