@@ -28,6 +28,7 @@ from gui import dialogs, preferences, theme, widgets
 from gui.document.document import Document
 from gui.workers import Job
 
+HEAD_START_MS = 20
 PATIENCE_MS = 400  # an export that ends sooner shows no progress dialog
 LARGE, SETTLE_MS = 1000, 150  # with more links, the check for an outdated plan waits for a pause in the editing
 
@@ -81,7 +82,6 @@ class Exports(QObject):
         writing = _Writing(path, work, self._window, self)
         self._writing.add(writing)
         writing.ended.connect(self._ended)
-        writing.job.start()
 
     def save_csv(self, title: str, name: str, make_sheet: Callable[[], Sheet]) -> None:
         """Ask where to put a table, and write it in the user's CSV style. `make_sheet` runs in a worker."""
@@ -243,11 +243,17 @@ class _Writing(QObject):
         super().__init__(parent)
         self.path, self._window = path, window
         self._dialog: QProgressDialog | None = None
-        self.job = Job(lambda report, stop: work(stop), self)
-        self.job.finished.connect(self._end)
-        self.job.failed.connect(self._end)
+        self._job = Job(lambda report, stop: work(stop), self)
+        self._job.finished.connect(self._end)
+        self._job.failed.connect(self._end)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._show_progress)
+        # Discarding the file dialog and a report's charts takes many calls into Python, each of which would wait
+        # for the worker. So the worker starts once the event loop has done that.
+        QTimer.singleShot(HEAD_START_MS, self, self._start)
+
+    def _start(self) -> None:
+        self._job.start()
         self._patience.start()
 
     def _show_progress(self) -> None:
@@ -256,7 +262,7 @@ class _Writing(QObject):
         dialog.setWindowTitle(self.tr("Export"))
         dialog.setWindowModality(Qt.WindowModality.NonModal)
         dialog.setMinimumWidth(360)
-        dialog.canceled.connect(self.job.cancel)
+        dialog.canceled.connect(self._job.cancel)
         dialog.show()
 
     def _end(self, result: object) -> None:
