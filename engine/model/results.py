@@ -23,7 +23,7 @@ class LinkState:
     time: float | None  # None on a closed link
     time_back: float | None
     congestion: float | None  # all traffic over capacity, in the busier direction; None on a closed link
-    capacity_value: float  # carriers' money saved if a full link admitted one more unit; 0 if it is not full
+    capacity_value: float  # carriers' money saved if a full link admitted one more unit; else 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Floats, Trips
+from engine.assignment.delivery import deliverable
 from engine.assignment.interface import Cut, Flows, Solver
 from engine.assignment.solvers import solver_factory
 from engine.control import Stop
@@ -22,6 +23,7 @@ class Equilibrium:
     solver: Solver | None  # None when nothing at all is delivered
     delivered: Floats  # by trip of the whole demand
     served: bool
+    new_solver: Callable[[], Solver]  # for the same arcs and trips, to ask what-ifs
 
     @cached_property
     def time(self) -> Floats:
@@ -45,20 +47,18 @@ class Assigner:
         flows = solver.solve(capacity, free_time, self.gap, stop=stop)
         if isinstance(flows, Cut):
             return None
-        return Equilibrium(self.arcs, capacity, free_time, flows, solver, self.arcs.trips.volume, served=True)
+        return Equilibrium(self.arcs, capacity, free_time, flows, solver, self.arcs.trips.volume, True, self.new_solver)
 
     def serve_most(self, capacity: Floats, free_time: Floats, stop: Stop | None = None) -> Equilibrium:
         """If the demand does not fit, assign the most of it that does."""
         if whole := self.serve(capacity, free_time, stop):
             return whole
-        from engine.assignment.delivery import deliverable
-
         trips, delivered = self.arcs.trips, deliverable(self.arcs, capacity, stop)
         moving = delivered > 0
         arcs = replace(self.arcs, trips=Trips(trips.origin[moving], trips.destination[moving], delivered[moving]))
         if not moving.any():
             idle = Flows(np.zeros_like(capacity), np.zeros_like(capacity), gap=0.0, converged=True)
-            return Equilibrium(arcs, capacity, free_time, idle, None, delivered, served=False)
+            return Equilibrium(arcs, capacity, free_time, idle, None, delivered, False, self.new_solver)
         part = Assigner(arcs, self.behaviour, self.gap).serve(capacity, free_time, stop)
         if part is None:
             raise ArithmeticError("The freight that was found to fit the damaged network could not be assigned to it.")

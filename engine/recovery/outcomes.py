@@ -9,6 +9,7 @@ from engine.model.results import LinkState, Outcome, Service
 from engine.model.scenario import Behaviour
 from engine.recovery.damage import Damage
 from engine.recovery.equilibrium import Equilibrium
+from engine.recovery.worth import capacity_worth
 
 
 def resilience(baseline_time: float, total_time: float | None) -> float:
@@ -54,15 +55,14 @@ def _time_integral(found: Equilibrium) -> float:
 
 def _link_states(found: Equilibrium, damage: Damage, levels: Floats) -> dict[str, LinkState]:
     arcs, count = found.arcs, len(found.arcs.link_ids)
-    loss, repair, spent, congestion, value = np.zeros((5, count))
+    loss, repair, spent, congestion = np.zeros((4, count))
     loss[damage.link], repair[damage.link], spent[damage.link] = damage.loss, levels, damage.price * levels
     np.maximum.at(congestion, arcs.link, arcs.load(found.flows.flow, found.capacity))
-    np.add.at(value, arcs.link, found.flows.limit_price)
     is_open = (found.capacity > 0).tolist()
     room = found.capacity * np.maximum(1 - arcs.share, 0)
     flow, time = found.flows.flow.tolist(), found.time.tolist()
     way_back = dict(zip(arcs.link[count:].tolist(), range(count, len(flow)), strict=True))
-    columns = np.column_stack([loss, repair, spent, room[:count], congestion, value]).tolist()
+    columns = np.column_stack([loss, repair, spent, room[:count], congestion, capacity_worth(found)]).tolist()
     states = {}
     for arc, (lost, level, money, capacity, load, worth) in enumerate(columns):
         back = way_back.get(arc)
@@ -76,7 +76,7 @@ def _link_states(found: Equilibrium, damage: Damage, levels: Floats) -> dict[str
             time=time[arc] if is_open[arc] else None,
             time_back=time[back] if back is not None and is_open[arc] else None,
             congestion=load if is_open[arc] else None,
-            capacity_value=worth if is_open[arc] else 0.0,
+            capacity_value=worth,
         )
     return states
 
@@ -89,7 +89,9 @@ def _service(found: Equilibrium, arcs: Arcs) -> dict[str, Service]:
     spent = np.bincount(moved.destination, moved.volume * times, size)
     return {
         arcs.node_ids[node]: Service(
-            float(demand[node]), float(delivered[node]), float(spent[node] / delivered[node]) if delivered[node] else None
+            float(demand[node]),
+            float(delivered[node]),
+            float(spent[node] / delivered[node]) if delivered[node] else None,
         )
         for node in np.flatnonzero(demand)
     }

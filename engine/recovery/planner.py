@@ -42,14 +42,14 @@ class Planner:
         self.assigner = Assigner(self.arcs, behaviour, gap)
         undamaged = self.assigner.serve(self.arcs.capacity, self.arcs.free_time, stop)
         if undamaged is None:
-            raise self._overloaded()
+            raise self._overloaded(stop)
         self.undamaged: Equilibrium = undamaged
         self.baseline_time = undamaged.total_time
 
-    def _overloaded(self) -> Overloaded:
+    def _overloaded(self, stop: Stop | None) -> Overloaded:
         from engine.assignment.problems import overload
 
-        problem = overload(self.arcs)
+        problem = overload(self.arcs, stop, self.network)
         if problem is None:
             return Overloaded("The demand is a hair above what the undamaged network carries. Lower it slightly.")
         return Overloaded(problem.message, tuple(problem.nodes), tuple(problem.links))

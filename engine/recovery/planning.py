@@ -70,7 +70,9 @@ def warm_up(network: Network | None = None) -> None:
     origins = {origin for (origin, _), volume in network.demand.items() if volume > 0} if network else set()
     settings = Settings(capacity_rule=network.settings.capacity_rule) if network else Settings()
     ends = ("AB", "AC", "BC", "BA")
-    links = [Link(pair, pair[0], pair[1], 10.0, 1.0 + place, 1.0, 10.0, two_way=True) for place, pair in enumerate(ends)]
+    links = [
+        Link(pair, pair[0], pair[1], 10.0, 1.0 + place, 1.0, 10.0, two_way=True) for place, pair in enumerate(ends)
+    ]
     demand = {("A", "C"): 15.0, ("B", "C"): 1.0 if len(origins) > 1 else 0.0}
     miniature = Network.of(map(Node, "ABC"), links, demand, settings)
     for method in METHODS:

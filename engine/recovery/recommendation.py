@@ -9,12 +9,11 @@ import numpy as np
 from engine.assignment.arcs import Floats
 from engine.assignment.one_origin.solver import OneOriginSolver
 from engine.control import Stop
-from engine.model.errors import InputError
 from engine.model.results import Progress, Step
 from engine.model.scenario import Search
 from engine.recovery.damage import Damage, affordable
 from engine.recovery.equilibrium import Assigner
-from engine.recovery.feasibility import least_budget, most_delivered
+from engine.recovery.feasibility import least_budget, most_delivered, require_affordable_pins
 from engine.recovery.search import enumeration, pso, sharpened
 from engine.recovery.search.landscape import Landscape, build_landscape, carriers_of
 from engine.recovery.search.randomness import seed_landscape
@@ -52,10 +51,7 @@ def recommend(
     report: Report | None,
     stop: Stop,
 ) -> Recommendation:
-    if not affordable(pinned := damage.spent(damage.lower), budget):
-        raise InputError(
-            f"The pinned repairs cost {pinned:,.2f} and the budget is {budget:,.2f}. Raise the budget or lower a pin."
-        )
+    require_affordable_pins(damage, budget)
     with stop.or_after(search.time_limit) as limited:
         cheapest = cheapest_serving(assigner, damage, stop)
         minimum = None if cheapest is None else damage.spent(cheapest)
@@ -71,7 +67,7 @@ def recommend(
         else:
             candidates = [land.best if found else cheapest]
     levels = _quickest(assigner, damage, candidates + starts)
-    fell_back = not found and levels is cheapest and minimum != pinned
+    fell_back = not found and levels is cheapest and cheapest is not damage.lower
     return Recommendation(levels, minimum, history, stopped, (_FALLBACK_NOTE,) if fell_back else ())
 
 

@@ -20,7 +20,8 @@ SOLVED, UNCONVERGED, DOES_NOT_FIT, STOPPED = range(4)
 FLOW, LIMIT_PRICE, CUT_WEIGHT, BY_PRICE, BY_LIMIT = range(5)  # rows of `answer`, by arc
 
 _BOLD_ITERATIONS = 60  # after these, start again with short, well-centred steps
-_CAREFUL_ITERATIONS = 300
+_MOST_ITERATIONS = 300
+_FINEST_GAP = 1e-13  # rounding takes over below this
 _WIDENING = 1e-11  # of each limit, so that a demand that only just fits still leaves an interior
 
 
@@ -37,17 +38,18 @@ def equilibrate(
         return DOES_NOT_FIT
     mark_useful(space)
     scale, status = 1.0, UNCONVERGED
-    for iteration in range(_BOLD_ITERATIONS + _CAREFUL_ITERATIONS):
+    for iteration in range(_MOST_ITERATIONS + 1):
         if stop[0]:
             return STOPPED
         if iteration in (0, _BOLD_ITERATIONS):
             scale = _start(space, capacity, free, toll)
         state.iterations = iteration
         imbalance = _measure(space, scale)
-        if state.gap <= gap and imbalance <= min(max(gap, 1e-12), 1e-9):
-            status = SOLVED
+        if state.gap <= max(gap, _FINEST_GAP) and imbalance <= min(max(gap, 1e-12), 1e-9):
+            status = SOLVED if state.gap <= gap else UNCONVERGED
             break
-        _advance(space, iteration >= _BOLD_ITERATIONS)
+        if iteration < _MOST_ITERATIONS:
+            _advance(space, iteration >= _BOLD_ITERATIONS)
     _report(space, scale, answer)
     return status
 
@@ -219,7 +221,7 @@ def _report(space: Workspace, scale: float, answer: Floats) -> None:
         road = space.roads[arc.road]
         unused = arc.flow < 1e-9 and arc.flow * scale * 1e3 < arc.floor and arc.flow < arc.room
         answer[FLOW, road.arc] = 0.0 if unused else min(arc.flow * state.total, road.limit)
-        if arc.room * arc.per_capacity * scale < -arc.excess:
+        if arc.excess < 0 and road.limit < 2 * state.total:
             answer[LIMIT_PRICE, road.arc] = -arc.excess
 
 

@@ -11,7 +11,19 @@ from engine.compiled import kernel, portable
 from engine.recovery.search.guide import suggest_box
 from engine.recovery.search.landscape import Landscape, copy, differentiate, evaluate, find_gradient, within_budget
 from engine.recovery.search.randomness import uniform
-from engine.recovery.search.steps import CENTRE, HOME, SUGGESTED_HIGHEST, SUGGESTED_LOWEST, MOST_PLANES, TRIAL, Walker, height, lift, recall, step
+from engine.recovery.search.steps import (
+    CENTRE,
+    HOME,
+    MOST_PLANES,
+    SUGGESTED_HIGHEST,
+    SUGGESTED_LOWEST,
+    TRIAL,
+    Walker,
+    height,
+    lift,
+    recall,
+    step,
+)
 
 _MOST_CUTS = 60  # met in one descent
 _MOST_STEPS = 40
@@ -108,10 +120,10 @@ def _move(land: Landscape, walker: Walker, value: float, keep_planes: bool) -> N
     old, walk.planes = walk.planes if keep_planes else 0, 1
     for plane in range(1, old + 1):
         source = plane if plane < old else MOST_PLANES
-        if walk.planes < MOST_PLANES and _distance(walker, source) <= 2 * walk.radius:
-            if height(walker, source, trial) <= value:
-                _copy_plane(walker, source, walk.planes)
-                walk.planes += 1
+        near = _distance(walker, source) <= 2 * walk.radius
+        if near and walk.planes < MOST_PLANES and height(walker, source, trial) <= value:
+            _copy_plane(walker, source, walk.planes)
+            walk.planes += 1
     _take_plane(land, walker, 0, value)
     copy(trial, walker.points[CENTRE])
     walk.value = value

@@ -27,8 +27,11 @@ def kick(land: Landscape, market: Market, levels: Floats) -> int:
         added = _pick_unrepaired(land, market, levels, dropped, False)
         if added >= 0:
             link = land.links[added]
-            part = uniform(land) if uniform(land) < 0.1 and not link.whole else 1.0
-            levels[added] = link.upper - (1 - part) * (link.upper - levels[added])
+            # A link that would swallow much of the budget is more often tried in part.
+            reach = land.meter[0].budget / link.price if link.price > 0 else 1e9
+            partly = not link.whole and uniform(land) < (0.5 if reach < 1 else 0.1)
+            rise = min(reach, 1.0) * uniform(land) ** 2 if partly else 1.0
+            levels[added] = min(levels[added] + rise, link.upper)
             if uniform(land) < 0.4:
                 _add_corridor(land, market, levels, added)
     return dropped

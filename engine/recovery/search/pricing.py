@@ -54,7 +54,9 @@ def _open_everything(land: Landscape, market: Market, levels: Floats) -> float:
             expected = max(market.wished[index], min(arc.capacity, meter.demand) * (0.1 + 0.9 * uniform(land)))
             charge = rate * link.price * (link.upper - link.lower) / expected * scatter(land, 3.0)
             if link.loss < 1:  # trucks could put up with the damage instead
-                charge = min(charge, _time(land, index, expected, link.lower) - _time(land, index, expected, link.upper))
+                charge = min(
+                    charge, _time(land, index, expected, link.lower) - _time(land, index, expected, link.upper)
+                )
             land.condition[TOLL, index] = meter.value_of_time * charge
     return rate
 

@@ -49,7 +49,9 @@ def _make_affordable(land: Landscape, levels: Floats) -> None:
     for index in range(len(levels)):
         link = land.links[index]
         levels[index] = 0.0 if link.whole and levels[index] < 0.5 and link.lower == 0 else levels[index]
-        levels[index] = max(levels[index], link.lower) if link.whole else min(max(levels[index], link.lower), link.upper)
+        levels[index] = (
+            max(levels[index], link.lower) if link.whole else min(max(levels[index], link.lower), link.upper)
+        )
     while True:
         fixed, weakest = 0.0, -1
         for index in range(len(levels)):

@@ -1,0 +1,26 @@
+import subprocess
+import sys
+
+import engine
+from tests.support import ROOT
+
+# Released names: add to this list, never remove from it.
+RELEASED = """VERSION Cancelled InputError Link Network Node Outcome Progress Project Scenario Search Settings Solution
+Stop assign load prove solve"""
+
+
+def test_every_released_name_is_exported():
+    assert sorted(engine.__all__) == sorted(RELEASED.split())
+    assert all(getattr(engine, name) for name in engine.__all__)
+    assert not hasattr(engine, "solver")
+
+
+def test_importing_the_engine_loads_no_solver_and_no_qt():
+    script = "import sys, engine; print(sorted({'numba', 'scipy', 'PySide6'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_the_manuals_example_runs(capsys):
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    exec(page.split("```python\n")[1].split("```")[0], {})
+    assert capsys.readouterr().out == page.split("```text\n")[1].split("```")[0]
