@@ -50,6 +50,7 @@ class StudyChart(Chart):
                 points.setZValue(-number)
                 if all(other.x == series.x for other in plot.series):
                     points.setSize(5 + 2 * number)  # where series coincide, each shows behind the one before
+                    points.setBrush(colour)
             else:
                 self._add_cluster(plot, number, colour)
         if plot.mark:

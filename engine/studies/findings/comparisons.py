@@ -176,13 +176,14 @@ def describe_baselines(reading: Reading) -> Findings:
         axes = "Scenarios, from the hardest to the easiest", "Resilience"
         plots.append(Plot(f"Each scenario: {group.hazard}", "points", *axes, series))
 
-    means = {at: reading.levels[reading.lead, at].resilience for at in names}
-    others = [
-        f"{names[at].lower()} gives {show(means[at], 'ratio')}" for at in sorted(names, key=lambda at: -means[at]) if at
-    ]
+    means = {
+        case.strategy: show(reading.levels[reading.lead, at].resilience, "ratio") for at, case in reading.cases.items()
+    }
     answer = (
         f"With a budget of {reading.money(reading.cases[0].budget)}, the two-level plan gives a resilience of "
-        f"{show(means[0], 'ratio')} {reading.scope}. Under the carriers' real reaction: {'; '.join(others)}."
+        f"{means['recommended']} {reading.scope}. Ignoring how carriers react gives {means['single_level_time']} when "
+        f"planning for least time, and {means['single_level_flow']} for most flow. Money spread evenly gives "
+        f"{means['even']}, and no repair {means['no_repair']}."
     )
     return Findings(answer, [Table("comparison", "Against the baselines", columns, rows), level_table(reading)], plots)
 

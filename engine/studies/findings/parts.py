@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from engine.formats.result_tables import BASELINE_NAMES
 from engine.formats.sheet import Cell, Sheet
 from engine.model.network import Network
-from engine.model.study import Case, Study
+from engine.model.study import Case, Strategy, Study
 from engine.studies.statistics import Group, Level, groups_of
 
 Style = Literal["text", "count", "amount", "ratio", "variance", "share"]
@@ -16,13 +17,8 @@ Show = Callable[[float | None, Style], str]  # a number as the reader's locale w
 OVERALL = "All hazards"
 SAME = 1e-6  # relative differences below this are the assignment's rounding
 BEHAVIOUR_NAMES = {"so": "Coordinated", "ue": "Own routes"}
-STRATEGY_NAMES = {
-    "recommended": "Two-level plan",
-    "no_repair": "No repair",
-    "even": "Money spread evenly",
-    "single_level_time": "Single-level, least time",
-    "single_level_flow": "Single-level, most flow",
-}
+STRATEGY_NAMES: dict[Strategy, str] = {"recommended": "Two-level plan"}
+STRATEGY_NAMES.update(BASELINE_NAMES.items())
 _WORKBOOK_FORMATS = {"amount": "#,##0.00", "ratio": "0.000", "variance": "0.0000", "share": "0.0%"}
 
 

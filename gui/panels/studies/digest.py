@@ -59,6 +59,8 @@ class Digest:
         design = self.study.design
         case = design.cases[place.case]
         scenario = drawn_scenario(self.samplers[place.hazard], design.search.seed, place.number, case)
+        in_order = (link for link in self.reading.network.links if link in scenario.losses)
+        scenario = replace(scenario, losses={link: scenario.losses[link] for link in in_order})
         sample = next(sample for sample in self.study.samples if sample.hazard == place.hazard)
         if place.number not in sample.trials:
             return scenario

@@ -151,6 +151,10 @@ class HazardEditor(QWidget):
         self.reset.setEnabled(bool(project.hazards))
         if hazard := self.hazard:
             self._show_hazard(hazard, before != self._last_shown)
+        else:
+            for field in self.fields.values():
+                field.show_values([None], discard_typing=True)
+            self.fields["probability"].set_unit("")
         self._list_variants(variants)
         self.delete_variant.setEnabled(bool(variants))
         self.variant_form.setVisible(bool(variants))
