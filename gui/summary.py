@@ -129,11 +129,11 @@ def further_budget(network: Network, solution: Solution) -> str:
     return tr("{0} was not found to buy any improvement.").format(more)
 
 
-def if_dropped(outcome: Outcome, without: Effect) -> str:
+def if_dropped(outcome: Outcome, without: Effect, decimals: int | None = None) -> str:
     """For a table cell: the total time added by dropping one repair, or the freight that this would strand."""
     if outcome.total_time is not None and without.total_time is not None:
         lost = without.total_time - outcome.total_time
-        return signed(lost if abs(lost) > NEGLIGIBLE * outcome.total_time else 0.0)
+        return signed(lost if abs(lost) > NEGLIGIBLE * outcome.total_time else 0.0, decimals)
     lost = outcome.delivered_share - without.delivered_share
     if outcome.total_time is not None:
         return tr("strands {0}").format(freight_share(lost))
@@ -190,8 +190,8 @@ def resilience(outcome: Outcome) -> str:
     return format_number(outcome.resilience, 3 if outcome.resilience else 0)
 
 
-def signed(value: float) -> str:
-    return f"+{format_number(value)}" if value > 0 else format_number(value)
+def signed(value: float, decimals: int | None = None) -> str:
+    return "+" * (value > 0) + format_number(value, decimals)
 
 
 def signed_percent(share: float) -> str:

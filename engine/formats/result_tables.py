@@ -12,8 +12,8 @@ from engine.model.results import Baseline, Outcome, Solution
 from engine.model.scenario import Plan, Scenario
 from engine.version import VERSION
 
-BASELINE_NAMES: dict[Baseline, str] = {
-    "no_repair": "No repair",
+_BASELINE_NAMES: dict[Baseline, str] = {
+    "no_repair": "Pinned repairs only",
     "even": "Money spread evenly",
     "single_level_time": "Single-level model: least time",
     "single_level_flow": "Single-level model: most flow",
@@ -61,12 +61,14 @@ def damaged_links(outcome: Outcome) -> list[str]:
 
 
 def compared_plans(solution: Solution) -> list[tuple[str, Outcome]]:
-    baselines = {"no_repair": solution.damaged, **solution.baselines}
-    return [
-        ("Recommended plan", solution.recovered),
-        *((name, baselines[kind]) for kind, name in BASELINE_NAMES.items() if kind in baselines),
-        *solution.alternatives.items(),
-    ]
+    baselines = [(_BASELINE_NAMES[kind], outcome) for kind, outcome in spending_baselines(solution).items()]
+    own = solution.alternatives.items()
+    return [("Recommended plan", solution.recovered), ("No repair", solution.damaged), *baselines, *own]
+
+
+def spending_baselines(solution: Solution) -> dict[Baseline, Outcome]:
+    """Baselines keep the pins, so that of no repair is worth a row of its own only where a pin repairs something."""
+    return {kind: outcome for kind, outcome in solution.baselines.items() if kind != "no_repair" or outcome.plan}
 
 
 def plan_sheet(network: Network, solution: Solution) -> Sheet:

@@ -25,11 +25,13 @@ def plan_report(project: Project, solution: Solution) -> Report:
     report = Report(tr("Recovery plan"), solution.scenario.name, project.title)
     report.lead(summary.decision(network, solution))
     report.callout(summary.effect(network, solution), "error" if solution.recovered.status == "stranded" else "good")
-    for warning in summary.warnings(solution):
+    warnings = summary.warnings(solution)
+    for warning in warnings:
         report.callout(f"{tr('Warning:')} {warning}", "warning")
     report.cards(_cards(network, solution))
     report.paragraph(f"{summary.proof(solution)} {summary.further_budget(network, solution)}".strip())
-    plan_repairs.add_largest_repairs(report, network, solution)
+    if len(warnings) < 2:  # or else the map would be pushed off the page
+        plan_repairs.add_largest_repairs(report, network, solution)
     front_map = whole_map(project, solution.recovered, "repair" if damaged else "flow")
     if front_map:
         report.figure(front_map, 280, stretch=460, framed=True)

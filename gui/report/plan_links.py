@@ -34,9 +34,9 @@ class LinkNames:
         return [name, route, mode_name(link.mode)][: len(self.columns)]
 
 
-def extract(report: Report, keys: Sequence[str], chosen: str) -> Sequence[str]:
+def extract(report: Report, keys: Sequence[str], chosen: str, longest: int = LONGEST_WHOLE) -> Sequence[str]:
     """All the keys, or the first of too many, with a line that says so. `chosen` says how they are ordered."""
-    if len(keys) <= LONGEST_WHOLE:
+    if len(keys) <= longest:
         return keys
     text = tr("The table shows {0} of {1}: {2}. The results workbook lists them all.")
     report.paragraph(text.format(format_number(EXTRACT), format_number(len(keys)), chosen), keep_with_next=True)

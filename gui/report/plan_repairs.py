@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from engine.formats.result_tables import BASELINE_NAMES, damaged_links
+from engine.formats.result_tables import damaged_links, spending_baselines
 from engine.model.network import Network
 from engine.model.results import Outcome, Solution
 from gui import summary
@@ -64,6 +64,8 @@ def _repair_rows(solution: Solution, names: LinkNames, repaired: list[str]) -> I
     outcome, explanation = solution.recovered, solution.explanation
     cents = decimals_for(outcome.links[link].spent for link in repaired)
     digits = decimals_for(state.flow for state in outcome.links.values())
+    effects = explanation.without.values() if explanation else ()
+    ticks = decimals_for(each.total_time - (outcome.total_time or 0) for each in effects if each.total_time)
     for link in repaired:
         state = outcome.links[link]
         level = format_percent(state.repair)
@@ -72,7 +74,7 @@ def _repair_rows(solution: Solution, names: LinkNames, repaired: list[str]) -> I
         row += format_number(state.spent, cents), format_number(state.flow + (state.flow_back or 0.0), digits)
         if explanation:
             effect = explanation.without.get(link)
-            row.append(MISSING if effect is None else summary.if_dropped(outcome, effect))
+            row.append(MISSING if effect is None else summary.if_dropped(outcome, effect, ticks))
         yield row
     total = [Strong(tr("Total")), *[""] * (len(names.columns) + 1), Strong(format_number(outcome.spent, cents)), ""]
     yield [*total, ""] if explanation else total
@@ -119,10 +121,10 @@ def add_comparison(report: Report, network: Network, solution: Solution) -> None
     if left > 0.001 * solution.scenario.budget and not solution.stopped:
         text = tr("The plan leaves {0} unspent, since no further repair within that sum was found to help.")
         report.paragraph(text.format(summary.money(network, left)), keep_with_next=True)
-    baselines = {"no_repair": solution.damaged, **solution.baselines}
-    plans = [(summary.baseline_name(kind), baselines[kind]) for kind in BASELINE_NAMES if kind in baselines]
+    plans = [(Strong(tr("This plan")), solution.recovered), (summary.baseline_name("no_repair"), solution.damaged)]
+    for kind, outcome in spending_baselines(solution).items():
+        plans.append((tr("Pinned repairs only") if kind == "no_repair" else summary.baseline_name(kind), outcome))
     plans += [(_own_plan_name(solution, name), outcome) for name, outcome in solution.alternatives.items()]
-    plans.insert(0, (Strong(tr("This plan")), solution.recovered))
     columns = [Column(tr("Plan"), text=True), Column(tr("Cost"), network.settings.money_unit)]
     columns += Column(tr("Freight delivered")), Column(tr("Total time"), summary.total_time_unit(network))
     columns += Column(tr("Extra time")), Column(tr("Resilience"))

@@ -13,6 +13,7 @@ from gui.report.plan_links import LONGEST_WHOLE, LinkNames, extract, mode_name
 from gui.report.text import tr
 
 FULL = 1 - 1e-4
+LONGEST_FLOWS = 60  # most links of a larger network are untouched, and would fill pages
 
 
 def add_flows(report: Report, network: Network, solution: Solution, paint_map: Paint | None) -> None:
@@ -97,10 +98,11 @@ def _add_link_flows(report: Report, network: Network, solution: Solution, names:
     states, settings = _states(solution), network.settings
     before, after = solution.before.links, solution.recovered.links
     links = list(network.links)
-    if len(links) > LONGEST_WHOLE:
+    if len(links) > LONGEST_FLOWS:
         links.sort(key=lambda link: (-_shift(before[link], after[link]), -after[link].flow))
     report.subheading(tr("Link by link"))
-    shown = extract(report, links, tr("those whose freight changes most") if len(states) > 1 else tr("the busiest"))
+    order = tr("those whose freight changes most") if len(states) > 1 else tr("the busiest")
+    shown = extract(report, links, order, LONGEST_FLOWS)
     digits = decimals_for(state.flow for state in before.values())
     ticks = decimals_for(state.time for state in before.values())
 

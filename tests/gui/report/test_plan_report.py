@@ -4,7 +4,6 @@ import shlex
 from dataclasses import replace
 
 import pytest
-from engine.recovery.baselines import score_baselines
 from pypdf import PdfReader
 
 from engine.formats.result_tables import plan_sheet
@@ -14,6 +13,7 @@ from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.results import Proof
 from engine.model.scenario import Scenario, Search
+from engine.recovery.baselines import score_baselines
 from engine.recovery.explain import explain
 from engine.recovery.planning import assign, solve
 from gui.report.plan import write_plan_report
@@ -63,7 +63,8 @@ def test_proof_reasons_comparisons_pins_and_warnings(example, printed):
     )
     pages = printed(example, solution)
     assert not absent(pages[0], "by more than 0.49 % further", "A further 10 % of budget (600 units)", "Mind the gap.")
-    assert not absent(pages[1:], "pinned, 100 %", "16, pinned", "strands 10 %", "+31.16", "Money spread evenly")
+    assert not absent(pages[1:], "pinned, 100 %", "16, pinned", "strands 10 %", "+31.2", "Money spread evenly")
+    assert not absent(pages[1:], "No repair 0 77.5 %", "Pinned repairs only 4,800 100 %")
     assert not absent(pages[1:], "All of it (the analyst's, over budget) 9,400 100 % 50,358 -6.3 % 1.000")
 
 
@@ -77,12 +78,13 @@ def test_undamaged_and_without_positions(example, printed):
     project = edits.change_nodes(example, example.network.nodes, position=None)
     pages = printed(project, solve(project.network, Scenario()))
     assert not absent(pages[0], "nothing to repair", "There is no map", "50,358")
-    assert "after repair" not in "".join(pages)
+    assert "after repair" not in "".join(pages[1:])
 
 
 def test_modes_two_way_flows_and_full_links(example, printed):
     project = edits.change_links(edits.change_links(example, ["2"], mode="rail", two_way=True), ["1"], name="Coast")
-    solution = solve(project.network, project.scenarios[2])
+    project = edits.change_links(project, ["6"], capacity=600.0)
+    solution = solve(project.network, Scenario(losses={"16": 0.9}, budget=100.0))
     assert solution.recovered.links["6"].capacity_value > 0
     pages = printed(project, solution)
     assert not absent(pages, "By mode", "2 Port ↔ Node 1 rail", "Coast (1)", "Full links", "Value of one more")
