@@ -12,8 +12,8 @@ from engine.model.results import Baseline, Outcome, Solution
 from engine.model.scenario import Plan, Scenario
 from engine.version import VERSION
 
-_BASELINE_NAMES: dict[Baseline, str] = {
-    "no_repair": "Pinned repairs only",
+BASELINE_NAMES: dict[Baseline, str] = {
+    "no_repair": "No repair",
     "even": "Money spread evenly",
     "single_level_time": "Single-level model: least time",
     "single_level_flow": "Single-level model: most flow",
@@ -61,7 +61,8 @@ def damaged_links(outcome: Outcome) -> list[str]:
 
 
 def compared_plans(solution: Solution) -> list[tuple[str, Outcome]]:
-    baselines = [(_BASELINE_NAMES[kind], outcome) for kind, outcome in spending_baselines(solution).items()]
+    names = BASELINE_NAMES | {"no_repair": "Pinned repairs only"}
+    baselines = [(names[kind], outcome) for kind, outcome in spending_baselines(solution).items()]
     own = solution.alternatives.items()
     return [("Recommended plan", solution.recovered), ("No repair", solution.damaged), *baselines, *own]
 

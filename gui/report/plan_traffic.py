@@ -71,13 +71,14 @@ def _note_stranded(report: Report, states: Sequence[tuple[str, Outcome]]) -> Non
 
 def _add_full_links(report: Report, network: Network, outcome: Outcome, names: LinkNames) -> None:
     states, settings = outcome.links, network.settings
-    full = [link for link, state in states.items() if state.capacity_value > 0 and (state.congestion or 0) >= FULL]
-    if not full or outcome.status == "stranded":  # the values would leave out what a stranded container is worth
+    full = [link for link, state in states.items() if state.capacity > 0 and (state.congestion or 0) >= FULL]
+    # With freight stranded, the values would leave out what delivering it is worth.
+    if not full or settings.capacity_rule == "soft" or outcome.status == "stranded":
         return
     full.sort(key=lambda link: -states[link].capacity_value)
     report.subheading(tr("Full links"))
     text = tr(
-        "These links turn freight away. The value is what carriers would save, in money and time, "
+        "These links can take no more. The value is what carriers would save, in money and time, "
         "if the link admitted one more unit of freight."
     )
     report.paragraph(text, keep_with_next=True)

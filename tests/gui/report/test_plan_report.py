@@ -83,7 +83,7 @@ def test_undamaged_and_without_positions(example, printed):
 
 def test_modes_two_way_flows_and_full_links(example, printed):
     project = edits.change_links(edits.change_links(example, ["2"], mode="rail", two_way=True), ["1"], name="Coast")
-    project = edits.change_links(project, ["6"], capacity=600.0)
+    project = edits.change_links(project, ["6"], capacity=300.0)
     solution = solve(project.network, Scenario(losses={"16": 0.9}, budget=100.0))
     assert solution.recovered.links["6"].capacity_value > 0
     pages = printed(project, solution)
