@@ -63,6 +63,9 @@ class Axis(pg.AxisItem):
         decimals = max(0, -math.floor(math.log10((spacing or 1) * factor) + 1e-9))
         return [format_number(value * factor, decimals) + sign for value in values]
 
+    def boundingRect(self) -> QRectF:
+        return super().boundingRect().adjusted(0, -TEXT_PIXELS, 0, TEXT_PIXELS)  # or labels at the ends are dropped
+
     def paint(self, painter: QPainter, *_: object) -> None:
         # The library replays a cached picture here, whose pens `paint_chart` could not widen.
         painter.setFont(self.style["tickFont"])

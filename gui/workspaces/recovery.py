@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from gui import preferences, theme
+from gui import preferences, theme, widgets
 from gui.canvas.tools.pick import PickLinkTool
 from gui.document.document import Document
 from gui.document.refresher import Refresher
@@ -64,10 +64,11 @@ class RecoveryWorkspace(Workspace):
         Refresher(self, self._show_results, session.changed)
 
     def _lay_out(self) -> None:
-        self._results = theme.set_role(QWidget(), "panel")
-        self._results.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self._results.setMinimumWidth(350)
-        inside = QVBoxLayout(self._results)
+        content = QWidget()
+        self._results = widgets.scrolling(content)
+        self._results.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+        self._results.setMinimumWidth(330)
+        inside = QVBoxLayout(content)
         inside.setContentsMargins(0, 3, 0, 0)
         inside.addWidget(self.tabs)
         inner, outer, right = QSplitter(), QSplitter(), QWidget()

@@ -97,7 +97,9 @@ class AnswerBar(QFrame):
         if not network.links:
             return self.tr("There is no network yet."), self.tr("Draw or import one under Network, then come back.")
         if session.solving.failure:
-            return self.tr("This scenario cannot be solved yet."), self.tr("Put the following right, then solve again.")
+            hint = self.tr("Put the following right, then solve again.")
+            outdated = self.tr("{0} The results below are outdated.").format(hint)
+            return self.tr("This scenario cannot be solved yet."), outdated if session.outdated else hint
         if not any(scenario.losses.values()):
             hint = self.tr("Choose Mark on map and click the damaged links, or load a damage table. Then solve.")
             return self.tr("What has the disaster damaged?"), hint

@@ -150,7 +150,7 @@ class CompareTab(QWidget):
         session, selected = self._session, self._selected()
         self._show_levels()
         if len(selected) == 1 and selected[0].scenario is session.project.scenario and selected[0].outcome:
-            if selected[0].other == _NO_REPAIR:
+            if selected[0].other == _NO_REPAIR and not selected[0].outcome.plan:  # as a baseline, it keeps the pins
                 session.show_state("damaged")
             else:
                 session.show_other(selected[0].other)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from engine.model.results import Outcome
@@ -49,20 +50,24 @@ class MapPanel(QWidget):
         self.colouring = ComboBox()
         self.colouring.setAccessibleName(self.tr("What the colours show"))
         self.colouring.setToolTip(self.colouring.accessibleName())
-        self.colouring.setMinimumWidth(90)
+        self.colouring.setMinimumWidth(80)
         self.colouring.setMaximumWidth(180)
         self.colouring.activated.connect(self._on_chosen)
         row.addStretch(1)
-        row.addWidget(widgets.label(self.tr("Show"), "hint"))
+        self._caption = widgets.label(self.tr("Show"), "hint")
+        row.addWidget(self._caption)
         row.addSpacing(3)
         row.addWidget(self.colouring, 9)
-        self.setMinimumWidth(340)
+        self.setMinimumWidth(360)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(bar)
         layout.addWidget(self.map, 1)
         Refresher(self, self._refresh, session.changed, session.routes_changed, session.solving.progressed)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._caption.setVisible(self.width() >= 560)
 
     def _outcome(self) -> Outcome | None:
         """After an edit, the first two states show the scenario as it now is, and have no traffic."""

@@ -25,7 +25,6 @@ FIRST_CHECK_SECONDS, LONGER_CHECK_SECONDS = 60.0, 600.0
 
 class Repair(NamedTuple):
     link: str
-    loss: float
     level: float
     cost: float
 
@@ -35,15 +34,16 @@ class Tile(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title, self.note = widgets.label(role="hint"), widgets.label(role="hint", wrap=True)
+        self.title, self.note = widgets.label(role="hint"), widgets.label(role="hint")
         self.figure = widgets.label()
         self.figure.setMinimumHeight(30)
+        for words in (self.title, self.note):
+            words.setMinimumWidth(1)  # a long unit is cut off rather than widening the panel
         layout = QVBoxLayout(self)
         layout.setContentsMargins(10, 5, 6, 5)
         layout.setSpacing(0)
         for label in (self.title, self.figure, self.note):
             layout.addWidget(label)
-        layout.addStretch()
         theme.set_role(self, "card")
 
     def say(self, title: str, figure: str, note: str, tip: str = "") -> None:
@@ -62,6 +62,7 @@ class PlanTab(QWidget):
         self.resilience, self.time, self.cost = Tile(), Tile(), Tile()
         model = TableModel(self._columns(None), key=lambda repair: repair.link)
         self.table = NarrowTable(model, self.tr("Repairs"))
+        self.table.view.setMinimumHeight(120)
         self.table.view.share_selection(session.document, "links")
         self.table.view.addAction(theme.icon("pin"), self.tr("Pin at this level"), partial(self._pin, True))
         self.table.view.addAction(theme.icon("ban"), self.tr("Pin: do not repair"), partial(self._pin, False))
@@ -73,7 +74,7 @@ class PlanTab(QWidget):
         self._lower = QStackedWidget()
         self._lower.addWidget(self.chart)
         self._lower.addWidget(self.shortfall)
-        self._lower.setMinimumHeight(120)
+        self._lower.setMinimumHeight(150)
         self._lay_out()
         Refresher(self, self._refresh, session.changed)
         Refresher(self, self._plot_soon, session.changed, session.solving.progressed)
@@ -143,7 +144,11 @@ class PlanTab(QWidget):
     def _show_tiles(self, solution: Solution | None, repairs: list[Repair]) -> None:
         network = self._session.project.network
         unit = summary.total_time_unit(network)
-        resilience, time, cost = self.tr("Resilience"), self.tr("Transport time"), self.tr("Cost")
+        resilience, time, cost = (
+            self.tr("Resilience"),
+            self.tr("Transport time"),
+            self.tr("Cost ({0})").format(network.settings.money_unit),
+        )
         for tile in (self.resilience, self.time, self.cost):
             tile.setEnabled(self._session.current is not None)
         if solution is None:
@@ -151,7 +156,7 @@ class PlanTab(QWidget):
             self.resilience.say(resilience, MISSING, "")
             self.time.say(time, format_number(best.step.best if best else None), unit)
             spent = sum(repair.cost for repair in repairs) if best else None
-            self.cost.say(cost, format_number(spent), network.settings.money_unit)
+            self.cost.say(cost, format_number(spent), "")
             return
         plan, damaged, without = solution.recovered, solution.damaged, self.tr("{0} without repair")
         figures = (summary.resilience(outcome) for outcome in (plan, damaged))
@@ -162,19 +167,20 @@ class PlanTab(QWidget):
         else:
             tip = self.tr("The travel times of all freight, added up. Before the disaster: {0}.")
             self.time.say(time, format_number(plan.total_time), unit, tip.format(format_number(plan.baseline_time)))
-        budget = self.tr("of {0}").format(summary.money(network, solution.scenario.budget))
-        self.cost.say(cost, format_number(plan.spent), budget)
+        budget = solution.scenario.budget
+        share = self.tr("{0} of the budget").format(format_percent(round(plan.spent / budget, 4))) if budget else ""
+        self.cost.say(cost, format_number(plan.spent), share)
 
     def _repairs(self, solution: Solution | None) -> list[Repair]:
         session = self._session
         if solution:
             states = [(link, solution.recovered.links[link]) for link in damaged_links(solution.recovered)]
-            return [Repair(link, state.loss, state.repair, state.spent) for link, state in states]
+            return [Repair(link, state.repair, state.spent) for link, state in states]
         if (progress := session.solving.best) is None:
             return []
         links, losses = session.project.network.links, session.project.scenario.losses
         repairs = [
-            Repair(link, losses[link], level, (links[link].repair_cost or 0.0) * losses[link] * level)
+            Repair(link, level, (links[link].repair_cost or 0.0) * losses[link] * level)
             for link, level in progress.plan.items()
         ]
         return sorted(repairs, key=lambda repair: -repair.cost)
@@ -189,7 +195,6 @@ class PlanTab(QWidget):
 
         columns = [
             link_column(network, lambda repair: repair.link),
-            Column(self.tr("Loss"), lambda repair: repair.loss, "percent"),
             WordedColumn(self.tr("Repair"), level, "number", tip=self.tr("The share of the damage that is put right.")),
             Column(self.tr("Cost"), lambda repair: repair.cost, "number", network.settings.money_unit),
         ]

@@ -62,6 +62,7 @@ class ScenarioPanel(QWidget):
             Column(self.tr("Carriers"), str, "choice", choices=behaviours, tip=behaviour_tip, name="behaviour"),
         )
         self.budget, self.slowdown, self.behaviour = (Field(each, partial(self._commit, each)) for each in columns)
+        self.slowdown.editor.setMinimumWidth(44)
         self.presets = ComboBox()
         self.presets.setAccessibleName(self.tr("Usual slowdowns"))
         self.presets.setToolTip(self.tr("The slowdowns that Gao and Liu (2022) use"))

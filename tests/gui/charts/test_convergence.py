@@ -48,6 +48,16 @@ def test_a_search_without_a_feasible_plan_gets_words_and_no_old_line(show):
     assert len(pixels_of(image, theme.MUTED, 40)[0]) > 50
 
 
+def test_a_tick_at_the_top_edge_keeps_its_label(show):
+    chart = show(Chart(), 400, 160)
+    chart.add_line([0, 1], [0, 1], theme.BLUE)
+    chart.plotItem.setYRange(0, 1, padding=0)
+    image = chart.grab().toImage()
+    with QPainter(image) as painter:
+        labels = [text for _, _, text in chart.y_axis.generateDrawSpecs(painter)[2]]
+    assert labels == ["0.0", "0.5", "1.0"]
+
+
 def test_ticks_follow_the_locale_and_come_at_least_in_pairs(qapp):
     QLocale.setDefault(QLocale("de_DE"))
     chart, rng = Chart(), np.random.default_rng(1)
@@ -67,7 +77,7 @@ def test_a_painted_chart_looks_the_same_at_any_resolution(qapp, dots_per_inch):
     chart.add_line([0, 1], [1, 1], "#00ff00")
     with QPainter(image) as painter:
         paint_chart(painter, QRectF(*np.array([0.5, 0.5, 4, 2]) * dots_per_inch), chart)
-    x, y = (values / dots_per_inch for values in pixels_of(image, "#00ff00", 150))
+    x, y = (values / dots_per_inch for values in pixels_of(image, "#00ff00", 110))
     assert 0.5 < x.min() < 1.3 and 4 < x.max() < 4.55
     assert 0.008 < np.ptp(y) + 1 / dots_per_inch < 0.035  # inches: a line, and no hairline
 

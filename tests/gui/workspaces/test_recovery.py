@@ -98,4 +98,5 @@ def test_every_tab_fits_a_small_laptop(analyst, window):
         analyst.open_tab(workspace.tabs.widget(place))
         assert (window.width(), window.height()) == (1366, 705)
         assert window.minimumSizeHint().width() <= 1024 and window.minimumSizeHint().height() <= 600
+        assert workspace.tabs.visibleRegion().boundingRect() == workspace.tabs.rect()
         assert workspace.map.width() > 540 and workspace.map.height() > 400

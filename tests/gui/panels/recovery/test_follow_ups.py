@@ -62,7 +62,7 @@ def test_a_check_never_lands_on_a_newer_plan(analyst, workspace):
 def test_why_gives_each_repair_its_worth(analyst, workspace):
     solution = analyst.solve()
     lost = assign(analyst.project.network, solution.scenario, {"6": 1}).total_time - solution.recovered.total_time
-    assert [row[4] for row in cells(workspace.plan.table)] == ["strands 10 %", f"+{format_number(lost)}", "–"]
+    assert [row[3] for row in cells(workspace.plan.table)] == ["strands 10 %", f"+{format_number(lost)}", "–"]
     assert "A further 10 % of budget (600 units) would cut" in workspace.plan.why.label.text()
 
 
@@ -134,7 +134,7 @@ def test_changed_levels_can_be_pinned_and_the_rest_solved(analyst, workspace):
     analyst.settle()
     outcome = analyst.project.current_solution.recovered
     assert analyst.project.scenario.pins == {"16": 1} and outcome.plan["16"] == 1 and outcome.spent <= 6000.001
-    assert cells(workspace.plan.table)[workspace.plan.table.model.keys.index("16")][2] == "100 %, pinned"
+    assert cells(workspace.plan.table)[workspace.plan.table.model.keys.index("16")][1] == "100 %, pinned"
 
 
 def test_compare_lists_baselines_own_plans_and_other_scenarios(analyst, workspace, example):
@@ -150,7 +150,7 @@ def test_compare_lists_baselines_own_plans_and_other_scenarios(analyst, workspac
         ["B. All", "9,400\nover budget", "1.000", "50,358"],
         ["C. No repair", "0", "0.000", "strands 22.5 %"],
     ]
-    assert cells(tab.levels)[tab.levels.model.keys.index("14")][1:4] == ["60 %", "100 %", "64 %"]  # evenly: 6000 / 9400
+    assert cells(tab.levels)[tab.levels.model.keys.index("16")][1:4] == ["0 %", "100 %", "77 %"]  # evenly: 2000 / 2600
     name = example.scenario.name
     analyst.click_cell(tab.table, (name, OtherPlan(baseline="even")))
     assert analyst.session.outcome is analyst.project.solution.baselines["even"]

@@ -23,15 +23,15 @@ def test_the_answer_and_its_figures(analyst, workspace):
     assert "Repair link 6" in analyst.answer and "6.7 % longer" in analyst.answer
     assert [tile.figure.text() for tile in (plan.resilience, plan.time, plan.cost)] == ["0.937", "53,740", "6,000"]
     assert plan.resilience.note.text() == "0 without repair"
-    assert [row[2:4] for row in cells(plan.table)] == [["100 %", "4,800"], ["60 %", "1,200"], ["0 %", "0"]]
+    assert [row[1:3] for row in cells(plan.table)] == [["100 %", "4,800"], ["60 %", "1,200"], ["0 %", "0"]]
 
 
 def test_the_repairs_sort_and_share_their_selection_with_the_map(analyst, workspace):
     analyst.solve()
     table = workspace.plan.table
-    analyst.sort_by(table, 3)
+    analyst.sort_by(table, 2)
     assert table.model.keys == ["16", "14", "6"]
-    analyst.sort_by(table, 4)
+    analyst.sort_by(table, 3)
     assert table.model.keys == ["14", "6", "16"]  # stranding freight is worse than losing time
     analyst.click_cell(table, "14")
     assert analyst.document.selection.links == {"14"}

@@ -71,6 +71,19 @@ def test_links_are_added_by_id_or_name_and_never_by_a_guess(analyst, panel):
     assert "Several links are called 'A1'" in panel.damage.table.message.text()
 
 
+@pytest.mark.parametrize(("text", "downs", "added"), [("1", 0, {"1"}), ("A1", 0, set()), ("A1", 2, {"5"})])
+def test_enter_takes_a_suggestion_only_if_it_was_chosen(analyst, panel, qtbot, text, downs, added):
+    named = edits.change_links(edits.change_links(analyst.project, ["1"], name="Coast road"), ["4", "5"], name="A1")
+    analyst.document.apply("Edit", named)
+    analyst.type(panel.damage.finder, text, enter=False)
+    popup = panel.damage.finder.completer().popup()
+    assert popup.isVisible()
+    for key in [Qt.Key_Down] * downs + [Qt.Key_Return]:
+        qtbot.keyClick(popup, key)
+    qtbot.wait(5)
+    assert analyst.project.scenario.losses.keys() - {"6", "14", "16"} == added
+
+
 def test_damage_is_pasted_from_a_spreadsheet(analyst, panel, qtbot):
     QApplication.clipboard().setText("link\tloss\n1\t50%\n2\t75%\n")
     qtbot.keyClick(panel.damage.table.view, Qt.Key_V, Qt.ControlModifier)
