@@ -21,7 +21,8 @@ def solve(
     planner = Planner(network, scenario.behaviour, search.gap, stop)
     damage = planner.damage(scenario)
     damaged = planner.outcome(scenario, {}, stop)
-    found = recommend(planner.assigner, damage, scenario.budget, search, (), progress, stop or Stop())
+    report = progress or (lambda _: None)  # the history is kept even if nobody watches it grow
+    found = recommend(planner.assigner, damage, scenario.budget, search, (), report, stop or Stop())
     before, recovered = planner.outcome(Scenario(), {}), planner.outcome(scenario, damage.plan(found.levels))
     states = {"before the disaster": before, "without repair": damaged, "after repair": recovered}
     warnings = tuple(

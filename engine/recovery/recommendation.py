@@ -59,7 +59,7 @@ def recommend(
             return Recommendation(most_delivered(damage, budget, stop), minimum)
         starts = [np.clip(start, damage.lower, damage.upper) for start in starts]
         starts = [start for start in starts if affordable(damage.spent(start), budget)]
-        land, iterations = _prepare(assigner, damage, budget, search, [cheapest, *starts], limited)
+        land, iterations = _prepare(assigner, damage, budget, search, [cheapest, *starts], report is not None, limited)
         history = _watch(iterations, land, damage, report)
         stopped, found = limited.requested, math.isfinite(land.meter["best"].item())
         if search.method == "best":
@@ -72,7 +72,7 @@ def recommend(
 
 
 def _prepare(
-    assigner: Assigner, damage: Damage, budget: float, search: Search, starts: list[Floats], stop: Stop
+    assigner: Assigner, damage: Damage, budget: float, search: Search, starts: list[Floats], watched: bool, stop: Stop
 ) -> tuple[Landscape, Iterator[tuple[Floats, float]]]:
     solver = assigner.new_solver()
     gap = assigner.gap if isinstance(solver, OneOriginSolver) else max(assigner.gap, _WARM_GAP)
@@ -84,25 +84,27 @@ def _prepare(
     if plans is not None:
         return land, enumeration.try_all(carriers, land, plans)
     seed_landscape(land, search.seed)
-    return land, sharpened.fly(carriers, land, starts, evaluations)
+    return land, sharpened.fly(carriers, land, starts, evaluations, watched)
 
 
 def _watch(
     iterations: Iterator[tuple[Floats, float]], land: Landscape, damage: Damage, report: Report | None
 ) -> tuple[Step, ...]:
-    """Run a search to its end or its stop, and return its history."""
+    """Run a search to its end or its stop. Returns its history if someone watches."""
     history = []
     for number, (values, done) in enumerate(iterations, 1):
-        feasible = sorted(value for value in values.tolist() if value < math.inf)
-        low, median, high = (feasible[round(q * (len(feasible) - 1))] if feasible else None for q in (0.25, 0.5, 0.75))
-        best = land.meter["best"].item()
-        step = Step(number, best if best < math.inf else None, low, median, high, len(feasible) / len(values))
-        history.append(step)
         if report:
-            report(Progress(step, done, damage.plan(land.best)))
+            history.append(_step(number, values, land.meter["best"].item()))
+            report(Progress(history[-1], done, damage.plan(land.best)))
         if land.stop[0]:
             break
     return tuple(history)
+
+
+def _step(number: int, values: Floats, best: float) -> Step:
+    feasible = sorted(value for value in values.tolist() if value < math.inf)
+    low, median, high = (feasible[round(q * (len(feasible) - 1))] if feasible else None for q in (0.25, 0.5, 0.75))
+    return Step(number, best if best < math.inf else None, low, median, high, len(feasible) / len(values))
 
 
 def _quickest(assigner: Assigner, damage: Damage, candidates: list[Floats]) -> Floats:

@@ -39,8 +39,11 @@ class Workspace(NamedTuple):
 
     def copy(self) -> "Workspace":
         """A workspace for another thread."""
-        own = ("state", "roads", "nodes", "open", "entries", "vectors")
-        return self._replace(**{name: getattr(self, name).copy() for name in own})  # type: ignore[arg-type]
+        own = self.state, self.roads, self.nodes, self.open
+        # As bytes, because numpy copies records field by field.
+        state, roads, nodes, opened = (part.view(np.uint8).copy().view(part.dtype) for part in own)
+        entries, vectors = self.entries.copy(), self.vectors.copy()
+        return Workspace(state, roads, nodes, self.touching, opened, self.pattern, entries, vectors)
 
 
 def build_workspace(arcs: Arcs, behaviour: Behaviour) -> Workspace | None:

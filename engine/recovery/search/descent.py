@@ -80,10 +80,18 @@ def descend(carriers: Any, land: Landscape, walker: Walker, to_beat: float, tole
 def _begin(land: Landscape, walker: Walker) -> None:
     """Unguided steps leap between far corners, which is worth its assignments only among few links."""
     walk, points = walker.walk[0], walker.points
-    walk.guided, walk.jump = uniform(land) > min(0.5, 5 / points.shape[1]), 0.0
-    for index in range(points.shape[1]):
-        points[TRIAL, index] = points[CENTRE, index]
-        walk.jump = max(walk.jump, abs(points[CENTRE, index] - points[HOME, index]))
+    copy(points[CENTRE], points[TRIAL])
+    walk.guided, walk.jump = uniform(land) > min(0.5, 5 / points.shape[1]), _from_home(land, walker)
+
+
+@kernel
+def _from_home(land: Landscape, walker: Walker) -> float:
+    """The largest relative difference in a link's capacity, so that barely opening a closed link counts as far."""
+    distance = 0.0
+    for index in range(len(land.links)):
+        loss, trial, home = land.links[index].loss, walker.points[TRIAL, index], walker.points[HOME, index]
+        distance = max(distance, loss * abs(trial - home) / max(1 - loss * (1 - max(trial, home)), 1e-9))
+    return distance
 
 
 @kernel
@@ -91,14 +99,11 @@ def _judge(
     land: Landscape, walker: Walker, change: float, affordable: bool, steps: int, to_beat: float, tolerance: float
 ) -> int:
     """Whether a step that predicts this change is worth an assignment."""
-    walk, points = walker.walk[0], walker.points
+    walk = walker.walk[0]
     if change < math.inf and (steps > 0 or not affordable):
         if walk.value + min(change * _OPTIMISM, change / _OPTIMISM) > to_beat:
             return _FINISHED
-        away = 0.0
-        for index in range(points.shape[1]):
-            away = max(away, abs(points[TRIAL, index] - points[HOME, index]))
-        if away < min(0.05, 0.25 * walk.jump) and walk.value > to_beat and change < 0:
+        if _from_home(land, walker) < min(0.05, 0.25 * walk.jump) and walk.value > to_beat and change < 0:
             return _FINISHED  # sliding back to where the particle came from
     # Only a contender for the best plan needs all the digits.
     least_gain = max(tolerance * walk.value, 0.02 * (walk.value - land.meter[0].best))

@@ -36,8 +36,13 @@ def allowance(land: Landscape, origins: int, effort: float) -> int:
     return math.ceil(effort * min(wanted, bearable))
 
 
-def fly(carriers: Any, land: Landscape, starts: Sequence[Floats], evaluations: int) -> Iterator[tuple[Floats, float]]:
-    """Improve `land.best` from these starts, yielding the particles' total times and the share of the work done."""
+def fly(
+    carriers: Any, land: Landscape, starts: Sequence[Floats], evaluations: int, watched: bool
+) -> Iterator[tuple[Floats, float]]:
+    """Improve `land.best` from these starts, yielding the particles' total times and the share of the work done.
+
+    Unless `watched` it yields just once, having made the same moves without coming back for the GIL.
+    """
     walker = build_walker(land, evaluations)
     swarm = Swarm(np.zeros(PARTICLES, PARTICLE), np.tile(land.best, (PARTICLES, 1)))
     values = swarm.particles["value"]
@@ -48,12 +53,11 @@ def fly(carriers: Any, land: Landscape, starts: Sequence[Floats], evaluations: i
             values[worst], swarm.positions[worst] = value, walker.points[CENTRE]
     budget, best = land.meter["budget"].item(), land.meter["best"].item()
     market = build_market(land, 0.1 * best / budget if budget > 0 and best < math.inf else 0.0)
-    for iteration in range(1, ITERATIONS + 1):
-        done = iteration / ITERATIONS
-        run(_iterate, carriers, land, walker, market, swarm, int(done * evaluations), done)
-        if iteration == ITERATIONS:
+    for first in range(0, ITERATIONS, stride := 1 if watched else ITERATIONS):
+        run(_iterate, carriers, land, walker, market, swarm, evaluations, first, first + stride)
+        if first + stride == ITERATIONS:
             polish(carriers, land, walker, land.best, _FINAL_TOLERANCE)
-        yield values, done
+        yield values, (first + stride) / ITERATIONS
 
 
 def polish(carriers: Any, land: Landscape, walker: Walker, levels: Floats, tolerance: float) -> float:
@@ -63,22 +67,25 @@ def polish(carriers: Any, land: Landscape, walker: Walker, levels: Floats, toler
 
 @kernel
 def _descend(carriers: Any, land: Landscape, walker: Walker, tolerance: float) -> float:
-    return descend(carriers, land, walker, math.inf, tolerance, tolerance < 0)
+    return descend(carriers, land, walker, math.inf, tolerance, False)
 
 
 @kernel
 def _iterate(
-    carriers: Any, land: Landscape, walker: Walker, market: Market, swarm: Swarm, quota: int, done: float
+    carriers: Any, land: Landscape, walker: Walker, market: Market, swarm: Swarm, evaluations: int, first: int, end: int
 ) -> None:
-    """Move particles until the search has used `quota` assignments, or finds nothing new to try."""
-    for _ in range(4 * (quota - land.meter[0]["evaluations"])):
-        if land.stop[0] or land.meter[0]["evaluations"] >= quota:
-            break
-        index, needs_plan = _jump(land, walker, market, swarm, done)
-        if needs_plan:
-            priced_plan(carriers, land, market, walker.points[CENTRE])
-        to_beat = swarm.particles[index]["value"]
-        _land(walker, swarm, index, descend(carriers, land, walker, to_beat, _SEARCH_TOLERANCE, done > 0))
+    """Each iteration moves particles until it has used its share of the assignments, or finds nothing new to try."""
+    for iteration in range(first, end):
+        done = (iteration + 1) / ITERATIONS
+        quota = int(done * evaluations)
+        for _ in range(4 * (quota - land.meter[0]["evaluations"])):
+            if land.stop[0] or land.meter[0]["evaluations"] >= quota:
+                break
+            index, needs_plan = _jump(land, walker, market, swarm, done)
+            if needs_plan:
+                priced_plan(carriers, land, market, walker.points[CENTRE])
+            to_beat = swarm.particles[index]["value"]
+            _land(walker, swarm, index, descend(carriers, land, walker, to_beat, _SEARCH_TOLERANCE, True))
 
 
 @kernel
@@ -100,7 +107,7 @@ def _jump(land: Landscape, walker: Walker, market: Market, swarm: Swarm, done: f
             return index, True
         for link in range(len(centre)):
             centre[link] = land.links[link].lower
-        moves.fill(land, market, centre, chance < 0)
+        moves.fill(land, market, centre, False)
     elif chance < 0.04:
         return index, True
     elif chance > 0.85:
@@ -111,7 +118,7 @@ def _jump(land: Landscape, walker: Walker, market: Market, swarm: Swarm, done: f
         walker.walk[0].avoided = moves.kick(land, market, centre)
         if uniform(land) < 0.6:
             moves.shed(land, centre, swarm.positions[index])
-            moves.fill(land, market, centre, chance >= 0)
+            moves.fill(land, market, centre, True)
     return index, False
 
 
