@@ -11,8 +11,7 @@ from engine.assignment.many_origins.graph import Demand, Graph, Labels, Trees, c
 from engine.assignment.many_origins.prices import Roads, move
 from engine.compiled import kernel, portable
 
-# Shares of a flow that are only rounding.
-_CRUMB = 1e-14
+# A change below this share of a flow is rounding.
 _ROUNDING = 1e-12
 
 
@@ -121,7 +120,7 @@ def _reload(graph: Graph, origin: int, flow: Floats, tree: Trees, scratch: Scrat
         if inflow > largest or main != tree[node] or volume == 0:
             for arc in range(begin, end):
                 if arc != main:
-                    flow[arc] = flow[arc] / inflow * volume if flow[arc] > _CRUMB * inflow else 0.0
+                    flow[arc] = flow[arc] / inflow * volume
                     passing[tail[arc]] += flow[arc]
                     rest -= flow[arc]
                     if flow[arc] > 0 or (arc == tree[node] and volume > 0):

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.assignment.arcs import Floats
+from engine.assignment.arcs import Arcs, Floats, Ints
 from engine.assignment.interface import FEASIBILITY_TOLERANCE
 from engine.assignment.many_origins.graph import Demand, Graph, Labels, Trees, cheapest_paths
 from engine.compiled import kernel
+from engine.control import Stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +26,10 @@ class Metric:
         return bool(self.need - self.length @ limit > FEASIBILITY_TOLERANCE * volume)
 
 
-def measure(graph: Graph, demand: Demand, labels: Labels, length: Floats) -> Metric:
-    """The inequality of these lengths, each cut down to what keeps all distances. An infinite one is found that way."""
+def measure(graph: Graph, demand: Demand, labels: Labels, length: Floats, stop: Stop) -> Metric:
+    """The inequality of these lengths, each cut down to the least that keeps all distances, so some may be infinite."""
     needed = np.zeros(len(length))
-    need, longest = _measure(graph, demand, length, np.empty(len(graph.through), np.int32), labels, needed)
+    need, longest = _measure(graph, demand, length, np.empty(len(graph.through), np.int32), labels, needed, stop.flag)
     return Metric(needed / longest, need / longest) if longest > 0 else Metric(needed, 0.0)
 
 
@@ -39,35 +40,25 @@ def exits(graph: Graph, origin: int, distance: Floats) -> Floats:
     return (usable & reached[graph.tail] & ~reached[graph.head]).astype(np.float64)
 
 
-def strongest_lengths(graph: Graph, demand: Demand, limit: Floats) -> Floats:
-    """The dual of the linear program for the least total flow above the limits. Slow, but it never misses."""
-    from scipy import sparse
-    from scipy.optimize import linprog
+def strongest_lengths(arcs: Arcs, limit: Floats, stop: Stop) -> Floats:
+    """By unsorted arc: the dual of the linear program for the least shortfall. Slow, but it never misses."""
+    from engine.assignment.programs.freight import build_freight
 
-    nodes, count, bushes = len(graph.through), len(limit), len(demand.origin)
-    tail, head = graph.tail.astype(np.int64), graph.head.astype(np.int64)
-    bush, arc = np.nonzero((limit > 0) & (graph.through[tail] | (tail == demand.origin[:, None])))
-    columns, ones = np.arange(len(arc)), np.ones(len(arc))
-    shape = bushes * nodes, len(arc) + count
-    balance = sparse.csr_array((ones, (bush * nodes + head[arc], columns)), shape)
-    balance -= sparse.csr_array((ones, (bush * nodes + tail[arc], columns)), shape)
-    load = sparse.hstack([sparse.csr_array((ones, (arc, columns)), (count, len(arc))), -sparse.eye_array(count)])
-    # HiGHS's tolerances are absolute, 1e-7: in these units they are far below ours.
-    unit = demand.volume.sum() * 1e-5
-    arriving = np.zeros((bushes, nodes))
-    np.add.at(arriving, (np.repeat(np.arange(bushes), np.diff(demand.first)), demand.destination), demand.volume)
-    arriving[np.arange(bushes), demand.origin] = -arriving.sum(axis=1)
-    result = linprog(np.append(0 * ones, np.ones(count)), load, limit / unit, balance, arriving.ravel() / unit)
-    return np.maximum(-result.ineqlin.marginals, 0.0) if result.status == 0 else np.zeros(count)
+    freight = build_freight(arcs, limit, limit, stop)
+    freight.program.set_costs(freight.shortfall, 1.0)
+    freight.solve()
+    return np.maximum(-freight.program.duals[freight.arc_rows], 0.0)
 
 
 @kernel
 def _measure(
-    graph: Graph, demand: Demand, length: Floats, tree: Trees, labels: Labels, needed: Floats
+    graph: Graph, demand: Demand, length: Floats, tree: Trees, labels: Labels, needed: Floats, stop: Ints
 ) -> tuple[float, float]:
     distance = labels.distance
     need = longest = 0.0
     for bush in range(len(demand.origin)):
+        if stop[0]:
+            break
         origin = demand.origin[bush]
         for node in range(len(tree)):
             tree[node] = -1

@@ -80,6 +80,6 @@ def sweep(cycles: Cycles, roads: Roads, flows: Floats, negligible: float) -> flo
             lost = gain * flow[cycles.arc[dear]]
             excess += lost
             if lost > negligible or most * bend < gain:
-                step = slide(roads, cycles.arc[begin:end], cycles.sign[begin:end], way, gain, gain / bend, most, 0.25)
+                step = slide(roads, cycles.arc[begin:end], cycles.sign[begin:end], way, gain, gain / bend, most)
                 add(cycles, cycle, way * step, flow)
     return excess

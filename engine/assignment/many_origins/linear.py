@@ -1,4 +1,4 @@
-"""The linear system of all cycles together: (Z' C Z + damping) shift = residual.
+"""The linear system of all cycles together: (Z' C Z + damping) shift = gain.
 
 Z holds the cycles' signs by arc and C the arcs' curvatures. Conjugate gradients solve it. The penalties of full arcs
 dwarf all else, so the preconditioner holds them exactly, through the Woodbury identity, beside a diagonal.
@@ -19,7 +19,7 @@ _MOST_FULL = 800
 _LEAST_DIAGONAL = 1e-11
 
 # Rows of System.by_cycle. A cycle with infinite damping stays where it is.
-SHIFT, RESIDUAL, DAMPING, _INVERSE, _DIRECTION, _PRODUCT = range(6)
+SHIFT, GAIN, DAMPING, SPARE, STOPPED, _RESIDUAL, _INVERSE, _DIRECTION, _PRODUCT = range(9)
 
 
 class System(NamedTuple):
@@ -33,23 +33,22 @@ class System(NamedTuple):
 def build_system(cycles: Cycles, arcs: int, hard: bool) -> System:
     count, slots = len(cycles.start), min(arcs, _MOST_FULL) if hard else 0
     full = empty_cycles(0, count, len(cycles.arc) if hard else 0)
-    return System(np.empty((6, count)), np.empty((2, arcs)), np.empty(arcs, np.int64), np.empty((slots, slots)), full)
+    return System(np.empty((9, count)), np.empty((2, arcs)), np.empty(arcs, np.int64), np.empty((slots, slots)), full)
 
 
 @kernel
-def solve_system(cycles: Cycles, roads: Roads, system: System, tolerance: float, most: int, stop: Ints) -> float:
-    """Fill the row SHIFT, using up the row RESIDUAL. Returns shift @ the first residual."""
-    count = cycles.first[-1]
-    rows, by_arc, bend = system.by_cycle, system.by_arc[0], system.by_arc[1]
-    shift, residual, damping = rows[SHIFT], rows[RESIDUAL], rows[DAMPING]
-    inverse, direction, product = rows[_INVERSE], rows[_DIRECTION], rows[_PRODUCT]
+def solve_system(cycles: Cycles, roads: Roads, system: System, tolerance: float, most: int, stop: Ints) -> None:
+    """Improve the row SHIFT until the residual has fallen by `tolerance`, or for `most` iterations."""
+    count, rows = cycles.first[-1], system.by_cycle
+    shift, residual, direction, product = rows[SHIFT], rows[_RESIDUAL], rows[_DIRECTION], rows[_PRODUCT]
     slots = _factorise(cycles, roads, system)
     for arc in range(len(roads)):
-        bend[arc] = curvature(roads[arc])
+        system.by_arc[1, arc] = curvature(roads[arc])
+    _multiply(cycles, system, shift)
     for cycle in range(count):
-        shift[cycle] = direction[cycle] = 0.0
-    gain = goal = 0.0
-    previous = np.inf
+        residual[cycle] = rows[GAIN, cycle] - product[cycle]
+        direction[cycle] = 0.0
+    goal, previous = 0.0, np.inf
     for iteration in range(most):
         _precondition(system, count, slots)
         size = 0.0
@@ -59,28 +58,34 @@ def solve_system(cycles: Cycles, roads: Roads, system: System, tolerance: float,
             goal = size * tolerance * tolerance
         if not size > goal or stop[0]:
             break
-        for arc in range(len(by_arc)):
-            by_arc[arc] = 0.0
         for cycle in range(count):
-            if inverse[cycle] > 0:
-                direction[cycle] = product[cycle] + size / previous * direction[cycle]
-                add(cycles, cycle, direction[cycle], by_arc)
-        for arc in range(len(by_arc)):
-            by_arc[arc] *= bend[arc]
-        energy = 0.0
-        for cycle in range(count):
-            if inverse[cycle] > 0:
-                product[cycle] = around(cycles, cycle, by_arc) + damping[cycle] * direction[cycle]
-                energy += product[cycle] * direction[cycle]
+            direction[cycle] = product[cycle] + size / previous * direction[cycle]
+        energy = _multiply(cycles, system, direction)
         if not energy > 0:
             break
-        step = size / energy
         for cycle in range(count):
-            shift[cycle] += step * direction[cycle]
-            residual[cycle] -= step * product[cycle]
-        gain += step * size
+            shift[cycle] += size / energy * direction[cycle]
+            residual[cycle] -= size / energy * product[cycle]
         previous = size
-    return gain
+
+
+@portable
+def _multiply(cycles: Cycles, system: System, shift: Floats) -> float:
+    """Put the matrix times `shift` in the row _PRODUCT, for the cycles that may move. Returns shift @ that."""
+    by_arc, bend = system.by_arc[0], system.by_arc[1]
+    damping, product = system.by_cycle[DAMPING], system.by_cycle[_PRODUCT]
+    for arc in range(len(by_arc)):
+        by_arc[arc] = 0.0
+    for cycle in range(cycles.first[-1]):
+        if shift[cycle] != 0:
+            add(cycles, cycle, shift[cycle], by_arc)
+    for arc in range(len(by_arc)):
+        by_arc[arc] *= bend[arc]
+    energy = 0.0
+    for cycle in range(cycles.first[-1]):
+        product[cycle] = around(cycles, cycle, by_arc) + damping[cycle] * shift[cycle] if damping[cycle] < np.inf else 0
+        energy += product[cycle] * shift[cycle]
+    return energy
 
 
 @portable
@@ -127,8 +132,8 @@ def _factorise(cycles: Cycles, roads: Roads, system: System) -> int:
 
 @portable
 def _precondition(system: System, count: int, slots: int) -> None:
-    """From the row RESIDUAL to the row _PRODUCT."""
-    residual, inverse, result = system.by_cycle[RESIDUAL], system.by_cycle[_INVERSE], system.by_cycle[_PRODUCT]
+    """From the row _RESIDUAL to the row _PRODUCT."""
+    residual, inverse, result = system.by_cycle[_RESIDUAL], system.by_cycle[_INVERSE], system.by_cycle[_PRODUCT]
     for cycle in range(count):
         result[cycle] = inverse[cycle] * residual[cycle]
     if slots == 0:

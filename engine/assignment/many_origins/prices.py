@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.assignment.acyclic import Indices
+from engine.assignment.arcs import Floats, Ints
 from engine.compiled import kernel, portable
 
 ROAD = np.dtype(
@@ -19,6 +20,8 @@ ROAD = np.dtype(
             "penalty",
             "surcharge",  # the part of the price that holds the flow to the limit
             "limit",
+            "free_time",
+            "alpha",
             "base",  # the price without congestion
             "delay",  # value of time x free-flow time x alpha
             "per_capacity",
@@ -31,7 +34,7 @@ ROAD = np.dtype(
 Roads = NDArray[Any]
 
 # With beta below 1 the slope of an empty arc is infinite; it is taken at this load instead.
-_LEAST_LOAD = 1e-30
+_LEAST_LOAD = 1e-60
 
 
 @portable
@@ -65,27 +68,46 @@ def curvature(road: Any) -> float:
 
 
 @kernel
+def set_condition(roads: Roads, flows: Floats, order: Ints, condition: Floats, value_of_time: float) -> bool:
+    """Take rows of capacity, limit, free-flow time and money cost, unsorted. False if a price is not 0 or more.
+
+    Closed arcs lose their flow. The pressures stay as the first guess of the multipliers, with no penalty yet.
+    """
+    for arc in range(len(roads)):
+        road, given = roads[arc], order[arc]
+        road.limit, road.free_time = condition[1, given], condition[2, given]
+        road.base = condition[3, given] + value_of_time * road.free_time
+        road.delay = value_of_time * road.free_time * road.alpha
+        road.penalty = 0.0
+        if not road.base >= 0:
+            return False
+        if road.limit > 0:
+            road.per_capacity = 1 / condition[0, given]
+            move(road, 0.0)
+            continue
+        for bush in range(len(flows) if road.flow > 0 else 0):
+            flows[bush, arc] = 0.0
+        road.flow = road.pressure = road.surcharge = 0.0
+        road.price = np.inf
+    return True
+
+
+@kernel
 def set_penalty(roads: Roads, penalty: float) -> None:
-    """Take the present pressures as the multipliers of the augmented Lagrangian, and price all arcs."""
+    """Take the present pressures as the multipliers of the augmented Lagrangian, with this penalty on top."""
     for arc in range(len(roads)):
         road = roads[arc]
         road.penalty = penalty
         if road.limit > 0:
-            if penalty > 0:
-                road.pressure = max(road.pressure, 0.0) + penalty * (road.flow - road.limit)
+            road.pressure = max(road.pressure, 0.0) + penalty * (road.flow - road.limit)
             move(road, 0.0)
-        else:
-            road.flow = road.pressure = road.surcharge = 0.0
-            road.price = np.inf
 
 
 @portable
-def slide(
-    roads: Roads, arcs: Indices, weights: Any, way: float, gain: float, trial: float, most: float, overshoot: float
-) -> float:
+def slide(roads: Roads, arcs: Indices, weights: Any, way: float, gain: float, trial: float, most: float) -> float:
     """Add step x way x weights to the arcs' flows, for the step up to `most` that about ends the gain; return it.
 
-    `gain` is the saving per unit of step at the start. The step may end where `overshoot` times that is being lost.
+    `gain` is the saving per unit of step at the start.
     """
     step = low = 0.0
     high = np.inf
@@ -98,7 +120,7 @@ def slide(
             loss += weight * road.price
             bend += weight * weight * curvature(road)
         step = trial
-        if -0.25 * gain <= loss <= overshoot * gain or (loss < 0 and step >= most):
+        if abs(loss) <= 0.25 * gain or (loss < 0 and step >= most):
             break
         if loss < 0:
             low = step
