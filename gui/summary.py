@@ -35,7 +35,10 @@ def decision(network: Network, solution: Solution) -> str:
     if not levels:
         if budget == 0:
             return tr("With no budget, nothing can be repaired.")
-        return tr("Repair nothing: no useful repair was found within the budget of {0}.").format(money(network, budget))
+        text = tr("Repair nothing: no useful repair was found within the budget of {0}.")
+        if outcome.status == "stranded":
+            text = tr("No repair within the budget of {0} gets more freight delivered.")
+        return text.format(money(network, budget))
     if len(levels) <= MOST_NAMED:
         what = join([_repair(network, link, level) for link, level in levels.items()])
     else:

@@ -144,6 +144,8 @@ def _facts(network: Network, scenario: Scenario, outcome: Outcome) -> list[tuple
 
 
 def _proof(solution: Solution) -> str:
+    if solution.recovered.status == "stranded":
+        return "there is no total time to bound while freight is stranded"
     if solution.proof is None or solution.room_for_improvement is None:
         return "no bound was reached"
     room = math.ceil(solution.room_for_improvement * 10_000) / 100  # rounded up, so that the claim stays true

@@ -93,7 +93,7 @@ def scenario_from(args: argparse.Namespace, project: Project) -> Scenario:
     flags = {name: getattr(args, name, None) for name in ("slowdown", "budget", "behaviour")}
     given = {name: value for name, value in flags.items() if value not in (None, getattr(scenario, name))}
     if given and args.damage is None and scenario.losses:  # a stored name may quote the value that was replaced
-        changes = ", ".join(f"{name} {str(value).removesuffix('.0')}" for name, value in given.items())
+        changes = ", ".join(f"{name} {value:{'' if name == 'behaviour' else ',.12g'}}" for name, value in given.items())
         scenario = replace(scenario, name=f"{scenario.name} (changed to {changes})")
     return replace(scenario, **given)
 

@@ -24,7 +24,7 @@ def add_convergence(report: Report, network: Network, solution: Solution) -> Non
     if not any(solution.scenario.losses.values()):
         search = tr("With no damage there was nothing to search for.")
     elif outcome.status == "stranded":
-        search = tr("No search was needed: the plan that delivers most comes from an exact calculation.")
+        search = tr("No search was needed: the plan that delivers most is calculated directly.")
     elif len(history) > 1:
         search = tr("The search ran for {0} iterations, and judged each plan by the carriers' reaction to it.")
         search = search.format(format_number(len(history)))

@@ -120,6 +120,8 @@ def add_comparison(report: Report, network: Network, solution: Solution) -> None
     left = solution.scenario.budget - solution.recovered.spent
     if left > 0.001 * solution.scenario.budget and not solution.stopped:
         text = tr("The plan leaves {0} unspent, since no further repair within that sum was found to help.")
+        if solution.recovered.status == "stranded":
+            text = tr("The plan leaves {0} unspent, which would deliver no more freight but might shorten journeys.")
         report.paragraph(text.format(summary.money(network, left)), keep_with_next=True)
     plans = [(Strong(tr("This plan")), solution.recovered), (summary.baseline_name("no_repair"), solution.damaged)]
     for kind, outcome in spending_baselines(solution).items():

@@ -142,8 +142,9 @@ def add_service(report: Report, network: Network, solution: Solution) -> None:
     short = dict.fromkeys(summary.short_destinations(solution.recovered))
 
     def change(node: str) -> float | None:
+        """None where some freight is missing, since the rest can look quicker than the whole did."""
         before, after = solution.before.service[node].mean_time, service[node].mean_time
-        return after / before - 1 if before and after is not None else None
+        return after / before - 1 if before and after is not None and node not in short else None
 
     report.heading(tr("Service by destination"))
     text = tr("The mean travel time of the freight that reaches each warehouse or port.")

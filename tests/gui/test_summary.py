@@ -33,6 +33,8 @@ def test_the_stranded_answer_says_who_is_short_and_what_would_be_enough(example)
     )
     assert "Warehouse 4" in answer
     assert answer.endswith("Serving all demand takes a budget of at least 1,800 units.")
+    whole = edits.change_links(example, example.scenario.losses, whole_repair=True)
+    assert summary.decision(whole.network, solved(whole, budget=100.0)).endswith("gets more freight delivered.")
     hopeless = solved(example, pins=dict.fromkeys(example.scenario.losses, 0.0))
     assert summary.answer(example.network, hopeless).endswith("no budget can serve all demand.")
 

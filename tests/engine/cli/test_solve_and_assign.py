@@ -177,7 +177,7 @@ def test_a_failed_export_loses_neither_the_answer_nor_the_other_files(portmend, 
 
 
 def test_a_scenario_name_does_not_outlive_the_budget_it_quotes(portmend):
-    assert "budget 6000 (changed to budget 2000)" in portmend("solve example --budget 2000").out
+    assert "budget 6000 (changed to budget 2,000)" in portmend("solve example --budget 2000").out
 
 
 def test_columns_line_up_with_wide_letters_and_control_characters(portmend, example, tmp_path):
