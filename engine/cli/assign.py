@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
         options.load_kernels(network)
         watch = Stopwatch()
         outcome = planning.assign(network, scenario, plan, gap, stop)
-        least = planning.minimum_budget(network, scenario) if outcome.status == "stranded" else None
+        least = planning.minimum_budget(network, scenario, stop) if outcome.status == "stranded" else None
         return outcome, least, watch.seconds
 
     outcome, minimum_budget, seconds = console.interruptible(compute)

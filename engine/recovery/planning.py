@@ -58,11 +58,11 @@ def assign(
     return Planner(network, scenario.behaviour, gap, stop).outcome(scenario, plan or {}, stop)
 
 
-def minimum_budget(network: Network, scenario: Scenario) -> float | None:
+def minimum_budget(network: Network, scenario: Scenario, stop: Stop | None = None) -> float | None:
     """The least budget that serves all demand, pinned repairs included; None if the pins rule that out."""
-    planner = Planner(network, scenario.behaviour)
+    planner = Planner(network, scenario.behaviour, stop=stop)
     damage = planner.damage(scenario)
-    levels = cheapest_serving(planner.assigner, damage, None)
+    levels = cheapest_serving(planner.assigner, damage, stop)
     return None if levels is None else damage.spent(levels)
 
 
