@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Floats, Ints
-from engine.assignment.interface import FEASIBILITY_TOLERANCE
 from engine.assignment.many_origins.graph import Demand, Graph, Labels, Trees, cheapest_paths
 from engine.compiled import kernel
 from engine.control import Stop
@@ -21,9 +20,9 @@ class Metric:
     length: Floats  # by arc; the longest trip's distance is 1
     need: float
 
-    def rules_out(self, limit: Floats, volume: float) -> bool:
-        """Leaving one unit undelivered saves a distance of at most 1, so the difference bounds what is left over."""
-        return bool(self.need - self.length @ limit > FEASIBILITY_TOLERANCE * volume)
+    def shortfall(self, limit: Floats) -> float:
+        """At least this much is left over, since leaving out one unit saves a distance of at most 1."""
+        return float(self.need - self.length @ limit)
 
 
 def measure(graph: Graph, demand: Demand, labels: Labels, length: Floats, stop: Stop) -> Metric:

@@ -7,8 +7,6 @@ from engine.assignment.many_origins.traffic import Survey, Traffic
 from engine.control import Stop
 
 _LEAST_STIFFNESS, _FIRST_STIFFNESS, _MOST_STIFFNESS = 10.0, 300.0, 1e12
-# At this stiffness an overflow that will not shrink has been pressed as hard as is useful.
-_PRESSED = 1e6
 # A stiffer penalty needs fewer corrections but is harder to balance. By the surveys that the last one took:
 _GROWTH = (100.0, 10.0, 10.0, 3.0, 3.0, 3.0, 3.0, 3.0)
 _EASING = 1 / 30
@@ -19,8 +17,8 @@ class Limits:
 
     def __init__(self, traffic: Traffic) -> None:
         self._traffic = traffic
-        self._tolerance = FEASIBILITY_TOLERANCE * traffic.volume
-        self.allowed = self._tolerance  # the overflow that counts as fitting
+        self.tolerance = FEASIBILITY_TOLERANCE * traffic.volume
+        self.allowed = self.tolerance  # the overflow that counts as fitting
         self._stiffness = 0.0
         self._surveys = 0  # since the last correction
         self._overflow, self._surcharge = np.inf, np.zeros(0)  # at the last correction
@@ -33,10 +31,12 @@ class Limits:
         elif state.excess + state.drift <= max(enough, 0.3 * (state.unused + state.overused)):
             roads = self._traffic.roads
             if state.overflow > max(self.allowed, 0.5 * self._overflow):
-                if cut := self._find_cut(stop):
+                shortfall, cut = self._test_rises(stop)
+                if shortfall > self.tolerance:
                     return cut
                 # A shortfall within the tolerance shows on every arc of a chain, so the sum overstates it.
-                if self._stiffness > _PRESSED and (roads["flow"] - roads["limit"]).max() <= 2 * self._tolerance:
+                largest = (roads["flow"] - roads["limit"]).max()
+                if largest <= 2 * self.tolerance and (largest <= 4 * shortfall or self._stiffness == _MOST_STIFFNESS):
                     self.allowed = 1.01 * state.overflow
                     return None
             self._overflow, self._surcharge = state.overflow, roads["surcharge"].copy()
@@ -53,11 +53,13 @@ class Limits:
         self._stiffness, self._surveys = min(max(stiffness, _LEAST_STIFFNESS), _MOST_STIFFNESS), 0
         self._traffic.correct_multipliers(self._stiffness)
 
-    def _find_cut(self, stop: Stop) -> Cut | None:
+    def _test_rises(self, stop: Stop) -> tuple[float, Cut]:
         """Where demand does not fit, multipliers rise without end, and their rises are lengths that prove it.
 
         Rounded to 0 and 1 they give the plain bottleneck, which is the tightest cut and is right soonest.
         """
         rise = np.maximum(self._traffic.roads["surcharge"] - self._surcharge, 0.0)
-        rounded = (rise > 0.4 * rise.max()).astype(np.float64)
-        return self._traffic.cut_from(rounded, stop) or self._traffic.cut_from(rise, stop)
+        found = self._traffic.test_lengths((rise > 0.4 * rise.max()).astype(np.float64), stop)
+        if found[0] > self.tolerance:
+            return found
+        return max(found, self._traffic.test_lengths(rise, stop), key=lambda test: test[0])

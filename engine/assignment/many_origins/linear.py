@@ -13,6 +13,8 @@ from engine.assignment.many_origins.cycles import Cycles, add, around, empty_cyc
 from engine.assignment.many_origins.prices import Roads, curvature
 from engine.compiled import kernel, portable
 
+# The least damping, as a stiffness: origins that share a cycle would leave the matrix singular.
+RIDGE = 1e-9
 # Full arcs beyond this number join the diagonal, since the dense factor's cost is cubic.
 _MOST_FULL = 800
 # The least diagonal beside a penalty that leaves the Woodbury identity some correct digits.

@@ -3,12 +3,13 @@
 import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
-from engine.assignment.many_origins.cycles import Cycles, add, around
-from engine.assignment.many_origins.linear import DAMPING, GAIN, SHIFT, System, solve_system
+from engine.assignment.many_origins.cycles import Cycles, add, around, room
+from engine.assignment.many_origins.linear import DAMPING, GAIN, RIDGE, SHIFT, System, solve_system
 from engine.assignment.many_origins.prices import Roads
 from engine.compiled import kernel
 
 _TOLERANCE, _ITERATIONS = 1e-6, 2000
+_HOLDING = 1e8  # the stiffness that stands in for a hard limit
 
 
 @kernel
@@ -17,8 +18,7 @@ def respond(
     roads: Roads,
     flows: Floats,
     system: System,
-    ridge: float,
-    penalty: float,
+    unit: float,
     order: Ints,
     out: Floats,
     stop: Ints,
@@ -26,8 +26,9 @@ def respond(
     """Fill `out` with the slopes of total time in the price and in the limit of each unsorted arc.
 
     Prices move flows by the symmetric matrix -Z (Z' C Z)^-1 Z', so applying it to the arcs' marginal times gives all
-    slopes at once. A large `penalty` holds full arcs at their limits: one more unit of limit takes it off the price.
+    slopes at once. A large penalty holds full arcs at their limits: one more unit of limit takes it off the price.
     """
+    penalty = _HOLDING * unit
     rows, by_arc = system.by_cycle, system.by_arc[0]
     for arc in range(len(roads)):
         road = roads[arc]
@@ -38,8 +39,12 @@ def respond(
         by_arc[arc] = road.free_time * (1 + road.alpha * growth)
     for bush in range(len(flows)):
         for cycle in range(cycles.first[bush], cycles.first[bush + 1]):
-            used = flows[bush, cycles.arc[cycles.start[cycle]]] > 0
-            rows[DAMPING, cycle] = ridge if used else np.inf
+            dearer = 0.0
+            for entry in range(cycles.start[cycle], cycles.start[cycle + 1]):
+                dearer += cycles.sign[entry] * roads[cycles.arc[entry]].price
+            # Short of the exact equilibrium, a cycle is in use if its flow is larger than its difference in price.
+            used = room(cycles, cycle, flows[bush], -1.0) * unit > max(dearer, 0.0)
+            rows[DAMPING, cycle] = RIDGE * unit if used else np.inf
             rows[GAIN, cycle], rows[SHIFT, cycle] = around(cycles, cycle, by_arc), 0.0
     solve_system(cycles, roads, system, _TOLERANCE, np.int64(_ITERATIONS), stop)
     for arc in range(len(roads)):

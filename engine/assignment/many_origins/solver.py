@@ -89,7 +89,8 @@ def _equilibrate(traffic: Traffic, gap: float, stop: Stop) -> Flows | Cut:
     roads, place = traffic.roads, traffic.place
     if not fits:
         length = strongest_lengths(traffic.arcs, roads["limit"][place], stop)
-        if cut := traffic.cut_from(length[traffic.order], stop):
+        shortfall, cut = traffic.test_lengths(length[traffic.order], stop)
+        if shortfall > limits.tolerance:
             return cut
     flow = np.minimum(roads["flow"], roads["limit"]) if fits else roads["flow"]
     return Flows(flow[place], roads["surcharge"][place], state.gap, fits and state.gap <= gap)

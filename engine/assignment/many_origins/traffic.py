@@ -10,7 +10,7 @@ from engine.assignment.many_origins.bushes import build_scratch, settle, survey
 from engine.assignment.many_origins.cuts import Metric, exits, measure
 from engine.assignment.many_origins.cycles import empty_cycles
 from engine.assignment.many_origins.graph import build_demand, build_graph, build_labels
-from engine.assignment.many_origins.linear import build_system
+from engine.assignment.many_origins.linear import RIDGE, build_system
 from engine.assignment.many_origins.newton import balance
 from engine.assignment.many_origins.prices import ROAD, set_condition, set_penalty
 from engine.assignment.many_origins.response import respond
@@ -19,10 +19,6 @@ from engine.model.errors import Cancelled, InputError
 from engine.model.scenario import Behaviour
 
 MAX_ORIGINS_TIMES_ARCS = 200_000_000  # 1.6 GB of flows
-
-# Stiffnesses: slopes of a price in units of the mean price of a trip over all demand.
-_RIDGE = 1e-9
-_HOLDING = 1e8
 
 Snapshot = tuple[Floats, Floats]
 
@@ -69,7 +65,7 @@ class Traffic:
         self._trees = np.full((bushes, nodes), -1, np.int32)
         cycles = min(bushes * nodes // 2, 100_000) + count
         self._make_room(cycles, 10 * cycles)
-        self._unit = 1.0  # of stiffness
+        self._unit = 1.0  # a *stiffness* is a price's slope in this unit: the mean price of a trip over all demand
 
     def snapshot(self) -> Snapshot:
         return self.flows.copy(), self.roads.view(np.float64).copy()
@@ -106,7 +102,7 @@ class Traffic:
         return found
 
     def balance(self, aim: float, stop: Stop) -> None:
-        balance(self._cycles, self.roads, self.flows, self._system, aim, _RIDGE * self._unit, stop.flag)
+        balance(self._cycles, self.roads, self.flows, self._system, aim, RIDGE * self._unit, stop.flag)
 
     def correct_multipliers(self, stiffness: float) -> None:
         set_penalty(self.roads, stiffness * self._unit)
@@ -114,15 +110,14 @@ class Traffic:
     def sensitivity(self) -> Sensitivity:
         """At the last survey."""
         slopes = np.empty((2, len(self.order)))
-        ridge, penalty = _RIDGE * self._unit, _HOLDING * self._unit
-        respond(self._cycles, self.roads, self.flows, self._system, ridge, penalty, self.order, slopes, Stop().flag)
+        respond(self._cycles, self.roads, self.flows, self._system, self._unit, self.order, slopes, Stop().flag)
         return Sensitivity(slopes[0], slopes[1])
 
-    def cut_from(self, length: Floats, stop: Stop) -> Cut | None:
-        """The cut of these lengths on the open arcs, if it shows that demand does not fit."""
+    def test_lengths(self, length: Floats, stop: Stop) -> tuple[float, Cut]:
+        """The shortfall that these lengths on the open arcs prove, if it is above 0, and their cut."""
         limit = self.roads["limit"]
         metric = self._measure(np.where(limit > 0, length, np.inf), stop)
-        return self._as_cut(metric) if metric.rules_out(limit, self.volume) else None
+        return metric.shortfall(limit), self._as_cut(metric)
 
     def _measure(self, length: Floats, stop: Stop) -> Metric:
         metric = measure(self._graph, self._demand, self._labels, length, stop)
