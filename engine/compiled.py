@@ -1,15 +1,13 @@
 """The one way to compile a kernel: cached on disk, and free of the GIL."""
 
-import hashlib
-import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
+
+from engine.kernel_store import KernelStore
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,20 +37,6 @@ def records(reals: str = "", indices: str = "", integers: str = "") -> np.dtype:
 
 
 def _compile(function: Any, **options: bool) -> Any:
-    dispatcher = numba.njit(nogil=True, cache=True, no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
-    if not numba.config.DISABLE_JIT:
-        # numba watches the kernel's own file only, and would keep stale copies of kernels from other files.
-        dispatcher._cache._cache_file._source_stamp = _stamp(function.__module__)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
+    dispatcher._cache = KernelStore(function)
     return dispatcher
-
-
-@cache
-def _stamp(module_name: str) -> str:
-    """A digest of a module's source and of every module with kernels that it imports from."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    homes = {getattr(value, "__module__", None) for value in vars(module).values()}
-    for home in sorted(home for home in homes if isinstance(home, str) and home != module_name):
-        if home.startswith(("engine.assignment", "engine.recovery", "engine.compiled")):
-            digest.update(_stamp(home).encode())
-    return digest.hexdigest()

@@ -20,7 +20,7 @@ class Path:
 
 
 def trip_times(arcs: Arcs, solver: Solver, time_by_arc: Floats) -> Floats:
-    """By trip: the mean time of its freight at the solver's last equilibrium."""
+    """By trip: the mean time of its freight at the solver's last equilibrium; NaN if it is lost in the rounding."""
     trips, nodes = arcs.trips, len(arcs.node_ids)
     order, first, tail = sort_by_head(arcs)
     time, work, mean = time_by_arc[order], np.empty((4, nodes), np.uint32), np.empty(nodes)
@@ -78,7 +78,7 @@ def _mean_times(
     first: Indices, tail: Indices, flow: Floats, origin: int, time: Floats, work: Indices, mean: Floats
 ) -> None:
     for node in range(len(mean)):
-        mean[node] = 0.0
+        mean[node] = 0.0 if node == origin else np.nan
     for place in range(1, order_nodes(first, tail, flow, origin, work)):
         node = work[0, place]
         inflow = total = 0.0

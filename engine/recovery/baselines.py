@@ -1,5 +1,6 @@
 """Simpler ways to choose repairs, to set beside the recommended plan. All keep the pins and the budget."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import get_args
 
@@ -8,7 +9,7 @@ import numpy as np
 from engine.assignment.arcs import Floats, Trips
 from engine.assignment.programs.freight import MANY_TRIPS, ArcFreight, RouteFreight
 from engine.assignment.programs.graph import Graph
-from engine.assignment.programs.linear import SIZE, TOLERANCE
+from engine.assignment.programs.linear import SIZE, TOLERANCE, Unsolved
 from engine.control import Stop
 from engine.model.errors import require_choice
 from engine.model.network import Network
@@ -75,7 +76,8 @@ def _least_time(damage: Damage, budget: float, stop: Stop | None) -> Floats:
     starts = []
     if hull := build_hull(damage, budget, _HULL_COLUMNS, stop):
         search = Branching(hull, _GAP)
-        search.run(_NODES, min(max(_HULL_WORK / max(len(hull.freight.flows), 1), _PIVOTS / 4), _PIVOTS))
+        with suppress(Unsolved):  # the search below needs no program
+            search.run(_NODES, min(max(_HULL_WORK / max(len(hull.freight.flows), 1), _PIVOTS / 4), _PIVOTS))
         if search.best is not None:
             starts.append(_levels(hull, search.best, budget))
             if search.finished and hull.curves.exact:

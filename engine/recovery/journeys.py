@@ -1,5 +1,6 @@
 """Where freight goes under a plan: times by origin and destination, and the routes to each destination."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -29,13 +30,13 @@ class Journeys:
 
     def __init__(self, pairs: list[Pair], found: Equilibrium) -> None:
         self._found = found
-        times = np.zeros(len(pairs))
+        times = np.full(len(pairs), np.nan)
         if found.solver is not None:
             times[found.delivered > 0] = trip_times(found.arcs, found.solver, found.time)
         self.converged = bool(found.flows.converged)
         self.delivered: Mapping[Pair, float] = FrozenMap(zip(pairs, found.delivered.tolist(), strict=True))
         self.times: Mapping[Pair, float | None] = FrozenMap(
-            (pair, time if self.delivered[pair] > 0 else None) for pair, time in zip(pairs, times.tolist(), strict=True)
+            (pair, None if math.isnan(time) else time) for pair, time in zip(pairs, times.tolist(), strict=True)
         )
 
     def routes(self, destination: str) -> list[Route]:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from engine.assignment.programs.graph import Graph
 from engine.assignment.programs.linear import SIZE, TOLERANCE, Program, Unsolved
 from engine.control import Stop
 
-# Up to this many columns, one for each arc and commodity is quicker than generating routes.
+# A column for each arc and commodity is quicker than generating routes up to this many columns, or commodities.
 COMPACT_COLUMNS = 5_000
+FEW_COMMODITIES = 4
 # With more trips than this, several share a row: more rounds, but far quicker pivots.
 MANY_TRIPS = 2_000
 
@@ -135,7 +137,7 @@ class RouteFreight(Freight):
 def build_freight(arcs: Arcs, limit: Floats, most: Floats, stop: Stop | None, columns: int | None = None) -> Freight:
     """`most` is the limit that the caller's columns can raise each arc to; `columns` replaces COMPACT_COLUMNS."""
     graph = Graph.of(arcs)
-    star = graph.stars((COMPACT_COLUMNS if columns is None else columns) // max(len(limit), graph.size))
+    star = graph.stars(max(FEW_COMMODITIES, (columns or COMPACT_COLUMNS) // max(len(limit), graph.size)))
     if star is None:
         return RouteFreight(arcs, graph, limit, most, stop)
     return ArcFreight(arcs, graph, star, limit, most, stop)
@@ -143,8 +145,9 @@ def build_freight(arcs: Arcs, limit: Floats, most: Floats, stop: Stop | None, co
 
 def hold_least(freight: Freight, column: Ints, least: float) -> None:
     """Solve for the present costs while `column` stays at the least value it was found to take."""
-    for slack in (0.0, 10 * TOLERANCE, 100 * TOLERANCE):  # rounding can put the last solution just outside
+    for slack in (0.0, 10 * TOLERANCE, 100 * TOLERANCE, 1e-6 * abs(least)):  # rounding can put that just outside
         freight.program.set_bounds(column, 0.0, max(least, 0.0) + slack)
-        if freight.solve(still_feasible=True):
-            return
+        with suppress(Unsolved):
+            if freight.solve(still_feasible=True):
+                return
     raise Unsolved("A linear program lost the solution it had found.")

@@ -29,6 +29,13 @@ _OPTIONS: dict[str, Any] = {
     "large_matrix_value": 1e30,
     "simplex_iteration_limit": _PIVOTS,
 }
+# After a numerical dead end, as when costs span a dozen powers of ten, a fresh start takes another path.
+_RETRIES: tuple[dict[str, Any], ...] = (
+    {"simplex_strategy": _DUAL},
+    {"simplex_strategy": _PRIMAL, "dual_feasibility_tolerance": 1e-7},
+    {"simplex_strategy": _DUAL, "simplex_scale_strategy": 0},
+    {"simplex_strategy": _DUAL, "simplex_scale_strategy": 4},
+)
 
 
 class Unsolved(ArithmeticError):
@@ -74,14 +81,12 @@ class Program:
 
     def solve(self, still_feasible: bool = False) -> bool:
         """False if there is no solution. `still_feasible` says that the last solution fits the changed program."""
-        first = _PRIMAL if still_feasible else _DUAL
-        for strategy in (first, _DUAL, _PRIMAL):
-            status = self._pivot(strategy)
-            if status in (_Status.kOptimal, _Status.kModelEmpty):
-                return True
-            if status == _Status.kInfeasible:
-                return False
-            self._highs.clearSolver()  # a numerical dead end; a fresh start takes another path
+        for options in ({"simplex_strategy": _PRIMAL if still_feasible else _DUAL}, *_RETRIES):
+            self._set(**options)
+            status = self._pivot()
+            if status in (_Status.kOptimal, _Status.kModelEmpty, _Status.kInfeasible):
+                return status != _Status.kInfeasible
+            self._highs.clearSolver()
         raise Unsolved(f"A linear program could not be solved ({status.name}).")
 
     def solve_whole(self, columns: Ints, most_nodes: int = highspy.kHighsIInf) -> Floats | None:
@@ -121,8 +126,7 @@ class Program:
         """By row: the change in the objective for one unit more on its right-hand side."""
         return np.array(self._highs.getSolution().row_dual)
 
-    def _pivot(self, strategy: int) -> highspy.HighsModelStatus:
-        self._set(simplex_strategy=strategy)
+    def _pivot(self) -> highspy.HighsModelStatus:
         pivots = _PIVOTS
         while True:
             check(self.stop)

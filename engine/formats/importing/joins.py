@@ -7,6 +7,7 @@ from engine.formats.findings import Findings
 from engine.formats.importing.recipe import Source
 from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.ids import loose
+from engine.formats.tables.mapping import DBF_NAME_LENGTH
 from engine.formats.tables.table import Column, Table
 from engine.model.errors import listing
 
@@ -19,7 +20,8 @@ def guess_key(links: Source, table: Table, heading: str | None = None) -> tuple[
     for own, own_column in links.table.columns.items():
         for other in [heading] if heading else table.columns:
             ids = own == links.columns.get("id") and heading_key(other) in _ID_KEYS
-            if not (heading or ids or heading_key(own) == heading_key(other)):
+            cut_short = DBF_NAME_LENGTH in (len(own), len(other)) and own[:DBF_NAME_LENGTH] == other[:DBF_NAME_LENGTH]
+            if not (heading or ids or heading_key(own) == heading_key(other) or cut_short):
                 continue
             own_keys, other_keys = _keys(own_column), _keys(table.columns[other])
             shared = len(set(own_keys) & set(other_keys) - {""})

@@ -75,7 +75,7 @@ def complete_values(rows: list[LinkRow], reading: Reading, on_map: units.Amounts
     kilometres, length_unit = units.lengths_in_km(reading, on_map, context.config.get("longlength", ""))
     _convert_times(rows, reading, kilometres, context)
     per_hour = units_per_hour(context.settings.get("time_unit", "hours"))
-    gmns = "from" in reading and heading_key(reading.columns["from"].name).startswith("fromnodei")
+    gmns = "to" in reading and heading_key(reading.columns["to"].name) == "tonodeid"
     lanes = _apply_lanes(rows, reading, gmns)
 
     made: Counter[tuple[str, str]] = Counter()

@@ -18,15 +18,20 @@ CODE_PAGES = {
     "cp1256": "Arabic",
     "cp1257": "Baltic",
     "cp1258": "Vietnamese",
-    "cp874": "Thai",
     "gb18030": "Chinese, simplified",
     "cp950": "Chinese, traditional",
     "cp932": "Japanese",
     "cp949": "Korean",
+    "cp874": "Thai",
     "mac_roman": "Macintosh",
     "cp850": "MS-DOS",
 }
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
+_WESTERN = "àâæçéèêëîïôœùûü", "áàâãçéêíóôõúü", "áéíñóúüàèòïç", "àèéìòù", "äöüßé", "åäöæøé"
+_ALPHABETS = (
+    *("ąćęłńóśźż", "áäčďéěíĺľňóôřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),  # central
+    *("çğıöşüâ", "ąčęėįšųūžāēģīķļņ", "õäöüšž", "ăâđêôơưàáèéíóùú"),  # Turkish, Baltic and Vietnamese
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,6 +41,7 @@ _MARKS = (
 _STRAY = re.compile("[\udc80-\udcff]")
 _BEYOND_ASCII = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
 _CELL_ENDS = r'[,;\t\r\n"]'
+_USUAL_ENDINGS = "\u11a8\u11ab\u11af\u11b7\u11b8\u11bc"  # k, n, l, m, p and ng
 _SAMPLE_CELLS = 500
 
 
@@ -87,14 +93,14 @@ def _decoded(cells: list[bytes], page: str) -> list[str] | None:
 
 def _likeliest(cells: list[bytes], readings: dict[str, list[str]]) -> str:
     """The reading with the fewest oddities; among equals this computer's own, then the one most like a language."""
-    oddities = {page: sum(map(_oddities, texts)) for page, texts in readings.items()}
+    oddities = {page: sum(map(_oddities, texts)) + _foreign_letters(texts) for page, texts in readings.items()}
     fewest = min(oddities.values())
     pages = [page for page in readings if oddities[page] <= fewest * 1.2]
     own = locale.getencoding().lower().replace("cp936", "gb18030")
     if own in pages:
         return own
     sample = b" ".join(cells)
-    if len(pages) == 1 or (pages[0] in _LATIN and len(sample) < 400):  # too little text for statistics
+    if len(pages) == 1 or len(sample) < (400 if pages[0] in _LATIN else 10):  # too little text for statistics
         return pages[0]
     from charset_normalizer import from_bytes
 
@@ -103,18 +109,34 @@ def _likeliest(cells: list[bytes], readings: dict[str, list[str]]) -> str:
     return next((page for page in pages if page in likely), pages[0])
 
 
+def _foreign_letters(texts: list[str]) -> float:
+    """The accented letters that are left over by the language that has most of them."""
+    letters = {letter for letter in "".join(texts).lower() if "\xbf" < letter < "\u0250"}
+    mixed = len(letters.difference(*_WESTERN)) + 0.5  # a corridor may cross several countries
+    return min(mixed, *(len(letters.difference(alphabet)) for alphabet in (*_WESTERN, *_ALPHABETS)))
+
+
 def _oddities(text: str) -> float:
     """How unlike a name this is: symbols, scripts or cases mixed inside a word, and words of accents alone."""
-    count = 0.0
+    count = 0.25 * (text[:1].islower() and not text[:1].isascii())
     for word in re.split(r"[\s\d\x00-\x40\[-`{-\x7f]+", text):
         if word.isascii():
             continue
         scripts = [_script(letter) for letter in word]
         count += scripts.count("odd") + (len(set(scripts) - {"odd"}) > 1) * 2
         count += word[1:] not in (word[1:].lower(), word.upper()[1:]) or (word[0].islower() and word[1:].isupper())
+        count += sum(map(_is_rare_syllable, word)) / 2
         if set(scripts) == {"LATIN"} and len(word) > 2:
             count += 2 * (sum(not letter.isascii() for letter in word) > 0.65 * len(word))
     return count
+
+
+def _is_rare_syllable(letter: str) -> bool:
+    """Chinese read as Korean is full of doubled consonants and odd endings, which Korean names seldom have."""
+    if not "가" <= letter <= "힣":
+        return False
+    first, _, *last = unicodedata.normalize("NFD", letter)
+    return "SSANG" in unicodedata.name(first) or any(ending not in _USUAL_ENDINGS for ending in last)
 
 
 def _script(letter: str) -> str:

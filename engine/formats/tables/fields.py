@@ -80,7 +80,7 @@ FIELDS: Mapping[str, tuple[Field, ...]] = {
         _REPAIR_PER_KM,
         _extra("toll", "Toll"),
         Field("background_flow", "Other traffic", "background othertraffic"),
-        Field("alpha", "Alpha", "bpralpha vdfalpha b"),
+        Field("alpha", "Alpha", "bpralpha vdfalpha"),
         Field("beta", "Beta", "bprbeta vdfbeta power"),
         _extra("bridge", "Is a bridge", "isbridge"),
         _extra("ferry", "Is a ferry", "isferry"),

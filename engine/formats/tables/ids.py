@@ -39,7 +39,7 @@ class Ids:
         return self._exact.get(text) or self._loose.get(loose(text))
 
     def complaint(self, text: str) -> str:
-        start = f"There is no {self._what} '{text[:60]}'."
+        start = f"There is no {self._what} {text[:60]!r}."
         if similar := self._without_zeros.get(text.lstrip("0")):
             return f"{start} If it is '{similar}', a spreadsheet has dropped zeros: format the ids as text."
         if _ROUNDED.fullmatch(text):

@@ -4,7 +4,7 @@ from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import FIELDS, Field, heading_key
 from engine.formats.tables.table import Table
 
-_DBF_NAME_LENGTH = 10
+DBF_NAME_LENGTH = 10
 # Parts of a heading that give its field away when no whole name does, as in 'DailyVehicles'.
 _FRAGMENTS = {
     "capacity": ("capacit",),
@@ -31,10 +31,11 @@ def guess_columns(table: Table, role: str) -> dict[str, str]:
     for *_, name, heading in ranked:
         if name not in columns and heading not in columns.values():
             columns[name] = heading
-    if role == "links" and heading_key(columns.get("alpha", "")) == "b" and "beta" not in columns:
-        del columns["alpha"]  # B is alpha only beside a Power
-    if role == "links" and heading_key(columns.get("to", "")) == "b" and "from" not in columns:
-        del columns["to"]
+    if heading_key(columns.get("to", "")) == "b" and heading_key(columns.get("from", "")) != "a":
+        del columns["to"]  # B is a node beside an A, and alpha beside a Power
+    if heading_key(columns.get("beta", "")) == "power":
+        for heading in (h for h in table.columns if heading_key(h) == "b" and h not in columns.values()):
+            columns.setdefault("alpha", heading)
     return {field.name: columns[field.name] for field in fields if field.name in columns}
 
 
@@ -57,7 +58,7 @@ def _rank(field: Field, heading: str) -> float | None:
     key, keys = heading_key(heading), field.keys
     if key in keys:
         return keys.index(key)
-    if len(heading) == _DBF_NAME_LENGTH and len(key) > 6 and any(known.startswith(key) for known in keys):
+    if len(heading) == DBF_NAME_LENGTH and len(key) > 6 and any(known.startswith(key) for known in keys):
         return 50  # cut short by a shapefile
     if any(fragment in key for fragment in _FRAGMENTS.get(field.name, ())) and not key.startswith(("shape", "wkt")):
         return 100

@@ -1,7 +1,7 @@
 """The table of nodes."""
 
 from engine.formats.tables.ids import read_unique
-from engine.formats.tables.reading import Reading
+from engine.formats.tables.reading import Reading, word_of
 from engine.model.errors import listing
 from engine.model.network import NODE_KINDS, Node, NodeKind, Point
 
@@ -42,10 +42,10 @@ def read_kinds(reading: Reading) -> list[NodeKind | None]:
         reading.texts("kind", required=True)
         return reading.words("kind", KINDS, "port, junction, terminal or warehouse")
     texts = reading.texts("kind")
-    if others := [text for text in dict.fromkeys(texts) if text and text.casefold() not in KINDS]:
+    if others := [text for text in dict.fromkeys(texts) if text and word_of(text) not in KINDS]:
         message = f"These are not port, junction, terminal or warehouse, and are disregarded: {listing(others)}."
         reading.findings.warn(message, reading.place("kind"))
-    return [KINDS.get(text.casefold()) for text in texts]
+    return [KINDS.get(word_of(text)) for text in texts]
 
 
 def read_points(reading: Reading, x_field: str, y_field: str) -> list[Point | None]:

@@ -6,7 +6,6 @@ import unicodedata
 from dataclasses import dataclass
 
 from engine.formats.tables.table import Cell, Percentage
-from engine.formats.tables.workbook import UNCALCULATED
 
 MISSING = re.compile(r"|[-–—?.]+|\*+|n/?a|n\.a\.|null|none|<null>|nan|unknown", re.IGNORECASE)
 
@@ -30,6 +29,7 @@ LABELS = frozenset(
 
 _PLAIN = re.compile(r"[-+]?[0-9]+")
 _PARTS = re.compile(r"([-+]?)([^\d\s.,+-]{0,3}) ?([-+]?)([\d.,' ]*\d[.,]?)(e[-+]?\d+)? ?([^\d\s.,][^\d\s]*)?")
+_ACCOUNTING = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")  # (40) and 40- are negative
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPS = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,' ])(?:\d{2,3}(?P=mark))*\d{3}")  # groups of two are Indian
 
@@ -59,6 +59,8 @@ def parse_number(cell: Cell) -> Number | None:
 
 def _parse_text(cell: str) -> Number:
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")
+    if negative := _ACCOUNTING.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     parts = _PARTS.fullmatch(text.lower())
     if not parts or (parts[1] and parts[3]) or (parts[2] and parts[6]):
         raise ValueError(_complaint(cell))
@@ -84,8 +86,6 @@ def _parse_text(cell: str) -> Number:
 
 
 def _complaint(cell: str) -> str:
-    if cell == UNCALCULATED:
-        return "This formula has never been calculated. Open the workbook in Excel and save it again."
     if cell.startswith("#"):
         return f"The spreadsheet left the error {cell[:20]} here. Correct its formula, or enter a number."
     if re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d+[./]\d+[./]\d{4}|\d+:\d\d(:\d\d)?", cell):

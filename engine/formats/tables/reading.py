@@ -1,6 +1,7 @@
 """A table with its columns assigned to fields, from which checked values are read."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import TypeVar
@@ -26,6 +27,11 @@ _SCALE = re.compile(r"thousand|million|billion|\b'?000s?\b|\b1[,.]?000\b|\b(k|m|
 _MARK_NAMES = {",": "comma", ".": "point"}
 
 
+def word_of(text: str) -> str:
+    """A keyword in any case and width, without a full stop or a spreadsheet's '.0'."""
+    return unicodedata.normalize("NFKC", text).casefold().removesuffix(".0").removesuffix(".")
+
+
 class Reading:
     def __init__(self, table: Table, columns: Mapping[str, str], findings: Findings) -> None:
         self.table = table
@@ -36,10 +42,16 @@ class Reading:
         self._marks: dict[str, str] = {}
         findings.absorb(table.findings)
         for column in self.columns.values():
-            if f"{column.name} (column" in " ".join(table.columns) and findings.strict:
+            key = heading_key(column.name)
+            alike = [
+                other.name
+                for other in table.columns.values()
+                if other.source == column.source and heading_key(other.name) == key
+            ]
+            if len(alike) > 1 and findings.strict:
                 findings.problem("Two columns have this name. Rename or remove one.", column.place())
-            elif f"{column.name} (column" in " ".join(table.columns):
-                findings.warn("Two columns have this name, and the first is used.", column.place())
+            elif len(alike) > 1:
+                findings.warn(f"This is the one that is read, of: {listing(alike)}.", column.place())
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
@@ -70,6 +82,8 @@ class Reading:
         elif any(is_numeric(self.columns[field].name) for field in fields):
             message = "The first row holds data, and would be lost as the header. Add a row of column names above it."
             self.findings.problem(message, self.table.place())
+        elif not len(self):
+            self.findings.warn("This table has a header but no rows.", self.table.place())
         return not absent
 
     def texts(self, field: str, required: bool = False) -> list[str]:
@@ -83,7 +97,7 @@ class Reading:
         """What each cell means, in any letter case; None where it is empty."""
         values: list[T | None] = []
         for index, text in enumerate(self.texts(field)):
-            word = text.casefold().removesuffix(".0")
+            word = word_of(text)
             values.append(meanings.get(word))
             if word not in meanings and not MISSING.fullmatch(word):
                 self.findings.problem(f"'{text[:40]}' is not understood. Enter {expected}.", self.place(field, index))

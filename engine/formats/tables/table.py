@@ -22,7 +22,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"[(\[].*[)\]]|[^\d]{1,14}")
-_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\x1a"), "") | dict.fromkeys(map(ord, "\xa0\u202f"), " ")
 
 
 class Percentage(float):
@@ -111,7 +111,7 @@ def cut_table(source: str, name: str, grid: list[Row], separator: str = "") -> T
     headings, body = [as_text(cell) for cell in grid[start][1]], grid[start + 1 :]
     if _is_row_of_units(body):
         findings.warn("This row is taken as the units of the columns.", Place(source, body[0][0]))
-        units = [as_text(cell).strip("()[] ") for cell in body.pop(0)[1]]
+        units = [as_text(cell).strip("()[]-– ") for cell in body.pop(0)[1]]
         headings = [f"{text} ({unit})" if unit else text for text, unit in zip_longest(headings, units, fillvalue="")]
     body = _data_rows(source, grid[start][1], body, separator, findings)
     numbers = [number for number, _ in body]
@@ -142,6 +142,8 @@ def _header_index(rows: list[list[Cell]]) -> int:
 
 def _is_row_of_units(body: list[Row]) -> bool:
     """A first row with short words above columns of numbers, and nothing above the other columns."""
+    if body and all(isinstance(cell, str) and not cell.strip("-–") for cell in body[0][1]):
+        return True  # dashes alone: no column has a unit
     if len(body) < 3:
         return False
     above_numbers = 0

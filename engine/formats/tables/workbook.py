@@ -12,7 +12,7 @@ from engine.formats.files import open_archive, require_table_size
 from engine.formats.tables.table import Cell, Percentage, Row, Table, cut_table, tidy
 from engine.model.errors import InputError
 
-UNCALCULATED = "#UNCALCULATED"
+UNCALCULATED = "#FORMULA"
 OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"  # how .xls files and workbooks with a password begin
 _FORMULA_WITHOUT_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[ >][^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 _LITERALS = re.compile(r'"[^"]*"|\\.')
@@ -36,6 +36,12 @@ def read_workbook(data: bytes, file_name: str) -> list[Table]:
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{file_name} is damaged or is not a workbook. Open it in Excel and save it again.") from error
     tables = [cut_table(f"{file_name} [{title}]", title, grid) for title, grid in grids.items()]
+    for column, table in ((column, table) for table in tables for column in table.columns.values()):
+        if uncalculated and UNCALCULATED in column.cells:
+            table.findings.problem(
+                "This column's formulas have never been calculated. Open the workbook in Excel and save it again.",
+                column.place(column.cells.index(UNCALCULATED)),
+            )
     return [table for table in tables if table.columns] or [Table(file_name, PurePath(file_name).stem, {}, [])]
 
 

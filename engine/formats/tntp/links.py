@@ -10,7 +10,7 @@ from engine.model.network import MAX_LINKS, Link
 
 COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 
-_UNLIMITED = 1e15  # stands for a capacity that plays no part in the link's time
+_UNLIMITED = 1e12  # stands for a capacity that plays no part in the link's time
 _NEEDED = {"init_node", "term_node", "capacity", "free_flow_time", "b", "power"}
 _HEADINGS = {
     "init_node": "init.*|tail.*|from.*",

@@ -9,7 +9,7 @@ from engine.assignment.programs.freight import ArcFreight, Freight, build_freigh
 from engine.assignment.programs.linear import SIZE, TOLERANCE
 from engine.control import Stop
 from engine.recovery.damage import Damage
-from engine.recovery.programs.money import payable, trimmed
+from engine.recovery.programs.money import highest_levels, trimmed
 
 _FEW_WHOLE = 8  # so many whole repairs are settled by branching before HiGHS's integer solver has started up
 _WHOLE_COLUMNS = 200_000  # that solver needs all its columns at once, which pays up to this many
@@ -32,12 +32,12 @@ class Widening:
 
     def __init__(self, damage: Damage, budget: float, stop: Stop | None, columns: int | None = None) -> None:
         arcs, pinned = damage.arcs, damage.spent(damage.lower)
-        self._damage, spare = damage, max(budget - pinned, 0.0)
+        self._damage, spare = damage, max(budget - pinned * (1 - 1e-15), 0.0)  # subtracting must not round money away
         limit, most = (arcs.limit(damage.condition(levels)[0]) for levels in (damage.lower, damage.upper))
         restorable = (most - limit)[damage.link]  # a link's forward arc has the link's index
         useful = np.minimum(restorable, arcs.trips.total - limit[damage.link])  # no arc needs room for more than all
-        within = np.where(damage.whole, payable(damage, damage.price, budget), (spare > 0) | (damage.price == 0))
-        self._free = free = np.flatnonzero((useful > 0) & within)
+        useful = np.minimum(useful, restorable * highest_levels(damage, pinned + spare))
+        self._free = free = np.flatnonzero(useful > 10 * TOLERANCE / SIZE * arcs.trips.total)
         self._whole = whole = damage.whole[free]
         if columns is None and whole.sum() > _FEW_WHOLE:
             columns = _WHOLE_COLUMNS
@@ -57,7 +57,8 @@ class Widening:
         )
         price = damage.price[free] * self._level_per_unit
         priced = (price * self._upper)[price > 0]
-        self._costs = price * SIZE / np.exp(np.log(priced).mean()) if len(priced) else price
+        typical = np.exp(np.log(priced).mean()) if len(priced) else 1.0
+        self._costs = price * SIZE / max(typical, priced.max(initial=0.0) / 1e6)
         if 0 < spare < priced.sum():
             program.add_sum(self._columns, price * SIZE / spare, -np.inf, SIZE)
         self._budget = budget

@@ -21,6 +21,7 @@ def damaged(network, scenario):
 @pytest.mark.parametrize("seed", range(15))
 def test_volumes_are_the_most_and_truly_fit(seed, columns, bundles, monkeypatch):
     monkeypatch.setattr(freight, "COMPACT_COLUMNS", columns)
+    monkeypatch.setattr(freight, "FEW_COMMODITIES", 0)
     monkeypatch.setattr(freight, "MANY_TRIPS", bundles)
     arcs, capacity = damaged(*awkward_case(seed, hit=0.7))
     volumes, slack = deliverable(arcs, capacity), 1e-10 * arcs.trips.total

@@ -45,6 +45,7 @@ def test_hard_capacities_agree_with_enumeration(seed, monkeypatch):
     expected = best_repairs(damage, budget)
     for columns, few in [(5000, 8), (5000, 0), (0, 8)]:  # by branching, by the integer solver, and by routes
         monkeypatch.setattr(freight, "COMPACT_COLUMNS", columns)
+        monkeypatch.setattr(freight, "FEW_COMMODITIES", 0)
         monkeypatch.setattr(widening, "_FEW_WHOLE", few)
         levels = least_budget(damage)
         assert (levels is None) == (most < total - 1e-6)
