@@ -14,6 +14,11 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 
+def sums(group: Ints, amounts: Floats, groups: int = 0) -> Floats:
+    """The sum of the amounts in each group. numpy's own gives integers when there are no amounts."""
+    return np.bincount(group, amounts, groups).astype(np.float64, copy=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Trips:
     """Positive demand between different nodes, sorted by origin and then destination."""

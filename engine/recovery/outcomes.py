@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import exprel
 
-from engine.assignment.arcs import Arcs, Floats
+from engine.assignment.arcs import Arcs, Floats, sums
 from engine.assignment.routes import trip_times
 from engine.model.results import LinkState, Outcome, Service
 from engine.model.scenario import Behaviour
@@ -83,15 +83,16 @@ def _link_states(found: Equilibrium, damage: Damage, levels: Floats) -> dict[str
 
 def _service(found: Equilibrium, arcs: Arcs) -> dict[str, Service]:
     size, moved = len(arcs.node_ids), found.arcs.trips
-    demand = np.bincount(arcs.trips.destination, arcs.trips.volume, size)
-    delivered = np.bincount(arcs.trips.destination, found.delivered, size)
+    demand = sums(arcs.trips.destination, arcs.trips.volume, size)
+    delivered = sums(arcs.trips.destination, found.delivered, size)
     times = np.zeros(0) if found.solver is None else trip_times(found.arcs, found.solver, found.time)
-    spent = np.bincount(moved.destination, moved.volume * times, size)
+    timed = np.isfinite(times)
+    volume, spent = (sums(moved.destination[timed], by[timed], size) for by in (moved.volume, moved.volume * times))
     return {
         arcs.node_ids[node]: Service(
             float(demand[node]),
             float(delivered[node]),
-            float(spent[node] / delivered[node]) if delivered[node] else None,
+            float(spent[node] / volume[node]) if volume[node] else None,
         )
         for node in np.flatnonzero(demand)
     }

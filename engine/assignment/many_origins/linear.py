@@ -39,8 +39,11 @@ def build_system(cycles: Cycles, arcs: int, hard: bool) -> System:
 
 
 @kernel
-def solve_system(cycles: Cycles, roads: Roads, system: System, tolerance: float, most: int, stop: Ints) -> None:
-    """Improve the row SHIFT until the residual has fallen by `tolerance`, or for `most` iterations."""
+def solve_system(cycles: Cycles, roads: Roads, system: System, tolerance: float, most: np.int64, stop: Ints) -> None:
+    """Improve the row SHIFT until the residual has fallen by `tolerance`, or for `most` iterations.
+
+    `most` is not a plain `int`, for each value of which numba would compile this anew.
+    """
     count, rows = cycles.first[-1], system.by_cycle
     shift, residual, direction, product = rows[SHIFT], rows[_RESIDUAL], rows[_DIRECTION], rows[_PRODUCT]
     slots = _factorise(cycles, roads, system)

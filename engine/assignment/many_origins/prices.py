@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.assignment.acyclic import Indices
 from engine.assignment.arcs import Floats, Ints
 from engine.compiled import kernel, portable
 
@@ -104,7 +103,7 @@ def set_penalty(roads: Roads, penalty: float) -> None:
 
 
 @portable
-def slide(roads: Roads, arcs: Indices, weights: Any, way: float, gain: float, trial: float, most: float) -> float:
+def slide(roads: Roads, arcs: NDArray, weights: Any, way: float, gain: float, trial: float, most: float) -> float:
     """Add step x way x weights to the arcs' flows, for the step up to `most` that about ends the gain; return it.
 
     `gain` is the saving per unit of step at the start.

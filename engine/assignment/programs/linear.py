@@ -131,7 +131,7 @@ class Program:
         while True:
             check(self.stop)
             self._highs.run()
-            self.pivots += max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
+            self.pivots += max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
             if (status := self._highs.getModelStatus()) != _Status.kIterationLimit:
                 self._set(simplex_iteration_limit=_PIVOTS)
                 return status

@@ -51,8 +51,9 @@ class Branching:
         hull, (bound, birth, low, high) = self._hull, node
         hull.narrow(low, high)
         for _ in range(50):
-            if (point := hull.solve()) is None:
+            if (solved := hull.solve()) is None:
                 return None
+            point = solved
             bound = max(bound, point.bound)
             self._node = bound, birth, low, high
             doubt = np.where(hull.whole, np.minimum(point.levels, 1 - point.levels), 0.0)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.assignment.arcs import Floats, Ints
+from engine.assignment.arcs import Floats, Ints, sums
 from engine.assignment.programs.freight import ArcFreight
 from engine.assignment.programs.graph import Graph
 from engine.assignment.programs.linear import SIZE, TOLERANCE
@@ -74,7 +74,7 @@ class Hull:
         program.add_rows(len(row), -np.inf, 0.0, *entries)
         if 0 < spare < damage.price[free] @ self.highest:
             weight = damage.price[free] / self._loss / spare
-            program.add_sum(self._ends[:-1], np.tile(weight, 2), -np.inf, SIZE * (1 + weight @ (1 - self._loss)))
+            program.add_sum(self._ends[:-1], np.tile(weight, 2), -np.inf, SIZE * (1 + weight.dot(1 - self._loss)))
         self._load = self._missed = self._slowing = np.zeros(len(piece))
         self._range = np.full((2, count), np.nan)
         self.touched: list[tuple[Ints, Floats]] = []  # arcs and the loads at which they have tangents
@@ -113,9 +113,9 @@ class Hull:
         self._missed = np.maximum(delay - values[self._delays], 0) * self._slowing
         mixed = self._slowing * (flow * curves.pace[arc] + delay)
         kept = np.clip((ends[:count] + ends[count:-1]) / SIZE, *self._range)
-        by_arc = np.bincount(arc, flow, len(self.kept))
+        by_arc = sums(arc, flow, len(self.kept))
         times = self.times(by_arc, kept)
-        excess = np.bincount(self.repair_of_arc + 1, times - np.bincount(arc, mixed, len(times)), count + 1)[1:]
+        excess = sums(self.repair_of_arc + 1, times - sums(arc, mixed, len(times)), count + 1)[1:]
         levels = 1 - (1 - kept) / self._loss
         return Point(self.program.objective, levels, by_arc, float(times.sum()), float(self._missed.sum()), excess)
 

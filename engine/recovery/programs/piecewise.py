@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import Model, quicksum
 
-from engine.assignment.arcs import Floats
+from engine.assignment.arcs import Floats, sums
 from engine.assignment.programs.linear import SIZE, check
 from engine.control import Stop, Stopwatch
 from engine.recovery.programs.hull import Hull
@@ -153,7 +153,7 @@ class Piecewise:
         levels: Floats = np.array(
             [np.dot(knots, [value(w) for w in mix]) for knots, mix in zip(self._knots, weights, strict=True)]
         )
-        by_arc = np.bincount(arc, flow * (flow > 1e-5), len(hull.kept))
+        by_arc = sums(arc, flow * (flow > 1e-5), len(hull.kept))
         self.best_time = min(self.best_time, float(hull.times(by_arc, hull.kept_at(levels)).sum()))
         small = 0.1 * self._gap * self.bound / np.count_nonzero(flow)
         added = [

@@ -6,7 +6,7 @@ program picks links, and a trip gets its own flow in that program only once a pi
 
 import numpy as np
 
-from engine.assignment.arcs import Flags, Floats, Ints
+from engine.assignment.arcs import Flags, Floats, Ints, sums
 from engine.assignment.programs.graph import Graph
 from engine.assignment.programs.linear import SIZE, Program, Unsolved
 from engine.control import Stop
@@ -63,7 +63,7 @@ def _merge(graph: Graph, is_open: Flags, usable: Flags, trips: Flags, volume: Fl
     pairs, pair = np.unique(part[graph.origin[trips]] * size + part[graph.destination[trips]], return_inverse=True)
     ends = tail[kept], head[kept], pairs // size, pairs % size
     nodes = np.unique(np.concatenate(ends))
-    return Graph(len(nodes), *(nodes.searchsorted(end) for end in ends)), kept, np.bincount(pair, volume[trips])
+    return Graph(len(nodes), *(nodes.searchsorted(end) for end in ends)), kept, sums(pair, volume[trips])
 
 
 class _Reopening:

@@ -71,3 +71,12 @@ def test_a_stop_is_honoured():
     stop.request()
     with pytest.raises(Cancelled):
         journeys(two_ports(), Scenario(), {}, stop)
+
+
+@pytest.mark.parametrize("rule", ["hard", "soft"])
+def test_a_trip_too_small_for_the_arithmetic_leaves_the_mean_times_whole(rule):
+    network = two_ports(rule)
+    demand = {("North", "Town"): 1e-18, ("South", "Town"): 50, ("South", "Farm"): 1e-18}
+    service = assign(Network.of(network.nodes.values(), network.links.values(), demand, network.settings)).service
+    assert service["Town"].mean_time == pytest.approx(5)
+    assert service["Farm"].mean_time in (None, 7)
