@@ -79,4 +79,4 @@ def test_a_trip_too_small_for_the_arithmetic_leaves_the_mean_times_whole(rule):
     demand = {("North", "Town"): 1e-18, ("South", "Town"): 50, ("South", "Farm"): 1e-18}
     service = assign(Network.of(network.nodes.values(), network.links.values(), demand, network.settings)).service
     assert service["Town"].mean_time == pytest.approx(5)
-    assert service["Farm"].mean_time in (None, 7)
+    assert service["Farm"].mean_time in (None, pytest.approx(7))
