@@ -8,6 +8,7 @@ from engine.cli import console
 from engine.model.errors import InputError, listing
 
 if TYPE_CHECKING:
+    from engine.formats.findings import Question
     from engine.formats.importing.recipe import Draft, LossTable, Recipe
 
 
@@ -114,12 +115,18 @@ def _share(text: str) -> float:
         raise InputError(f"--loss has the loss '{text}'. Write it like 0.8 or 80%.") from None
 
 
+def _choices(question: "Question") -> str:
+    if question.several:
+        return f" Put semicolons between any of: {listing(list(question.options.values()))}."
+    return f" [{'|'.join(question.options)}]" if question.options else ""
+
+
 def _print_guesses(draft: "Draft") -> None:
-    from engine.formats.findings import in_order
+    from engine.formats.findings import counted, in_order
 
     findings = draft.findings
     for source in draft.sources:
-        console.say(f"{source.name}: {source.role}, {len(source.table):,} rows")
+        console.say(f"{source.name}: {source.role}, {counted(len(source.table), 'row')}")
         if source.columns:
             console.say("    " + ", ".join(f"{field}={heading}" for field, heading in source.columns.items()))
         if use := draft.hazards.get(source.name):
@@ -137,8 +144,7 @@ def _print_guesses(draft: "Draft") -> None:
     if guesses := [question for question in findings.questions.values() if not question.answered]:
         console.say("\nGuesses (change one with --answer NAME=VALUE)")
         for question in guesses:
-            choices = f" [{'|'.join(list(question.options)[:12])}]" if question.options else ""
-            console.say(f"  {question.key}={question.answer}\n      {question.text}{choices}")
+            console.say(f"  {question.key}={question.answer}\n      {question.text}{_choices(question)}")
     if findings.notes:
         console.say("\n" + "\n".join(map(str, in_order(findings.notes))))
     for question in (question for question in guesses if question.ambiguous):

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from engine.model.errors import InputError
+from engine.model.network import MAX_LINKS
 
 MAX_FILE_BYTES = 500 * 10**6
 MAX_UNPACKED_BYTES = 1000 * 10**6  # of one archive or workbook
@@ -81,6 +82,13 @@ def require_table_size(rows: int, cells: int, name: str) -> None:
         raise InputError(
             f"{name} is too large: the limit is {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. "
             "Keep only the part that you need."
+        )
+
+
+def require_few_links(count: int, name: str) -> None:
+    if count > MAX_LINKS:
+        raise InputError(
+            f"{name} has {count:,} links and the limit is {MAX_LINKS:,}. Keep the main roads, or a smaller region."
         )
 
 

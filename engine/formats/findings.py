@@ -1,6 +1,7 @@
 """What reading turned up: problems, warnings, guesses, and the choices that are the analyst's to make."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -41,6 +42,16 @@ class Question:
     options: Mapping[str, str] = field(default_factory=dict)  # the label of each answer; empty if it is typed
     ambiguous: bool = False  # the files allow two readings, and the wrong one gives wrong numbers
     numeric: bool = False
+    several: bool = False  # any number of the options may be chosen
+
+
+def joined(chosen: Iterable[str]) -> str:
+    """Several options as one answer."""
+    return ";".join(option.replace(";", ";;") for option in chosen)
+
+
+def parted(answer: str) -> list[str]:
+    return [option.strip().replace(";;", ";") for option in re.findall(r"(?:[^;]|;;)+", answer) if option.strip()]
 
 
 class Findings:
@@ -89,6 +100,12 @@ class Findings:
         answer = self.answers.get(key, guess).strip()
         self.questions[key] = Question(key, text, answer, key in self.answers)
         return answer
+
+    def tick(self, key: str, text: str, options: Mapping[str, str], guess: Iterable[str]) -> list[str]:
+        """The caller checks the answer, which may name the options in other ways."""
+        answer = self.answers.get(key, joined(guess))
+        self.questions[key] = Question(key, text, answer, key in self.answers, options, several=True)
+        return parted(answer)
 
     def amount(self, key: str, text: str, guess: float) -> float:
         try:

@@ -44,7 +44,7 @@ def write_gmns(network: Network, folder: Path) -> None:
                 *(OPTIONAL_COLUMNS[name](link) for name in _EXTRA_COLUMNS),
             ]
         )
-    config = {
+    config: dict[str, Cell] = {
         "dataset_name": folder.name,
         "short_length": "meter",
         "long_length": "kilometer",

@@ -18,7 +18,7 @@ from engine.formats.tables.mapping import guess_columns, stated_columns
 from engine.formats.tables.network import TABLES, read_network
 from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.shares import read_shares
+from engine.formats.tables.shares import SHARE_FIELDS, read_shares
 from engine.formats.tables.writing import network_sheets, write_folder, write_network_workbook, write_template
 from engine.model.errors import InputError, listing, require_choice
 from engine.model.network import Network
@@ -65,8 +65,10 @@ def load(source: str | Path, toll_weight: float = 0.0, distance_weight: float = 
             sheets = [table for table in tables if table.source.startswith(f"{file.name} [")]
             if len(sheets) == 1:
                 tables[tables.index(sheets[0])] = replace(sheets[0], name=file.path.stem)
-    network = read_network(tables, str(path), findings)
-    _log_warnings(findings)
+    try:
+        network = read_network(tables, str(path), findings)
+    finally:  # a warning, such as of a guessed encoding, may be the cause of a problem
+        _log_warnings(findings)
     return Project(network, title=path.resolve().stem if suffix else path.resolve().name)
 
 
@@ -101,14 +103,14 @@ def _read_shares(path: Path, role: str, network: Network) -> dict[str, float]:
     findings = Findings(strict=True)
     tables = open_tables([file_at(path)], findings, known_text=network.links)
     findings.raise_problems()
-    fitting = [table for table in tables if len(guess_columns(table, role)) == 2]
+    fitting = [table for table in tables if {"link", SHARE_FIELDS[role]} <= set(guess_columns(table, role))]
     chosen = [table for table in fitting if heading_key(table.name) in (role, "repairs")] or fitting or tables[:1]
     if len(chosen) > 1:
         names = listing([table.name for table in chosen])
         raise InputError(f"{path} has several sheets that could be meant: {names}. Name the right one '{role}'.")
     shares = read_shares(Reading(chosen[0], stated_columns(chosen[0], role, findings), findings), role, network)
-    findings.raise_problems()
     _log_warnings(findings)
+    findings.raise_problems()
     return shares
 
 

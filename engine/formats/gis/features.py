@@ -32,7 +32,7 @@ def feature_tables(source: str, name: str, fields: Mapping[str, Sequence[Cell]],
     shapes[shapely.is_empty(shapes)] = None
     dimensions = shapely.get_dimensions(shapes)
     present = sorted(set(dimensions.tolist()) - {-1}, key=lambda dimension: -(dimensions == dimension).sum())
-    tables = []
+    tables: list[Table] = []
     for dimension in present or [-1]:
         # Features with no shape stay with the commonest kind, where they are reported.
         chosen = np.flatnonzero((dimensions == dimension) | ((dimensions == -1) & (not tables))).tolist()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.formats.files import File, require_table_size
+from engine.formats.files import File, require_few_links, require_table_size
 from engine.formats.findings import Findings
 from engine.formats.gis.features import feature_tables
 from engine.formats.gis.projection import DEGREES, could_be_degrees
@@ -19,7 +19,8 @@ def read_geojson(file: File, findings: Findings) -> list[Table]:
     data = file.read()
     text = decode_unicode(data)
     if text is None:
-        text = data.decode(choose_code_page(data, (), file.name, findings), errors="replace")
+        text = data.decode(choose_code_page(data, (), file.name, findings, f"{file.name}:encoding"), errors="replace")
+    require_few_links(text.count('LineString"'), file.name)
     try:
         content = json.loads(text, strict=False)
         features = _features(content)
@@ -59,5 +60,5 @@ def _cell(value: Any) -> Cell:
     if value is None or value != value:
         return ""
     if type(value) in (int, float) and abs(value) < 1e300:
-        return value  # type: ignore[no-any-return]
+        return value
     return tidy(str(value).encode(errors="replace").decode())

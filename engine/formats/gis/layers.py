@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.formats.files import File, require_table_size
+from engine.formats.files import File, require_few_links, require_table_size
 from engine.formats.findings import Findings, Place
 from engine.formats.gis.features import feature_tables
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
@@ -116,6 +116,8 @@ def _read_layer(path: str, layer: str | None, file: File, encoding: str | None) 
     from pyogrio import raw, read_info
 
     info = read_info(path, layer=layer, encoding=encoding)
+    if "LineString" in (info["geometry_type"] or ""):
+        require_few_links(info["features"], f"{file.name} [{layer}]" if layer else file.name)
     require_table_size(info["features"], info["features"] * len(info["fields"]), file.name)
     meta, _, geometry, arrays = raw.read(path, layer=layer, encoding=encoding, force_2d=True, datetime_as_string=True)
     shapes = None if geometry is None else shapely.from_wkb(geometry, on_invalid="ignore")
@@ -140,6 +142,8 @@ def _decoded(fields: dict[str, list[Cell]], source: str, findings: Findings) -> 
     texts = dict.fromkeys(text for name, cells in fields.items() for text in (name, *cells))
     raw = {text: text.encode("latin1", "replace") for text in texts if isinstance(text, str) and not text.isascii()}
     sample = b"\n".join(raw.values())
-    page = "utf-8" if decode_unicode(sample) is not None else choose_code_page(sample, (), source, findings)
+    page = "utf-8"
+    if decode_unicode(sample) is None:
+        page = choose_code_page(sample, (), source, findings, f"{source}:encoding")
     decoded: dict[Cell, str] = {text: data.decode(page, errors="replace") for text, data in raw.items()}
     return {decoded.get(name, name): [decoded.get(cell, cell) for cell in cells] for name, cells in fields.items()}

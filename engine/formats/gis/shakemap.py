@@ -35,7 +35,8 @@ def read_shakemap(file: File) -> Table:
     values, rows = values[np.lexsort((lon, lat))], range(1, len(values) + 1)
     units = [field.get("units", "").replace("pctg", "% of g").replace("cms", "cm/s") for field in fields]
     headings = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
-    columns = {name: Column(name, cells, file.name, rows) for name, cells in zip(headings, values.T, strict=True)}
+    by_column: Any = values.T  # arrays, since lists of a large grid would fill the memory
+    columns = {name: Column(name, cells, file.name, rows) for name, cells in zip(headings, by_column, strict=True)}
     event = next(iter(children(root, "event")), root).get("event_description", "").strip().title()
     name = f"Earthquake, {event}" if event else "Earthquake"
     return Table(file.name, name, columns, rows, shapes=axes, shape_kind="grid", crs=DEGREES)

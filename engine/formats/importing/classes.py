@@ -3,8 +3,10 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 from engine.formats.importing.recipe import ClassUse, Draft, Recipe
+from engine.formats.importing.units import rates_per_km
 from engine.formats.tables.ids import loose
 from engine.formats.tables.links import read_modes, read_repair_kinds
 from engine.formats.tables.numbers import KM_PER_HOUR
@@ -18,7 +20,7 @@ _TEMPLATES = {
     "transfer": "transfer|transship",
     "bridge": "bridge",
     "secondary road": r"secondary|tertiary|collector|regional|provincial|\bb road",
-    "local road": r"local|residential|unclassified|service|minor|living|track$|rural",
+    "local road": r"local|residential|unclassified|service|minor|living|^track|rural",
     "motorway": "motorway|freeway|expressway|interstate|autobahn|autoroute|autopista|autostrad|highways",
     "main road": r"main|primary|trunk|arterial|national|\ba road",
 }
@@ -71,8 +73,9 @@ def _read(reading: Reading) -> dict[str, RoadClass]:
     per_unit = KM_PER_HOUR.get(reading.unit("speed"), 1.0)
     for index in (index for index, speed in enumerate(speeds) if speed == 0):
         reading.findings.problem("The speed is 0. Enter one above 0.", reading.place("speed", index))
-    columns: dict[str, list] = {  # type: ignore[type-arg]
-        **{field: reading.numbers(field) for field in ("capacity", "cost_per_km", "repair_cost_per_km")},
+    columns: dict[str, list[Any]] = {
+        "capacity": reading.numbers("capacity"),
+        **{field: rates_per_km(reading, field) for field in ("cost_per_km", "repair_cost_per_km")},
         "speed": [speed * per_unit if speed else None for speed in speeds],
         "mode": read_modes(reading),
         "whole_repair": read_repair_kinds(reading),

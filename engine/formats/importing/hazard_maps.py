@@ -23,7 +23,7 @@ from engine.model.network import Network, Point
 INSIDE = "inside"  # the one category of a map without intensities
 CLOSING_DEPTH = 0.3  # metres of water at which no vehicle passes
 _MOST_OUTLINES = 100
-_DEPTH_UNITS = {"m": 1.0, "cm": 100.0, "mm": 1000.0, "ft": 1 / 0.3048}
+_DEPTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}  # in metres
 # Illustrative starting points, for the analyst to replace with the fragility of their own roads.
 _SHAKING: dict[str, LossTable] = {
     "mmi": ((6.0, 0.0), (7.0, 0.1), (8.0, 0.35), (9.0, 0.7), (10.0, 1.0)),
@@ -99,7 +99,7 @@ def _intensities(reading: Reading) -> list[float | str | None]:
     stated = [text for text in texts if not MISSING.fullmatch(text)]
     if sum(is_numeric(text.rstrip(" cmft")) for text in stated) <= len(stated) / 2:
         return [text or "(empty)" for text in texts]
-    numbers = reading.numbers("intensity", signed=True, units=(*_DEPTH_UNITS, "%"))
+    numbers = reading.numbers("intensity", signed=True, units=("%",) if "%" in "".join(stated) else _DEPTH_UNITS)
     if empty := [str(reading.table.rows[index]) for index, text in enumerate(texts) if MISSING.fullmatch(text)]:
         message = f"Areas with no intensity do no damage, in rows {listing(empty)}."
         reading.findings.warn(message, reading.place("intensity"))
@@ -116,7 +116,7 @@ def _default_table(reading: Reading, levels: list[Any]) -> LossTable:
         guess = unit if unit in _DEPTH_UNITS else "m" if greatest <= 30 else "cm" if greatest <= 600 else "mm"
         options = {"m": "Metres", "cm": "Centimetres", "mm": "Millimetres", "ft": "Feet"}
         unit = reading.findings.choose(f"{source}:depth_unit", f"Unit of the depths in {source}", options, guess)
-        return (0.0, 0.0), (round(CLOSING_DEPTH * _DEPTH_UNITS[unit], 3), 1.0)
+        return (0.0, 0.0), (round(CLOSING_DEPTH / _DEPTH_UNITS[unit], 3), 1.0)
     if key == "pga" and reading.table.shape_kind != "grid" and greatest < 3:  # in g, rather than per cent of it
         return tuple((float(level) / 100, loss) for level, loss in _SHAKING[key])
     if key == "loss":

@@ -10,7 +10,7 @@ from engine.formats.findings import Findings, counted
 from engine.formats.importing import units
 from engine.formats.importing.classes import Classes
 from engine.formats.tables.fields import heading_key
-from engine.formats.tables.links import LinkRow
+from engine.formats.tables.links import DIRECTION_WORDS, LinkRow
 from engine.formats.tables.numbers import HOURS
 from engine.formats.tables.reading import YES_NO, Reading
 from engine.formats.tables.settings import time_factor
@@ -19,14 +19,15 @@ from engine.model.road_classes import RoadClass, units_per_hour
 
 _VALUES = {"capacity": "capacity", "free_flow_time": "travel time", "cost": "cost", "repair_cost": "repair cost"}
 _MOTOR_USES = re.compile("all|auto|car|truck|hgv|freight|sov|hov|motor|rail")
-_ONE_WAY = {
+ONE_WAY_WORDS = {
+    **{word: "both" if two_way else "along" for word, two_way in DIRECTION_WORDS.items()},
     **{word: "along" if flag else "both" for word, flag in YES_NO.items()},
     "ft": "along",
     "forward": "along",
     "tf": "against",
     "-1": "against",
     "reverse": "against",
-    **dict.fromkeys(("b", "both", "reversible", "alternating"), "both"),
+    **dict.fromkeys(("b", "reversible", "alternating"), "both"),
 }
 
 
@@ -49,10 +50,10 @@ def is_complete(reading: Reading) -> bool:
 def set_directions(rows: list[LinkRow], reading: Reading) -> list[bool]:
     """Decide which links are two-way. True for each whose traffic runs against its row."""
     findings, source = reading.findings, reading.table.source
-    meanings = _ONE_WAY
+    meanings = ONE_WAY_WORDS
     words = {text.casefold() for text in reading.texts("one_way")}
     if {"b", "f"} <= words or {"b", "t"} <= words:  # OpenStreetMap extracts: both ways, forwards, or towards the start
-        meanings = {**_ONE_WAY, "f": "along", "t": "against"}
+        meanings = {**ONE_WAY_WORDS, "f": "along", "t": "against"}
     ways = reading.words("one_way", meanings, "yes, no, or -1 for against the line")
     for row, way in zip(rows, ways, strict=True):
         if row.two_way is None and way:
@@ -85,8 +86,8 @@ def complete_values(rows: list[LinkRow], reading: Reading, on_map: units.Amounts
         speeds = units.speeds_in_kmh(reading, context.config.get("speed", ""), length_unit)
     for field, origin, rates in (
         ("free_flow_time", "length and speed", [speed and per_hour / speed for speed in speeds]),
-        ("cost", "length and cost per km", reading.numbers("cost_per_km")),
-        ("repair_cost", "length and repair cost per km", reading.numbers("repair_cost_per_km")),
+        ("cost", "length and cost per km", units.rates_per_km(reading, "cost_per_km")),
+        ("repair_cost", "length and repair cost per km", units.rates_per_km(reading, "repair_cost_per_km")),
     ):
         for row, km, rate, keep in zip(rows, kilometres, rates, kept, strict=True):
             if keep and getattr(row, field) is None and km is not None and rate is not None:

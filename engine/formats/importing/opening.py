@@ -23,6 +23,12 @@ _TABLES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
 _LAYERS = (".shp", ".dbf", ".gpkg", ".geojson", ".json", ".xml", ".graphml")
 _PARTS_OF_SHAPEFILES = (*SIDECARS, ".qix", ".sbn", ".sbx", ".qpj", ".qmd")
 _DOUBTFUL = (".txt", ".json", ".xml")  # in a folder, these are more often notes than data
+_REMEDIES = {
+    **dict.fromkeys((".tif", ".tiff", ".asc", ".nc"), "Turn the raster into polygons, as QGIS's Polygonize does."),
+    **dict.fromkeys((".kml", ".kmz", ".gpx", ".dxf", ".osm", ".pbf"), "Export it from your GIS as a GeoPackage."),
+    **dict.fromkeys((".ods", ".xlsb", ".numbers"), "Save it as an Excel workbook (.xlsx)."),
+    **dict.fromkeys((".rar", ".7z", ".gz"), "Unpack it first."),
+}
 
 
 def open_sources(paths: Sequence[Path], answers: Mapping[str, str], stop: Stop | None = None) -> Opened:
@@ -67,6 +73,8 @@ def _files(paths: Sequence[Path], findings: Findings) -> dict[File, Path]:
         try:
             files = files_at(path)
             if path.is_dir():
+                if inner := sorted(entry.name for entry in path.iterdir() if entry.is_dir() and entry.name[0] != "."):
+                    findings.warn(f"Folders inside {path.name} are not read. Add any that you need: {listing(inner)}.")
                 files = [one for file in files for one in (members(file) if file.suffix == ".zip" else [file])]
             elif path.suffix.lower() in (".shp", *_PARTS_OF_SHAPEFILES):
                 parts = (entry for entry in path.parent.iterdir() if entry.stem.casefold() == path.stem.casefold())
@@ -109,10 +117,8 @@ def _layers(file: File, files: Sequence[File], findings: Findings) -> list[Table
         return read_graphml(file)
     if file.suffix == ".xml":
         return [read_shakemap(file)]
-    raise InputError(
-        f"{file.name} is not a kind of file that can be imported. Save it as CSV, xlsx, Shapefile, GeoPackage or "
-        "GeoJSON."
-    )
+    remedy = _REMEDIES.get(file.suffix, "Save it as CSV, xlsx, Shapefile, GeoPackage or GeoJSON.")
+    raise InputError(f"{file.name} is not a kind of file that can be imported. {remedy}")
 
 
 def _project(files: list[File], findings: Findings) -> Project | None:

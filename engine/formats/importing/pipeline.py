@@ -12,7 +12,7 @@ from engine.formats.importing.coordinates import ask_network_crs
 from engine.formats.importing.hazard_maps import apply_hazard
 from engine.formats.importing.network import read_all_nodes, read_nodes_and_links
 from engine.formats.importing.places import add_places
-from engine.formats.importing.recipe import Draft, Opened, Recipe
+from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe
 from engine.formats.importing.roles import assign_roles
 from engine.formats.importing.topology import without_strays
 from engine.formats.importing.zones import add_demand
@@ -34,6 +34,8 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
     """The import as it stands, added to `base` unless the files bring a project. Bad input never raises."""
     draft = Draft(Findings(recipe.answers))
     draft.findings.absorb(opened.findings)
+    if opened.project and base and base.network.nodes:
+        draft.findings.warn("The project among the files takes the place of the one that is open.")
     base = opened.project or base or Project()
     try:
         draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
@@ -201,7 +203,7 @@ def _backdrops(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -
 def _scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:
     """Each damage table or hazard map is a new scenario, and each plan goes to the last of them."""
     findings, network = draft.findings, project.network
-    for source in sorted(draft.of("damage", "hazard", "plan"), key=lambda source: source.role == "plan"):
+    for source in sorted(draft.of(*SCENARIO_ROLES), key=lambda source: source.role == "plan"):
         name = source.table.name.strip() or source.name
         if not network.links:
             findings.problem(

@@ -35,7 +35,7 @@ class NearestNode:
 
 def add_places(network: Network, draft: Draft) -> tuple[Network, dict[str, str]]:
     """The network with its places marked, and the node of each place's id and name."""
-    findings, nodes, aliases = draft.findings, dict(network.nodes), {}
+    findings, nodes, aliases = draft.findings, dict(network.nodes), dict[str, str]()
     nearest = NearestNode(network)
     unit = "metres" if network.settings.crs else "map units"
     reach = findings.amount("reach", f"A place may be this many {unit} from its node", DEFAULT_REACH)
@@ -54,12 +54,19 @@ def add_places(network: Network, draft: Draft) -> tuple[Network, dict[str, str]]
             usual = findings.choose(f"{source.name}:kind", f"What are the places of {source.name}?", options, guess)
         points = positions_in(network.settings.crs, source, reading)
         ids, names, furthest = reading.texts("id"), reading.texts("name"), 0.0
-        for index, point in enumerate(points):
+        found = [_node_for(point, nearest) for point in points]
+        far = sum(distance > reach for _, distance in found)
+        text = f"{source.name} has {counted(far, 'place')} with no node within {reach:,.0f} {unit}. Leave out?"
+        # If none is near, the coordinate system is wrong.
+        leave_out = 0 < far < len(found) and findings.agree(f"{source.name}:skip_far", text, True, ambiguous=True)
+        for index, (point, (node, distance)) in enumerate(zip(points, found, strict=True)):
             label, place = names[index] or ids[index], source.table.place(index)
-            node, distance = _node_for(point, nearest)
             if distance > reach:
                 where = f"is {distance:,.0f} {unit} from the nearest node" if point else "has no position"
-                findings.problem(f"'{label}' {where}. Check its coordinates, or allow a greater distance.", place)
+                if leave_out:
+                    findings.warn(f"'{label}' {where}, and is left out.", place)
+                else:
+                    findings.problem(f"'{label}' {where}. Check its coordinates, or allow a greater distance.", place)
                 continue
             furthest = max(furthest, distance)
             aliases |= {name: node for name in (names[index], ids[index]) if name}

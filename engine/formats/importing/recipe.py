@@ -1,8 +1,9 @@
 """What the analyst has decided about an import, and what comes of it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from engine.formats.findings import Findings
 from engine.formats.tables.table import Table
@@ -27,6 +28,7 @@ ROLES = {
     "backdrop": "Backdrop",
     "ignore": "Not used",
 }
+SCENARIO_ROLES = ("damage", "hazard", "plan")
 _LAYER_ROLES = {
     "lines": ("links", "join", "damage", "plan", "backdrop", "ignore"),
     "points": ("nodes", "places", "join", "backdrop", "ignore"),
@@ -48,6 +50,14 @@ class Recipe:
     classes: Mapping[str, RoadClass] = field(default_factory=dict)  # by the class that the links name
     kept_classes: Mapping[str, bool] = field(default_factory=dict)  # False leaves its links out
     losses: Mapping[str, LossTable] = field(default_factory=dict)
+
+    def about(self, tables: Container[str]) -> "Recipe":
+        """Without the decisions about other tables."""
+        parts = {"roles": self.roles, "columns": self.columns, "losses": self.losses}
+        kept: dict[str, Any] = {
+            part: {name: entry for name, entry in entries.items() if name in tables} for part, entries in parts.items()
+        }
+        return replace(self, **kept)
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,13 @@ import shapely
 from engine.formats.findings import Findings
 from engine.formats.importing.classes import guess_class_column
 from engine.formats.importing.joins import guess_key, join
-from engine.formats.importing.recipe import Opened, Recipe, Source
+from engine.formats.importing.link_values import ONE_WAY_WORDS
+from engine.formats.importing.recipe import SCENARIO_ROLES, Opened, Recipe, Source
 from engine.formats.tables.demand import looks_like_matrix
 from engine.formats.tables.fields import FIELDS, heading_key
-from engine.formats.tables.mapping import guess_columns
+from engine.formats.tables.mapping import guess_columns, rival_columns
+from engine.formats.tables.reading import word_of
+from engine.formats.tables.shares import SHARE_FIELDS
 from engine.formats.tables.table import Table
 from engine.model.errors import listing
 from engine.model.network import Network
@@ -37,7 +40,7 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
     """`network` is the one that the import adds to, if it brings none."""
     sources = [Source(table, "ignore" if opened.tntp else _role_by_itself(table)) for table in opened.tables]
     for source in sources:
-        if opened.tntp and _role_by_itself(source.table) in ("damage", "plan", "hazard"):
+        if opened.tntp and _role_by_itself(source.table) in SCENARIO_ROLES:
             source.role = _role_by_itself(source.table)
         _take_stated_role(source, recipe, findings)
         source.columns = _plausible_columns(source.table, source.role)
@@ -63,7 +66,25 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
     if unknown := sorted({*recipe.roles, *recipe.columns, *recipe.losses} - {source.name for source in sources}):
         names = listing([source.name for source in sources], 20)
         findings.problem(f"There is no table {listing(unknown)}. The tables are: {names}.")
+    _report_doubts(sources, recipe, findings)
     return sources
+
+
+def _report_doubts(sources: list[Source], recipe: Recipe, findings: Findings) -> None:
+    """The tables that are passed over, and the columns that were picked from among equals."""
+    unused = [s.name for s in sources if s.role == "ignore" and s.name not in recipe.roles and _may_matter(s.table)]
+    if unused:
+        findings.warn(f"These tables are not used: {listing(unused, 20)}. If one is needed, say what it holds.")
+    for source in sources:
+        for field, others in rival_columns(source.table, source.role, source.columns).items():
+            if field not in recipe.columns.get(source.name, {}):
+                place = source.table.columns[source.columns[field]].place()
+                findings.warn(f"This is read as the {field.replace('_', ' ')}, and not: {listing(others)}.", place)
+
+
+def _may_matter(table: Table) -> bool:
+    """A header alone is a sheet of the blank workbook that was not needed."""
+    return (len(table) > 0 or not table.columns) and heading_key(table.name) not in _BY_NAME["ignore"]
 
 
 def _take_stated_role(source: Source, recipe: Recipe, findings: Findings) -> None:
@@ -113,9 +134,9 @@ def _role_by_itself(table: Table) -> str:
     measures = has["links"] & {"capacity", "free_flow_time", "length", "speed", "geometry"}
     tests = {
         "settings": len(has["settings"]) == 2 and len(table.columns) <= 4,
-        "demand": len(has["demand"]) == 3 and "capacity" not in measures and "link" not in has["damage"],
-        "plan": len(has["plan"]) == 2 and "capacity" not in measures and "free_flow_time" not in measures,
-        "damage": len(has["damage"]) == 2 and "capacity" not in measures,
+        "demand": len(has["demand"]) == 3 and "capacity" not in measures and not _lists_links(table, bool(measures)),
+        "plan": _gives_shares(table, "plan") and "free_flow_time" not in measures,
+        "damage": _gives_shares(table, "damage"),
         "links": {"from", "to"} <= has["links"] or ("geometry" in measures and name != "geometry"),
         "nodes": "id" in has["nodes"]
         and not _PLACES.search(name)
@@ -124,14 +145,30 @@ def _role_by_itself(table: Table) -> str:
         "places": {"x", "y"} <= has["places"],
         "classes": "road_class" in has["classes"] and len(has["classes"]) > 1 and "id" not in has["links"],
     }
-    return next((role for role, fits in tests.items() if fits), "")
+    only_destinations = has["demand"] == {"destination", "volume"} and len(table.columns) <= 3
+    return next((role for role, fits in tests.items() if fits), "demand" if only_destinations else "")
+
+
+def _lists_links(table: Table, measured: bool) -> bool:
+    """Whether origins, destinations and volumes are those of links. A list of trips may have a plain 'id' too."""
+    heading = guess_columns(table, "damage").get("link")
+    return heading is not None and (measured or heading_key(heading) != "id")
+
+
+def _gives_shares(table: Table, role: str) -> bool:
+    has = set(guess_columns(table, role))
+    names_links = "link" in has or {"from", "to"} <= has
+    return names_links and SHARE_FIELDS[role] in has and "capacity" not in guess_columns(table, "links")
 
 
 def _layer_role(table: Table, name: str) -> str:
     if table.shape_kind == "lines":
+        if _HAZARDS.search(name) and _gives_shares(table, "damage"):
+            return "damage"
         return "backdrop" if _SCENERY.search(name) and not _ROADS.search(name) else "links"
     if table.shape_kind == "points":
-        return "nodes" if re.search("node|junction", name) else ""
+        scenery = _HAZARDS.search(name) and not _PLACES.search(name)
+        return "nodes" if re.search("node|junction", name) else "backdrop" if scenery else ""
     words = " ".join([name, *table.columns, *(str(column.cells[0]) for column in table.columns.values())]).casefold()
     hazard = table.shape_kind == "grid" or _HAZARDS.search(words) or guess_columns(table, "hazard")
     return "hazard" if hazard else "backdrop" if _SCENERY.search(name) else ""
@@ -190,6 +227,10 @@ def _plausible_columns(table: Table, role: str) -> dict[str, str]:
             doubted.add("id")
     if role == "nodes" and table.shape_kind and len(_distinct(table, columns.get("name"))) < len(table) / 2:
         doubted.add("name")  # more likely a district's
+    if heading_key(columns.get("one_way", "")) == "direction":  # or else a bearing, or a code that varies by agency
+        words = {word_of(text) for text in _distinct(table, columns["one_way"])}
+        if not all(len(word) > 1 and word in ONE_WAY_WORDS for word in words):
+            doubted.add("one_way")
     if table.shape_kind:
         doubted |= {"x", "y", "geometry", "from_x", "from_y", "to_x", "to_y"}
     if table.shape_kind == "lines" and role == "links" and not _names_its_ends(table, columns):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import median
 
+from engine.formats.findings import counted
+from engine.formats.tables.fields import heading_key, per_length
 from engine.formats.tables.numbers import HOURS, KILOMETRES, KM_PER_HOUR
 from engine.formats.tables.reading import Reading
 
@@ -17,7 +19,7 @@ _USUAL_SPEED, _TOP_SPEED = 55, 200  # km/h
 
 def lengths_in_km(reading: Reading, on_map: Amounts, declared: str) -> tuple[list[float | None], str]:
     """The length of each row, from its column or else from the map, and the unit of that column."""
-    lengths = reading.numbers("length", units=KILOMETRES)
+    lengths = _without_false_zeros(reading, on_map)
     if not any(lengths):
         return [0.0 if length == 0 else km for length, km in zip(lengths, on_map, strict=True)], "km"
     findings, place = reading.findings, reading.place("length")
@@ -30,7 +32,12 @@ def lengths_in_km(reading: Reading, on_map: Amounts, declared: str) -> tuple[lis
         fitting = min(misfits, key=misfits.__getitem__)
     else:
         fitting = "m" if median(length for length in lengths if length) > 300 else "km"
-    if ratios and stated and stated != fitting and misfits[stated] > misfits[fitting] + 0.5:
+    if ratios and not 0.5 < median(ratios) * KILOMETRES[fitting] < 4:  # such as lengths in degrees
+        text = "These lengths fit the map in no unit. Which are right?"
+        unit = findings.resolve(key, text, {"map": "Those of the map", **_LENGTHS}, stated or "map", place, "")
+        if unit == "map":
+            return list(on_map), "km"
+    elif ratios and stated and stated != fitting and misfits[stated] > misfits[fitting] + 0.5:
         names = _LENGTHS[stated].lower(), _LENGTHS[fitting].lower()
         text = "The lengths are declared in {}, but the coordinates show {}. Which are they?".format(*names)
         unit = findings.resolve(key, text, _LENGTHS, fitting, place, "")
@@ -49,8 +56,31 @@ def lengths_in_km(reading: Reading, on_map: Amounts, declared: str) -> tuple[lis
     return kilometres, unit
 
 
+def _without_false_zeros(reading: Reading, on_map: Amounts) -> list[float | None]:
+    """A GIS leaves 0 in a column that was never calculated."""
+    lengths, source = reading.numbers("length", units=KILOMETRES), reading.table.source
+    zeros = {index for index, km in enumerate(on_map) if lengths[index] == 0 and km}
+    text = f"The length of {counted(len(zeros), 'link')} in {source} is 0. Measure them on the map?"
+    if zeros and reading.findings.agree(f"{source}:zero_lengths", text, True):
+        return [None if index in zeros else length for index, length in enumerate(lengths)]
+    return lengths
+
+
+def rates_per_km(reading: Reading, field: str) -> list[float | None]:
+    """A column of money by length, whose heading may name another unit."""
+    heading = reading.columns[field].name if field in reading else ""
+    km = KILOMETRES.get(per_length(heading), 1.0)
+    if km != 1:
+        reading.findings.note("These are converted to money for a kilometre.", reading.place(field))
+    if "lane" in heading.casefold():
+        reading.findings.warn("These are read as money for all lanes together.", reading.place(field))
+    return [rate and rate / km for rate in reading.numbers(field)]
+
+
 def speeds_in_kmh(reading: Reading, declared: str, length_unit: str) -> list[float | None]:
     """None where the speed is missing or 0, which files use alike."""
+    if "speed" in reading and heading_key(reading.columns["speed"].name) == "maxspeed":
+        reading.disregard_words("speed")  # OpenStreetMap has 'walk', 'RU:urban' and '50;70'
     speeds = reading.numbers("speed", units=KM_PER_HOUR)
     if not any(speeds):
         return [None] * len(speeds)

@@ -31,7 +31,7 @@ _NAMINGS = {
 def add_demand(network: Network, draft: Draft, places: Mapping[str, str]) -> Network:
     """The imported demand takes the place of any that the network had."""
     findings = draft.findings
-    tables = [trips for trips in _read(draft) if trips]
+    tables = [trips for trips in _read(draft, network) if trips]
     ends = {end for trips in tables for end in trips.ends()}
     locator = _Locator(network, draft)
     looked_up = locator.looked_up()
@@ -65,11 +65,12 @@ def add_demand(network: Network, draft: Draft, places: Mapping[str, str]) -> Net
     return replace(network, nodes=nodes, demand=demand)
 
 
-def _read(draft: Draft) -> list[Trips | None]:
+def _read(draft: Draft, network: Network) -> list[Trips | None]:
+    ports = [node.id for node in network.nodes.values() if node.kind == "port"]
     return [
         read_matrix(source.table, draft.findings)
         if source.role == "matrix"
-        else read_list(Reading(source.table, source.columns, draft.findings))
+        else read_list(Reading(source.table, source.columns, draft.findings), ports[0] if len(ports) == 1 else "")
         for source in draft.of("demand", "matrix")
     ]
 
@@ -84,15 +85,13 @@ def _mark_ends(nodes: dict[str, Node], demand: Mapping[Pair, float], ids: Ids, f
     if not ends or any(node.kind == "port" for node in nodes.values()):
         return
     senders = [node for node in origins if node not in destinations]
-    guess = "; ".join(senders) if len(senders) == len(origins) <= len(destinations) else ""
-    places = listing([nodes[node].label for node in ends], 6)
-    text = f"Which of these are ports? {places}. Type their names, with semicolons between."
-    answer = findings.enter("ports", text, guess)
-    for name in filter(None, map(str.strip, answer.split(";" if ";" in answer or ids.find(answer) else ","))):
+    guess = senders if len(senders) == len(origins) <= len(destinations) else []
+    options = {node: nodes[node].label for node in ends}
+    for name in findings.tick("ports", "Which of the places in the demand are ports?", options, guess):
         if port := ids.find(name):
             nodes[port] = replace(nodes[port], kind="port")
         else:
-            findings.problem(f"'{name}' is named as a port, but is no node or zone. Correct it.")
+            findings.problem(f"'{name}' is named as a port, but is no node or zone. Choose the ports again.")
 
 
 class _Locator:

@@ -4,13 +4,16 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
 
 from engine.formats.files import MAX_FILE_BYTES, require_table_size
 from engine.formats.findings import Place
 from engine.formats.sheet import unguard
+from engine.formats.tables.mapping import refuse_too_many_links
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table, known_headings, tidy
 from engine.model.errors import InputError
+from engine.model.network import MAX_LINKS
 
 SEPARATORS = ";\t|,"  # the comma last: it also stands in numbers and names
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -29,6 +32,10 @@ def read_delimited(text: str, source: str, name: str) -> Table:
         raise InputError(f"{source} separates its cells by {separator!r}. Save it with commas, semicolons or tabs.")
     lines = max(text.count("\n"), text.count("\r"))
     require_table_size(lines, text.count(separator), source)
+    if lines > MAX_LINKS:
+        filled = (cells for cells in _rows(text, separator) if any(cells))
+        start: list[Row] = [(0, list(map(tidy, cells))) for cells in islice(filled, HEADER_SEARCH_ROWS)]
+        refuse_too_many_links(source, start, len(start) + sum(1 for _ in filled))
     grid: list[Row] = [
         (number, [tidy(unguard(cell) if cell[:1] == "'" else cell) for cell in cells])
         for number, cells in enumerate(_rows(text, separator), start=1)
@@ -45,7 +52,7 @@ def read_delimited(text: str, source: str, name: str) -> Table:
     return table
 
 
-def _rows(text: str, separator: str) -> "csv._reader":  # type: ignore[name-defined]
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
 
 

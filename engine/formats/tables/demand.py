@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.formats.findings import Findings, Place, counted
 from engine.formats.tables.fields import heading_key
@@ -10,6 +10,8 @@ from engine.formats.tables.ids import Ids
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import Column, Table, is_numeric, is_total
 from engine.model.network import Pair
+
+_NO_TRIPS = ("", "-", "–", "—", "x", "X", "×")  # how a matrix marks its diagonal
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,11 @@ class Trips:
         return {*self.origins.texts(), *self.destinations.texts()} - {""}
 
 
-def read_list(reading: Reading) -> Trips | None:
+def read_list(reading: Reading, only_port: str = "") -> Trips | None:
+    """With `only_port`, the table needs no column of origins."""
+    if only_port and "origin" not in reading and "destination" in reading:
+        reading.findings.note(f"It names no origins, so all freight starts at {only_port}.", reading.table.place())
+        reading.columns["origin"] = replace(reading.columns["destination"], cells=[only_port] * len(reading))
     if not reading.require("origin", "destination", "volume"):
         return None
     reading.texts("origin", required=True)
@@ -37,7 +43,7 @@ def looks_like_matrix(table: Table) -> bool:
     if len(table.columns) < 2 or not len(table) or table.shapes is not None:
         return False
     side, *columns = table.columns.values()
-    cells = [cell for column in columns[:50] for cell in column.cells[:50] if cell not in ("", "-")]
+    cells = [cell for column in columns[:50] for cell in column.cells[:50] if cell not in _NO_TRIPS]
     if sum(map(is_numeric, cells)) < 0.9 * len(cells) or not cells:
         return False
     shared = {column.name.casefold() for column in columns} & {text.casefold() for text in side.texts()}
@@ -51,7 +57,10 @@ def read_matrix(table: Table, findings: Findings) -> Trips | None:
     side, *columns = table.columns.values()
     if len(columns) > 1 and is_total(columns[-1].name):
         findings.warn("This column is taken as totals, and is left out.", columns.pop().place())
-    reading = Reading(table, {f"cells of {column.name}": column.name for column in columns}, findings)
+    plain = {c.name: replace(c, cells=["" if cell in _NO_TRIPS else cell for cell in c.cells]) for c in columns}
+    reading = Reading(
+        replace(table, columns=plain), {f"cells of {column.name}": column.name for column in columns}, findings
+    )
     labels = side.texts()
     for index in (index for index, label in enumerate(labels) if not label):
         findings.problem("This row has no place in its first cell. Enter one, or remove the row.", table.place(index))

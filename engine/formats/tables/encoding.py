@@ -64,7 +64,7 @@ def decode_unicode(data: bytes) -> str | None:
     return None
 
 
-def choose_code_page(data: bytes, known_text: Iterable[str], source: str, findings: Findings) -> str:
+def choose_code_page(data: bytes, known_text: Iterable[str], source: str, findings: Findings, key: str) -> str:
     """The code page of text that does not say which it is. Names also found in `known_text` settle it."""
     cells = [cell.strip() for cell in re.split(_CELL_ENDS.encode(), data) if not cell.isascii()]
     cells = list(dict.fromkeys(cells))[:_SAMPLE_CELLS]
@@ -74,7 +74,7 @@ def choose_code_page(data: bytes, known_text: Iterable[str], source: str, findin
     confirmed = any(matches.values())
     guess = max(matches, key=matches.__getitem__) if confirmed else _likeliest(cells, readings)
     options = {page: f"{CODE_PAGES[page]}: {', '.join(texts[:3])[:50]}" for page, texts in readings.items()}
-    page = findings.choose("encoding", f"{source}: which of these shows the names correctly?", options, guess)
+    page = findings.choose(key, f"{source}: which of these shows the names correctly?", options, guess)
     if findings.strict and not confirmed:
         findings.warn(
             f"The file does not state its encoding, and is read as {options[page]}. "
@@ -135,8 +135,8 @@ def _is_rare_syllable(letter: str) -> bool:
     """Chinese read as Korean is full of doubled consonants and odd endings, which Korean names seldom have."""
     if not "가" <= letter <= "힣":
         return False
-    first, _, *last = unicodedata.normalize("NFD", letter)
-    return "SSANG" in unicodedata.name(first) or any(ending not in _USUAL_ENDINGS for ending in last)
+    sounds = unicodedata.normalize("NFD", letter)
+    return "SSANG" in unicodedata.name(sounds[0]) or sounds[2:] not in _USUAL_ENDINGS
 
 
 def _script(letter: str) -> str:

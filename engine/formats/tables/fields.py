@@ -3,15 +3,23 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+_PER_LENGTH = re.compile(r"(?:/|per[ _]?)[^/(\[]{0,12}?(km|kilomet(?:re|er)|mile|\bmi|\bmet(?:re|er))\b", re.IGNORECASE)
 
 
 def heading_key(heading: str) -> str:
-    """'Free-flow time (min)' and 'FREE_FLOW_TIME' give the same key."""
+    """'Free-flow time (min)' and 'FREE_FLOW_TIME' give the same key. 'Cost ($/km)' is a cost per km, and not a cost."""
     bare = _BRACKETS.sub("", heading) or heading
+    if per_length(heading) and not per_length(bare):
+        bare += " per km"
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", bare).casefold()))
+
+
+def per_length(heading: str) -> str:
+    """'km' for 'Cost ($/km)', and 'mile' for 'cost_per_mile'."""
+    return match[1].casefold() if (match := _PER_LENGTH.search(heading)) else ""
 
 
 def heading_unit(heading: str) -> str:
@@ -45,8 +53,16 @@ _KINDS = "nodetype nodekind type category"
 _LINK = Field("link", "Link id", "linkid id linkno road roadid edgeid segmentid", required=True)
 _CAPACITY = "cap capacityperlane lanecapacity capacityvph capacityteu"
 _SPEED = _extra("speed", "Speed", "freespeed freeflowspeed travelspeed speedkmh speedkph speedmph speedlimit maxspeed")
-_COST_PER_KM = _extra("cost_per_km", "Transport cost per km", "costkm transportcostperkm")
-_REPAIR_PER_KM = _extra("repair_cost_per_km", "Repair cost per km", "repaircostkm repairperkm rebuildcostperkm")
+_COST_PER_KM = _extra("cost_per_km", "Transport cost per km", "costkm transportcostperkm unitcostperkm costpermile")
+_REPAIR_PER_KM = _extra(
+    "repair_cost_per_km",
+    "Repair cost per km",
+    "repaircostkm repairperkm rebuildcostperkm reconstructioncostperkm replacementcostperkm repaircostpermile",
+)
+_LENGTHS = "lengthkm lengthm lengthmi lenkm len segmentlength distance distancekm dist km longueur comprimento länge"
+_FROM = Field("from", "From node", "fromnodeid fromnode fromid source initnode anode startnode start origin u a", True)
+_TO = Field("to", "To node", "tonodeid tonode toid target termnode bnode endnode end destination v b", True)
+_ENDS = replace(_FROM, required=False, native=False), replace(_TO, required=False, native=False)
 _CLASSES = "class facilitytype fclass highway roadtype functionalclass linktype category type"
 
 FIELDS: Mapping[str, tuple[Field, ...]] = {
@@ -61,19 +77,19 @@ FIELDS: Mapping[str, tuple[Field, ...]] = {
     ),
     "links": (
         Field("id", "Id", "linkid link linkno edgeid segmentid roadid objectid fid osmid", required=True),
-        Field("from", "From node", "fromnodeid fromnode fromid source initnode anode startnode start origin u a", True),
-        Field("to", "To node", "tonodeid tonode toid target termnode bnode endnode end destination v b", True),
+        _FROM,
+        _TO,
         Field("name", "Name", "roadname linkname streetname roadnumber label ref"),
         Field("capacity", "Capacity", _CAPACITY, required=True),
         Field("free_flow_time", "Free-flow time", "fftime fft traveltime time timemin timeh minutes hours", True),
         Field("cost", "Transport cost", "transportcost unitcost", required=True),
         Field("repair_cost", "Repair cost", "rebuildcost reconstructioncost replacementcost", required=True),
         Field("road_class", "Road class", _CLASSES),
-        _extra("length", "Length", "lengthkm lengthm lengthmi lenkm len segmentlength distance distancekm dist km"),
+        _extra("length", "Length", _LENGTHS),
         _SPEED,
         _extra("lanes", "Lanes", "numlanes nlanes numberoflanes"),
         Field("two_way", "Two-way", "bidirectional bothways"),
-        _extra("one_way", "One-way", "directed"),
+        _extra("one_way", "One-way", "directed direction"),
         Field("mode", "Mode", "transportmode"),
         Field("repair", "Repair: partial or whole", "repairtype"),
         _COST_PER_KM,
@@ -105,8 +121,8 @@ FIELDS: Mapping[str, tuple[Field, ...]] = {
         Field("setting", "Setting", "parameter key name", required=True),
         Field("value", "Value", required=True),
     ),
-    "damage": (_LINK, Field("loss", "Loss", "damage capacityloss losspct losspercent", required=True)),
-    "plan": (_LINK, Field("repair", "Repair level", "repairlevel level", required=True)),
+    "damage": (_LINK, Field("loss", "Loss", "damage capacityloss losspct losspercent", required=True), *_ENDS),
+    "plan": (_LINK, Field("repair", "Repair level", "repairlevel level", required=True), *_ENDS),
     "places": (_extra("id", "Id", "code placeid locode zoneid"), _NAME, _extra("kind", "Kind", _KINDS), _X, _Y),
     "zones": (_extra("zone", "Zone in the demand"), _extra("target", "Its node or area")),
     "classes": (

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass, field, replace
 from itertools import count
 
+from engine.formats.files import require_few_links
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import FIELDS
 from engine.formats.tables.ids import Ids, read_unique
 from engine.formats.tables.numbers import HOURS
-from engine.formats.tables.reading import Reading
+from engine.formats.tables.reading import YES_NO, Reading
 from engine.formats.tables.wkt import parse_line
-from engine.model.errors import InputError
-from engine.model.network import MAX_LINKS, MODES, Link, Mode, Node, Point
+from engine.model.network import MODES, Link, Mode, Node, Point
 
 REQUIRED = tuple(field.name for field in FIELDS["links"] if field.required)
 MODE_WORDS: dict[str, Mode] = {
@@ -20,6 +20,10 @@ MODE_WORDS: dict[str, Mode] = {
     **dict.fromkeys(("railway", "railroad", "train"), "rail"),
     **dict.fromkeys(("water", "barge", "river", "canal", "ferry", "inland waterway"), "waterway"),
     **dict.fromkeys(("transshipment", "transhipment"), "transfer"),
+}
+DIRECTION_WORDS = {  # whether the link is two-way
+    **dict.fromkeys(("two-way", "two way", "twoway", "2-way", "both", "both ways", "bidirectional"), True),
+    **dict.fromkeys(("one-way", "one way", "oneway", "1-way"), False),
 }
 
 
@@ -48,10 +52,7 @@ class LinkRow:
 
 def read_link_rows(reading: Reading) -> list[LinkRow]:
     """A row for each of the table's, with the columns of a network as tables."""
-    if len(reading) > MAX_LINKS:
-        raise InputError(
-            f"{reading.table.source} has {len(reading):,} links and the limit is {MAX_LINKS:,}. Keep the main roads."
-        )
+    require_few_links(len(reading), reading.table.source)
     strict, blank = reading.findings.strict, [""] * len(reading)
     columns = zip(
         [reading.table.place(index) for index in range(len(reading))],
@@ -64,7 +65,7 @@ def read_link_rows(reading: Reading) -> list[LinkRow]:
         reading.numbers("cost", strict),
         reading.numbers("repair_cost", strict),
         reading.texts("name"),
-        reading.flags("two_way"),
+        reading.words("two_way", YES_NO | DIRECTION_WORDS, "yes or no"),
         read_modes(reading),
         reading.numbers("alpha", units=()),
         reading.numbers("beta", units=()),

@@ -1,21 +1,29 @@
 """Which column holds which field."""
 
+from collections.abc import Mapping
+from itertools import takewhile
+
+from engine.formats.files import require_few_links
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import FIELDS, Field, heading_key
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table
+from engine.model.network import MAX_LINKS
 
 DBF_NAME_LENGTH = 10
+_BY_FRAGMENT = 100  # the rank of such a match
 # Parts of a heading that give its field away when no whole name does, as in 'DailyVehicles'.
 _FRAGMENTS = {
-    "capacity": ("capacit",),
+    "capacity": ("capacit", "capacid", "kapazit"),
     "length": ("length",),
-    "speed": ("speed",),
+    "speed": ("speed", "veloci", "vitesse", "geschwind"),
     "road_class": ("class",),
     "origin": ("orig",),
     "destination": ("dest",),
     "volume": ("volume", "vehicles", "trucks", "containers", "trips", "demand", "tonn", "teu"),
     "intensity": ("depth", "intens"),
 }
+# These may as well be places in a matrix, so they count only as the first columns of a narrow table.
+_PLAIN_ENDS = {"port": "origin", "warehouse": "destination", "depot": "destination"}
 
 
 def guess_columns(table: Table, role: str) -> dict[str, str]:
@@ -36,6 +44,9 @@ def guess_columns(table: Table, role: str) -> dict[str, str]:
     if heading_key(columns.get("beta", "")) == "power":
         for heading in (h for h in table.columns if heading_key(h) == "b" and h not in columns.values()):
             columns.setdefault("alpha", heading)
+    if role == "demand" and len(table.columns) <= 3:
+        for heading in takewhile(lambda heading: heading_key(heading) in _PLAIN_ENDS, table.columns):
+            columns.setdefault(_PLAIN_ENDS[heading_key(heading)], heading)
     return {field.name: columns[field.name] for field in fields if field.name in columns}
 
 
@@ -54,6 +65,25 @@ def stated_columns(table: Table, role: str, findings: Findings) -> dict[str, str
     return columns
 
 
+def rival_columns(table: Table, role: str, columns: Mapping[str, str]) -> dict[str, list[str]]:
+    """The unused columns that suit a field as well as the one that it has, such as 'TEU 2023' and 'TEU 2024'."""
+    free = [heading for heading in table.columns if heading not in columns.values()]
+    rivals = {
+        field.name: [heading for heading in free if _rank(field, heading) == rank]
+        for field in FIELDS.get(role, ())
+        if field.name in columns and (rank := _rank(field, columns[field.name])) is not None and rank >= _BY_FRAGMENT
+    }
+    return {field: headings for field, headings in rivals.items() if headings}
+
+
+def refuse_too_many_links(source: str, start: list[Row], rows: int) -> None:
+    """Judge a long table by its first rows, since reading all of it would take minutes."""
+    if rows > MAX_LINKS + HEADER_SEARCH_ROWS:
+        table = cut_table(source, "", start)
+        if {"from", "to"} <= set(guess_columns(table, "links")) and "volume" not in guess_columns(table, "demand"):
+            require_few_links(rows - (len(start) - len(table)), source)
+
+
 def _rank(field: Field, heading: str) -> float | None:
     key, keys = heading_key(heading), field.keys
     if key in keys:
@@ -61,5 +91,5 @@ def _rank(field: Field, heading: str) -> float | None:
     if len(heading) == DBF_NAME_LENGTH and len(key) > 6 and any(known.startswith(key) for known in keys):
         return 50  # cut short by a shapefile
     if any(fragment in key for fragment in _FRAGMENTS.get(field.name, ())) and not key.startswith(("shape", "wkt")):
-        return 100
+        return _BY_FRAGMENT
     return None

@@ -35,7 +35,8 @@ def open_tables(files: Sequence[File], findings: Findings, known_text: Iterable[
             findings.problem(str(error))
     if undecoded:
         names = listing([file.name for file in undecoded])
-        page = choose_code_page(b"\n".join(undecoded.values()), [*texts.values(), *known_text], names, findings)
+        sample, known = b"\n".join(undecoded.values()), [*texts.values(), *known_text]
+        page = choose_code_page(sample, known, names, findings, "encoding")
         texts |= {file: data.decode(page, errors="replace") for file, data in undecoded.items()}
     for file in filter(texts.__contains__, files):
         try:

@@ -9,7 +9,7 @@ from typing import TypeVar
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import heading_key, heading_unit
 from engine.formats.tables.numbers import LABELS, MISSING, Number, parse_number
-from engine.formats.tables.table import Column, Table, is_numeric
+from engine.formats.tables.table import Column, Table, as_text, is_numeric
 from engine.model.errors import listing
 
 T = TypeVar("T")
@@ -113,12 +113,27 @@ class Reading:
     def numbers(
         self, field: str, required: bool = False, signed: bool = False, units: Collection[str] = LABELS
     ) -> list[float | None]:
-        """None where a cell is empty or wrong. The cells may all carry one of `units`."""
-        return [number and number.value for number in self._numbers(field, required, signed, units)]
+        """None where a cell is empty or wrong.
 
-    def shares(self, field: str) -> list[float | None]:
+        The cells may all carry one of `units`. If that gives each unit's size, they may differ, and are converted.
+        """
+        numbers = self._numbers(field, required, signed, units)
+        if isinstance(units, Mapping) and any(number and number.unit for number in numbers):
+            unit = self._units[field] = self._common_unit(field, numbers, units)
+            return [None if n is None else n.value * (units[n.unit or unit] / units[unit]) for n in numbers]
+        return [None if number is None else number.value for number in numbers]
+
+    def disregard_words(self, field: str) -> None:
+        """Take the cells that are no numbers as empty, with a warning."""
+        parsed = self._parse(field)
+        if wordy := [index for index, number in enumerate(parsed) if isinstance(number, ValueError)]:
+            cells = listing(list(dict.fromkeys(str(self.columns[field].cells[index]) for index in wordy)))
+            self.findings.warn(f"These are no numbers, and count as empty: {cells}.", self.place(field, wordy[0]))
+            self._parsed[field] = [None if isinstance(number, ValueError) else number for number in parsed]
+
+    def shares(self, field: str, required: bool = True) -> list[float | None]:
         """Numbers from 0 to 1, which may be written as percentages."""
-        numbers = self._numbers(field, True, False, ("%",))
+        numbers = self._numbers(field, required, False, ("%",))
         bare = [(index, number) for index, number in enumerate(numbers) if number and not number.unit]
         heading = self.columns[field].name
         per_cent = "%" in heading or heading_unit(heading) in ("pct", "percent", "per cent", "percentage")
@@ -143,7 +158,7 @@ class Reading:
                 self.place(field, index),
                 "Write the per cent sign in each cell, or take it out of the heading.",
             )
-        values = [n and (n.value / 100 if per_cent and not n.unit else n.value) for n in numbers]
+        values = [None if n is None else n.value / 100 if per_cent and not n.unit else n.value for n in numbers]
         for index, value in enumerate(values):
             if value is not None and value > 1:
                 message = f"'{self.columns[field].cells[index]}' is more than all. Enter 0 to 1, or 0% to 100%."
@@ -158,6 +173,7 @@ class Reading:
         if _SCALE.search(column.name.casefold()):
             self.findings.warn("The heading names a multiple, but the numbers are read as written.", column.place())
         numbers: list[Number | None] = []
+        convertible = isinstance(units, Mapping)
         for index, parsed in enumerate(self._parse(field)):
             complaint = str(parsed) if isinstance(parsed, ValueError) else ""
             if parsed is None and required:
@@ -172,7 +188,7 @@ class Reading:
                     complaint = f"{column.cells[index]} is below zero. Enter 0 or more."
                 elif parsed.unit and parsed.unit not in units:
                     complaint = f"'{column.cells[index]}' has text or a unit beside the number. Enter the number alone."
-                elif parsed.unit and parsed.unit != self._units.setdefault(field, parsed.unit):
+                elif parsed.unit and not convertible and parsed.unit != self._units.setdefault(field, parsed.unit):
                     complaint = (
                         f"'{column.cells[index]}' is not in {self._units[field]} like the rows above. Convert it."
                     )
@@ -180,6 +196,27 @@ class Reading:
                 self.findings.problem(complaint, column.place(index))
             numbers.append(parsed if isinstance(parsed, Number) and not complaint else None)
         return numbers
+
+    def _common_unit(self, field: str, numbers: list[Number | None], sizes: Mapping[str, float]) -> str:
+        """The heading's unit, or else that of the numbers which name none."""
+        column = self.columns[field]
+        if (stated := heading_unit(column.name)) in sizes:
+            return stated
+        named, unit = next((index, n.unit) for index, n in enumerate(numbers) if n and n.unit)
+        bare = next((index for index, n in enumerate(numbers) if n and n.value and not n.unit), None)
+        if bare is None:
+            return unit
+        names: dict[float, str] = {}
+        for name, size in sizes.items():
+            names.setdefault(size, name)
+        return self.findings.resolve(
+            f"{column.source}:{field}_without_unit",
+            f"'{column.cells[named]}' names its unit. What is that of bare numbers like {as_text(column.cells[bare])}?",
+            {name: name for name in names.values()},
+            "km/h" if unit == "mph" else names[sizes[unit]],  # as OpenStreetMap writes speeds
+            column.place(bare),
+            f"Put that unit in the heading, as in '{column.name} ({unit})'.",
+        )
 
     def _parse(self, field: str) -> list[Number | ValueError | None]:
         if field not in self._parsed:

@@ -21,6 +21,10 @@ _TOTAL = re.compile(
     r"((grand|sub) ?)?(totals?|totale?|totaal|sum|summe|suma|soma|gesamt|toplam|итого|всего|合计|总计|合計|합계)( ?:)?",
     re.IGNORECASE,
 )
+_SUBTOTAL = re.compile(r"(sub[- ]?total|zwischensumme|sous-total|小计)\b.*", re.IGNORECASE)
+_FOOTNOTE = re.compile(
+    r"[*†#]+ ?\w.* .+|(sources?|notes?|fonte|fuente|quelle|注|来源) ?[:：].+", re.IGNORECASE | re.DOTALL
+)
 _UNIT = re.compile(r"[(\[].*[)\]]|[^\d]{1,14}")
 _INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\x1a"), "") | dict.fromkeys(map(ord, "\xa0\u202f"), " ")
 
@@ -162,11 +166,17 @@ def _is_row_of_units(body: list[Row]) -> bool:
 
 
 def _data_rows(source: str, header: list[Cell], body: list[Row], separator: str, findings: Findings) -> list[Row]:
-    kept = []
-    for number, cells in body:
+    kept: list[Row] = []
+    for number, cells in _without_footnotes(source, header, body, findings):
         if cells == header:
             findings.warn("The header is repeated here, and this row is left out.", Place(source, number))
             continue
+        if kept and _is_subtotal(cells, kept[-1][1]):
+            findings.warn("This row is taken as a subtotal, and is left out.", Place(source, number))
+            continue
+        if kept and number > kept[-1][0] + 1 and _is_another_header(cells, kept[-1][1]):
+            findings.problem("Another table starts here. Give each its own sheet or file.", Place(source, number))
+            break
         if separator and len(cells) > len(header) and _filled(cells[len(header) :]):
             findings.problem(
                 f"This row has more cells than the header's {len(header)}. "
@@ -174,14 +184,39 @@ def _data_rows(source: str, header: list[Cell], body: list[Row], separator: str,
                 Place(source, number),
             )
         kept.append((number, cells))
-    if kept and _filled(kept[-1][1]) == 1 and kept[-1][1][0] == "```":
-        kept.pop()  # the end of a table that was pasted from a web page or a message
-    if len(kept) > 1 and _is_row_of_totals(kept):
+    if len(kept) > 1 and _is_row_of_totals(kept, is_total(header[-1])):
         findings.warn("This row is taken as totals, and is left out.", Place(source, kept.pop()[0]))
     return kept
 
 
-def _is_row_of_totals(body: list[Row]) -> bool:
+def _without_footnotes(source: str, header: list[Cell], body: list[Row], findings: Findings) -> list[Row]:
+    """A footnote has one cell, and either starts like one or is a sentence below an empty row."""
+    lone = len(body)
+    while lone and _filled(body[lone - 1][1]) == 1 < _filled(header):
+        lone -= 1
+    for index in range(lone, len(body)):
+        text = as_text(next(cell for cell in body[index][1] if cell != ""))
+        if text == "```" and index == len(body) - 1:  # the end of a table that was pasted from a web page
+            return body[:index]
+        apart = index > 0 and body[index][0] > body[index - 1][0] + 1
+        if _FOOTNOTE.fullmatch(text) or (apart and len(text.split()) > 3):
+            for number, _ in body[index:]:
+                findings.warn("This row is taken as a footnote, and is left out.", Place(source, number))
+            return body[:index]
+    return body
+
+
+def _is_subtotal(cells: list[Cell], above: list[Cell]) -> bool:
+    return _filled(cells) < _filled(above) and any(isinstance(c, str) and _SUBTOTAL.fullmatch(c) for c in cells[:3])
+
+
+def _is_another_header(cells: list[Cell], above: list[Cell]) -> bool:
+    if any(map(is_numeric, cells)) or not any(map(is_numeric, above)):
+        return False
+    return known_headings(cells) >= max(2, _filled(cells) - 1)
+
+
+def _is_row_of_totals(body: list[Row], beside_totals: bool) -> bool:
     """A last row with the word 'Total' and only numbers besides, which cannot be a link between numbered nodes."""
     cells = body[-1][1]
     words = [cell for cell in cells if cell != "" and not is_numeric(cell)]
@@ -192,7 +227,7 @@ def _is_row_of_totals(body: list[Row]) -> bool:
     for position, cell in enumerate(cells):
         total = _rough_number(cell)
         above = sum(_rough_number(other[position]) for _, other in body[:-1] if position < len(other))
-        if total and math.isclose(total, above, rel_tol=1e-3) and len(body) > 2:
+        if total and math.isclose(total, above, rel_tol=1e-3) and (len(body) > 2 or beside_totals):
             return True
     return False
 

@@ -4,17 +4,22 @@ import datetime
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
 from engine.formats.files import open_archive, require_table_size
-from engine.formats.tables.table import Cell, Percentage, Row, Table, cut_table, tidy
-from engine.model.errors import InputError
+from engine.formats.tables.mapping import refuse_too_many_links
+from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, Percentage, Row, Table, cut_table, tidy
+from engine.model.errors import InputError, listing
 
 UNCALCULATED = "#FORMULA"
 OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"  # how .xls files and workbooks with a password begin
 _FORMULA_WITHOUT_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[ >][^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
+_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):\1(\d+)"')
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 
 
@@ -23,46 +28,79 @@ def read_workbook(data: bytes, file_name: str) -> list[Table]:
     if data.startswith(OLD_OR_LOCKED):
         raise InputError(f"{file_name} has a password or is in the old .xls format. Save a plain .xlsx copy.")
     archive = open_archive(data, file_name)
+    tables = []
     try:
-        pages = (entry for entry in archive.infolist() if "worksheets/" in entry.filename)
-        parts = (archive.open(entry).read(entry.file_size + 1) for entry in pages)
-        uncalculated = any(b"<f" in part and _FORMULA_WITHOUT_VALUE.search(part) for part in parts)
-        grids = dict(_grids(data, file_name, formulas=False))
-        if uncalculated:
-            for title, grid in _grids(data, file_name, formulas=True):
-                _mark_uncalculated(grids[title], grid)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and features that we skip
+            with_formulas = cache(partial(_open, data, formulas=True))
+            for sheet in _open(data, formulas=False).worksheets:
+                entry = archive.getinfo(sheet._worksheet_path)
+                markup = archive.open(entry).read(entry.file_size + 1)
+                tables.append(_table(sheet, markup, f"{file_name} [{sheet.title}]", with_formulas))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{file_name} is damaged or is not a workbook. Open it in Excel and save it again.") from error
-    tables = [cut_table(f"{file_name} [{title}]", title, grid) for title, grid in grids.items()]
-    for column, table in ((column, table) for table in tables for column in table.columns.values()):
+    return [table for table in tables if table.columns] or [Table(file_name, PurePath(file_name).stem, {}, [])]
+
+
+def _open(data: bytes, formulas: bool) -> Any:
+    from openpyxl import load_workbook
+
+    return load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False)
+
+
+def _table(sheet: Any, markup: bytes, source: str, with_formulas: Callable[[], Any]) -> Table:
+    """`markup` is the sheet's XML, which shows its size at once and holds what openpyxl skips."""
+    filled = sum(b"<v>" in row or b"<is>" in row for row in markup.split(b"</row>"))
+    require_table_size(filled, markup.count(b"<v>") + markup.count(b"<is>"), source)
+    rows = _rows(sheet, source)
+    grid = list(islice(rows, HEADER_SEARCH_ROWS))
+    refuse_too_many_links(source, grid, filled)
+    grid += rows
+    uncalculated = b"<f" in markup and _FORMULA_WITHOUT_VALUE.search(markup)
+    if uncalculated:
+        _mark_uncalculated(grid, list(_rows(with_formulas()[sheet.title], source)))
+    repeated = _fill_merged(grid, markup)
+    table = cut_table(source, sheet.title, grid)
+    if merged := sorted(repeated.intersection(table.rows)):
+        message = f"A merged cell counts in each of its rows: {listing([str(number) for number in merged])}."
+        table.findings.warn(message, table.place())
+    for column in table.columns.values():
         if uncalculated and UNCALCULATED in column.cells:
             table.findings.problem(
                 "This column's formulas have never been calculated. Open the workbook in Excel and save it again.",
                 column.place(column.cells.index(UNCALCULATED)),
             )
-    return [table for table in tables if table.columns] or [Table(file_name, PurePath(file_name).stem, {}, [])]
+    return table
 
 
-def _grids(data: bytes, file_name: str, formulas: bool) -> Iterator[tuple[str, list[Row]]]:
-    from openpyxl import load_workbook
+def _rows(sheet: Any, source: str) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    width = height = 0
+    for number, row in enumerate(sheet.iter_rows(), start=1):
+        cells = [_cell(cell) for cell in row]
+        while cells and cells[-1] == "":
+            cells.pop()
+        width, height = max(width, len(cells)), height + bool(cells)
+        require_table_size(number, width * height, source)
+        if cells:
+            yield number, cells
 
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and features that we skip
-        workbook = load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False)
-        for sheet in workbook.worksheets:
-            sheet.reset_dimensions()  # some programs state them wrongly
-            grid: list[Row] = []
-            width = 0
-            for number, row in enumerate(sheet.iter_rows(), start=1):
-                cells = [_cell(cell) for cell in row]
-                while cells and cells[-1] == "":
-                    cells.pop()
-                if cells:
-                    grid.append((number, cells))
-                    width = max(width, len(cells))
-                require_table_size(number, len(grid) * width, file_name)
-            yield sheet.title, grid
+
+def _fill_merged(grid: list[Row], markup: bytes) -> set[int]:
+    """Repeat each cell that is merged downwards in the rows that it spans, and give their numbers."""
+    from openpyxl.utils import column_index_from_string
+
+    numbers, filled = [number for number, _ in grid], set()
+    for letters, top, bottom in _MERGED_DOWN.findall(markup):
+        position = column_index_from_string(letters.decode()) - 1
+        span = grid[bisect_left(numbers, int(top)) : bisect_right(numbers, int(bottom))]
+        if span and span[0][0] == int(top) and position < len(span[0][1]) and span[0][1][position] != "":
+            for number, cells in span[1:]:
+                cells += [""] * (position + 1 - len(cells))
+                cells[position] = span[0][1][position]
+                filled.add(number)
+    return filled
 
 
 def _cell(cell: Any) -> Cell:

@@ -117,8 +117,13 @@ def test_places_snap_from_another_system_and_demand_names_them(tmp_path):
     ]
     assert network.demand == {("N4", "N3"): 5}
     assert "by up to 100 metres" in said(draft.findings.notes)
-    problems = imported(tmp_path, answers={"reach": "60"}).findings.problems
-    assert "sites.geojson, row 2: 'Depot' is 100 metres from the nearest node" in said(problems)
+    far = "sites.geojson, row 2: 'Depot' is 100 metres from the nearest node"
+    findings = imported(tmp_path, answers={"reach": "60"}).findings
+    assert findings.questions["sites.geojson:skip_far"].ambiguous and f"{far}, and is left out" in said(
+        findings.warnings
+    )
+    assert far in said(imported(tmp_path, answers={"reach": "60", "sites.geojson:skip_far": "no"}).findings.problems)
+    assert far in said(imported(tmp_path, answers={"reach": "10"}).findings.problems)
 
 
 def test_a_table_of_ports_in_degrees_joins_an_open_network(tmp_path):

@@ -16,7 +16,8 @@ ROADS = "Link No,A,B,Class,Length (km),Speed\n007,Port,Town,Motorway,40,100\n008
 GMNS = {
     "config": "dataset_name,long_length,speed,crs,currency,version_number\nx,mile,mph,32631,US cents,0.96",
     "node": "node_id,x_coord,y_coord,zone_id,node_type\n1,500000,0,2,centroid\n2,501609.344,0,1,centroid\n3,503000,0,,",
-    "link": "link_id,from_node_,to_node_id,directed,dir_flag,length,capacity,lanes,free_speed,toll,allowed_us,geometry\n"
+    "link": "link_id,from_node_,to_node_id,directed,dir_flag,"
+    "length,capacity,lanes,free_speed,toll,allowed_us,geometry\n"
     'a 1,1,2,1,-1,5280,900,3,30,250,auto,"LINESTRING(501609.344 0,500800 10,500400 10,500000 0)"\n'
     "b,2,1,0,1,5280,900,,60,,,\n"
     "c,2,3,0,1,4600,,,,,walk,",
@@ -51,7 +52,7 @@ def test_what_is_still_missing_is_left_for_the_problems_list(tmp_path):
     assert network.links["007"].capacity is None
 
 
-def test_a_table_in_another_language_is_mapped_by_hand(tmp_path):
+def test_a_table_in_another_language_is_mapped_by_the_analyst(tmp_path):
     write_files(tmp_path, vias="Rede 2024\n\nTroço;De;Para;Extensão;Custo por km\nT1;Sines;Beja;95,5;2\n")
     assert "Nothing in these files is recognised" in said(imported(tmp_path).findings.problems)
     columns = {"id": "Troço", "from": "De", "to": "Para", "length": "Extensão", "repair_cost_per_km": "Custo por km"}

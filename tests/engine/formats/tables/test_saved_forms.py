@@ -79,6 +79,11 @@ FORMS = {
     "code fence": lambda rows: f"```csv\n{csv_text(rows)}```\n",
     "row of units": lambda rows: with_units("-" if len(rows) < 4 or "x" in rows[0] else "(each)")(rows),
     "row of totals": with_totals,
+    "subtotal": lambda rows: csv_text([*rows[:2], ["Subtotal"], *rows[2:]]),
+    "footnotes": lambda rows: csv_text(rows) + "* an estimate\nSource: Roads office\n",
+    "remark below": lambda rows: csv_text(rows) + "\nChecked against the survey of March\n",
+    "comment lines": lambda rows: "# Freight network\n# second edition\n" + csv_text(rows),
+    "directions in words": lambda rows: csv_text(rows).replace("3250,yes", "3250,Two-way").replace(".5,no", ".5,1-way"),
     "repeated header": lambda rows: csv_text([*rows[:2], rows[0], *rows[2:]]),
     "capital headings": headed(str.upper),
     "headings as words": headed(lambda name: name.replace("_", " ").title()),
@@ -156,6 +161,13 @@ def test_a_name_in_another_table_settles_the_code_page(tmp_path, caplog):
     network = load(write_files(tmp_path, **{**texts, "links": texts["links"].encode("cp1251")})).network
     assert network.links["L1"].end == "Порт"
     assert not caplog.text
+
+
+def test_a_refusal_still_tells_of_a_guessed_code_page(tmp_path, caplog):
+    demand = csv_text(TABLES["demand"]).replace("007", "无锡").encode("gbk")
+    with pytest.raises(InputError, match="row 2, column destination"):
+        load(write_files(tmp_path, **{**TABLES, "demand": demand}))
+    assert "does not state its encoding" in caplog.text
 
 
 def test_the_analyst_can_choose_the_code_page(tmp_path):
