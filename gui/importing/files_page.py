@@ -13,7 +13,7 @@ from gui.importing.page import Form, Page, engine_text
 from gui.importing.session import Session
 from gui.panels.fields import ComboBox
 
-PATTERNS = "*.csv *.tsv *.txt *.xlsx *.shp *.dbf *.zip *.gpkg *.geojson *.json *.graphml *.tntp *.xml"
+PATTERNS = "*.csv *.tsv *.txt *.tab *.xlsx *.xlsm *.shp *.dbf *.zip *.gpkg *.geojson *.json *.graphml *.tntp *.xml"
 _ICONS = {"": "table-2", "points": "map-pin", "lines": "route", "polygons": "pentagon", "grid": "activity"}
 
 
@@ -89,9 +89,8 @@ class FilesPage(Page):
         for path in self.session.paths:
             own = [source for source in self.session.draft.sources if origins.get(source.name) == path]
             if len(own) != 1 or own[0].name != path.name:
-                self._add_row(grid, "folder" if path.is_dir() else "file", path.name, path).setFont(
-                    theme.font(bold=True)
-                )
+                heading = self._add_row(grid, "folder" if path.is_dir() else "file", path.name, path)
+                heading.setFont(theme.font(bold=True))
             for source in sorted(own, key=lambda source: list(ROLES).index(source.role)):
                 alone = len(own) == 1 and source.name == path.name
                 self._add_row(grid, _ICONS[source.table.shape_kind], source.name, path if alone else None)
@@ -107,11 +106,13 @@ class FilesPage(Page):
         label.setToolTip(widgets.tooltip(str(removable or name)))
         line = QHBoxLayout()
         line.setContentsMargins(0 if removable else 26, 0, 0, 0)  # a folder's tables stand under it
+        line.setSpacing(6)
         line.addWidget(picture)
         line.addWidget(label, 1)
         grid.addLayout(line, row, 0)
         if removable:
-            remove = QToolButton(icon=theme.icon("x", theme.MUTED))
+            remove = QToolButton()
+            remove.setIcon(theme.icon("x", theme.MUTED))
             remove.setAccessibleName(self.tr("Remove {0}").format(name))
             remove.setToolTip(widgets.tooltip(remove.accessibleName()))
             remove.clicked.connect(lambda: self.session.remove(removable))

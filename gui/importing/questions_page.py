@@ -1,11 +1,14 @@
 """What the files leave open, and the guesses that can be changed."""
 
+import math
+from collections.abc import Collection
 from functools import partial
+from itertools import compress
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QRadioButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QListWidget, QListWidgetItem, QRadioButton, QVBoxLayout, QWidget
 
-from engine.formats.findings import Question
+from engine.formats.findings import Question, joined, parted
 from engine.model.errors import require_amount
 from gui import theme, widgets
 from gui.importing.page import Form, Page
@@ -23,6 +26,7 @@ class QuestionsPage(Page):
         self.hint = self.tr("The files do not settle these. A wrong answer gives wrong numbers, so check each one.")
         self.fields: dict[str, Field] = {}
         self.options: dict[str, dict[str, QRadioButton]] = {}  # of the questions that must be answered
+        self.lists: dict[str, _TickList] = {}
         self._form = Form()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -37,13 +41,15 @@ class QuestionsPage(Page):
         if not self._form.fits(tuple((q.key, q.text, q.ambiguous, tuple(q.options.items())) for q in questions)):
             self._form.show_content(self._content(questions))
         for question in questions:
-            if not question.ambiguous:
+            if question.several:
+                self.lists[question.key].show_ticked(parted(question.answer))
+            elif not question.ambiguous:
                 self.fields[question.key].show_value(float(question.answer) if question.numeric else question.answer)
             elif question.answered:
                 self.options[question.key][question.answer].setChecked(True)
 
     def _content(self, questions: list[Question]) -> QWidget:
-        content, self.fields, self.options = QWidget(), {}, {}
+        content, self.fields, self.options, self.lists = QWidget(), {}, {}, {}
         layout = QVBoxLayout(content)
         layout.setContentsMargins(16, 12, 16, 12)
         if ambiguous := [question for question in questions if question.ambiguous]:
@@ -51,7 +57,13 @@ class QuestionsPage(Page):
             for question in ambiguous:
                 layout.addWidget(self._card(question))
             layout.addSpacing(8)
-        if guessed := [question for question in questions if not question.ambiguous]:
+        for question in (question for question in questions if question.several):
+            ticks = self.lists[question.key] = _TickList(question)
+            ticks.answered.connect(partial(self._answer, question))
+            layout.addWidget(widgets.label(question.text, "heading"))
+            layout.addWidget(ticks)
+            layout.addSpacing(8)
+        if guessed := [question for question in questions if not (question.ambiguous or question.several)]:
             layout.addWidget(widgets.label(self.tr("Guesses that you can change"), "heading"))
             grid = QGridLayout()
             grid.setColumnStretch(0, 1)
@@ -96,3 +108,37 @@ class QuestionsPage(Page):
         if question.key in self.fields:
             self.fields[question.key].show_values([value], discard_typing=True)
         self.session.decide("answers", {question.key: str(value)})
+
+
+class _TickList(QListWidget):
+    """Options side by side, of which any number can be ticked. Typing a name goes to it."""
+
+    answered = Signal(str)
+    _ACROSS, _MOST_ROWS = 4, 4
+
+    def __init__(self, question: Question) -> None:
+        super().__init__()
+        self._values = list(question.options)
+        self.setObjectName(question.key)
+        self.setAccessibleName(question.text)
+        self.setFlow(QListWidget.Flow.LeftToRight)
+        self.setWrapping(True)
+        self.setResizeMode(QListWidget.ResizeMode.Adjust)
+        size = QSize(210, self.fontMetrics().height() + 10)
+        for text in question.options.values():
+            item = QListWidgetItem(" ".join(text.split()), self)
+            item.setSizeHint(size)
+            item.setToolTip(widgets.tooltip(text))
+            item.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsUserCheckable)
+            item.setCheckState(Qt.CheckState.Unchecked)
+        self.setFixedHeight(min(math.ceil(self.count() / self._ACROSS), self._MOST_ROWS) * size.height() + 10)
+        self.itemChanged.connect(self._on_ticked)
+
+    def show_ticked(self, values: Collection[str]) -> None:
+        with QSignalBlocker(self):
+            for row, value in enumerate(self._values):
+                self.item(row).setCheckState(Qt.CheckState.Checked if value in values else Qt.CheckState.Unchecked)
+
+    def _on_ticked(self) -> None:
+        states = (self.item(row).checkState() == Qt.CheckState.Checked for row in range(self.count()))
+        self.answered.emit(joined(compress(self._values, states)))

@@ -47,16 +47,16 @@ class Session(QObject):
 
     def remove(self, path: Path) -> None:
         """Take out a file or a folder, with the decisions about its tables."""
-        for source, origin in self.opened.origins.items() if self.opened else ():
-            if origin == path:
-                self._forget(source, "roles", "columns", "losses")
+        origins = self.opened.origins if self.opened else {}
+        self.recipe = self.recipe.about([source for source, origin in origins.items() if origin != path])
         self.paths = [other for other in self.paths if other != path]
         self.add([])
 
     def decide(self, part: str, changes: Mapping[str, Any]) -> None:
         """Set entries in one part of the recipe."""
-        self.recipe = replace(self.recipe, **{part: {**getattr(self.recipe, part), **changes}})
-        self._reopen |= part == "answers" and "encoding" in changes
+        entries: Any = {**getattr(self.recipe, part), **changes}
+        self.recipe = replace(self.recipe, **{part: entries})
+        self._reopen |= part == "answers" and any(key.endswith("encoding") for key in changes)
         self._start()
 
     def set_role(self, source: str, role: str) -> None:
@@ -71,10 +71,9 @@ class Session(QObject):
     def abandon(self) -> None:
         self._job.abandon()
 
-    def _forget(self, source: str, *parts: str) -> None:
-        for part in parts:
-            others = {name: entry for name, entry in getattr(self.recipe, part).items() if name != source}
-            self.recipe = replace(self.recipe, **{part: others})
+    def _forget(self, source: str, part: str) -> None:
+        others: Any = {name: entry for name, entry in getattr(self.recipe, part).items() if name != source}
+        self.recipe = replace(self.recipe, **{part: others})
 
     def _start(self) -> None:
         paths, recipe, base = tuple(self.paths), self.recipe, self.base
@@ -85,7 +84,10 @@ class Session(QObject):
             from engine.formats.importing.pipeline import build
 
             opened = known or open_sources(paths, recipe.answers, stop)
-            return opened, build(opened, recipe, base, stop) if paths else Draft(Findings())
+            if not paths:
+                return opened, Draft(Findings())
+            # A sheet may have been renamed, or its file locked, since the analyst decided on it.
+            return opened, build(opened, recipe.about(opened.origins), base, stop)
 
         self._job.work = work
         self._job.start()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from engine.formats.importing.recipe import SCENARIO_ROLES
 from gui import numbers, theme, widgets
 from gui.document.document import Document
 from gui.importing.classes_page import ClassesPage
@@ -42,6 +43,8 @@ def run_import(document: Document, parent: QWidget | None, paths: Sequence[Path]
 
 
 class ImportWizard(QDialog):
+    workspace_requested = Signal(str)  # the one that shows what was imported
+
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._document = document
@@ -176,6 +179,8 @@ class ImportWizard(QDialog):
         names = session.paths[0].name if len(session.paths) == 1 else self.tr("{0} files").format(len(session.paths))
         self.accept()
         document.apply(self.tr("Import {0}").format(names), project)
+        only_scenarios = not (session.draft.new_network or session.draft.of("links", "nodes", "places"))
+        self.workspace_requested.emit("recovery" if only_scenarios and session.draft.of(*SCENARIO_ROLES) else "network")
         document.announced.emit(self.tr("Imported {0}.").format(", ".join(session.draft.summary)))
 
     def done(self, result: int) -> None:
@@ -184,9 +189,11 @@ class ImportWizard(QDialog):
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
-            event.acceptProposedAction()
+            event.setDropAction(Qt.DropAction.CopyAction)  # with a move, the file manager would delete the file
+            event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
         self.steps.setCurrentRow(0)
         self.session.add(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
-        event.acceptProposedAction()
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
