@@ -3,7 +3,7 @@
     python -m scripts.reproduce_paper FOLDER
 
 writes a CSV file for each table, a PNG for each figure, and all of them in paper.pdf. The columns headed "Paper"
-hold the published figures (Sustainability 14(1):180, doi:10.3390/su14010180, CC BY 4.0); nothing is computed from them.
+hold the published figures (Sustainability 14(1):180, doi:10.3390/su14010180, CC BY 4.0); none of ours depends on them.
 """
 
 import argparse
@@ -39,6 +39,7 @@ TABLE_6 = {
     "so": {"attack": (0.9164, 54_213), "earthquake": (0.7761, 65_514), "freeze": (0.9244, 55_162)},
     "ue": {"attack": (0.9174, 54_635), "earthquake": (0.7787, 65_921), "freeze": (0.9249, 55_652)},
 }
+TABLE_6_OVERALL = {"so": 0.8723, "ue": 0.8737}
 TABLE_7 = {6000.0: (53_741, 0.9370), 4000.0: (58_044, 0.8676), 2000.0: (68_564, 0.7345), 0.0: (None, 0.0)}
 TABLE_8 = {
     "attack": (0.1027, 0.0665, 0.0221, 0.0206, 0.0027),
@@ -134,7 +135,12 @@ class Reproduction:
         columns += [Column("", title, "ratio") for title in ("Paper", "pso", "± (95 %)", "best")]
         columns += [Column("", f"Mean time, {whose}", "amount") for whose in ("paper", "pso", "best")]
         table = Table("table-6", "Table 6: resilience levels", [*columns, Column("", "Stranded", "share")], rows)
-        return Findings(f"Budget 4,000; {self._draws(self._table_6_scenarios)}.", [table])
+        overall = (
+            f"{levels['best', None, each].resilience:.4f} ({each.upper()}; the paper has {TABLE_6_OVERALL[each]})"
+            for each in BEHAVIOURS
+        )
+        stated = f"Budget 4,000; {self._draws(self._table_6_scenarios)}."
+        return Findings(f"{stated} Over all hazards, best gives {' and '.join(overall)}.", [table])
 
     def _table_7(self) -> Findings:
         attack = Scenario(losses=dict.fromkeys(("6", "14", "16"), 1.0))
@@ -165,7 +171,7 @@ class Reproduction:
             f"SO; {self._draws()}.", [replace(gains.tables[0], key="figure-8", title="Figure 8, as a table")], plots
         )
         _, curve = self._study("budget", budgets=BUDGETS)
-        needed = replace(curve.tables[1], key="figure-9", title="Figure 9, read backwards")
+        needed = replace(curve.tables[0], key="figure-9", title="Figure 9, read backwards")
         yield Findings(
             f"SO; {self._draws()}.", [needed], [replace(curve.plots[0], title="Figure 9: resilience against budget")]
         )

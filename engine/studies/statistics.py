@@ -54,7 +54,11 @@ class Group:
         return np.concatenate([stratum.figures[:, case, FIGURES.index(figure)] for stratum in self.strata])
 
     def mean(self, values: Floats | np.ndarray) -> float:
-        return float(self.weights @ values)
+        """Stratum by stratum, so that a share of all or none is exactly 1 or 0."""
+        return float(np.average([part.mean() for part in self._parts(values)], weights=self.shares))
+
+    def _parts(self, values: Floats | np.ndarray) -> list[np.ndarray]:
+        return np.split(values, np.cumsum(self.sizes)[:-1])
 
     def spread(self, values: Floats) -> tuple[float | None, float | None]:
         """The variance between scenarios, and the half-width of the mean's 95 % interval by Student's t."""
@@ -62,8 +66,8 @@ class Group:
 
         if min(self.sizes) < 2:
             return None, None
-        parts, sizes = np.split(values, np.cumsum(self.sizes)[:-1]), np.array(self.sizes)
-        means, variances = np.array([(part.mean(), part.var(ddof=1)) for part in parts]).T
+        sizes = np.array(self.sizes)
+        means, variances = np.array([(part.mean(), part.var(ddof=1)) for part in self._parts(values)]).T
         variance = float(self.shares @ (variances + (means - self.shares @ means) ** 2))  # within plus between
         errors = self.shares**2 * variances / sizes
         if not errors.any():

@@ -12,18 +12,19 @@ from PySide6.QtGui import QFontMetrics
 from engine.studies.findings.parts import Plot, Series
 from gui import theme
 from gui.charts.base import TEXT_PIXELS, Chart, pen
+from gui.numbers import format_number
 
 MOST_POINTS = 3000  # of a plot; more would slow each redraw and hide one another
 _COLOURS = tuple(colour for colour in theme.SERIES if colour != theme.INK)  # ink is for the overall figure
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star")
-_RANK_LABEL_PIXELS = 160
 _CLUSTER = 0.76  # of the distance between two categories
 
 
 class StudyChart(Chart):
     scenario_picked = Signal(object)  # the Place of a point that was clicked
 
-    def show_plot(self, plot: Plot) -> None:
+    def show_plot(self, plot: Plot, name_pixels: int = 160) -> None:
+        """The names of a ranking are cut short at `name_pixels`."""
         self.reset()
         lying = plot.shape == "ranks"
         self.set_titles(*((plot.y_label, plot.x_label) if lying else (plot.x_label, plot.y_label)))
@@ -34,10 +35,11 @@ class StudyChart(Chart):
         along.setGrid(False)
         along.setTicks(None)
         across.setGrid(255)
-        across.setTicks(None)
+        across.setTicks([[]] if lying else None)
         self.x_axis.setZValue(-1000)
+        self.x_axis.whole = all(isinstance(series.x, range) for series in plot.series)
         if plot.categories:
-            room = _RANK_LABEL_PIXELS if lying else max(60, 460 // len(plot.categories))
+            room = name_pixels if lying else max(60, 460 // len(plot.categories))
             metrics = QFontMetrics(theme.font(TEXT_PIXELS))
             names = [metrics.elidedText(name, Qt.TextElideMode.ElideRight, room) for name in plot.categories]
             self.set_categories(names, along)
@@ -79,11 +81,22 @@ class StudyChart(Chart):
         places = np.array(series.x, dtype=np.float64) + (number + 0.5) * width - _CLUSTER / 2
         lying = plot.shape == "ranks"
         self.add_bars(places.tolist(), series.y, colour, "" if lying else series.name, 0.92 * width, lying)
+        if lying:
+            self._add_figures(series)
         whiskers = [(x, *interval) for x, interval in zip(places, series.intervals, strict=False) if interval]
         if whiskers:
             x, low, high = np.array(whiskers).T
             lines = {"beam": width / 4, "pen": pen(theme.INK, 1.2)}
             self.plotItem.addItem(pg.ErrorBarItem(x=x, y=low, top=high - low, bottom=0 * low, **lines))
+
+    def _add_figures(self, series: Series) -> None:
+        """Each bar's value at its end, since link names leave the axis little room."""
+        decimals = 1 if max(series.y, default=0) <= 100 else 0
+        for place, value in zip(series.x, series.y, strict=True):
+            figure = pg.TextItem(format_number(value, decimals), theme.INK, anchor=(0, 0.5))
+            figure.setFont(theme.font(TEXT_PIXELS - 1))
+            figure.setPos(max(value, 0), place)
+            self.plotItem.addItem(figure, ignoreBounds=True)
 
     def _frame(self, plot: Plot) -> None:
         """Bars start at 0, and a curve's axis is never so short that noise looks like a trend."""
@@ -94,7 +107,8 @@ class StudyChart(Chart):
         y += [min(end, roof) for series in plot.series for ends in series.intervals if ends for end in ends]
         low, high = min(y, default=0.0), max(y, default=1.0)
         if plot.categories:
-            along, across = (-0.6, len(plot.categories) - 0.4), (min(low, -0.002 * high), 1.05 * high or 1.0)
+            room = 1.1 + 0.07 * len(format_number(high, 0)) if plot.shape == "ranks" else 1.05  # for the figures
+            along, across = (-0.6, len(plot.categories) - 0.4), (min(low, -0.002 * high), room * high or 1.0)
         else:
             x_margin, y_margin = 0.03 * (max(x) - min(x)) or 0.5, max(0.05 * (high - low), 0.02)
             along, across = (min(x) - x_margin, max(x) + x_margin), (low - y_margin, high + y_margin)

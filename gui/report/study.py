@@ -14,22 +14,24 @@ from engine.model.project import Project
 from engine.model.scenario import Search
 from engine.model.study import Design, Study
 from engine.studies.findings.describe import scenario_table
+from engine.studies.findings.levels import case_columns
 from engine.studies.findings.parts import OVERALL, Plot, Table
 from engine.studies.statistics import shares_of
 from gui import summary
 from gui.canvas.render import paint_map
-from gui.canvas.styles import MapStyle, plan_style, value_style
+from gui.canvas.styles import MapStyle, plan_style
 from gui.charts.base import paint_chart
 from gui.charts.study import StudyChart
 from gui.numbers import format_number, format_percent
 from gui.panels.studies import wording
 from gui.panels.studies.digest import Digest, digest_of
+from gui.panels.studies.scenario_strip import link_style
 from gui.report.pages import Column, Report, Strong
 from gui.report.text import tr
 
-MOST_LINKS = 40  # in the ranking; the CSV holds them all
+MOST_LINKS = 30  # in the ranking; the CSV holds them all
 HARDEST = 10
-_CHART_HEIGHT, _MAP_HEIGHT, _COMMAND_WIDTH = 270, 340, 80
+_CHART_HEIGHT, _MAP_HEIGHT, _NAME_PIXELS, _COMMAND_WIDTH = 270, 270, 320, 80
 
 
 def write_study_report(project: Project, study: Study, path: Path) -> None:
@@ -57,11 +59,13 @@ def study_report(project: Project, study: Study) -> Report:
         )
     )
     for table in sorted(findings.tables, key=lambda table: table.key != "needed"):
-        add_table(report, table)
-    if len(findings.plots) > 1:
-        report.heading(tr("More charts"))
-        for plot in findings.plots[1:]:
-            add_plot(report, project, plot)
+        add_table(report, _without_stated(table, digest))
+    for number, plot in enumerate(findings.plots[1:]):
+        if plot.link_values:
+            report.page_break()  # a map and its ranking fill a page
+        if not number:
+            report.heading(tr("More charts"))
+        add_plot(report, project, plot)
     _add_hardest(report, project, digest)
     _add_hazards(report, project, digest)
     _add_repetition(report, project, study)
@@ -70,10 +74,10 @@ def study_report(project: Project, study: Study) -> Report:
 
 def add_plot(report: Report, project: Project, plot: Plot) -> None:
     chart = StudyChart()
-    chart.show_plot(plot)
+    chart.show_plot(plot, _NAME_PIXELS)
     report.subheading(plot.title)
     if plot.link_values:
-        _add_map(report, project, value_style(project.network, plot.link_values, plot.title, plot.link_unit))
+        _add_map(report, project, link_style(project.network, plot))
     report.widget_figure(lambda painter, rect: paint_chart(painter, rect, chart), _CHART_HEIGHT)
     chart.deleteLater()
 
@@ -91,13 +95,22 @@ def add_table(report: Report, table: Table) -> None:
     report.note(" ".join(f"{column.title}: {_sentence(column.hint)}" for column in table.columns if column.hint))
 
 
+def _without_stated(table: Table, digest: Digest) -> Table:
+    """The page is narrow, so the columns go that only repeat the sentence on the study's scope."""
+    study = digest.study
+    stated = {"budget"} if len({case.budget for case in study.design.cases}) == 1 else set()
+    if all(len(sample.trials) == study.design.scenarios for sample in study.samples):
+        stated.add("scenarios")
+    return table.without(stated)
+
+
 def _sentence(hint: str) -> str:
     return f"{hint[0].lower()}{hint[1:]}."
 
 
 def _add_map(report: Report, project: Project, style: MapStyle) -> None:
     if any(node.position for node in project.network.nodes.values()):
-        report.figure(partial(_paint_map, project, style), _MAP_HEIGHT, stretch=120, framed=True)
+        report.figure(partial(_paint_map, project, style), _MAP_HEIGHT, stretch=240, framed=True)
 
 
 def _paint_map(project: Project, style: MapStyle, painter: QPainter, rect: QRectF) -> None:
@@ -121,15 +134,17 @@ def _add_hardest(report: Report, project: Project, digest: Digest) -> None:
     if (hardest := digest.hardest) is None:
         return
     table = scenario_table(digest.reading, digest.hardest_places(HARDEST))
-    report.heading(tr("The hardest scenarios"))
-    add_table(report, replace(table, title=tr("Those with the least resilience")))
+    case = wording.case_text(digest.study.design, hardest.case, project.network)
+    table = table.without({column.key for column in case_columns(digest.reading)})
+    report.heading(tr("The hardest scenarios"), new_page=True)
+    add_table(report, replace(table, title=tr("Those with the least resilience, {0}").format(case)))
     scenario = digest.scenario(hardest)
     report.subheading(tr("The hardest: {0}").format(scenario.name))
     _add_map(report, project, plan_style(project.network, scenario.losses, *scenario.plans.values()))
 
 
 def _add_hazards(report: Report, project: Project, digest: Digest) -> None:
-    report.heading(tr("Hazards"))
+    report.heading(tr("Hazards"), new_page=True)
     if not project.hazards:
         report.callout(tr("These are the program's starting hazards. They are not fitted to local risks."), "warning")
     rows = []

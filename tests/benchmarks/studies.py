@@ -1,7 +1,7 @@
 """Studies on the paper's network: `python -m tests.benchmarks.studies`.
 
 Times the paper's main study (600 two-level solves) on one thread and on all cores, then in the real window while
-watching its event loop, and last measures the memory of 10,000 scenarios in a process of its own.
+watching its event loop, and last the peak memory of 10,000 scenarios in the window, in a process of its own.
 """
 
 import argparse
@@ -17,9 +17,8 @@ from pathlib import Path
 from engine.formats.examples import load_example
 from engine.formats.project_file import write_project
 from engine.model.scenario import METHODS, Search
-from engine.model.study import Design
+from engine.model.study import KINDS, Design
 from engine.studies.runner import run_study
-from engine.studies.setup import store_study
 
 
 def main_study(method, scenarios):
@@ -55,7 +54,7 @@ def time_window(project, design):
     window.document.replace(project)
     window.show_workspace("studies")
     page, loop, ticks = window.workspaces["studies"], QEventLoop(), []
-    page.form.kinds.setCurrentRow(3)
+    page.form.kinds.setCurrentRow(KINDS.index(design.kind))
     QTimer.singleShot(500, loop.quit)
     loop.exec()
 
@@ -76,17 +75,18 @@ def time_window(project, design):
         f"in the window: {ticks[-1] - ticks[0]:.1f} s; the event loop's longest stall {stalls[-1]:.0f} ms, "
         f"99th percentile {stalls[int(0.99 * len(stalls))]:.0f} ms"
     )
+    return window.document.project
 
 
 def measure_memory(project, scenarios, folder):
     import resource
 
-    start = time.perf_counter()
-    study = run_study(project, Design(budgets=(4000,), scenarios=-(-scenarios // 3)), progress=lambda progress: None)
-    write_project(store_study(project, study), folder / "study.portmend")
+    project = time_window(project, Design(budgets=(4000,), scenarios=-(-scenarios // 3)))
+    write_project(project, folder / "study.portmend")
+    (study,) = project.studies
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"{sum(len(sample.trials) for sample in study.samples):,} scenarios: {time.perf_counter() - start:.0f} s, "
+        f"{sum(len(sample.trials) for sample in study.samples):,} scenarios: "
         f"peak memory {peak:.0f} MB, project file {(folder / 'study.portmend').stat().st_size / 1e6:.1f} MB"
     )
 

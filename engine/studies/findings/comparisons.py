@@ -37,7 +37,7 @@ def describe_gain(reading: Reading) -> Findings:
         for at in budgets
     }
     shares = {
-        (group, at): np.bincount(np.digitize(gain, _GAIN_EDGES), group.weights, len(_GAIN_EDGES) + 1).tolist()
+        (group, at): [group.mean(np.digitize(gain, _GAIN_EDGES) == n) for n in range(len(_GAIN_EDGES) + 1)]
         for (group, at), gain in gains.items()
     }
     edges = [show(edge, "amount") for edge in (0, *_GAIN_EDGES)]
@@ -76,7 +76,7 @@ def describe_gain(reading: Reading) -> Findings:
                 f"What repair gains: {reading.name(group)}",
                 [bars(group, at, reading.money(budget), at - 1) for at, budget in budgets.items()],
             )
-            for group in _lead_first(reading)
+            for group in reading.lead_first
         ]
     last = max(budgets)
     before, after = reading.levels[reading.lead, 0], reading.levels[reading.lead, last]
@@ -200,7 +200,3 @@ def _plans_differ(first: Plan, second: Plan) -> bool:
 
 def _places(group: Group, case: int) -> list[Place]:
     return [Place(stratum.sample.hazard, index, case) for stratum in group.strata for index in stratum.indices]
-
-
-def _lead_first(reading: Reading) -> list[Group]:
-    return [reading.lead, *reading.groups[:-1]]

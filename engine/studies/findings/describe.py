@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from engine.formats.sheet import Cell
 from engine.model.errors import listing
 from engine.model.scenario import Plan
@@ -32,6 +34,7 @@ _DESCRIBERS: dict[Kind, Callable[[Reading], Findings]] = {
     "links": describe_links,
 }
 _FEW = 30  # below this many scenarios, Student's interval is too narrow for such skewed values
+_NOTABLE_LIFT = 0.005  # of a resilience level, by what its scenarios have above 1
 _LISTED_REPAIRS = 200  # a spreadsheet's cell has a limit
 
 
@@ -63,7 +66,7 @@ def scenario_table(reading: Reading, places: Sequence[Place] | None = None) -> T
         Column("total_time", "Total time", "amount", "Empty if freight is stranded", unit=reading.time_unit),
         Column("delivered_share", "Delivered", "share"),
         Column("spent", "Spent", "amount", unit=reading.money_unit),
-        Column("repairs", "Repairs", "text", "Each repaired link, and the share of its loss that is rebuilt"),
+        Column("repairs", "Repairs", "text", "The repaired links; in brackets, the share rebuilt if not all"),
     ]
     cells = {at: case_cells(reading, case) for at, case in reading.cases.items()}
     samples = {sample.hazard: sample for sample in reading.study.samples}
@@ -79,7 +82,8 @@ def scenario_table(reading: Reading, places: Sequence[Place] | None = None) -> T
 
 
 def _repairs(reading: Reading, plan: Plan) -> str:
-    return listing([f"{link} ({reading.show(level, 'share')})" for link, level in plan.items()], _LISTED_REPAIRS)
+    texts = [link if level == 1 else f"{link} ({reading.show(level, 'share')})" for link, level in plan.items()]
+    return listing(texts, _LISTED_REPAIRS)
 
 
 def _tried(study: Study) -> int:
@@ -95,6 +99,11 @@ def _failure_table(study: Study) -> Table:
     places = [Place(sample.hazard, index, 0) for sample in study.samples for index in sample.failures]
     rows += [[f"Link {link} lost alone", harm.failure] for link, harm in study.harms.items() if harm and harm.failure]
     return Table("failures", "Failures", [Column("what", "What failed"), Column("cause", "Cause")], rows, places)
+
+
+def _is_lifted(reading: Reading) -> bool:
+    excesses = ((group, np.maximum(group.values("resilience", at) - 1, 0)) for group, at in reading.levels)
+    return any(group.mean(excess) >= _NOTABLE_LIFT for group, excess in excesses)
 
 
 def _warnings(reading: Reading) -> list[str]:
@@ -117,6 +126,11 @@ def _warnings(reading: Reading) -> list[str]:
     if rough := sum(int((stratum.figures[:, :, -1] == 0).any(axis=1).sum()) for stratum in strata):
         warnings.append(
             f"In {show(rough, 'count')} of the scenarios an assignment did not converge; they are included."
+        )
+    if _is_lifted(reading):
+        warnings.append(
+            "Some scenarios have a resilience above 1, which lifts the mean. Carriers weigh money as well as time, so "
+            "damage to a cheap, slow route can move freight to a dearer, quicker one."
         )
     if len(study.samples) > 1 and not any(sample.probability for sample in study.samples):
         warnings.append("Every hazard has a probability of 0, so there is no figure over all hazards.")

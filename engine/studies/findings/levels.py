@@ -1,6 +1,7 @@
 """Resilience levels: by hazard, against budget, and against demand growth."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from engine.formats.sheet import Cell
 from engine.model.study import Case
@@ -109,8 +110,7 @@ def describe_levels(reading: Reading) -> Findings:
     worst = Series(
         "Worst tenth", means.x, [reading.levels[group, last].worst_decile for group in reading.groups], (), 1
     )
-    plot = Plot(bars.title, "bars", "", LEVEL_AXIS, [means, worst], bars.categories)
-    return Findings(answer, [level_table(reading)], [plot])
+    return Findings(answer, [level_table(reading)], [replace(bars, series=[means, worst])])
 
 
 def describe_budgets(reading: Reading) -> Findings:
@@ -137,7 +137,7 @@ def describe_budgets(reading: Reading) -> Findings:
         confident = next((budget for budget, ends in lows if ends and ends[0] >= target - TOLERANCE), None)
         reached = None if need.enough is None else need.resilience
         rows.append([reading.name(group), target, need.enough, reached, need.short, confident])
-    tables = [level_table(reading), Table("needed", "Budget needed", columns, rows)]
+    tables = [Table("needed", "Budget needed", columns, rows), level_table(reading)]
     return Findings(answer, tables, [_budget_curves(reading, _target_mark(reading))])
 
 
@@ -183,7 +183,7 @@ def describe_growth(reading: Reading) -> Findings:
     series = _by_hazard(reading, x_by_case)
     title = f"Resilience against demand, with {reading.money(least)}"
     plots.append(Plot(title, "lines", "Demand growth (%)", LEVEL_AXIS, series, mark=_target_mark(reading)))
-    for group in reversed(reading.groups if len(design.budgets) > 1 else []):
+    for group in reading.lead_first if len(design.budgets) > 1 else []:
         series = [
             level_series(
                 reading, group, {place[growth, each]: each for each in design.budgets}, _demand(reading, growth), shade

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 from engine.formats.sheet import Cell
 from engine.model.study import Harm
@@ -37,7 +38,8 @@ def describe_links(reading: Reading) -> Findings:
             [*row, *(values.get(link, 0.0) if reading.groups else None for values in (damaged, repaired, spent))]
         )
 
-    plots = [_ranks(reading, "Harm if lost alone", "Resilience lost", "%", {k: 100 * v for k, v in lost.items()})]
+    plot = _ranks(reading, "Harm if lost alone", "Resilience lost", "%", {k: 100 * v for k, v in lost.items()})
+    plots = [replace(plot, off_scale=[link for link in lost if harms[link].added_time is None])]
     tables = [Table("links", "Critical links", columns, rows, links=ranked)]
     worst = next(iter(lost), None)
     sentences = [_harm_sentence(reading, worst, harms[worst]) if worst else "No link's harm is known."]
@@ -50,9 +52,8 @@ def describe_links(reading: Reading) -> Findings:
         dearest = max(money, key=money.__getitem__)
         if money[dearest] > 0:
             sentences.append(
-                f"Most money {reading.scope} goes to {_called(reading, dearest)}: it is repaired in "
-                f"{reading.show(repaired[dearest], 'share')} of the scenarios, and takes "
-                f"{reading.money(money[dearest])} on average."
+                f"Most money {reading.scope} goes to {_called(reading, dearest)}: {reading.money(money[dearest])} on "
+                f"average, with repairs in {reading.show(repaired[dearest], 'share')} of the scenarios."
             )
     return Findings(" ".join(sentences), tables, plots)
 
@@ -68,6 +69,8 @@ def _use(reading: Reading) -> tuple[dict[str, float], dict[str, float], dict[str
                 damaged[link] += weight
                 repaired[link] += weight * (trial.plans[0].get(link, 0) > SAME)
                 spent[link] += weight * money
+    for shares in (damaged, repaired):
+        shares.update({link: round(share, 12) for link, share in shares.items()})  # weights do not add up exactly
     return damaged, repaired, spent
 
 
@@ -85,7 +88,8 @@ def _harm_sentence(reading: Reading, link: str, harm: Harm) -> str:
     if harm.added_time is None:
         effect = f"{reading.show(harm.undelivered_share, 'share')} of the freight cannot be delivered"
     elif harm.resilience and harm.resilience < 1 - SAME:
-        effect = f"total time rises by {reading.show(1 / harm.resilience - 1, 'share')}"
+        rise, fall = (reading.show(share, "share") for share in (1 / harm.resilience - 1, 1 - harm.resilience))
+        effect = f"resilience falls by {fall}, as total time rises by {rise}"
     else:
         return "No link, lost alone, raises total time."
     return f"The most critical is {_called(reading, link)}: without it, {effect}."

@@ -1,7 +1,7 @@
 """The pieces of a study's findings."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -57,6 +57,11 @@ class Table:
         }
         return Sheet(self.title, [column.heading for column in self.columns], self.rows, formats)
 
+    def without(self, keys: Collection[str]) -> "Table":
+        kept = [at for at, column in enumerate(self.columns) if column.key not in keys]
+        rows = [[row[at] for at in kept] for row in self.rows]
+        return replace(self, columns=[self.columns[at] for at in kept], rows=rows)
+
     def texts(self, show: Show) -> list[list[str]]:
         return [
             [
@@ -88,6 +93,7 @@ class Plot:
     mark: tuple[float, str] | None = None  # a level to draw across the plot, and its name
     link_values: Mapping[str, float] = field(default_factory=dict)  # the same measure for all links, for a map
     link_unit: str = ""
+    off_scale: Collection[str] = ()  # links whose values would squeeze all others into the map's lowest class
 
 
 @dataclass(frozen=True)
@@ -125,8 +131,15 @@ class Reading:
         return self.groups[-1]
 
     @property
+    def lead_first(self) -> list[Group]:
+        return [self.lead, *self.groups[:-1]]
+
+    @property
     def scope(self) -> str:
-        return "over all hazards" if self.lead.hazard is None else f"under {self.lead.hazard}"
+        if self.lead.hazard is not None:
+            return f"under {self.lead.hazard}"
+        chosen = self.study.design.hazards
+        return f"over the {len(chosen)} hazards chosen" if chosen else "over all hazards"
 
     @property
     def money_unit(self) -> str:

@@ -55,6 +55,9 @@ class DesignForm(QWidget):
         self.fields: dict[str, Field] = {}
         self._form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
         self._form.addRow(self.tr("Hazards"), self._hazard_rows)
+        generic = self.tr("These starting hazards know nothing of your region. Edit them under Hazards.")
+        self.starting_hint = widgets.label(generic, role="hint", wrap=True)
+        self._form.addRow(self.starting_hint)
         self._add_fields()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 10, 12, 10)
@@ -105,9 +108,17 @@ class DesignForm(QWidget):
             self.fields[name].show_values([value], discard_typing=kind != before.kind)
             self._form.setRowVisible(self.fields[name], visible)
         self.fields["budgets"].set_unit(project.network.settings.money_unit)
-        self._budget_hint.setText(self.tr("For several, write 2000; 4000"))
-        self._form.setRowVisible(self._budget_hint, kind not in ONE_BUDGET and len(design.budgets) == 1)
+        self.budget_hint.setText(self._budgets_in_short())
+        self._form.setRowVisible(self.budget_hint, kind not in ONE_BUDGET)
+        self._form.setRowVisible(self.starting_hint, bool(names) and not project.hazards)
         self.changed.emit()
+
+    def _budgets_in_short(self) -> str:
+        """A long list does not fit its field."""
+        budgets = self.design.budgets
+        if len(budgets) == 1:
+            return self.tr("For several, write 2000; 4000")
+        return self.tr("{0} budgets, up to {1}").format(len(budgets), _readable(budgets[-1]))
 
     def _current(self) -> Design:
         project, kind = self._document.project, self.kind
@@ -139,8 +150,8 @@ class DesignForm(QWidget):
         tip = self.tr("More scenarios narrow the 95 % interval. Finished ones are kept when you ask for more.")
         add("scenarios", self.tr("Scenarios"), whole, tip, kind="number", unit=self.tr("a hazard"))
         add("budgets", self.tr("Budget"), _several, self.tr("Money for repairs after one disaster."))
-        self._budget_hint = widgets.label(role="hint")
-        self._form.addRow("", self._budget_hint)
+        self.budget_hint = widgets.label(role="hint", wrap=True)
+        self._form.addRow("", self.budget_hint)
         tip = self.tr("Added to all of today's demand. Separate the steps with semicolons.")
         add("growths", self.tr("Growth"), _percentages, tip, unit="%")
         tip = self.tr("The resilience level wanted. 1 is the service before the disaster.")

@@ -30,7 +30,7 @@ from gui.document.refresher import Refresher
 from gui.numbers import format_percent
 from gui.panels.fields import ComboBox, Field
 from gui.panels.studies import wording
-from gui.panels.studies.variant_form import UNIT_PIXELS, VariantForm
+from gui.panels.studies.variant_form import VariantForm, add_row
 from gui.panels.table_model import Column
 
 
@@ -87,8 +87,7 @@ class HazardEditor(QWidget):
             ("slowdown", Column(self.tr("Slowdown"), str, "number", unit=self.tr("× share lost"), tip=slow)),
         ):
             self.fields[name] = Field(column, partial(self._change_value, name))
-            self.fields[name].unit.setMinimumWidth(UNIT_PIXELS)
-            form.addRow(column.title, self.fields[name])
+            add_row(form, self.fields[name])
         self._mode_grid = QGridLayout()
         self._mode_grid.setVerticalSpacing(2)
         for number, box in enumerate(self.modes.values()):

@@ -35,7 +35,7 @@ class RunBar(QWidget):
             shown.setFocus()
         hidden.hide()
         self.progress.setVisible(running)
-        self.status.setText(self._status(run) if running else note)
+        self.status.setText(f"{wording.title(run.kind)}\n{self._status(run)}" if run.kind else note)
         self.status.setVisible(bool(self.status.text()))
         self.progress.setRange(0, run.progress.total if run.progress else 0)
         self.progress.setValue(run.progress.done if run.progress else 0)

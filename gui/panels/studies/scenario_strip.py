@@ -1,5 +1,6 @@
 """What the map shows of a study: one scenario, which can be opened in Recovery, or a measure of every link."""
 
+import math
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
@@ -12,7 +13,8 @@ from engine.studies.setup import grown
 from gui import dialogs, summary, theme, widgets
 from gui.canvas.styles import MapStyle, plan_style, value_style
 from gui.canvas.view import MapView
-from gui.numbers import format_number, format_percent
+from gui.numbers import format_number
+from gui.panels.studies import wording
 from gui.panels.studies.digest import Digest
 from gui.panels.studies.results import CAPTION_PIXELS
 
@@ -51,9 +53,9 @@ class ScenarioStrip(QWidget):
         if digest and self._place:
             scenario = digest.scenario(self._place)
             style = plan_style(network, scenario.losses, next(iter(scenario.plans.values()), {}))
-            text = self.tr("{0} {1}, with {2}") if self._place == picked else self.tr("Hardest: {0} {1}, with {2}")
-            number = format_number(self._place.number + 1)
-            text = text.format(summary.isolated(self._place.hazard), number, summary.money(network, scenario.budget))
+            text = self.tr("{0} {1}, {2}") if self._place == picked else self.tr("Hardest: {0} {1}, {2}")
+            case = wording.case_text(digest.study.design, self._place.case, network)
+            text = text.format(summary.isolated(self._place.hazard), format_number(self._place.number + 1), case)
         self.caption.setText(text)
         self.caption.setToolTip(widgets.tooltip(text))
         self.open.setVisible(self._place is not None)
@@ -86,10 +88,14 @@ class ScenarioStrip(QWidget):
         text = self.tr(
             "The study solved this scenario with demand changed by {0}. Recovery uses the project's own demand, so its "
             "figures will differ unless that is changed too. Undo takes the change back."
-        ).format(("+" if growth > 0 else "") + format_percent(growth))
+        ).format(wording.signed_percent(growth))
         answers = [self.tr("Keep today's demand"), self.tr("Change the project's demand")]
         return dialogs.choose(self, self.tr("Open in Recovery"), text, answers)
 
 
 def link_style(network: Network, plot: Plot) -> MapStyle:
-    return value_style(network, plot.link_values, plot.title, plot.link_unit)
+    style = value_style(network, plot.link_values, plot.title, plot.link_unit)
+    if not any(value > 0 for link, value in plot.link_values.items() if link not in plot.off_scale):
+        return style
+    scaled = value_style(network, {**plot.link_values, **dict.fromkeys(plot.off_scale, math.inf)}, "", "")
+    return replace(style, swatches=scaled.swatches, classes=scaled.classes)

@@ -15,7 +15,7 @@ from gui.panels.table_model import Column, TableModel
 from gui.panels.table_view import TablePanel
 
 SCENARIOS = "scenarios"
-_HEADING_MARGIN = 28  # pixels, with room for the sort arrow
+_HEADING_MARGIN = 26  # pixels, with room for the sort arrow
 _HEADING_LETTERS = 14
 
 
@@ -71,7 +71,7 @@ class StudyTables(QWidget):
 
     def _set_tabs(self, titles: dict[str, str]) -> None:
         if list(titles) != [self.tabs.tabData(index) for index in range(self.tabs.count())]:
-            kept = self.key
+            kept = self.key if self.tabs.count() > 1 else None  # a lone tab was nobody's choice
             with QSignalBlocker(self.tabs):
                 while self.tabs.count():
                     self.tabs.removeTab(0)

@@ -17,7 +17,7 @@ from gui.panels.studies.design_form import whole
 from gui.panels.table_model import Column, Edit, TableModel
 from gui.panels.table_view import TablePanel
 
-UNIT_PIXELS = 74  # so that the fields line up
+_LABEL_PIXELS, _UNIT_PIXELS, _LOSS_PIXELS = 66, 74, 60
 _FIRST_LOSS = (0.6, 0.8)
 
 
@@ -98,8 +98,7 @@ class VariantForm(QWidget):
     def _add_fields(self) -> None:
         def add(name: str, title: str, kind: Any, commit: Callable[[Any], None], tip: str = "") -> None:
             self.fields[name] = Field(Column(title, str, kind, tip=tip), commit)
-            self.fields[name].unit.setMinimumWidth(UNIT_PIXELS)
-            self._form.addRow(title, self.fields[name])
+            add_row(self._form, self.fields[name])
 
         add("count", self.tr("Hits"), "number", lambda count: self._change(count=whole(count)))
         tip = self.tr("Loss falls evenly with distance, to nothing at this radius.")
@@ -113,18 +112,26 @@ class VariantForm(QWidget):
 
     def _link_table(self) -> TablePanel:
         columns = [
-            Column(self.tr("Link"), lambda row: row[0]),
-            Column(self.tr("Least loss"), lambda row: row[1][0], "percent", editable=True, name="low"),
-            Column(self.tr("Most loss"), lambda row: row[1][1], "percent", editable=True, name="high"),
+            Column(self.tr("Link"), lambda row: self._link_text(row[0])),
+            Column(self.tr("Least"), lambda row: row[1][0], "percent", editable=True, name="low"),
+            Column(self.tr("Most"), lambda row: row[1][1], "percent", editable=True, name="high"),
         ]
         model = TableModel(columns, key=lambda row: row[0], commit=self._edit_links)
         panel = TablePanel(model, self.tr("Pick links on the map."), filterable=False)
         panel.setMinimumHeight(130)
         panel.view.setAccessibleName(self.tr("Named links"))
-        panel.view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        header = panel.view.horizontalHeader()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for column in (1, 2):
+            header.resizeSection(column, _LOSS_PIXELS)
         panel.view.share_selection(self._map.document, "links")
         panel.view.delete_requested.connect(self._remove_selected)
         return panel
+
+    def _link_text(self, link: str) -> str:
+        known = self._map.document.project.network.links.get(link)
+        return known.label if known else link
 
     def _change(self, **values: Any) -> None:
         self._commit(replace(self._variant, **values))
@@ -169,6 +176,15 @@ class VariantForm(QWidget):
             self._remove({picked})
         else:
             self._add([picked])
+
+
+def add_row(form: QFormLayout, field: Field) -> None:
+    """With one width of label and of unit, so that the fields of the hazard and of its variant line up."""
+    label = widgets.label(field.column.title)
+    label.setMinimumWidth(_LABEL_PIXELS)
+    label.setBuddy(field)
+    field.unit.setMinimumWidth(_UNIT_PIXELS)
+    form.addRow(label, field)
 
 
 def _with_end(loss: LossRange, end: int, value: float) -> LossRange:

@@ -8,8 +8,9 @@ from engine.formats.sheet import Cell
 from engine.model.errors import listing
 from engine.model.hazard import Area, Epicentre, LossRange, NamedLinks, RandomLinks, Variant, Warehouses
 from engine.model.network import Mode, Network
-from engine.model.study import Kind
-from engine.studies.findings.parts import Style, Table
+from engine.model.study import Design, Kind
+from engine.studies.findings.parts import STRATEGY_NAMES, Style, Table
+from gui import summary
 from gui.numbers import format_amount, format_number, format_percent
 
 _DECIMALS = {"count": 0, "ratio": 3, "variance": 4, "share": 1}
@@ -72,6 +73,21 @@ def question(kind: Kind) -> str:
     }[kind]
 
 
+def case_text(design: Design, at: int, network: Network) -> str:
+    """What tells this case from the others of its study."""
+    case = design.cases[at]
+    if case.strategy != "recommended" or design.kind == "baselines":
+        return STRATEGY_NAMES[case.strategy].lower()
+    if design.kind == "behaviour":
+        return tr("coordinated") if case.behaviour == "so" else tr("on own routes")
+    budget = tr("with {0}").format(summary.money(network, case.budget))
+    return tr("{0}, demand {1}").format(budget, signed_percent(case.growth)) if case.growth else budget
+
+
+def signed_percent(share: float) -> str:
+    return ("+" if share > 0 else "") + show(share, "share")
+
+
 def mode_name(mode: Mode) -> str:
     return {"road": tr("Road"), "rail": tr("Rail"), "waterway": tr("Waterway"), "transfer": tr("Transfer")}[mode]
 
@@ -98,9 +114,7 @@ def variant_text(variant: Variant, network: Network, most_named: int = 4) -> str
             for link, loss in variant.losses.items():
                 by_range.setdefault(loss, []).append(link)
             parts = [
-                (tr("Link {0}: {1}") if len(links) == 1 else tr("Links {0}: {1}")).format(
-                    listing(links, most_named), _loss_text(loss)
-                )
+                f"{_links_text(links, network, most_named)}: {_loss_text(loss)}"
                 for loss, links in sorted(by_range.items(), reverse=True)
             ]
             return "; ".join([*parts[:most_named], *["…"] * (len(parts) > most_named)]) or tr("Named links: none yet")
@@ -113,6 +127,13 @@ def time_left(seconds: float) -> str:
     if seconds < 5400:
         return tr("about {0} min left").format(format_number(seconds / 60, 0))
     return tr("about {0} h left").format(format_number(seconds / 3600, 1))
+
+
+def _links_text(links: list[str], network: Network, most: int) -> str:
+    names = [network.links[link].name if link in network.links else "" for link in links]
+    if all(names):
+        return listing(names, most)
+    return (tr("Link {0}") if len(links) == 1 else tr("Links {0}")).format(listing(links, most))
 
 
 def _loss_text(loss: LossRange) -> str:

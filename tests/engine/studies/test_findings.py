@@ -7,6 +7,8 @@ import pytest
 from engine.cli.study import show
 from engine.model import edits
 from engine.model.hazard import Hazard, NamedLinks
+from engine.model.network import Link, Network, Node
+from engine.model.project import Project
 from engine.model.study import KINDS, Design, Harm
 from engine.studies.findings.describe import describe, scenario_table
 from engine.studies.findings.parts import Reading
@@ -38,7 +40,25 @@ def test_level(project):
     assert [entry["resilience"] for entry in data["results"]] == pytest.approx([TABLE_7, TABLE_9])
     assert data["overall"][0]["resilience"] == pytest.approx(0.75 * TABLE_7 + 0.25 * TABLE_9)
     assert "over all hazards is 0.8930" in findings.answer and "lowest under seven, at 0.8676" in findings.answer
-    assert scenario_table(reading).rows[0][-1] == "6 (83.3 %)"
+    assert [row[-1] for row in scenario_table(reading).rows[1:3]] == ["6 (83.3 %)", "1, 15"]
+    assert not any("above 1" in warning for warning in findings.warnings)
+
+
+def test_a_figure_over_some_hazards_is_not_called_one_over_all(project):
+    project = replace(project, hazards=(*project.hazards, destroying("left out", 0.5, "2")))
+    assert "over the 2 hazards chosen is 0.8930" in read(project, "level", hazards=("seven", "nine"))[0].answer
+
+
+def test_a_level_above_1_is_explained():
+    """Carriers prefer a cheap barge that takes twice as long as the road."""
+    links = (
+        Link(name, "port", "town", 100.0, time, cost, 10.0) for name, time, cost in (("barge", 2, 0), ("road", 1, 50))
+    )
+    nodes = Node("port", "port"), Node("town", "warehouse")
+    network = Network({node.id: node for node in nodes}, {link.id: link for link in links}, {("port", "town"): 10.0})
+    findings, data, _ = read(Project(network, hazards=(destroying("drought", 1, "barge"),)), "level")
+    assert data["results"][0]["resilience"] == pytest.approx(2)
+    assert "above 1" in findings.warnings[-1]
 
 
 def test_gain(project):

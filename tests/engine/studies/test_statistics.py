@@ -29,6 +29,11 @@ def test_one_hazard_agrees_with_scipy():
     assert level.mean_total_time == pytest.approx((100 / values[2:]).mean())
 
 
+def test_a_share_of_all_scenarios_is_exactly_1():
+    groups = groups_of(study_of(*((probability, [0] * 30) for probability in (0.4, 0.3, 0.1, 0.2))))
+    assert [group.level(0).stranded_share for group in groups] == [1] * 5
+
+
 def test_the_worst_tenth_takes_a_part_of_the_scenario_on_its_edge():
     (group,) = groups_of(study_of((1, [0.2, 0.5] + [1] * 13)))
     assert group.level(0).worst_decile == pytest.approx((0.2 + 0.5 * 0.5) / 1.5)

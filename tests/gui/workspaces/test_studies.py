@@ -87,9 +87,10 @@ def analyst(open_project, example):
 def gate(monkeypatch):
     """Holds back each hazard's second scenario until it is opened or the study is stopped."""
     opened, recommend = threading.Event(), Planner.recommend
+    opened.held = " 2"
 
     def held(planner, scenario, *args, stop):
-        while scenario.name.endswith(" 2") and not (opened.wait(0.01) or stop.requested):
+        while scenario.name.endswith(opened.held) and not (opened.wait(0.01) or stop.requested):
             pass
         return recommend(planner, scenario, *args, stop=stop)
 
@@ -138,6 +139,15 @@ def test_a_stopped_study_is_kept_and_resumes_after_a_restart(analyst, open_proje
     assert later.trials == 6 and later.page.run_bar.run.text() == "Run study"
 
 
+def test_the_main_table_opens_even_if_the_first_scenario_was_slow(analyst, gate, qtbot):
+    gate.held = " 1", " 2"
+    analyst.start()
+    qtbot.waitUntil(lambda: analyst.page.tables.tabs.count() == 1, timeout=PATIENCE)
+    gate.set()
+    analyst.settle()
+    assert analyst.page.tables.key == "levels"
+
+
 def test_an_edit_outdates_a_study_even_while_it_runs_and_undo_revives_it(analyst, gate):
     page, document = analyst.page, analyst.document
     analyst.start()
@@ -183,7 +193,7 @@ def test_a_click_on_a_point_shows_its_scenario(analyst):
     analyst.click(
         chart.viewport(), chart.mapFromScene(chart.plotItem.vb.mapViewToScene(QPointF(series.x[1], series.y[1])))
     )
-    assert analyst.page.strip.caption.text().startswith("earthquake 2,")
+    assert analyst.page.strip.caption.text() == "earthquake 2, coordinated"
 
 
 def test_a_scenario_of_grown_demand_asks_which_demand_to_use(analyst, dialogs):
@@ -204,6 +214,13 @@ def test_critical_links_share_the_map(analyst):
     assert analyst.document.selection.links == {"6"}
     analyst.document.select(links=["12"])
     assert page.tables.panel.view.selected_keys() == ["12"]
+
+
+def test_a_link_that_strands_freight_leaves_the_others_their_shades(open_project, example):
+    analyst = open_project(edits.remove(example, links=["8"]))
+    analyst.run("links")
+    classes = analyst.page.map.content.style.classes
+    assert classes["4"] == max(classes.values()) and classes["6"] > classes["15"]
 
 
 def test_going_back_to_earlier_settings_solves_nothing(analyst, monkeypatch):
@@ -231,6 +248,7 @@ def test_budgets_are_typed_as_the_locale_writes_them(analyst, locale, typed):
     QLocale.setDefault(QLocale(locale))
     analyst.type(analyst.page.form.fields["budgets"], typed)
     assert analyst.page.form.design.budgets == (500, 600.5, 2000)
+    assert analyst.page.form.budget_hint.text() == f"3 budgets, up to {QLocale(locale).toString(2000)}"
 
 
 def test_a_hazard_is_built_on_the_map_and_each_step_can_be_undone(analyst, example, qtbot):
@@ -278,7 +296,7 @@ def test_a_hazard_is_built_on_the_map_and_each_step_can_be_undone(analyst, examp
 def test_a_new_network_is_studied_with_starting_hazards_that_an_edit_stores(open_project, example):
     analyst = open_project(Project(example.network))
     analyst.run()
-    assert analyst.trials == 6 and not analyst.document.project.hazards
+    assert analyst.trials == 6 and not analyst.document.project.hazards and analyst.page.form.starting_hint.isVisible()
     analyst.open_tab(analyst.page.side.tabBar(), 1)
     analyst.type(analyst.page.editor.variant_form.fields["count"], "2")
     attack, *others = analyst.document.project.hazards
