@@ -24,7 +24,7 @@ def solved(example):
     """Table 7 with awkward link ids."""
     project = example
     for old, new in (("6", "=1+1"), ("14", "007"), ("16", "Мост 1-2")):
-        project = edits.rename_link(project, old, new)
+        project = edits.change_links(project, [old], id=new)
     solution = solve(project.network, project.scenario)
     solution = replace(solution, explanation=explain(project.network, solution))
     return edits.store_solution(project, project.scenario.name, solution)

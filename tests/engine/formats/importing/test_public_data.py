@@ -5,6 +5,7 @@ import pyogrio.raw
 import pytest
 import shapely
 
+from engine.formats.sources import write_network
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.project import Project
 from engine.model.scenario import Scenario
@@ -53,6 +54,17 @@ def test_portugal_and_lima_assign(shared, name, link, capacity, hours):
     outcome = assign(network, Scenario(behaviour="ue"), gap=1e-4)
     assert outcome.total_time > 0
     assert outcome.resilience == pytest.approx(1)
+
+
+@pytest.mark.parametrize("kind", ["tables", "workbook", "gmns"])
+@pytest.mark.parametrize("name", ["southampton", "europe_trucks/PT", "gmns/Freeway_Interchange", "tntp/Anaheim"])
+def test_exported_tables_import_again_unchanged(shared, tmp_path, name, kind):
+    network = network_of(imported(shared / "data" / name))
+    path = tmp_path / "network.xlsx" if kind == "workbook" else tmp_path
+    write_network(network, path, kind)
+    draft = imported(path)
+    assert network_of(draft) == network
+    assert not [question for question in draft.findings.questions.values() if question.ambiguous]
 
 
 def test_southampton_reads_its_matrix_destination_first_and_finds_its_zones(shared):
