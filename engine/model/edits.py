@@ -63,14 +63,6 @@ def remove(project: Project, nodes: Collection[str] = (), links: Collection[str]
     return replace(project, network=changed, **_mentions(project, dict.fromkeys(links)))
 
 
-def rename_node(project: Project, old: str, new: str) -> Project:
-    return update_nodes(project, {old: {"id": new}})
-
-
-def rename_link(project: Project, old: str, new: str) -> Project:
-    return update_links(project, {old: {"id": new}})
-
-
 def update_nodes(project: Project, changes: Changes) -> Project:
     """Give each node its own new values. Links and demand follow a new id."""
     network, renamed = project.network, _renamed(changes)

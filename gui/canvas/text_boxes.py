@@ -46,9 +46,9 @@ class RenameBox(QLineEdit):
             return True
         (kind, key), text, project = self._item, self.text().strip(), self._view.document.project
         old = (project.network.nodes if kind == "node" else project.network.links)[key]
-        update = edits.update_nodes if kind == "node" else edits.update_links
+        change = edits.change_nodes if kind == "node" else edits.change_links
         try:
-            renamed = update(project, {key: {"name" if old.name else "id": text}})
+            renamed = change(project, [key], **{"name" if old.name else "id": text})
         except InputError as error:
             theme.set_state(self, "invalid", True)
             QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), tooltip(str(error)), self)

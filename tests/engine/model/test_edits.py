@@ -10,7 +10,7 @@ def project(example):
 
 
 def test_scenarios_follow_a_renamed_link(project):
-    scenario = edits.rename_link(project, "6", "A6").scenario
+    scenario = edits.change_links(project, ["6"], id="A6").scenario
     assert (scenario.losses, scenario.pins) == ({"A6": 1, "14": 0.5}, {"A6": 0.2})
     assert scenario.plans == {"Mine": {"A6": 1}}
 
@@ -23,13 +23,13 @@ def test_two_links_can_swap_ids(project):
 
 def test_a_taken_id_is_refused(project):
     with pytest.raises(InputError, match="Two links"):
-        edits.rename_link(project, "6", "7")
+        edits.change_links(project, ["6"], id="7")
     with pytest.raises(InputError, match="Two nodes"):
-        edits.rename_node(project, "Port", "Node 1")
+        edits.change_nodes(project, ["Port"], id="Node 1")
 
 
 def test_links_and_demand_follow_a_renamed_node(project):
-    network = edits.rename_node(project, "Port", "Harbour").network
+    network = edits.change_nodes(project, ["Port"], id="Harbour").network
     assert network.links["1"].start == "Harbour"
     assert {origin for origin, _ in network.demand} == {"Harbour"}
 

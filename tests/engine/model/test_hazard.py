@@ -10,7 +10,7 @@ from engine.model.project import Project
 
 
 def test_named_links_follow_renaming_removal_and_splitting(example):
-    edited = edits.remove(edits.rename_link(example, "9", "bridge"), nodes=["Node 1"])
+    edited = edits.remove(edits.change_links(example, ["9"], id="bridge"), nodes=["Node 1"])
     quake = edited.hazards[1].with_split("bridge", "ramp")
     assert quake.variants[0].losses.keys() == {"6", "7", "8", "bridge", "ramp", "10", "11", "12", "13"}
     assert quake.variants[0].losses["ramp"] == quake.variants[0].losses["bridge"] == (0.9, 1)
