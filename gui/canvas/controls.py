@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 Key, Button, Modifier = Qt.Key, Qt.MouseButton, Qt.KeyboardModifier
 ARROWS = {Key.Key_Left: (-1, 0), Key.Key_Right: (1, 0), Key.Key_Up: (0, -1), Key.Key_Down: (0, 1)}
 ZOOM_STEP = 1.5
+BORDER, MOST_SCROLL = 12, 24  # pixels
+SCROLL_DELAY_MS, SCROLL_STEP_MS = 250, 30
 _EXTEND = Modifier.ShiftModifier | Modifier.ControlModifier
 
 
@@ -30,6 +32,8 @@ class Controls:
         self._extend = False
         self._pressed: tuple[Qt.MouseButton, Pointer, bool] | None = None  # the flag marks a double click
         self._visited = -1  # by Page Up and Page Down, counting nodes and then links
+        self._scrolling = QTimer(view, singleShot=True)
+        self._scrolling.timeout.connect(self._scroll)
 
     @property
     def pointer(self) -> Pointer | None:
@@ -66,6 +70,25 @@ class Controls:
                 self.gesture = own or Pan(self._view, start)
         if self.gesture:
             self.gesture.move(pointer)
+        if not self._beyond_edge():
+            self._scrolling.stop()
+        elif not self._scrolling.isActive():
+            self._scrolling.start(SCROLL_DELAY_MS)
+
+    def _beyond_edge(self) -> QPointF | None:
+        """How far a drag has gone into the map's border, if it has."""
+        if self.pixel is None or self.gesture is None or isinstance(self.gesture, Pan):
+            return None
+        beyond = self.pixel - self._inside(self.pixel)
+        return None if beyond.isNull() else beyond
+
+    def _scroll(self) -> None:
+        """A drag that rests at the edge brings more of the map into view, the faster the further out it is."""
+        if (beyond := self._beyond_edge()) and self.gesture and self.pixel is not None:
+            speed = min(MOST_SCROLL, 2 + beyond.manhattanLength() / 2)
+            self._view.look(self._view.camera.panned(beyond * (-speed / beyond.manhattanLength())))
+            self.gesture.move(self._pointer_at(self.pixel))
+            self._scrolling.start(SCROLL_STEP_MS)
 
     def release(self, event: QMouseEvent) -> None:
         if not self._pressed or self._pressed[0] != event.button():
@@ -116,13 +139,13 @@ class Controls:
 
     def point_at(self, pixel: QPointF) -> None:
         """Put the crosshair here, panning if that is out of view."""
-        room = self._view.room.adjusted(12, 12, -12, -12)
-        self.pixel = QPointF(
-            min(max(pixel.x(), room.left()), room.right()), min(max(pixel.y(), room.top()), room.bottom())
-        )
-        self.by_keyboard = True
+        self.pixel, self.by_keyboard = self._inside(pixel), True
         if self.pixel != pixel:
             self._view.look(self._view.camera.panned(self.pixel - pixel))
+
+    def _inside(self, pixel: QPointF) -> QPointF:
+        room = self._view.room.adjusted(BORDER, BORDER, -BORDER, -BORDER)
+        return QPointF(min(max(pixel.x(), room.left()), room.right()), min(max(pixel.y(), room.top()), room.bottom()))
 
     def _step(self, by: QPointF) -> None:
         self.point_at(self._view.room.center() if self.pixel is None else self.pixel + by)

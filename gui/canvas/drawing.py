@@ -17,6 +17,7 @@ from gui.canvas.scene import Scene
 from gui.canvas.underlay import draw_underlay
 
 _CROWD = 500  # more segments than this in one class are drawn roughly on screen
+_NODE_CROWD = 100
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def draw_scene(
     for rows in chunks(np.arange(len(bridges.links))):
         symbols.draw_parapets(painter, bridges.places[rows], bridges.directions[rows], bridges.sizes[rows])
         yield
-    yield from _draw_nodes(painter, scene)
+    yield from _draw_nodes(painter, scene, on_screen)
     sizes = np.round(closures.sizes)
     for size in np.unique(sizes).tolist():
         for rows in chunks(np.flatnonzero(sizes == size)):
@@ -101,13 +102,15 @@ def _draw_links(painter: QPainter, scene: Scene, arrows: _Marks, on_screen: bool
             yield
 
 
-def _draw_nodes(painter: QPainter, scene: Scene) -> Steps:
+def _draw_nodes(painter: QPainter, scene: Scene, on_screen: bool) -> Steps:
     for rows in chunks(np.flatnonzero(scene.warned & scene.node_in_view)):
         symbols.draw_warning_rings(painter, scene.node_xy[rows], scene.outer_radius[rows])
         yield
     for kind in "junction", "terminal", "warehouse", "port":
         shown = scene.node_in_view & (scene.geometry.kind == NODE_KINDS.index(kind)) & (scene.radius > 0)
         for radius in np.unique(scene.radius[shown]).tolist():
-            for rows in chunks(np.flatnonzero(shown & (scene.radius == radius))):
-                symbols.draw_nodes(painter, kind, scene.node_xy[rows], radius)
+            alike = np.flatnonzero(shown & (scene.radius == radius))
+            stamped = on_screen and len(alike) > _NODE_CROWD
+            for rows in chunks(alike, 600) if stamped else chunks(alike):
+                (symbols.stamp_nodes if stamped else symbols.draw_nodes)(painter, kind, scene.node_xy[rows], radius)
                 yield

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QPoint, QPointF, QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QIcon, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QIcon, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from engine.model.network import NodeKind
@@ -27,6 +27,7 @@ from gui.panels.fields import ComboBox
 from gui.widgets import label
 
 _PALETTE: dict[NodeKind, str] = {"port": "P", "junction": "J", "terminal": "T", "warehouse": "W"}  # and each one's key
+_ROOMY = 840  # pixels; a narrower tool bar shows some buttons without their words
 
 
 class NetworkEditor(QWidget):
@@ -67,7 +68,7 @@ class NetworkEditor(QWidget):
         self.map.escaped.connect(self._on_escape)
         document.replaced.connect(self._reset_tool)
         document.changed.connect(self._leave_picture_if_gone)
-        self.setFocusProxy(self.map)
+        self.setMinimumWidth(675)  # its tool bar, without the spare words
         self._reset_tool()
 
     def _separator(self) -> QAction:
@@ -143,6 +144,7 @@ class NetworkEditor(QWidget):
             (self.road_class, tr("The template that gives a new link its first values")),
             (self.direction, tr("The direction of new links")),
         ):
+            box.setMinimumWidth(box.sizeHint().width())
             box.setToolTip(text)
             box.setAccessibleName(text)
             box.currentIndexChanged.connect(self._on_template_chosen)
@@ -151,12 +153,12 @@ class NetworkEditor(QWidget):
         row = QHBoxLayout(bar)
         row.setContentsMargins(6, 5, 8, 6)
         row.setSpacing(4)
-        background = _button(self.background.menuAction())
+        grid, background = self._spare_words = _button(self.snap), _button(self.background.menuAction())
         background.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         for group in (
             (_button(self.select_tool), _button(self.link_tool)),
             (label(tr("New links"), "hint"), self.road_class, self.direction),
-            (_button(self.snap), background),
+            (grid, background),
         ):
             for widget in group:
                 row.addWidget(widget)
@@ -166,6 +168,13 @@ class NetworkEditor(QWidget):
         self.find_box.setMaximumWidth(220)
         row.addWidget(self.find_box, 10)
         return bar
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        styles = Qt.ToolButtonStyle
+        for button in self._spare_words:
+            button.setToolButtonStyle(
+                styles.ToolButtonTextBesideIcon if self.width() >= _ROOMY else styles.ToolButtonIconOnly
+            )
 
     def _on_template_chosen(self) -> None:
         self._drafting.road_class = self.road_class.currentData()

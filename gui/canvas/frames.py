@@ -20,6 +20,7 @@ SPELL = 0.008  # seconds of drawing between looks at the user's input
 @dataclass
 class Frame:
     scene: Scene
+    keep_clear: Sequence[QRectF]
     image: QImage
     labels: list[Label] = field(default_factory=list)
 
@@ -87,9 +88,14 @@ class Frames(QObject):
 
     def _draw(self) -> Steps:
         scene, keep_clear, ratio = self._request()
+        shown = self.shown
+        same_room = shown and (shown.keep_clear, shown.image.devicePixelRatio()) == (keep_clear, ratio)
+        if shown and same_room and scene.looks_like(shown.scene):  # as after most edits of a value
+            shown.scene = scene
+            return
         image = QImage((scene.camera.rect.size() * ratio).toSize(), QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(ratio)
-        frame = Frame(scene, image)
+        frame = Frame(scene, keep_clear, image)
         yield
         if not image.isNull():
             with QPainter(image) as painter:

@@ -5,7 +5,7 @@ import math
 import operator
 from collections.abc import Collection, Iterable
 from functools import cached_property, lru_cache
-from itertools import chain, compress
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,7 +41,12 @@ class Geometry:
         self._bends: Lines = (
             previous._bends if previous and previous._shapes == self._shapes else Lines.of(self._shapes)
         )
-        self.bundle, self.lane = _lanes(self.start, self.end, len(self.nodes))
+        self._lanes: tuple[Ints, Floats] = (
+            previous._lanes
+            if previous and np.array_equal(previous._table[:2], self._table[:2])
+            else _lanes(self.start, self.end, len(self.nodes))
+        )
+        self.bundle, self.lane = self._lanes
         self.paths = self._paths()
 
     def _link_table(self, previous: "Geometry | None") -> Floats:
@@ -50,11 +55,11 @@ class Geometry:
         if previous and all(map(operator.eq, self.node_row, previous.node_row)):
             count = min(len(self.links), len(previous.links))
             table[:, :count] = previous._table[:, :count]
-            stale[:count] = list(map(operator.is_not, self.links, previous.links))
+            stale[:count] = np.frombuffer(bytes(map(operator.is_not, self.links, previous.links)), dtype=bool)
         row = self.node_row
         fresh = [
             (row[x.start], row[x.end], _MODE[x.mode], x.two_way, x.whole_repair, x.capacity == 0, x.capacity or 0)
-            for x in compress(self.links, stale.tolist())
+            for x in map(self.links.__getitem__, np.flatnonzero(stale).tolist())
         ]
         table[:, stale] = np.fromiter(chain.from_iterable(fresh), float, 7 * len(fresh)).reshape(-1, 7).T
         return table
@@ -79,6 +84,19 @@ class Geometry:
         preview._bends = Lines(self._bends.points + carried[:, None] * np.asarray(by), self._bends.owner)
         preview.paths = preview._paths()
         return preview
+
+    def looks_like(self, other: "Geometry") -> bool:
+        """True if they differ at most in figures, such as a capacity or a cost."""
+        return (
+            self.network.nodes is other.network.nodes
+            and self.link_row is other.link_row
+            and self.aspect == other.aspect
+            and np.array_equal(self._table[:6], other._table[:6])
+            and np.array_equal(self.xy, other.xy)
+            and np.array_equal(self.paths.points, other.paths.points)
+            and np.array_equal(self.paths.owner, other.paths.owner)
+            and [link.name for link in self.links] == [link.name for link in other.links]
+        )
 
     def position(self, node: str) -> Point:
         x, y = self.xy[self.node_row[node]].tolist()

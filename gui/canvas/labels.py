@@ -19,6 +19,7 @@ from gui.canvas.words import one_line
 
 _WIDEST = 190  # pixels; a longer name is cut short
 _CELL = 3  # pixels to a cell of the grid that counts the lines under a label
+_MOST_SAMPLES = 10_000  # of points along the lines, for that grid
 _FEW = 45  # up to this many junctions or links in view, even their bare ids are worth showing
 _MOST_FIGURES = 22
 _AROUND = np.array([(1, 0), (0, -1), (0, 1), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1)], dtype=float)
@@ -77,17 +78,15 @@ class Labeller:
     def avoid(self, places: Floats, radii: Floats) -> None:
         self._taken = np.vstack([self._taken, np.hstack([places - radii[:, None], places + radii[:, None]])])
 
-    def _ink_table(self) -> Floats:
+    def _ink_table(self) -> Ints:
         """Summed areas: the ink above and to the left of each cell. Prominent links count more."""
         scene = self._scene
         shape = int(scene.camera.width // _CELL) + 2, int(scene.camera.height // _CELL) + 2
-        step, ink = max(_CELL, scene.length.sum() / 30_000), np.zeros(shape[0] * shape[1])
-        bold = scene.content.prominent
-        for segments, weight in (scene.segments, 1), (scene.segments.where(bold[scene.segments.owner]), 3):
-            points = segments.samples(step)
-            x, y = (points[inside(points, scene.camera.rect)] // _CELL).astype(np.intp).T + 1
-            ink += weight * np.bincount(x * shape[1] + y, minlength=len(ink))
-        return ink.reshape(shape).cumsum(axis=0).cumsum(axis=1)
+        step, bold = max(_CELL, scene.length.sum() / _MOST_SAMPLES), scene.content.prominent[scene.segments.owner]
+        points = np.vstack([scene.segments.samples(step), *[scene.segments.where(bold).samples(step)] * 3])
+        x, y = (points[inside(points, scene.camera.rect)] / _CELL).astype(np.intp).T + 1
+        ink = np.bincount(x * shape[1] + y, minlength=shape[0] * shape[1]).reshape(shape)
+        return ink.cumsum(axis=0, out=ink).cumsum(axis=1, out=ink)
 
     def labels(self) -> Iterator[Label | None]:
         """One for each attempt; None where there was no room."""
@@ -149,6 +148,7 @@ class Labeller:
             link, colour = scene.geometry.links[row], scene.style.swatches[swatch[row]].colour or theme.MUTED
             longest = 24 if len(figures) <= 8 else 6 if len(figures) <= 20 else 0
             name = next((one_line(name) for name in (link.label, link.id) if len(name) <= longest), "")
+            name = f"#{name}" if name.isdigit() else name  # or link 13 with 950 could be read as 13 950
             label = self._link_label(row, text, colour, name) if name else None
             label = label or self._link_label(row, text, colour)
             done[row] = label is not None

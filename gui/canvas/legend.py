@@ -1,5 +1,6 @@
 """The strip under the map: the legend, which lists only what the map uses, and the scale bar."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -21,7 +22,7 @@ from gui.numbers import format_amount
 
 _ROW, _PAD, _GAP = 19.0, 5.0, 14.0
 _LINE, _SIGN = 24.0, 16.0  # widths of the samples
-_SCALE_BAR = 110.0
+_SCALE_BAR, _SCALE_TEXT = 100.0, 50.0
 _SPARE = QMargins(0, 0, 1, 1)  # for rounding, at scales such as 125 %
 _EAST = np.array([[1.0, 0.0]])
 
@@ -32,15 +33,29 @@ class Entry:
     sample: Callable[[QPainter, QPointF], None] | None = None  # None: a heading
     sample_width: float = _LINE
 
+    @property
+    def looks(self) -> tuple[object, ...]:
+        """Equal for entries that are drawn alike, which two partial functions never are."""
+        return self.text, *((self.sample.func, self.sample.args) if isinstance(self.sample, partial) else [self.sample])
+
 
 class Legend:
-    def __init__(self, content: Content, width: float) -> None:
-        self._geometry, self.width = content.geometry, width
-        room = width - _GAP - (_SCALE_BAR + _GAP if content.geometry.on_earth else 0)
-        self._image = QImage()
+    def __init__(
+        self, content: Content, width: float, most_height: float = math.inf, previous: "Legend | None" = None
+    ) -> None:
+        """The signs give way to the colours beyond `most_height`. `previous` lends its picture, if that is the same."""
+        self.content, self.width, self.most_height = content, width, most_height
+        classes = list(_classes(content))
+        self._arrange(classes, list(_signs(content)))
+        if self.height > most_height and classes:
+            self._arrange(classes)
+        self._looks: object = width, self.height, [(entry.looks, place) for entry, place in self.entries]
+        self._image: QImage = previous._image if previous and previous._looks == self._looks else QImage()
+
+    def _arrange(self, *groups: list[Entry]) -> None:
         self.entries: list[tuple[Entry, QPointF]] = []
-        x, rows = _GAP, 0
-        for group in list(_classes(content)), list(_signs(content)):
+        room, x, rows = self.width - _GAP, _GAP, 0
+        for group in groups:
             widths = [_width_of(entry) + _GAP for entry in group]
             # The signs start a row of their own if that keeps them together.
             if group and (not rows or sum(widths) <= room < x - _GAP + sum(widths)):
@@ -51,6 +66,8 @@ class Legend:
                 self.entries.append((entry, QPointF(x, _PAD + (rows - 0.5) * _ROW)))
                 x += entry_width
             x += _GAP
+        if rows and self.content.geometry.on_earth and x - _GAP + _SCALE_BAR + _SCALE_TEXT > room:
+            rows += 1  # the scale bar ends the last row
         self.height = rows * _ROW + 2 * _PAD if rows else 0.0
 
     def rect(self, camera: Camera) -> QRectF:
@@ -72,8 +89,8 @@ class Legend:
                     once.setRenderHint(QPainter.RenderHint.Antialiasing)
                     self._draw_entries(once, QRectF(QPointF(), strip.size()))
             painter.drawImage(strip.topLeft(), self._image)
-        if bar := scale_bar(self._geometry, camera):
-            _draw_scale_bar(painter, QPointF(strip.right() - _GAP, strip.center().y() + 8), *bar)
+        if bar := scale_bar(self.content.geometry, camera):
+            _draw_scale_bar(painter, QPointF(strip.right() - _GAP, strip.bottom() - _PAD - _ROW / 2 + 4), *bar)
 
     def _draw_entries(self, painter: QPainter, strip: QRectF) -> None:
         painter.fillRect(strip, QColor(theme.SURFACE))
@@ -101,7 +118,8 @@ def _draw_scale_bar(painter: QPainter, right: QPointF, length: float, text: str)
     left, tick = right - QPointF(length, 0), QPointF(0, -5)
     painter.setPen(pen(theme.INK, 1.2))
     painter.drawPolyline([left + tick, left, right, right + tick])
-    symbols.write_centred(painter, right - QPointF(length / 2, 11), text, map_font(12), theme.INK)
+    start = left - QPointF(QFontMetricsF(map_font(12)).horizontalAdvance(text) + 6, 0)
+    symbols.write(painter, start, text, map_font(12), theme.INK)
 
 
 def _width_of(entry: Entry) -> float:

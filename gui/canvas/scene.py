@@ -57,6 +57,14 @@ class Content:
     def closed(self) -> Flags:
         return self.geometry.closed | self.geometry.link_flags(self.style.closed)
 
+    def looks_like(self, other: "Content") -> bool:
+        return (
+            (self.picture, self.backdrops, self.grid) == (other.picture, other.backdrops, other.grid)
+            and vars(self.style) == vars(other.style)
+            and self.geometry.looks_like(other.geometry)
+            and np.array_equal(self.swatch, other.swatch)
+        )
+
 
 class Scene:
     def __init__(self, content: Content, camera: Camera, nodes: Iterable[str] = (), links: Iterable[str] = ()) -> None:
@@ -82,6 +90,14 @@ class Scene:
         self.offset = offsets = self._offsets()  # to each link's right
         self.segments = lines.shifted(offsets, 5.5).segments().clipped(self.bounds) if offsets.any() else centre_lines
         self.link_in_view = np.bincount(self.segments.owner, minlength=len(self.geometry.links)) > 0
+
+    def looks_like(self, other: "Scene") -> bool:
+        return (
+            self.camera == other.camera
+            and np.array_equal(self.selected_nodes, other.selected_nodes)
+            and np.array_equal(self.selected_links, other.selected_links)
+            and self.content.looks_like(other.content)
+        )
 
     def _swatch_widths(self) -> Floats:
         """Lines thin in a crowd. Prominent ones stay bold, as long as they are few."""
@@ -160,6 +176,6 @@ def _detail(segments: Segments) -> float:
     total = float(segments.lengths.sum())
     if total < 2000:
         return 1.0
-    x, y = ((segments.samples(max(24.0, total / 8000)) + MARGIN) // 40).astype(np.intp).clip(0).T
+    x, y = ((segments.samples(max(24.0, total / 8000)) + MARGIN) / 40).astype(np.intp).clip(0).T
     covered = np.count_nonzero(np.bincount(x * (y.max() + 1) + y)) * 40**2
     return float(np.clip(covered / total / 22, 0.3, 1))

@@ -1,10 +1,11 @@
 """How each kind of node, link and mark looks. The map, its legend and the editor's palette all draw with these."""
 
+import math
 from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPaintEngine, QPainter, QPainterPath
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPaintEngine, QPainter, QPainterPath
 
 from engine.model.network import Mode, NodeKind
 from gui import theme
@@ -101,6 +102,20 @@ def draw_nodes(painter: QPainter, kind: NodeKind, places: Floats, radius: float)
     painter.fillPath(shapes, QColor(NODE_COLOURS[kind]))
     if kind in _EMBLEMS and radius >= 6:
         painter.strokePath(_EMBLEMS[kind].at(places, radius - edge / 2), pen(theme.SURFACE, radius / 8.5))
+
+
+def stamp_nodes(painter: QPainter, kind: NodeKind, places: Floats, radius: float) -> None:
+    """For a crowd on screen: copies of one picture, on whole pixels, take a quarter of the time."""
+    ratio = painter.device().devicePixelRatioF()
+    half = math.ceil(ratio * (1.15 * radius + 2))
+    stamp = QImage(2 * half, 2 * half, QImage.Format.Format_ARGB32_Premultiplied)
+    stamp.fill(Qt.GlobalColor.transparent)
+    stamp.setDevicePixelRatio(ratio)
+    with QPainter(stamp) as once:
+        once.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draw_nodes(once, kind, np.full((1, 2), half / ratio), radius)
+    for x, y in ((np.round(places * ratio) - half) / ratio).tolist():
+        painter.drawImage(QPointF(x, y), stamp)
 
 
 def draw_links(

@@ -72,7 +72,7 @@ class MapView(QWidget):
 
     def set_style(self, style: MapStyle | None) -> None:
         """With None, the map shows the plain style of whatever the network is."""
-        self._style, self._content, self._legend = style, None, None
+        self._style, self._content = style, None
         self._redraw()
 
     def set_tool(self, tool: Tool | None) -> None:
@@ -116,9 +116,10 @@ class MapView(QWidget):
 
     @property
     def legend(self) -> Legend:
-        if self._legend is None or self._legend.width != self.width():
-            self._legend = Legend(self.content, self.width())
-        return self._legend
+        legend, room = self._legend, (self.width(), self.height() / 5)
+        if legend is None or legend.content is not self.content or (legend.width, legend.most_height) != room:
+            legend = self._legend = Legend(self.content, *room, legend)
+        return legend
 
     @property
     def room(self) -> QRectF:
@@ -191,13 +192,13 @@ class MapView(QWidget):
     def _on_change(self, old: Project, new: Project) -> None:
         if old.network is not new.network or old.picture is not new.picture or old.backdrops is not new.backdrops:
             self.controls.abandon(panning_too=False)
-            self._content = self._legend = None
+            self._content = None
             self._fit_due |= self._fitting and not self.isVisible()
             self._redraw()
 
     def _on_replace(self) -> None:
         self.controls.abandon()
-        self._geometry = self._content = self._legend = None
+        self._geometry = self._content = None
         self.frames.clear()
         self.fit()
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
+from operator import is_not
 from typing import Any, Literal, NamedTuple
 
 from PySide6.QtCore import (
@@ -158,17 +160,28 @@ class TableModel(QAbstractTableModel):
     def set_rows(self, rows: Iterable[Any], self_contained: bool = False) -> None:
         """As in a spreadsheet, the rows of an editable table stay in place while only their values change.
 
-        Rows are `self_contained` if the columns read nothing else; then only new row objects are repainted.
+        Rows are `self_contained` if the columns read nothing else; then a change of one repaints it alone.
         """
-        key = self.key
-        fresh = {key(row): row for row in rows}
+        rows = list(rows)
+        if self.commit and self_contained and self._swap_one(rows):
+            return
+        fresh = dict(zip(map(self.key, rows), rows, strict=True))
         if self.commit and fresh.keys() == self._rows.keys():
-            old, self._rows = self._rows, fresh
-            changed = [row for row, key in enumerate(self.keys) if not self_contained or fresh[key] is not old[key]]
-            if changed:
-                self.dataChanged.emit(self.index(changed[0], 0), self.index(changed[-1], len(self.columns) - 1))
+            self._rows = fresh
+            self._repaint()
         else:
             self._arrange(fresh)
+
+    def _swap_one(self, rows: list[Any]) -> bool:
+        """The quick way for the usual edit, which changes the values of one row."""
+        new = list(compress(rows, map(is_not, rows, self._rows.values())))
+        if len(rows) != len(self._rows) or len(new) != 1 or (key := self.key(new[0])) not in self._rows:
+            return False
+        self._rows[key] = new[0]
+        if key in self.keys:
+            position = self.keys.index(key)
+            self.dataChanged.emit(self.index(position, 0), self.index(position, len(self.columns) - 1))
+        return True
 
     def set_filter(self, text: str) -> None:
         """Keep the rows that show every word of `text`."""

@@ -25,9 +25,10 @@ class NetworkWorkspace(Workspace):
         self.links, self.nodes = ItemTable(document, "links"), ItemTable(document, "nodes")
         self.demand = DemandTable(document)
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.links, self.tr("Links"))
-        self.tabs.addTab(self.nodes, self.tr("Nodes"))
-        self.tabs.addTab(self.demand, self.tr("Demand"))
+        titles = self.tr("Links"), self.tr("Nodes"), self.tr("Demand")
+        for table, title in zip((self.links, self.nodes, self.demand), titles, strict=True):
+            self.tabs.addTab(table, title)
+            table.view.setAccessibleName(title)
         self.tabs.addTab(self.problems, self.tr("Problems"))
         onward = widgets.button(self.tr("Plan a recovery"), "arrow-right", "flat")
         onward.setLayoutDirection(Qt.LayoutDirection.RightToLeft)  # the arrow after the words
@@ -44,7 +45,6 @@ class NetworkWorkspace(Workspace):
         side = widgets.scrolling(self.inspector)
         # Full HD at 200 % scale leaves a window about 960 x 480.
         side.setMinimumWidth(280)
-        self.editor.setMinimumWidth(675)
         self.tabs.setMinimumHeight(105)
 
         rows, columns = QSplitter(Qt.Orientation.Vertical), QSplitter()

@@ -103,10 +103,11 @@ class Bench:
 
         document, report, stack = self.document, self.report, self.document.undo_stack
         report("Select a link", None, lambda step: document.select(links=[f"L{step}"]), 9)
-        report(
-            "One edit, until the window answers", 50, lambda step: self.type_value("capacity", f"9{step}0"), 9, False
-        )
-        report("One edit, until the map is redrawn", 50, lambda step: self.type_value("capacity", f"8{step}0"), 9)
+        report("One edit of a cost", 50, lambda step: self.type_value("cost", f"1{step}"), 9)
+        report("Undo it", 50, lambda step: stack.undo(), 9)
+        widen = lambda step: self.type_value("capacity", "9000" if step % 2 else "90")  # noqa: E731
+        report("One edit that shows, until the window answers", 50, widen, 10, whole_frame=False)
+        report("One edit that shows, until the map is redrawn", 50, widen, 10)
         report("Undo it", 50, lambda step: stack.undo(), 9)
         move = lambda step: document.apply("Move", topology.move_nodes(document.project, ["N9"], (5, 5)))  # noqa: E731
         report("Move a node", 50, move, 9)

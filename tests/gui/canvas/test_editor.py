@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QComboBox, QToolButton
 
 from engine.formats.project_file import read_project, write_project
 from engine.model import edits
@@ -364,3 +364,33 @@ def test_the_background_menu_reports_a_bad_picture_and_removes_backdrops(open_ed
     project_file = QMimeData()
     project_file.setUrls([QUrl.fromLocalFile(str(tmp_path / "other.portmend"))])
     assert not hand.drop(project_file, (300, 300))
+
+
+@pytest.mark.parametrize("ending", ["release", "escape"])
+def test_a_drag_at_the_edge_scrolls_the_map(open_editor, qtbot, ending):
+    editor, hand = open_editor(pair())
+    view, edge = editor.map, QPoint(editor.map.width() - 3, 300)
+    out_of_sight = view.camera.to_map(QPointF(edge + QPoint(40, 0)))[0]
+    hand.hold("B", edge)
+    qtbot.waitUntil(lambda: view.camera.to_map(QPointF(edge))[0] > out_of_sight)
+    if ending == "escape":
+        hand.keys("Esc")
+    hand.release(edge)
+    camera = view.camera
+    qtbot.wait(100)
+    assert view.camera == camera
+    if ending == "escape":
+        assert editor.document.project == pair()
+    else:
+        assert (hand.pixel("B") - edge).manhattanLength() <= 1  # places are rounded
+        assert network_of(editor).nodes["B"].position[0] > out_of_sight
+
+
+def test_no_word_of_the_tool_bar_is_cut_in_a_narrow_window(open_editor, qtbot):
+    editor, _ = open_editor(pair())
+    for width in (675, 839, 840):
+        editor.resize(width, 300)
+        qtbot.wait(1)
+        controls = [*editor.findChildren(QComboBox), *editor.road_class.parent().findChildren(QToolButton)]
+        worded = [each for each in controls if each.parent() is not editor.find_box]
+        assert editor.width() == width and all(each.width() >= each.sizeHint().width() for each in worded)

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import combinations
 
 import numpy as np
@@ -163,7 +163,7 @@ def test_styles_colour_the_links_and_fill_the_legend(open_map, example):
     hand.view.set_style(styles.plan_style(network, losses, {"6": 1.0, "14": 0.6}))
     assert shows("6", styles.COOL[3]) and shows("14", styles.COOL[1]) and not shows("6", styles.WARM[3])
     assert "Closed" not in legend_of(hand.view)
-    assert ("14", "60 %") in [(label.owner, label.text) for label in hand.view.frames.shown.labels]
+    assert ("#14", "60 %") in [(label.owner, label.text) for label in hand.view.frames.shown.labels]
     hand.view.document.apply("Delete", edits.remove(example, links=["14"]))  # the style still names it
     assert shows("6", styles.COOL[3])
 
@@ -274,7 +274,7 @@ def test_geometry_built_on_the_previous_one_equals_a_fresh_one():
             lambda p, nodes, _: topology.add_link(p, *nodes, {"bends": ((1.0, 2.0),)}).project,
             lambda p, nodes, _: topology.add_node(edits.remove(p, nodes[:1]), "port", (5, 5)).project,
             lambda p, nodes, _: topology.move_nodes(p, nodes, (9, 9)),
-            lambda p, nodes, _: edits.rename_node(p, nodes[0], nodes[0] + "x"),
+            lambda p, nodes, _: edits.change_nodes(p, [nodes[0]], id=nodes[0] + "x"),
             lambda p, _, link: topology.reverse_links(p, [link]),
             lambda p, _, link: edits.remove(p, links=[link]),
             lambda p, _, link: edits.change_links(p, [link], capacity=0.0, mode="rail"),
@@ -283,3 +283,45 @@ def test_geometry_built_on_the_previous_one_equals_a_fresh_one():
         for name in "xy", "start", "end", "mode", "closed", "capacity", "lane":
             assert np.array_equal(getattr(geometry, name), getattr(fresh, name))
         assert np.array_equal(geometry.paths.points, fresh.paths.points)
+
+
+def test_the_picture_is_kept_only_while_it_would_be_drawn_the_same(open_map, example):
+    hand = open_map(example)
+    view, document = hand.view, hand.view.document
+    changes = {
+        "capacity": 1.0,
+        "free_flow_time": 1.0,
+        "cost": 1.0,
+        "repair_cost": 1.0,
+        "alpha": 1.0,
+        "beta": 1.0,
+        "background_flow": 1.0,
+        "road_class": "ring",
+        "name": "Ring",
+        "two_way": True,
+        "mode": "rail",
+        "whole_repair": True,
+        "bends": ((90.0, 30.0),),
+        "end": "Node 3",
+        "start": "Node 1",
+        "id": "Six",
+    }
+    assert changes.keys() == {field.name for field in fields(Link)}
+    kept = []
+    for name, value in (*changes.items(), ("capacity", 0.0)):
+        document.replace(example)
+        hand.see()
+        image = view.frames.shown.image
+        document.apply("Edit", edits.change_links(example, ["6"], **{name: value}))
+        seen = hand.see().rgb
+        kept += [name] * (view.frames.shown.image is image)
+        view.frames.clear()
+        assert (seen == hand.see().rgb).all(), name
+    assert kept == ["free_flow_time", "cost", "repair_cost", "alpha", "beta", "background_flow", "road_class"]
+
+
+def test_a_crowd_of_warehouses_is_drawn_in_place(open_map):
+    depots = [Node(f"W{x}-{y}", "warehouse", (float(x), float(y))) for x in range(41) for y in range(41)]
+    hand = open_map(Project(Network.of(depots, [])))
+    seen = hand.see()
+    assert all(seen.count(symbols.NODE_COLOURS["warehouse"], hand.pixel(f"W{x}-7"), 2) > 3 for x in range(15, 25))
