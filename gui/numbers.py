@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from functools import cache
 
 from PySide6.QtCore import QCoreApplication, QLocale
@@ -40,6 +41,15 @@ def format_percent(share: float | None, decimals: int = 0) -> str:
     while decimals < 4 and any(round(100 * share, decimals) == end != round(100 * share, 4) for end in (0, 100)):
         decimals += 1
     return f"{format_number(100 * share, decimals)} %"
+
+
+def decimals_for(values: Iterable[float | None]) -> int:
+    """The decimals that give a column's typical value three digits, so that its points line up."""
+    sizes = sorted(abs(value) for value in values if value)
+    sizes = [size for size in sizes if size > 1e-6 * sizes[-1]]  # what is smaller is rounding
+    if all(abs(size - round(size)) < 1e-9 * size for size in sizes):
+        return 0
+    return min(max(0, 2 - math.floor(math.log10(sizes[len(sizes) // 2]))), 12)
 
 
 def edit_text(value: float | None) -> str:

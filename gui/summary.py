@@ -8,9 +8,9 @@ from PySide6.QtCore import QCoreApplication
 
 from engine.formats.result_tables import damaged_links
 from engine.model.network import Network
-from engine.model.results import Baseline, Effect, Outcome, Solution
+from engine.model.results import Baseline, Effect, Explanation, Outcome, Solution
 from engine.model.scenario import Behaviour
-from gui.numbers import format_amount, format_number, format_percent
+from gui.numbers import decimals_for, format_amount, format_number, format_percent
 
 LEFT_TO_RIGHT = "\u200e"  # an invisible mark
 MOST_NAMED = 3
@@ -21,12 +21,8 @@ def tr(text: str) -> str:
     return QCoreApplication.translate("summary", text)
 
 
-def answer(network: Network, solution: Solution) -> str:
-    """What to repair, what it costs, how much service comes back, and who is still cut off."""
-    return f"{decision(network, solution)} {effect(network, solution)}"
-
-
 def decision(network: Network, solution: Solution) -> str:
+    """What to repair, and what it costs."""
     outcome, budget = solution.recovered, solution.scenario.budget
     damaged = damaged_links(outcome)
     levels = {link: outcome.links[link].repair for link in damaged if outcome.links[link].repair > 0}
@@ -52,6 +48,7 @@ def decision(network: Network, solution: Solution) -> str:
 
 
 def effect(network: Network, solution: Solution) -> str:
+    """How much service comes back, and who is still cut off."""
     outcome, damaged = solution.recovered, solution.damaged
     if outcome.status == "stranded":
         return f"{shortfall(network, outcome)} {least_budget(network, solution)}"
@@ -132,8 +129,15 @@ def further_budget(network: Network, solution: Solution) -> str:
     return tr("{0} was not found to buy any improvement.").format(more)
 
 
-def if_dropped(outcome: Outcome, without: Effect, decimals: int | None = None) -> str:
-    """For a table cell: the total time added by dropping one repair, or the freight that this would strand."""
+def if_dropped(outcome: Outcome, explanation: Explanation) -> dict[str, str]:
+    """By link, for a table: the total time added by dropping its repair, or the freight that this would strand."""
+    time = outcome.total_time or 0.0
+    added = [effect.total_time - time for effect in explanation.without.values() if effect.total_time]
+    decimals = decimals_for(each for each in added if abs(each) > NEGLIGIBLE * time)
+    return {link: _lost(outcome, effect, decimals) for link, effect in explanation.without.items()}
+
+
+def _lost(outcome: Outcome, without: Effect, decimals: int) -> str:
     if outcome.total_time is not None and without.total_time is not None:
         lost = without.total_time - outcome.total_time
         return signed(lost if abs(lost) > NEGLIGIBLE * outcome.total_time else 0.0, decimals)

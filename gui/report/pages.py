@@ -19,11 +19,11 @@ from engine.version import VERSION
 from gui import theme
 from gui.report import searchable
 from gui.report.flow import BOTTOM, DPI, LEFT, PAGE_WIDTH, WIDTH, Page, Paint, Strip, paginate
-from gui.report.tables import Alert, Bar, Column, Strong, Table, decimals_for
+from gui.report.tables import Alert, Bar, Column, Strong, Table
 from gui.report.text import Style, Type, load_fallback_fonts, tr
 from gui.widgets import Tone
 
-__all__ = ["Alert", "Bar", "Card", "Column", "Report", "Strong", "decimals_for"]
+__all__ = ["Alert", "Bar", "Card", "Column", "Report", "Strong"]
 
 LEAD, BODY, NOTE = Style(19, theme.NAVY, bold=True), Style(13), Style(11, theme.MUTED)
 _TINTS = {

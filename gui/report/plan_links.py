@@ -1,4 +1,4 @@
-"""How the plan's report names links in its tables, and keeps long tables short."""
+"""How the plan's report names links in its tables, and bounds its longest tables."""
 
 from collections.abc import Sequence
 
@@ -8,8 +8,7 @@ from gui.report.pages import Column, Report
 from gui.report.text import tr
 from gui.summary import isolated
 
-LONGEST_WHOLE = 160  # rows; a longer table gives way to its most important ones
-EXTRACT = 40
+MOST_ROWS = 200  # five to eight pages; a longer table gives way to its most important rows
 
 
 def mode_name(mode: Mode) -> str:
@@ -34,10 +33,10 @@ class LinkNames:
         return [name, route, mode_name(link.mode)][: len(self.columns)]
 
 
-def extract(report: Report, keys: Sequence[str], chosen: str, longest: int = LONGEST_WHOLE) -> Sequence[str]:
+def extract(report: Report, keys: Sequence[str], chosen: str, most: int = MOST_ROWS) -> Sequence[str]:
     """All the keys, or the first of too many, with a line that says so. `chosen` says how they are ordered."""
-    if len(keys) <= longest:
+    if len(keys) <= most:
         return keys
-    text = tr("The table shows {0} of {1}: {2}. The results workbook lists them all.")
-    report.paragraph(text.format(format_number(EXTRACT), format_number(len(keys)), chosen), keep_with_next=True)
-    return keys[:EXTRACT]
+    text = tr("The table shows {0} of {1}: {2}. The export ‘All results (Excel)’ lists them all.")
+    report.paragraph(text.format(format_number(most), format_number(len(keys)), chosen), keep_with_next=True)
+    return keys[:most]

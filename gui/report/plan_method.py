@@ -108,7 +108,10 @@ def add_repetition(report: Report, solution: Solution) -> None:
             (tr("Command"), _command(solution)),
         ]
     )
-    note = tr("The fingerprint changes with any input that affects the answer; names and positions do not change it.")
+    note = tr(
+        "In the command, NETWORK stands for the project file and FILE for the exported plan table. "
+        "The fingerprint changes with any input that affects the answer; names and positions do not change it."
+    )
     if solution.stopped:
         note += " " + tr("This search was cut short by the clock or by hand, so a new run may end on another plan.")
     report.note(note)

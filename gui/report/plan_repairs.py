@@ -6,9 +6,9 @@ from engine.formats.result_tables import damaged_links, spending_baselines
 from engine.model.network import Network
 from engine.model.results import Outcome, Solution
 from gui import summary
-from gui.numbers import MISSING, format_amount, format_number, format_percent
+from gui.numbers import MISSING, decimals_for, format_amount, format_number, format_percent
 from gui.report.flow import Paint
-from gui.report.pages import Alert, Bar, Column, Report, Strong, decimals_for
+from gui.report.pages import Alert, Bar, Column, Report, Strong
 from gui.report.plan_links import LinkNames, extract
 from gui.report.text import tr
 
@@ -64,8 +64,7 @@ def _repair_rows(solution: Solution, names: LinkNames, repaired: list[str]) -> I
     outcome, explanation = solution.recovered, solution.explanation
     cents = decimals_for(outcome.links[link].spent for link in repaired)
     digits = decimals_for(state.flow for state in outcome.links.values())
-    effects = explanation.without.values() if explanation else ()
-    ticks = decimals_for(each.total_time - (outcome.total_time or 0) for each in effects if each.total_time)
+    dropped = summary.if_dropped(outcome, explanation) if explanation else {}
     for link in repaired:
         state = outcome.links[link]
         level = format_percent(state.repair)
@@ -73,8 +72,7 @@ def _repair_rows(solution: Solution, names: LinkNames, repaired: list[str]) -> I
         row = [*names.cells(link), format_percent(state.loss), Bar(level, state.repair)]
         row += format_number(state.spent, cents), format_number(state.flow + (state.flow_back or 0.0), digits)
         if explanation:
-            effect = explanation.without.get(link)
-            row.append(MISSING if effect is None else summary.if_dropped(outcome, effect, ticks))
+            row.append(dropped.get(link, MISSING))
         yield row
     total = [Strong(tr("Total")), *[""] * (len(names.columns) + 1), Strong(format_number(outcome.spent, cents)), ""]
     yield [*total, ""] if explanation else total

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from engine.model.network import MODES, Network
 from engine.model.results import LinkState, Outcome, Solution
 from gui import summary
-from gui.numbers import MISSING, format_number, format_percent
+from gui.numbers import MISSING, decimals_for, format_number, format_percent
 from gui.report.flow import Paint
-from gui.report.pages import Alert, Bar, Column, Report, decimals_for
-from gui.report.plan_links import LONGEST_WHOLE, LinkNames, extract, mode_name
+from gui.report.pages import Alert, Bar, Column, Report
+from gui.report.plan_links import MOST_ROWS, LinkNames, extract, mode_name
 from gui.report.text import tr
 
 FULL = 1 - 1e-4
-LONGEST_FLOWS = 60  # most links of a larger network are untouched, and would fill pages
+IN_OWN_ORDER = 30  # links; with more, those that matter come first
 
 
 def add_flows(report: Report, network: Network, solution: Solution, paint_map: Paint | None) -> None:
@@ -99,11 +99,11 @@ def _add_link_flows(report: Report, network: Network, solution: Solution, names:
     states, settings = _states(solution), network.settings
     before, after = solution.before.links, solution.recovered.links
     links = list(network.links)
-    if len(links) > LONGEST_FLOWS:
-        links.sort(key=lambda link: (-_shift(before[link], after[link]), -after[link].flow))
+    if ranked := len(links) > IN_OWN_ORDER:
+        links.sort(key=lambda link: (-round(_shift(before[link], after[link]), 3), -after[link].flow))
     report.subheading(tr("Link by link"))
     order = tr("those whose freight changes most") if len(states) > 1 else tr("the busiest")
-    shown = extract(report, links, order, LONGEST_FLOWS)
+    shown = extract(report, links, order)
     digits = decimals_for(state.flow for state in before.values())
     ticks = decimals_for(state.time for state in before.values())
 
@@ -123,7 +123,7 @@ def _add_link_flows(report: Report, network: Network, solution: Solution, names:
 
     columns = [*names.columns, *(Column(tr("Freight {0}").format(name), settings.volume_unit) for name, _ in states)]
     columns += Column(tr("Time {0}").format(states[-1][0]), settings.time_unit), Column(tr("Capacity in use"))
-    notes = []
+    notes = [tr("First come {0}.").format(order)] if ranked and len(shown) == len(links) else []
     if any(network.links[link].two_way for link in shown):
         notes.append(tr("On a two-way link (↔) the upper figure is from the first place to the second."))
     if any(network.links[link].background_flow for link in shown):
@@ -150,10 +150,10 @@ def add_service(report: Report, network: Network, solution: Solution) -> None:
     text = tr("The mean travel time of the freight that reaches each warehouse or port.")
     report.paragraph(f"{summary.shortfall(network, solution.recovered)} {text}" if short else text, True)
     others = [node for node in service if node not in short]
-    if len(service) > LONGEST_WHOLE:
+    if len(service) > MOST_ROWS:
         others.sort(key=lambda node: (-round(change(node) or 0.0, 6), -service[node].demand))
     order = tr("the worst affected") if len(states) > 1 else tr("those with most demand")
-    shown = extract(report, [*short, *others], order)
+    shown = extract(report, [*short, *others], order, max(MOST_ROWS, len(short)))
     digits = decimals_for(each.demand for each in service.values())
     ticks = decimals_for(each.mean_time for each in solution.before.service.values())
     cut_off = [set(summary.short_destinations(outcome)) for _, outcome in states]

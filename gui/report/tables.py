@@ -1,6 +1,5 @@
 """Tables for reports: columns fitted to their content, and rows that continue under their header."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -41,15 +40,6 @@ class Bar(str):
         cell = super().__new__(cls, text)
         cell.share = min(max(share, 0.0), 1.0)
         return cell
-
-
-def decimals_for(values: Iterable[float | None]) -> int:
-    """The decimals that give a column's typical value three digits, so that its points line up."""
-    sizes = sorted(abs(value) for value in values if value)
-    sizes = [size for size in sizes if size > 1e-6 * sizes[-1]]  # what is smaller is rounding
-    if all(abs(size - round(size)) < 1e-9 * size for size in sizes):
-        return 0
-    return min(max(0, 2 - math.floor(math.log10(sizes[len(sizes) // 2]))), 12)
 
 
 class Table:

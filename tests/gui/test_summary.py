@@ -18,8 +18,12 @@ def solved(project, **changes):
     return solve(project.network, replace(project.scenario, **changes))
 
 
+def told(network, solution):
+    return f"{summary.decision(network, solution)} {summary.effect(network, solution)}"
+
+
 def test_the_answer_names_repairs_cost_and_effect(example):
-    assert summary.answer(example.network, solved(example)) == (
+    assert told(example.network, solved(example)) == (
         "Repair link 6 (Port to Node 2) in full and link 14 (Node 3 to Warehouse 4) by 60 %, for the whole budget of "
         "6,000 units. All freight is delivered, and transport time is 6.7 % longer than before the disaster. "
         "Without repair, 22.5 % of the freight would be stranded."
@@ -27,7 +31,7 @@ def test_the_answer_names_repairs_cost_and_effect(example):
 
 
 def test_the_stranded_answer_says_who_is_short_and_what_would_be_enough(example):
-    answer = summary.answer(example.network, solved(example, budget=0.0))
+    answer = told(example.network, solved(example, budget=0.0))
     assert answer.startswith(
         "With no budget, nothing can be repaired. Only 77.5 % of the freight can be delivered: 900 "
     )
@@ -36,11 +40,11 @@ def test_the_stranded_answer_says_who_is_short_and_what_would_be_enough(example)
     whole = edits.change_links(example, example.scenario.losses, whole_repair=True)
     assert summary.decision(whole.network, solved(whole, budget=100.0)).endswith("gets more freight delivered.")
     hopeless = solved(example, pins=dict.fromkeys(example.scenario.losses, 0.0))
-    assert summary.answer(example.network, hopeless).endswith("no budget can serve all demand.")
+    assert told(example.network, hopeless).endswith("no budget can serve all demand.")
 
 
 def test_no_damage_and_many_repairs(example):
-    nothing = summary.answer(example.network, solve(example.network, Scenario()))
+    nothing = told(example.network, solve(example.network, Scenario()))
     assert nothing == "No link is damaged, so there is nothing to repair. All freight is delivered."
     levels = dict.fromkeys("1234", 0.5)
     many = solved(example, losses=levels, pins=levels, budget=1e5)
@@ -54,7 +58,7 @@ def test_no_damage_and_many_repairs(example):
 def test_numbers_follow_the_locale_and_names_are_used(example):
     QLocale.setDefault(QLocale("de_DE"))
     project = edits.change_links(example, ["6"], name="<b>Ring & Co</b>")
-    answer = summary.answer(project.network, solved(project))
+    answer = told(project.network, solved(project))
     assert all(part in answer for part in ("Repair <b>Ring & Co</b> in full", "6.000 units", "6,7 %"))
 
 

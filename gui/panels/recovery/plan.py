@@ -203,11 +203,13 @@ class PlanTab(QWidget):
         return columns
 
     def _dropped_column(self, outcome: Outcome, explanation: Explanation) -> Column:
+        texts = summary.if_dropped(outcome, explanation)
+
         def value(repair: Repair) -> tuple[tuple[float, float], str] | None:
             if (effect := explanation.without.get(repair.link)) is None:
                 return None
             stranded = 1 - effect.delivered_share  # which ranks above any time lost
-            return (stranded, effect.total_time or 0.0), summary.if_dropped(outcome, effect)
+            return (stranded, effect.total_time or 0.0), texts[repair.link]
 
         unit = "" if outcome.total_time is None else summary.total_time_unit(self._session.project.network)
         tip = self.tr("The transport time lost, or the freight stranded, if only this repair were left out.")

@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QSize
 
+from gui.numbers import decimals_for, format_number
 from gui.panels.table_model import Column, TableModel
 from gui.panels.table_view import TablePanel
 
@@ -16,11 +17,27 @@ MOST_WRAPPED = 100  # measuring more rows than this would hold up the window
 class WordedColumn(Column):
     """For figures that sometimes need words. Its values are (rank, text), and it sorts by the rank."""
 
+    copies_rank: bool = False  # the rank is the figure itself, and a spreadsheet gets it in place of the words
+
     def display(self, value: Any) -> str:
         return self.empty if value is None else value[1]
 
     def text(self, value: Any) -> str:
-        return "" if value is None else value[1]
+        return "" if value is None else super().text(value[0]) if self.copies_rank else value[1]
+
+
+@dataclass(frozen=True)
+class _LinedUpColumn(Column):
+    def display(self, value: Any) -> str:
+        """A figure too small for the column's decimals keeps its own, and is not shown as nothing."""
+        return format_number(value, digits=2) if value and not round(value, self.decimals) else super().display(value)
+
+
+def _lined_up(column: Column, rows: Sequence[Any]) -> Column:
+    """Computed figures get the same decimals all down their column, as in the report."""
+    if type(column) is not Column or column.kind != "number" or column.editable or column.decimals is not None:
+        return column
+    return _LinedUpColumn(**{**vars(column), "decimals": decimals_for(map(column.value, rows))})
 
 
 class NarrowTable(TablePanel):
@@ -42,7 +59,8 @@ class NarrowTable(TablePanel):
     def show_rows(self, columns: Sequence[Column], rows: Iterable[Any]) -> None:
         header, count = self.view.horizontalHeader(), len(self.model.columns)
         section, order = header.sortIndicatorSection(), header.sortIndicatorOrder()
-        self.model.set_columns(columns)
+        rows = list(rows)
+        self.model.set_columns([_lined_up(column, rows) for column in columns])
         self.model.set_rows(rows)
         if len(columns) != count and section >= 0:  # the model forgets its order when a column comes or goes
             self.view.sortByColumn(section if section < len(columns) else -1, order)

@@ -17,9 +17,9 @@ from engine.model.results import Outcome, Service, Solution
 from engine.model.scenario import Scenario
 from gui import dialogs, summary, widgets
 from gui.document.refresher import Refresher
-from gui.numbers import format_amount
+from gui.numbers import format_amount, format_number
 from gui.panels.recovery.session import Session
-from gui.panels.recovery.tables import NarrowTable
+from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.words import node_title
 from gui.panels.table_model import Column, TableModel
 from gui.workers import Job, Report
@@ -46,6 +46,16 @@ def _trace(
     return _Trace(outcome, node, known, known.routes(node), known.link_flows(node))
 
 
+def _times(outcome: Outcome) -> dict[str, tuple[float, str]]:
+    """Marked where some freight is missing, since the rest can look quicker than the whole did."""
+    short = set(summary.short_destinations(outcome))
+    return {
+        node: (service.mean_time, "* " * (node in short) + format_number(service.mean_time, 2))
+        for node, service in outcome.service.items()
+        if service.mean_time is not None
+    }
+
+
 class WarehousesTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -57,6 +67,7 @@ class WarehousesTab(QWidget):
         self._job.failed.connect(self._on_failed)
         self.table = NarrowTable(TableModel(self._columns(None)), self.tr("Warehouses"), self.tr("Choose Solve first."))
         self.table.view.share_selection(self._document, "nodes")
+        self.footnote = widgets.label(self.tr("* Only part of the freight arrives."), "hint")
         self.heading, self.sentence = widgets.label(role="heading", wrap=True), widgets.label(wrap=True)
         self.routes = NarrowTable(TableModel(self._route_columns()), self.tr("Routes"))
         self.routes.view.setWordWrap(True)
@@ -64,6 +75,7 @@ class WarehousesTab(QWidget):
         layout = QVBoxLayout(self)
         layout.addWidget(widgets.label(self.tr("Demand and mean travel time"), "heading"))
         layout.addWidget(self.table, 1)
+        layout.addWidget(self.footnote)
         layout.addSpacing(4)
         layout.addWidget(self.heading)
         layout.addWidget(self.sentence)
@@ -101,10 +113,12 @@ class WarehousesTab(QWidget):
         if short := set(summary.short_destinations(after)):
             shortfall = {node: after.service[node].shortfall for node in short}
             columns.append(Column(self.tr("Shortfall"), shortfall.get, "number", units.volume_unit))
-        tip = self.tr("The mean travel time of the freight that arrives.")
+        tip, none = self.tr("The mean travel time of the freight that arrives."), self.tr("cut off")
         for heading, outcome in (title("before"), solution.before), (title("damaged"), solution.damaged), (name, after):
-            times = {node: service.mean_time for node, service in outcome.service.items()}
-            columns.append(Column(heading, times.get, "number", units.time_unit, 2, empty=self.tr("cut off"), tip=tip))
+            times = _times(outcome).get
+            columns.append(
+                WordedColumn(heading, times, "number", units.time_unit, empty=none, tip=tip, copies_rank=True)
+            )
         return columns
 
     def _route_columns(self) -> list[Column]:
@@ -122,6 +136,8 @@ class WarehousesTab(QWidget):
     def _refresh(self) -> None:
         solution = self._session.solution
         self.table.show_rows(self._columns(solution), list(solution.recovered.service) if solution else [])
+        outcomes = (solution.damaged, self._after(solution)[1]) if solution else ()
+        self.footnote.setVisible(any("*" in text for outcome in outcomes for _, text in _times(outcome).values()))
         self._show_selected()
 
     def _show_selected(self) -> None:

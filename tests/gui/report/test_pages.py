@@ -12,8 +12,9 @@ from engine.control import Stop
 from engine.model.errors import Cancelled
 from gui import theme
 from gui.charts.base import Chart, paint_chart
+from gui.numbers import decimals_for
 from gui.report.flow import BOTTOM, TOP, WIDTH, Strip, paginate
-from gui.report.pages import Column, Report, decimals_for
+from gui.report.pages import Column, Report
 from gui.report.text import Style, Type
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's tools")

@@ -10,6 +10,7 @@ from engine.formats.result_tables import plan_sheet
 from engine.formats.sheet import write_csv
 from engine.model import edits
 from engine.model.errors import InputError
+from engine.model.network import Link, Network, Node
 from engine.model.project import Project
 from engine.model.results import Proof
 from engine.model.scenario import Scenario, Search
@@ -90,21 +91,23 @@ def test_modes_two_way_flows_and_full_links(example, printed):
     assert not absent(pages, "By mode", "2 Port ↔ Node 1 rail", "Coast (1)", "Full links", "Value of one more")
 
 
-def test_a_large_network_gives_a_short_report_that_lists_every_repair(printed):
+def test_a_large_network_gives_a_bounded_report_that_lists_every_repair(printed):
     network = random_network(1, nodes=200)
     scenario = random_scenario(1, network, damaged=60, budget_share=1.0)
     scenario = replace(scenario, pins=dict.fromkeys(scenario.losses, 0.5))
     pages = printed(Project(network, (scenario,)), solve(network, scenario))
-    assert len(pages) <= 10
+    assert len(pages) <= 16
     assert not absent(pages[0], "Repair all 60 damaged links", "The 5 largest repairs", "Resilience is total")
-    assert not absent(pages, f"The table shows 40 of {len(network.links):,}", *(f"{link} " for link in scenario.losses))
+    assert not absent(
+        pages, f"The table shows 200 of {len(network.links):,}", *(f"{link} " for link in scenario.losses)
+    )
 
 
 def test_the_printed_command_repeats_the_run(example, printed, tmp_path, capsys):
     scenario = replace(example.scenarios[5], behaviour="ue", pins={"6": 0.125})
     solution = solve(example.network, scenario, Search("pso", seed=3, particles=9, iterations=6, own_pull=1.5))
     write_csv(plan_sheet(example.network, solution), tmp_path / "plan.csv")
-    line = re.search("portmend (solve .*) The fingerprint", printed(example, solution)[-1])[1]
+    line = re.search("portmend (solve .*) In the command", printed(example, solution)[-1])[1]
     words = [
         word.replace("NETWORK", "example").replace("FILE", str(tmp_path / "plan.csv")) for word in shlex.split(line)
     ]
@@ -118,3 +121,21 @@ def test_an_outdated_plan_is_refused(example, tmp_path):
     with pytest.raises(InputError, match="outdated"):
         write_plan_report(edits.change_links(example, ["1"], capacity=900.0), solution, tmp_path / "plan.pdf")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_region_has_the_flow_of_every_link_under_repeated_headings(printed):
+    network = random_network(1, nodes=30)
+    pages = printed(Project(network), solve(network, Scenario()))
+    assert 100 < len(network.links) <= 200 and "The table shows" not in "".join(pages)
+    tabled = [page for page in pages if re.search(r"L\d+ N\d+ → N\d+", page)]
+    assert len(tabled) > 2 and all("Link Route" in page for page in tabled)
+    assert not absent(tabled, *(f"{link.id} {link.start} → {link.end} " for link in network.links.values()))
+
+
+def test_every_destination_that_is_short_is_listed(printed):
+    depots = [Node(f"Depot {number}.", "warehouse") for number in range(230)]
+    links = [Link(str(number), "Port", depot.id, 10, 1, 1, 5) for number, depot in enumerate(depots)]
+    network = Network.of([Node("Port", "port"), *depots], links, {("Port", depot.id): 8 for depot in depots})
+    scenario = Scenario(losses={link.id: 0.5 for link in links[:220]})
+    pages = "".join(printed(Project(network, (scenario,)), solve(network, scenario)))
+    assert not absent(pages, "The table shows 220 of 230", *(f"{depot.id} 8 5 3 " for depot in depots[:220]))

@@ -62,7 +62,7 @@ def test_a_check_never_lands_on_a_newer_plan(analyst, workspace):
 def test_why_gives_each_repair_its_worth(analyst, workspace):
     solution = analyst.solve()
     lost = assign(analyst.project.network, solution.scenario, {"6": 1}).total_time - solution.recovered.total_time
-    assert [row[3] for row in cells(workspace.plan.table)] == ["strands 10 %", f"+{format_number(lost)}", "–"]
+    assert [row[3] for row in cells(workspace.plan.table)] == ["strands 10 %", f"+{format_number(lost, 1)}", "–"]
     assert "A further 10 % of budget (600 units) would cut" in workspace.plan.why.label.text()
 
 

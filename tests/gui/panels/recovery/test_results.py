@@ -10,6 +10,7 @@ from engine.model import edits
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.project import Project
 from engine.model.scenario import Scenario
+from gui.panels.table_model import Column
 from tests.gui.analyst import cells
 
 
@@ -83,7 +84,7 @@ def test_traffic_that_did_not_converge_is_flagged(analyst, workspace):
 def test_outdated_results_survive_the_loss_of_their_links(analyst, workspace):
     analyst.solve()
     gone = edits.remove(analyst.project, nodes=[warehouse(analyst.project, "Warehouse 4")], links=["6"])
-    analyst.document.apply("Delete", edits.rename_link(gone, "16", "sixteen"))
+    analyst.document.apply("Delete", edits.change_links(gone, ["16"], id="sixteen"))
     assert workspace.answer.outdated.isVisible() and not workspace.answer.pdf_button.isVisible()
     assert cells(workspace.plan.table)[0][0] == "6 (no longer in the network)"
     assert workspace.map.content.style.title == "Capacity lost"
@@ -139,3 +140,15 @@ def test_traffic_shows_both_directions_modes_and_the_worth_of_capacity(analyst, 
     assert "30 containers towards P" in tab.sentence.text() and "save carriers 20 euros" in tab.sentence.text()
     analyst.choose(workspace.map_panel.colouring, "Worth of capacity")
     assert workspace.map.content.style.classes.keys() == {"rail"}
+
+
+def test_figures_line_up_and_a_partial_delivery_is_marked(analyst):
+    analyst.solve()
+    traffic, warehouses = analyst.workspace.traffic, analyst.workspace.warehouses
+    assert [row[1] for row in cells(analyst.open_tab(traffic).table)[:3]] == ["1,573", "980", "934"]
+    traffic.table.show_rows([Column("Link", str), Column("Flow", float, "number")], [1573.2, 980.2, 0.04, 0])
+    assert [row[1] for row in cells(traffic.table)] == ["1,573", "980", "0.04", "0"]
+    table = analyst.open_tab(warehouses).table
+    assert [row[3] for row in cells(table)[2:]] == ["13.44", "cut off", "* 17.88"] and warehouses.footnote.isVisible()
+    copied = table.model.columns[3].text(table.model.value(4, 3))
+    assert float(copied) == pytest.approx(analyst.project.solution.damaged.service["Warehouse 5"].mean_time)
