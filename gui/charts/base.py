@@ -23,7 +23,12 @@ PIXELS_PER_MM = 4.6  # on paper, which makes the text 8 points high
 
 def pen(colour: str, width: float = 2.0, dashed: bool = False) -> QPen:
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return pg.mkPen(colour, width=width, style=style)
+    return pg.mkPen(colour, width=width * _screen_scale(), style=style)
+
+
+def _screen_scale() -> float:
+    """pyqtgraph's pens are measured in the device's dots, of which a pixel has two at 200 % scale."""
+    return QApplication.primaryScreen().devicePixelRatio()
 
 
 def tint(colour: str, opacity: float = 0.22) -> QColor:
@@ -180,14 +185,14 @@ def band_path(x: Values, low: Values, high: Values) -> QPainterPath:
 
 
 class _PenWidener(QPainter):
-    """pyqtgraph's pens are measured in the device's dots, which on a printer would make them hairlines."""
+    """On a printer, pens measured in dots would be hairlines."""
 
     factor = 1.0
 
     def setPen(self, given: Any) -> None:
         if isinstance(given, QPen) and given.isCosmetic():
             given = QPen(given)
-            given.setWidthF(max(given.widthF(), 1.0) * self.factor)
+            given.setWidthF(max(given.widthF() / _screen_scale(), 1.0) * self.factor)
         super().setPen(given)
 
 

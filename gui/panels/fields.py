@@ -64,6 +64,7 @@ class Field(QWidget):
             if column.suggestions:
                 self.editor.textEdited.connect(self._suggest)
         self.editor.setAccessibleName(column.title)
+        self.setFocusPolicy(self.editor.focusPolicy())  # or a label's Alt key would not reach it
         self.setFocusProxy(self.editor)
         self.unit, self.error = widgets.label(role="hint"), widgets.label(role="error", wrap=True)
         self.unit.setMinimumWidth(UNIT_WIDTH)

@@ -142,7 +142,7 @@ class NetworkColumns(QObject):
                 "capacity_rule",
                 self.tr("Capacity"),
                 "choice",
-                choices={"hard": self.tr("Is a strict limit"), "soft": self.tr("Only causes delay")},
+                choices={"hard": self.tr("Hard: a strict limit"), "soft": self.tr("Soft: only delays")},
                 tip=self.tr("Hard capacities admit no more freight; soft ones admit any, ever more slowly."),
             ),
             _column("alpha", self.tr("Alpha"), "number", tip=self._alpha_tip()),

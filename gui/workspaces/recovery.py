@@ -1,7 +1,7 @@
 """The Recovery workspace: from damage and a budget to a plan."""
 
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from gui import preferences, theme, widgets
@@ -21,12 +21,15 @@ from gui.panels.recovery.warehouses import WarehousesTab
 from gui.panels.recovery.what_if import WhatIfTab
 from gui.workspaces.base import Workspace
 
+ROOM_FOR_BOTH = 1180  # pixels; full HD at 200 % scale has 960
+
 
 class RecoveryWorkspace(Workspace):
     def __init__(self, document: Document, exports: Exports) -> None:
         super().__init__(document, exports)
         self.session = session = Session(document, self)
         self.scenario, self.answer = ScenarioPanel(session), AnswerBar(session, exports)
+        self._asking = document.project.solution is None  # it is the scenario's turn, if the side panels take turns
         self.map_panel = MapPanel(session)
         self.map = self.map_panel.map
         self.plan, self.warehouses, self.traffic = PlanTab(session), WarehousesTab(session), TrafficTab(session)
@@ -61,7 +64,10 @@ class RecoveryWorkspace(Workspace):
         document.selection_changed.connect(self._on_selection)
         document.replaced.connect(self._on_replaced)
         Refresher(self, session.score_plans, document.changed, document.replaced, session.solving.changed)
-        Refresher(self, self._show_results, session.changed)
+        Refresher(self, self._show_sides, session.changed)
+        self.answer.side_button.clicked.connect(lambda: self._ask(not self._asking))
+        self.scenario.refused.connect(lambda: self._ask(True))
+        session.solving.solved.connect(lambda: self._ask(False))
 
     def _lay_out(self) -> None:
         content = QWidget()
@@ -91,9 +97,22 @@ class RecoveryWorkspace(Workspace):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(outer)
 
-    def _show_results(self) -> None:
-        """Until there is something to show, the map has the room."""
-        self._results.setVisible(bool(self.document.project.solutions) or self.session.solving.running)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show_sides()
+
+    def _show_sides(self) -> None:
+        """Until there are results, the map has their room. In a narrow window, they take turns with the scenario."""
+        results = bool(self.document.project.solutions) or self.session.solving.running
+        in_turns, button = results and self.width() < ROOM_FOR_BOTH, self.answer.side_button
+        button.setText(self.tr("Re&sults") if self._asking else self.tr("&Scenario"))
+        button.setIcon(theme.icon("panel-right-open" if self._asking else "panel-left-open"))
+        button.setVisible(in_turns)
+        self.scenario.setVisible(self._asking or not in_turns)
+        self._results.setVisible(results and not (in_turns and self._asking))
+
+    def _ask(self, asking: bool) -> None:
+        self._asking = asking
+        self._show_sides()
 
     def _set_marking(self, marking: bool) -> None:
         self.map.set_tool(self._marker if marking else None)
@@ -124,4 +143,5 @@ class RecoveryWorkspace(Workspace):
 
     def _on_replaced(self) -> None:
         self._end_marking()
+        self._ask(self.document.project.solution is None)
         self.tabs.setCurrentWidget(self.plan)

@@ -25,6 +25,7 @@ class AnswerBar(QFrame):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.pdf_button = widgets.button(self.tr("&Report (PDF)…"), "file-text")
         self.pdf_button.clicked.connect(exports.plan_pdf.trigger)
+        self.side_button = widgets.button("")  # the workspace's, for a window with room for one side panel only
 
         self.error, self.outdated, self.stranded, self.warnings = (widgets.Banner() for _ in range(4))
         self.show_button = _add_button(self.error, self.tr("Show on the map"))
@@ -48,6 +49,7 @@ class AnswerBar(QFrame):
         sentences.addWidget(self.detail)
         top.addLayout(sentences, 1)
         top.addSpacing(12)
+        top.addWidget(self.side_button)
         top.addWidget(self.pdf_button)
         layout.setContentsMargins(14, 10, 12, 10)
         layout.addLayout(top)

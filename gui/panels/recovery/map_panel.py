@@ -64,7 +64,14 @@ class MapPanel(QWidget):
         layout.setSpacing(0)
         layout.addWidget(bar)
         layout.addWidget(self.map, 1)
-        Refresher(self, self._refresh, session.changed, session.routes_changed, session.solving.progressed)
+        self._refresher = Refresher(
+            self, self._refresh, session.changed, session.routes_changed, session.solving.progressed
+        )
+        session.document.replaced.connect(self._forget_choice)
+
+    def _forget_choice(self) -> None:
+        self._chosen = self._routes_to = None
+        self._refresher.request()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._caption.setVisible(self.width() >= 560)

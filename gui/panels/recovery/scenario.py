@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from engine.model import edits
@@ -20,6 +20,8 @@ from gui.panels.table_model import Column
 
 
 class ScenarioPanel(QWidget):
+    refused = Signal()  # Solve was chosen while a field is invalid
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._document = session, session.document
@@ -119,6 +121,7 @@ class ScenarioPanel(QWidget):
             field.finish()
             if field.error.text():
                 self.advanced.toggle.setChecked(self.advanced.toggle.isChecked() or self.advanced.isAncestorOf(field))
+                self.refused.emit()
                 field.setFocus()
                 return
         self.damage.mark_button.setChecked(False)

@@ -3,6 +3,7 @@
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
 
 from engine.formats.sources import read_plan
 from gui import theme, workers
@@ -45,7 +46,7 @@ def test_from_damage_through_solve_to_both_exports(analyst, window, dialogs, tmp
     dialogs.paths = [tmp_path / "plan.pdf", tmp_path / "plan.csv"]
     analyst.click(workspace.answer.pdf_button)
     next(action for action in workspace.export_menu.actions() if "CSV" in action.text()).trigger()
-    analyst.settle()
+    analyst.until(lambda: not window.exports.running)
 
     assert not dialogs.messages
     plan = read_plan(tmp_path / "plan.csv", analyst.project.network)
@@ -100,3 +101,49 @@ def test_every_tab_fits_a_small_laptop(analyst, window):
         assert window.minimumSizeHint().width() <= 1024 and window.minimumSizeHint().height() <= 600
         assert workspace.tabs.visibleRegion().boundingRect() == workspace.tabs.rect()
         assert workspace.map.width() > 540 and workspace.map.height() > 400
+
+
+def test_scenario_and_results_take_turns_on_full_hd_at_double_scale(analyst, window, qtbot):
+    workspace, turn = analyst.workspace, analyst.workspace.answer.side_button
+
+    def sides():
+        qtbot.wait(1)
+        return workspace.scenario.isVisible(), workspace.tabs.isVisible(), turn.isVisible()
+
+    window.resize(960, 480)
+    assert sides() == (True, False, False)
+    analyst.solve()
+    assert sides() == (False, True, True) and window.size().toTuple() == (960, 480)
+    assert workspace.tabs.visibleRegion().boundingRect().width() == workspace.tabs.width()
+    assert workspace.tabs.tabBar().width() >= workspace.tabs.tabBar().sizeHint().width()
+    assert workspace.map.width() > 450 and workspace.map.room.height() > 200
+    analyst.click(turn)
+    assert sides() == (True, False, True)
+    analyst.type(workspace.scenario.budget.editor, "much")
+    analyst.click(turn)
+    qtbot.keyClick(window.windowHandle(), Qt.Key_F5)
+    assert sides() == (True, False, True) and workspace.scenario.budget.editor.hasFocus()
+    window.resize(1366, 705)
+    assert sides() == (True, True, False)
+
+
+def test_from_damage_to_a_plan_by_keyboard_alone(analyst, window, qtbot):
+    def press(*keys):
+        for key in keys:
+            combination = QKeySequence(key)[0]
+            qtbot.keyClick(window.windowHandle(), combination.key(), combination.keyboardModifiers())
+
+    press("Alt+M")
+    analyst.until(analyst.workspace.map.hasFocus)
+    press("PgUp", "Space", "Esc", "Alt+B", "Ctrl+A", *"4000", "F5")
+    analyst.settle()
+    scenario = analyst.project.current_solution.scenario
+    assert (scenario.losses, scenario.budget) == ({"6": 1, "14": 1}, 4000)
+
+
+def test_another_project_starts_with_the_usual_colouring(analyst, window, example):
+    analyst.solve()
+    analyst.choose(analyst.workspace.map_panel.colouring, "Flow")
+    window.document.replace(example)
+    analyst.solve()
+    assert analyst.workspace.map_panel.colouring.currentText() == "Repairs"
