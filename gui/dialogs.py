@@ -1,10 +1,11 @@
 """Messages, questions and file dialogs. Text is shown as it is, never as HTML."""
 
 import logging
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, Qt
+from PySide6.QtCore import QCoreApplication, QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from engine.model.errors import Cancelled, InputError
@@ -70,7 +71,7 @@ def ask_save_path(parent: QWidget | None, title: str, filters: str, suggestion: 
     dialog = _file_dialog(parent, title, filters, QFileDialog.FileMode.AnyFile)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     if isinstance(suggestion, str):
-        suggestion = "".join(" " if sign in '<>:"/\\|?*' or sign < " " else sign for sign in suggestion)
+        suggestion = re.sub(r'[<>:"/\\|?*\x00- ]+', " ", suggestion)
     dialog.selectFile(str(suggestion))
     chosen = next(iter(_ask(dialog)), None)
     if chosen is None or chosen.suffix.lower() in _suffixes(filters) or not _suffixes(filters):
@@ -102,7 +103,9 @@ def _box(parent: QWidget | None, title: str, text: str, tone: Tone) -> QMessageB
 
 
 def _file_dialog(parent: QWidget | None, title: str, filters: str, mode: QFileDialog.FileMode) -> QFileDialog:
-    dialog = QFileDialog(parent, title, str(preferences.settings().value("folder", str(Path.home()))), filters)
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    first = documents if Path(documents).is_dir() else str(Path.home())
+    dialog = QFileDialog(parent, title, str(preferences.settings().value("folder", first)), filters)
     dialog.setFileMode(mode)
     return dialog
 

@@ -72,20 +72,21 @@ class MainWindow(QMainWindow):
         self.welcome.import_.clicked.connect(self.menus.import_.trigger)
         self.welcome.manual.clicked.connect(self.menus.manual.trigger)
         self.autosave.health_changed.connect(self.status.show_autosave_problem)
+        self.exports.saved.connect(self.status.offer_export)
         self.files.saved.connect(self._show_title)
         self.document.history_changed.connect(self._show_title)
-        self.document.changed.connect(self._on_changed)
+        self.document.changed.connect(self._show_title)
         self.document.replaced.connect(self._on_replaced)
         self.show_workspace(None)
         self._restore_geometry()
 
     def start_up(self, path: Path | None) -> None:
         """What follows once the window is on screen."""
-        self.status.prepare_solver()
-        self.document.replaced.connect(self.status.prepare_solver)
         recovered = self.files.offer_recovery()
         if path and not (recovered and self.document.path == path.absolute()):
             self.open_paths([path])
+        self.status.prepare_solver()  # last, since loading the solver would halve the speed of opening
+        self.document.replaced.connect(self.status.prepare_solver)
 
     def show_workspace(self, name: str | None) -> None:
         if name and name not in self.workspaces:
@@ -117,7 +118,7 @@ class MainWindow(QMainWindow):
     def import_files(self, paths: Sequence[Path] = ()) -> None:
         from gui.importing.wizard import run_import
 
-        run_import(self.document, self, paths)
+        run_import(self.document, self, paths).workspace_requested.connect(self.show_workspace)
 
     def close_project(self) -> None:
         self._closing_project = True
@@ -153,11 +154,6 @@ class MainWindow(QMainWindow):
     def _open_recent(self, path: Path) -> None:
         if not self.files.open(path):
             self.welcome.list_recent()
-
-    def _on_changed(self) -> None:
-        if self.current is None and self.document.undo_stack.count():  # an import from the welcome page
-            self.show_workspace("network")
-        self._show_title()
 
     def _on_replaced(self) -> None:
         has_question = any(scenario.losses for scenario in self.document.project.scenarios)

@@ -1,9 +1,11 @@
-"""The status bar: passing messages, the size of the network, and work in the background."""
+"""The status bar: passing messages, the last export, the size of the network, and work in the background."""
 
 import gc
 import logging
+from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from engine.model.network import Network
@@ -34,7 +36,10 @@ class StatusBar(QStatusBar):
         self.autosave_warning = widgets.label(self.tr("Autosave is failing: save your work"), "error")
         self.counts = widgets.label(role="hint")
         self.counts.setContentsMargins(12, 0, 8, 0)
-        for widget in (self.autosave_warning, self.preparing, self._busy, self.counts):
+        self.open_export = widgets.button("", "external-link", "flat")
+        self.open_export.clicked.connect(self._open_export)
+        self._export = Path()
+        for widget in (self.open_export, self.autosave_warning, self.preparing, self._busy, self.counts):
             self.addPermanentWidget(widget)
             widget.setVisible(widget is self.counts)
         self.warm_up = Job(lambda report, stop: None, self)
@@ -42,9 +47,21 @@ class StatusBar(QStatusBar):
         self.warm_up.failed.connect(self._on_prepared)
         document.announced.connect(self.say)
         document.changed.connect(self._count)
+        document.replaced.connect(self.open_export.hide)
 
     def say(self, text: str) -> None:
         self.showMessage(" " + " ".join(text.split()), MESSAGE_MS)
+
+    def offer_export(self, path: Path) -> None:
+        self._export = path
+        name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 240)
+        self.open_export.setText(self.tr("Open {0}").format(widgets.menu_text(name)))
+        self.open_export.setToolTip(widgets.tooltip(str(path)))
+        self.open_export.show()
+
+    def _open_export(self) -> None:
+        if not (self._export.exists() and QDesktopServices.openUrl(QUrl.fromLocalFile(self._export))):
+            self.say(self.tr("{0} is gone, or no program here opens it.").format(self._export))
 
     def show_autosave_problem(self, reason: str) -> None:
         self.autosave_warning.setVisible(bool(reason))

@@ -68,6 +68,7 @@ class Document(QObject):
         self.select()
         self._project, self.path, self.digest = project, path, digest
         self.undo_stack.clear()
+        self.undo_stack.setClean()  # clearing an empty stack leaves the mark that a recorded result set
         self._publish()
         self.replaced.emit()
 

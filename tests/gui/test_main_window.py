@@ -2,10 +2,11 @@ import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtCore import QMimeData, QObject, QPoint, Qt, QTimer, QUrl, Slot
+from PySide6.QtGui import QDesktopServices, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
@@ -48,6 +49,23 @@ def test_the_welcome_page_leads_to_the_right_workspace(window, qtbot, card, page
     assert window.workspaces[page].isVisible()
     assert len(window.document.project.network.links) >= links
     assert not window.isWindowModified()
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [("network", {"Map", "Links", "Filter", "Capacity"}), ("recovery", {"Map", "Damaged links", "Budget"})],
+)
+def test_tab_reaches_every_part_and_is_never_trapped(window, path, qtbot, page, names):
+    window.open_paths([path])
+    window.show_workspace(page)
+    window.document.select(links=["1"])
+    qtbot.waitUntil(window.workspaces[page].map.hasFocus)
+    for key in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab):
+        reached = set()
+        for _ in range(60):
+            press(window, key, Qt.KeyboardModifier.NoModifier)
+            reached.add(window.focusWidget().accessibleName())
+        assert reached >= {"Workspaces", *names}
 
 
 def test_every_page_fits_a_small_screen(window, path, qtbot):
@@ -125,6 +143,29 @@ def test_the_map_is_exported(window, path, dialogs, qtbot, name):
         window.menus.export_map.trigger()
     picture = QImage(str(path.with_name(name))).scaledToWidth(80)
     assert len({picture.pixel(x, y) for x in range(80) for y in range(picture.height())}) > 5
+
+
+def test_an_export_can_be_opened_from_the_status_bar(window, path, dialogs, qtbot):
+    class Viewer(QObject):
+        @Slot(QUrl)
+        def open(self, url):
+            opened.append(Path(url.toLocalFile()))
+
+    viewer, opened, button = Viewer(), [], window.status.open_export
+    window.open_paths([path])
+    assert not button.isVisible()
+    dialogs.paths = [picture := path.with_name("R&D map.png")]
+    with qtbot.waitSignal(window.exports.saved, timeout=60_000):
+        window.menus.export_map.trigger()
+    assert button.isVisible() and button.text() == "Open R&&D map.png"
+    QDesktopServices.setUrlHandler("file", viewer, "open")
+    try:
+        button.click()
+        picture.unlink()
+        button.click()
+    finally:
+        QDesktopServices.unsetUrlHandler("file")
+    assert opened == [picture] and "is gone" in window.status.currentMessage()
 
 
 def test_closing_asks_first_and_then_stops_all_work(window, path, dialogs):

@@ -63,3 +63,10 @@ def test_opening_another_project_forgets_history_and_selection(document):
     document.replace(Project())
     assert heard == ["changed", "replaced"]
     assert not (document.selection or document.modified or document.undo_stack.canUndo())
+
+
+def test_a_recorded_result_does_not_mark_the_next_project(document, example):
+    document.record(replace(example, title="Solved"))
+    assert document.modified
+    document.replace(example)
+    assert not document.modified
