@@ -19,7 +19,7 @@ from engine.model.study import KINDS, Design, Study
 from engine.studies.findings.describe import describe, is_complete, scenario_table
 from engine.studies.findings.parts import Findings, Reading, Style
 from engine.studies.findings.record import record
-from engine.studies.setup import CHECKPOINT_SECONDS, store_study, stored_study, suggested_budgets
+from engine.studies.setup import CHECKPOINT_SECONDS, samplers_for, store_study, stored_study, suggested_budgets
 
 if TYPE_CHECKING:
     from engine.studies.runner import StudyProgress
@@ -80,6 +80,7 @@ def run(args: argparse.Namespace) -> int:
     project = options.load_project(args)
     earlier = [*(_saved_project(args.save, project).studies if args.save else ()), *project.studies]
     design = _design(args, project, earlier)
+    samplers_for(project, design)  # a fault in a hazard is told before the solver takes its time to load
     if not project.hazards:
         console.note("The network has no hazards of its own, so starting hazards are fitted to it.")
 
@@ -139,7 +140,7 @@ def _growth(text: str) -> float:
         raise argparse.ArgumentTypeError(f"'{text}' is not a share; write it like 0.1 or 10%") from None
     if text.endswith("%"):
         return share / 100
-    if share > 1:
+    if share >= 1:
         raise argparse.ArgumentTypeError(f"'{text}' is ambiguous; write {text}% or {100 * share:g}%")
     return share
 

@@ -75,18 +75,20 @@ class Group:
         freedom = 1 / ((errors / errors.sum()) ** 2 / (sizes - 1)).sum()  # Welch and Satterthwaite
         return variance, float(stdtrit(freedom, 0.975) * np.sqrt(errors.sum()))
 
+    def interval(self, resilience: Floats) -> tuple[float, float] | None:
+        mean, margin = self.mean(resilience), self.spread(resilience)[1]
+        return None if margin is None else (max(0.0, mean - margin), mean + margin)
+
     def level(self, case: int) -> Level:
         resilience, time = self.values("resilience", case), self.values("total_time", case)
-        mean, served = self.mean(resilience), ~np.isnan(time)
-        variance, margin = self.spread(resilience)
-        order = np.argsort(resilience)
+        served, order = ~np.isnan(time), np.argsort(resilience)
         # The scenario on the edge of the tenth counts in part.
         in_tail = np.diff(np.minimum(np.cumsum(self.weights[order]), WORST_SHARE), prepend=0.0)
         return Level(
             scenarios=len(resilience),
-            resilience=mean,
-            variance=variance,
-            interval=None if margin is None else (max(0.0, mean - margin), mean + margin),
+            resilience=self.mean(resilience),
+            variance=self.spread(resilience)[0],
+            interval=self.interval(resilience),
             worst_decile=float(np.average(resilience[order], weights=in_tail)),
             stranded=int((~served).sum()),
             stranded_share=self.mean(~served),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.assignment.arcs import Floats
 from engine.model.study import Study
 from engine.studies.statistics import Group
 
@@ -33,11 +34,16 @@ def need_of(study: Study, group: Group) -> Need:
         enough = min((budget for budget, level in levels.items() if level >= target), default=None)
         short = max((budget for budget in levels if enough is None or budget < enough), default=None)
         probe, left = _next_probe(short, enough, study.design.budgets[-1])
-        level = None if probe is None else _probed_level(group, probe)
-        if probe is None or level is None:
+        if probe is None or (values := probed(group, probe)) is None:
             break
-        levels[probe], probe = level, None
+        levels[probe], probe = group.mean(values), None
     return Need(enough, levels[max(levels) if enough is None else enough], short, probe, left)
+
+
+def probed(group: Group, budget: float) -> Floats | None:
+    """Each scenario's resilience at a budget that the search tried; None until all of them have one."""
+    values = [each.sample.probes.get(budget, {}).get(index) for each in group.strata for index in each.indices]
+    return None if None in values else np.array(values)
 
 
 def round_down(value: float) -> float:
@@ -55,8 +61,3 @@ def _next_probe(short: float | None, enough: float | None, largest: float) -> tu
     step = round_down(enough / _STEPS)
     middle = float(f"{round((short + enough) / 2 / step) * step:.12g}")
     return (middle, max(1, round(math.log2((enough - short) / step)))) if short < middle < enough else (None, 0)
-
-
-def _probed_level(group: Group, budget: float) -> float | None:
-    values = [each.sample.probes.get(budget, {}).get(index) for each in group.strata for index in each.indices]
-    return None if None in values else group.mean(np.array(values))

@@ -57,6 +57,8 @@ class StudyChart(Chart):
                 self._add_cluster(plot, number, colour)
         if plot.mark:
             self.add_rule(plot.mark[0], name=plot.mark[1])
+        if plot.upright_mark:
+            self.add_rule(plot.upright_mark[0], theme.INK, plot.upright_mark[1], upright=True)
         self._frame(plot)
 
     def _add_curve(self, series: Series, colour: str, symbol: str) -> None:
@@ -100,7 +102,7 @@ class StudyChart(Chart):
 
     def _frame(self, plot: Plot) -> None:
         """Bars start at 0, and a curve's axis is never so short that noise looks like a trend."""
-        x = [value for series in plot.series for value in series.x] or [0.0]
+        x = [*(value for series in plot.series for value in series.x), *(plot.upright_mark or ())[:1]] or [0.0]
         y = [value for series in plot.series for value in series.y]
         y = [value for value in (*y, *(plot.mark or ())[:1]) if math.isfinite(value)]
         roof = max([1.0, *y]) + 0.05  # the interval of a first few scenarios would flatten the rest

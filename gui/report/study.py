@@ -185,7 +185,7 @@ def _command(design: Design) -> str:
     flags |= {"hazard": tuple(f'"{name}"' for name in design.hazards), "budget": design.budgets}
     flags["behaviour"] = (design.behaviour,)
     if design.kind == "growth":
-        flags["growth"] = tuple(f"{100 * growth:.12g}%" if growth > 1 else growth for growth in design.growths)
+        flags["growth"] = tuple(f"{100 * growth:.12g}%" if growth >= 1 else growth for growth in design.growths)
     if design.kind in ("budget", "growth"):
         flags["target"] = (design.target,)
     for field in fields(Search):

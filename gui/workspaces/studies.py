@@ -40,7 +40,7 @@ class StudiesWorkspace(Workspace):
         self.editor = HazardEditor(self.map)
         self.preview, self.strip = HazardPreview(self.editor, self.map), ScenarioStrip(self.map)
         self.answer, self.charts, self.tables = AnswerBar(), ChartPanel(), StudyTables(document)
-        self.csv = widgets.button(self.tr("Table (CSV)"), "table", "flat")
+        self.csv = widgets.button(self.tr("&Table (CSV)…"), "table", "flat")
         self.tables.bar.addWidget(self.csv)
         self.side = QTabWidget()
         self.digest: Digest | None = None

@@ -16,7 +16,7 @@ from engine.studies.findings.parts import (
     Table,
 )
 from engine.studies.statistics import Group
-from engine.studies.target import TOLERANCE, Need, need_of
+from engine.studies.target import TOLERANCE, Need, need_of, probed
 
 HAZARD = Column("hazard", "Hazard")
 LEVEL_AXIS = "Resilience level"
@@ -138,7 +138,12 @@ def describe_budgets(reading: Reading) -> Findings:
         reached = None if need.enough is None else need.resilience
         rows.append([reading.name(group), target, need.enough, reached, need.short, confident])
     tables = [Table("needed", "Budget needed", columns, rows), level_table(reading)]
-    return Findings(answer, tables, [_budget_curves(reading, _target_mark(reading))])
+    plot, need = _budget_curves(reading, _target_mark(reading)), needs[reading.lead]
+    curves = [_through(curve, group, needs[group].enough) for curve, group in zip(plot.series, needs, strict=True)]
+    plot = replace(plot, series=curves)
+    if need.enough is not None and need.probe is None:
+        plot = replace(plot, upright_mark=(need.enough, f"Needed: {reading.money(need.enough)}"))
+    return Findings(answer, tables, [plot])
 
 
 def describe_growth(reading: Reading) -> Findings:
@@ -210,6 +215,18 @@ def _need_sentence(reading: Reading, need: Need) -> str:
 def _budget_curves(reading: Reading, mark: tuple[float, str] | None) -> Plot:
     series = _by_hazard(reading, {at: case.budget for at, case in reading.cases.items()})
     return Plot("Resilience against budget", "lines", _budget_axis(reading), LEVEL_AXIS, series, mark=mark)
+
+
+def _through(curve: Series, group: Group, budget: float | None) -> Series:
+    """With a point at the budget needed, since a straight line between two others would cross the target elsewhere."""
+    if budget is None or budget in curve.x or (values := probed(group, budget)) is None:
+        return curve
+    points = [
+        *zip(curve.x, curve.y, curve.intervals, strict=True),
+        (budget, group.mean(values), group.interval(values)),
+    ]
+    x, y, intervals = zip(*sorted(points), strict=True)
+    return replace(curve, x=x, y=y, intervals=intervals)
 
 
 def _by_hazard(reading: Reading, x_by_case: Mapping[int, float]) -> list[Series]:

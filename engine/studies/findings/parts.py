@@ -91,6 +91,7 @@ class Plot:
     series: Sequence[Series]
     categories: Sequence[str] = ()
     mark: tuple[float, str] | None = None  # a level to draw across the plot, and its name
+    upright_mark: tuple[float, str] | None = None  # likewise, a place along the x axis
     link_values: Mapping[str, float] = field(default_factory=dict)  # the same measure for all links, for a map
     link_unit: str = ""
     off_scale: Collection[str] = ()  # links whose values would squeeze all others into the map's lowest class

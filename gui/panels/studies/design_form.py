@@ -13,6 +13,7 @@ from engine.hazards.starting import hazards_of
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.study import KINDS, ONE_BUDGET, Design, Kind
+from engine.studies.findings.describe import is_complete
 from engine.studies.setup import stored_study, suggested_budgets
 from gui import numbers, theme, widgets
 from gui.document.document import Document
@@ -44,7 +45,7 @@ class DesignForm(QWidget):
             item.setSizeHint(QSize(0, _ROW_PIXELS))
             item.setToolTip(widgets.tooltip(wording.question(kind)))
         self.kinds.setFixedHeight(_ROW_PIXELS * len(KINDS) + 4)
-        self.kinds.setCurrentRow(0)
+        self.kinds.setCurrentRow(_first_row(document.project))
         self.hazards: dict[str, QCheckBox] = {}
         self._hazard_rows = QVBoxLayout()
         self._hazard_rows.setSpacing(3)
@@ -150,7 +151,7 @@ class DesignForm(QWidget):
         tip = self.tr("More scenarios narrow the 95 % interval. Finished ones are kept when you ask for more.")
         add("scenarios", self.tr("Scenarios"), whole, tip, kind="number", unit=self.tr("a hazard"))
         add("budgets", self.tr("Budget"), _several, self.tr("Money for repairs after one disaster."))
-        self.budget_hint = widgets.label(role="hint", wrap=True)
+        self.budget_hint = widgets.label(role="hint")
         self._form.addRow("", self.budget_hint)
         tip = self.tr("Added to all of today's demand. Separate the steps with semicolons.")
         add("growths", self.tr("Growth"), _percentages, tip, unit="%")
@@ -202,6 +203,12 @@ class DesignForm(QWidget):
 
     def _forget(self) -> None:
         self._typed.clear()
+        self.kinds.setCurrentRow(_first_row(self._document.project))
+
+
+def _first_row(project: Project) -> int:
+    """A project opens on a study that waits to be resumed, or else on one that has results."""
+    return KINDS.index(min(project.studies, key=is_complete).design.kind) if project.studies else 0
 
 
 def whole(number: float) -> int:

@@ -21,7 +21,7 @@ class AnswerBar(QFrame):
         self.text = widgets.label(role="answer", wrap=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.text.setMinimumHeight(44)  # two lines, so that the chart does not jump while the figures settle
-        self.pdf = widgets.button(self.tr("Report (PDF)"), "file-text")
+        self.pdf = widgets.button(self.tr("&Report (PDF)…"), "file-text")
         self.banner, self.error = widgets.Banner(), widgets.Banner()
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         row.setSpacing(16)

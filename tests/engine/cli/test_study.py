@@ -65,6 +65,7 @@ def test_tables_without_hazards_get_starting_ones_and_need_a_budget(study, examp
         ("--budget nan", "0 or more"),
         ("--kind links --budget 1 2", "one budget"),
         ("--kind growth --growth 30", "ambiguous"),
+        ("--kind growth --growth 0 1", "write 1% or 100%"),
         ("--growth 0.1", "--kind growth"),
         ("--kind budget --target 80", "up to 1"),
         ("--threads 0", "threads"),

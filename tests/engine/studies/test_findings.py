@@ -75,6 +75,9 @@ def test_budget(project):
     assert data["needed"][0]["confident"] == 6000
     assert all((row["short"] or -1) < row["enough"] and row["resilience"] >= 0.7 for row in data["needed"])
     assert f"takes a budget of {data['needed'][-1]['enough']:,.0f} units" in findings.answer
+    assert findings.plots[0].upright_mark[0] == data["needed"][-1]["enough"]
+    for curve, row in zip(findings.plots[0].series, data["needed"], strict=True):
+        assert dict(zip(curve.x, curve.y, strict=True))[row["enough"]] == row["resilience"]
     assert "no budget at all" in read(replace(project, hazards=(destroying("a", 1, "8"),)), "budget")[0].answer
 
 

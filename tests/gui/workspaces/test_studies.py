@@ -119,7 +119,7 @@ def test_each_study_is_drawn_tabled_and_exported(analyst, dialogs, tmp_path, qtb
 
 
 def test_a_stopped_study_is_kept_and_resumes_after_a_restart(analyst, open_project, gate, qtbot, tmp_path):
-    analyst.start()
+    analyst.start("gain")
     qtbot.waitUntil(
         lambda: analyst.page.run_bar.progress.value() == 3 and analyst.page.charts.plot is not None, timeout=PATIENCE
     )
