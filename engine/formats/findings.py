@@ -4,8 +4,12 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from engine.model.errors import InputError
+from engine.model.errors import Cancelled, InputError
+
+if TYPE_CHECKING:
+    from engine.control import Stop
 
 MOST_PRINTED = 200
 
@@ -60,13 +64,21 @@ class Findings:
     A strict reading makes a problem of what is ambiguous. Any other goes on with its best guess.
     """
 
-    def __init__(self, answers: Mapping[str, str] | None = None, strict: bool = False) -> None:
+    def __init__(
+        self, answers: Mapping[str, str] | None = None, strict: bool = False, stop: "Stop | None" = None
+    ) -> None:
         self.answers = answers or {}
         self.strict = strict
+        self._stop = stop
         self.problems: list[Finding] = []  # these stop the import
         self.warnings: list[Finding] = []  # something was left out, or is doubtful
         self.notes: list[Finding] = []  # something was worked out
         self.questions: dict[str, Question] = {}
+
+    def checkpoint(self) -> None:
+        """End a long reading whose findings are no longer wanted."""
+        if self._stop and self._stop.requested:
+            raise Cancelled
 
     def problem(self, message: str, place: Place = NOWHERE) -> None:
         self.problems.append(Finding(message, place))

@@ -26,6 +26,7 @@ from engine.model.errors import InputError, listing
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\x00"}
 _DBF_LANGUAGE_BYTE = 29
+_UNSTATED_PAGES = (b"", b"system", b"ansi", b"oem")
 _UNSTATED_LANGUAGES = (0, 0x57)  # 0x57 means whichever code page the writer's Windows had
 
 
@@ -40,8 +41,11 @@ def read_shapefile(file: File, beside: Sequence[File], findings: Findings) -> li
     _require_signature(file, parts[file.suffix])
     if ".dbf" not in parts:
         findings.warn("Its .dbf file is missing, so it has shapes but no attributes.", Place(file.name))
-    language = parts.get(".dbf", b"")[_DBF_LANGUAGE_BYTE : _DBF_LANGUAGE_BYTE + 1] or b"\0"
-    stated = ".cpg" in parts or language[0] not in _UNSTATED_LANGUAGES
+    if ".prj" in parts:  # a local system's name may be in any code page, and plays no part
+        parts[".prj"] = (decode_unicode(parts[".prj"]) or parts[".prj"].decode("ascii", "ignore")).encode()
+    stated = _states_code_page(parts)
+    if parts.get(".cpg", b"").strip().lower() in _UNSTATED_PAGES:
+        parts.pop(".cpg", None)
     with _private_folder(file) as folder:
         for suffix, data in parts.items():
             (folder / f"layer{suffix}").write_bytes(data)
@@ -49,6 +53,15 @@ def read_shapefile(file: File, beside: Sequence[File], findings: Findings) -> li
     if not stated:
         fields = _decoded(fields, file.name, findings)
     return feature_tables(file.name, file.path.stem, _tidied(fields), shapes, crs)
+
+
+def _states_code_page(parts: dict[str, bytes]) -> bool:
+    """UTF-8 does not count: it is often claimed wrongly, and the text itself shows whether it is."""
+    page = parts.get(".cpg", b"").strip().lower()
+    if page not in _UNSTATED_PAGES:
+        return b"utf" not in page and page != b"65001"
+    language = parts.get(".dbf", b"")[_DBF_LANGUAGE_BYTE : _DBF_LANGUAGE_BYTE + 1] or b"\0"
+    return language[0] not in _UNSTATED_LANGUAGES
 
 
 def read_geopackage(file: File, findings: Findings) -> list[Table]:
@@ -79,10 +92,8 @@ def _require_signature(file: File, data: bytes) -> None:
 def _private_folder(file: File) -> Iterator[Path]:
     os.environ["PROJ_NETWORK"] = "OFF"  # for GDAL's own copy of PROJ
     import pyogrio
-    from pyogrio import errors
 
     pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": True, "CPL_VSIL_CURL_ALLOWED_FILENAME": "none"})
-    failures = errors.DataSourceError, errors.DataLayerError, sqlite3.Error, OSError, ValueError, LookupError
     try:
         with (
             TemporaryDirectory(prefix="portmend-", ignore_cleanup_errors=True) as folder,
@@ -91,7 +102,7 @@ def _private_folder(file: File) -> Iterator[Path]:
             yield Path(folder)
     except InputError:
         raise
-    except failures as error:
+    except Exception as error:  # pyogrio raises errors of many kinds on a damaged file
         raise InputError(f"{file.name} is damaged or incomplete. Export it again from your GIS.") from error
 
 

@@ -25,7 +25,7 @@ _TEMPLATES = {
     "main road": r"main|primary|trunk|arterial|national|\ba road",
 }
 _MOST_CLASSES = 30
-_NOT_FOR_FREIGHT = re.compile("foot|cycle|bike|sidewalk|crosswalk|walkway|steps|pedestrian|bridleway|^path$")
+_NOT_FOR_FREIGHT = re.compile("foot|cycle|bike|sidewalk|crosswalk|walkway|steps|pedestrian|bridleway|^path$|runway")
 
 
 class Classes:

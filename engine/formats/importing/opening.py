@@ -16,7 +16,7 @@ from engine.formats.project_file import read_project
 from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
 from engine.formats.tables.table import Table
 from engine.model.edits import fresh_name
-from engine.model.errors import Cancelled, InputError, listing
+from engine.model.errors import InputError, listing
 from engine.model.project import Project
 
 _TABLES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
@@ -33,7 +33,7 @@ _REMEDIES = {
 
 def open_sources(paths: Sequence[Path], answers: Mapping[str, str], stop: Stop | None = None) -> Opened:
     """Read the files. One that cannot be read is a problem, and the others are still read."""
-    findings = Findings(answers)
+    findings = Findings(answers, stop=stop)
     named_by = _files(paths, findings)
     files = list(named_by)
     project = _project([file for file in files if file.suffix == ".portmend" and file.named], findings)
@@ -41,8 +41,7 @@ def open_sources(paths: Sequence[Path], answers: Mapping[str, str], stop: Stop |
     tabular = [file for file in files if file.suffix in _TABLES and (file.named or _seems_a_table(file))]
     tables = open_tables(tabular, findings)
     for file in files:
-        if stop and stop.requested:
-            raise Cancelled
+        findings.checkpoint()
         if file in tabular or file.suffix == ".tntp" or (file.suffix == ".portmend" and file.named):
             continue
         if file.suffix in _PARTS_OF_SHAPEFILES and _shapefile_of(file, files):

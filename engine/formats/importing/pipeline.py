@@ -20,7 +20,7 @@ from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings
 from engine.formats.tables.shares import read_shares
 from engine.model import edits
-from engine.model.errors import Cancelled, InputError, listing
+from engine.model.errors import InputError, listing
 from engine.model.network import Network, Settings
 from engine.model.project import Project
 from engine.model.road_classes import units_per_hour
@@ -32,7 +32,7 @@ _HIGHWAY_CURVE = Settings(alpha=0.15, beta=4.0, capacity_rule="soft")  # the Bur
 
 def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Stop | None = None) -> Draft:
     """The import as it stands, added to `base` unless the files bring a project. Bad input never raises."""
-    draft = Draft(Findings(recipe.answers))
+    draft = Draft(Findings(recipe.answers, stop=stop))
     draft.findings.absorb(opened.findings)
     if opened.project and base and base.network.nodes:
         draft.findings.warn("The project among the files takes the place of the one that is open.")
@@ -41,8 +41,7 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
         draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
         draft.preview = base
         for step in (_network, _places_and_demand, _backdrops, _scenarios):
-            if stop and stop.requested:
-                raise Cancelled
+            draft.findings.checkpoint()
             if step is not _network and not draft.preview.network.nodes and draft.findings.problems:
                 break  # with no nodes, every other row would be a problem too
             draft.preview = step(draft.preview, draft, opened, recipe)

@@ -42,6 +42,7 @@ def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, findings: Fin
     snapper = _Snapper(nodes, scale, snap)
     connected, too_short = [], []
     for row in rows:
+        findings.checkpoint()
         parts = [row]
         if snapper.node_at(row.line[0]) == snapper.node_at(row.line[-1]):
             # A ring is cut where it is furthest from its node, since a link joins two different nodes.
@@ -57,7 +58,18 @@ def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, findings: Fin
     for source in dict.fromkeys(place.source for place in too_short):
         numbers = listing([str(place.row) for place in too_short if place.source == source])
         findings.warn(f"Lines shorter than the joining distance become a node, in rows {numbers}.", Place(source))
+    _warn_of_level_crossings(connected, findings)
     return connected
+
+
+def _warn_of_level_crossings(rows: list[LinkRow], findings: Findings) -> None:
+    road = {node for row in rows if (row.mode or "road") == "road" for node in (row.start, row.end)}
+    rail = dict.fromkeys(node for row in rows if row.mode == "rail" for node in (row.start, row.end))
+    if shared := [node for node in rail if node in road]:
+        findings.warn(
+            f"Roads and railways meet, so freight can change between them at no cost, at: {listing(shared)}. "
+            "If these are level crossings, leave out the class of the railways."
+        )
 
 
 class _Snapper:

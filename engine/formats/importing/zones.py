@@ -59,9 +59,9 @@ def add_demand(network: Network, draft: Draft, places: Mapping[str, str]) -> Net
     if not any("kind" in source.columns for source in draft.of("nodes")) or all(
         node.kind == "junction" for node in nodes.values()
     ):
-        _mark_ends(
-            nodes, demand, Ids(nodes, "node or zone", {**{n.name: n.id for n in nodes.values()}, **aliases}), findings
-        )
+        labels = {node.name: node.id for node in nodes.values()}
+        written = {node: end for end in sorted(ends, reverse=True) if (node := ids.find(end))}
+        _mark_ends(nodes, demand, written, Ids(nodes, "node or zone", labels | aliases), findings)
     return replace(network, nodes=nodes, demand=demand)
 
 
@@ -75,8 +75,13 @@ def _read(draft: Draft, network: Network) -> list[Trips | None]:
     ]
 
 
-def _mark_ends(nodes: dict[str, Node], demand: Mapping[Pair, float], ids: Ids, findings: Findings) -> None:
-    """Where the files do not say what the nodes are, the ends of trips are warehouses and the analyst names ports."""
+def _mark_ends(
+    nodes: dict[str, Node], demand: Mapping[Pair, float], written: Mapping[str, str], ids: Ids, findings: Findings
+) -> None:
+    """Where the files do not say what the nodes are, the ends of trips are warehouses and the analyst names ports.
+
+    The answer uses the names `written` in the demand, since the ids of nodes may change with other answers.
+    """
     origins, destinations = (dict.fromkeys(pair[side] for pair in demand) for side in (0, 1))
     ends = {**origins, **destinations}
     if junctions := [node for node in ends if nodes[node].kind == "junction"]:
@@ -84,9 +89,9 @@ def _mark_ends(nodes: dict[str, Node], demand: Mapping[Pair, float], ids: Ids, f
         findings.note(f"Junctions at which freight starts or ends are marked as warehouses: {len(junctions):,}.")
     if not ends or any(node.kind == "port" for node in nodes.values()):
         return
-    senders = [node for node in origins if node not in destinations]
+    senders = [written[node] for node in origins if node not in destinations]
     guess = senders if len(senders) == len(origins) <= len(destinations) else []
-    options = {node: nodes[node].label for node in ends}
+    options = {written[node]: nodes[node].label for node in ends}
     for name in findings.tick("ports", "Which of the places in the demand are ports?", options, guess):
         if port := ids.find(name):
             nodes[port] = replace(nodes[port], kind="port")

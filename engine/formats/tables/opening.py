@@ -26,7 +26,7 @@ def open_tables(files: Sequence[File], findings: Findings, known_text: Iterable[
         try:
             data = file.read()
             if data.startswith((b"PK\x03\x04", OLD_OR_LOCKED)) or file.suffix in (".xlsx", ".xlsm"):
-                tables += read_workbook(data, file.name)
+                tables += read_workbook(data, file.name, findings.checkpoint)
             elif (text := decode_unicode(data)) is None:
                 undecoded[file] = data
             else:

@@ -87,6 +87,7 @@ class Reading:
         return not absent
 
     def texts(self, field: str, required: bool = False) -> list[str]:
+        self.findings.checkpoint()
         texts = self.columns[field].texts() if field in self else [""] * len(self)
         if required:
             for index in (index for index, text in enumerate(texts) if not text):
@@ -95,13 +96,13 @@ class Reading:
 
     def words(self, field: str, meanings: Mapping[str, T], expected: str) -> list[T | None]:
         """What each cell means, in any letter case; None where it is empty."""
-        values: list[T | None] = []
-        for index, text in enumerate(self.texts(field)):
-            word = word_of(text)
-            values.append(meanings.get(word))
-            if word not in meanings and not MISSING.fullmatch(word):
+        texts = self.texts(field)
+        words = {text: word_of(text) for text in set(texts)}
+        unknown = {text for text, word in words.items() if word not in meanings and not MISSING.fullmatch(word)}
+        for index, text in enumerate(texts):
+            if text in unknown:
                 self.findings.problem(f"'{text[:40]}' is not understood. Enter {expected}.", self.place(field, index))
-        return values
+        return [meanings.get(words[text]) for text in texts]
 
     def flags(self, field: str) -> list[bool | None]:
         return self.words(field, YES_NO, "yes or no")
@@ -167,6 +168,7 @@ class Reading:
         return values
 
     def _numbers(self, field: str, required: bool, signed: bool, units: Collection[str]) -> list[Number | None]:
+        self.findings.checkpoint()
         if field not in self:
             return [None] * len(self)
         column = self.columns[field]

@@ -14,7 +14,7 @@ from typing import Any
 from engine.formats.files import open_archive, require_table_size
 from engine.formats.tables.mapping import refuse_too_many_links
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, Percentage, Row, Table, cut_table, tidy
-from engine.model.errors import InputError, listing
+from engine.model.errors import Cancelled, InputError, listing
 
 UNCALCULATED = "#FORMULA"
 OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"  # how .xls files and workbooks with a password begin
@@ -23,7 +23,7 @@ _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):\1(\d+)"')
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 
 
-def read_workbook(data: bytes, file_name: str) -> list[Table]:
+def read_workbook(data: bytes, file_name: str, checkpoint: Callable[[], None]) -> list[Table]:
     """A table for each sheet that holds anything."""
     if data.startswith(OLD_OR_LOCKED):
         raise InputError(f"{file_name} has a password or is in the old .xls format. Save a plain .xlsx copy.")
@@ -35,8 +35,8 @@ def read_workbook(data: bytes, file_name: str) -> list[Table]:
             for sheet in _open(data, formulas=False).worksheets:
                 entry = archive.getinfo(sheet._worksheet_path)
                 markup = archive.open(entry).read(entry.file_size + 1)
-                tables.append(_table(sheet, markup, f"{file_name} [{sheet.title}]", with_formulas))
-    except InputError:
+                tables.append(_table(sheet, markup, f"{file_name} [{sheet.title}]", with_formulas, checkpoint))
+    except (InputError, Cancelled):
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{file_name} is damaged or is not a workbook. Open it in Excel and save it again.") from error
@@ -49,17 +49,19 @@ def _open(data: bytes, formulas: bool) -> Any:
     return load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False)
 
 
-def _table(sheet: Any, markup: bytes, source: str, with_formulas: Callable[[], Any]) -> Table:
+def _table(
+    sheet: Any, markup: bytes, source: str, with_formulas: Callable[[], Any], checkpoint: Callable[[], None]
+) -> Table:
     """`markup` is the sheet's XML, which shows its size at once and holds what openpyxl skips."""
     filled = sum(b"<v>" in row or b"<is>" in row for row in markup.split(b"</row>"))
     require_table_size(filled, markup.count(b"<v>") + markup.count(b"<is>"), source)
-    rows = _rows(sheet, source)
+    rows = _rows(sheet, source, checkpoint)
     grid = list(islice(rows, HEADER_SEARCH_ROWS))
     refuse_too_many_links(source, grid, filled)
     grid += rows
     uncalculated = b"<f" in markup and _FORMULA_WITHOUT_VALUE.search(markup)
     if uncalculated:
-        _mark_uncalculated(grid, list(_rows(with_formulas()[sheet.title], source)))
+        _mark_uncalculated(grid, list(_rows(with_formulas()[sheet.title], source, checkpoint)))
     repeated = _fill_merged(grid, markup)
     table = cut_table(source, sheet.title, grid)
     if merged := sorted(repeated.intersection(table.rows)):
@@ -74,10 +76,11 @@ def _table(sheet: Any, markup: bytes, source: str, with_formulas: Callable[[], A
     return table
 
 
-def _rows(sheet: Any, source: str) -> Iterator[Row]:
+def _rows(sheet: Any, source: str, checkpoint: Callable[[], None]) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
     width = height = 0
     for number, row in enumerate(sheet.iter_rows(), start=1):
+        checkpoint()
         cells = [_cell(cell) for cell in row]
         while cells and cells[-1] == "":
             cells.pop()

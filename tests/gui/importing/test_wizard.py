@@ -1,15 +1,17 @@
 """The import wizard, from the main window, with a real mouse and keyboard."""
 
+import random
 import threading
 
 import openpyxl
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QToolButton
+from PySide6.QtWidgets import QApplication, QComboBox, QToolButton
 
 from engine.formats.importing import opening
 from engine.formats.sources import write_network
 from engine.model.project import Project
+from gui.importing.session import Session
 from tests.gui.analyst import cells
 from tests.import_support import NETWORK, TABLES, csv_text, write_files, write_layer
 
@@ -192,6 +194,24 @@ def test_files_are_read_in_a_worker_and_cancelling_changes_nothing(user, tmp_pat
     user.click(user.wizard.cancel)
     release.set()
     assert not user.wizard and user.project == example and not user.document.modified
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_any_choices_leave_the_wizard_working(user, tmp_path, monkeypatch, seed):
+    faults = []
+    monkeypatch.setattr(Session, "_on_failed", lambda session, error: faults.append(error))
+    write_layer(tmp_path / "roads.shp", LINES, id=[1, 2], fclass=["primary", "service"], km=[1.0, 0.9])
+    write_layer(tmp_path / "flood.shp", ["POLYGON ((1 -9, 90 -9, 90 9, 1 -9))"], depth=[0.15], note=["deep"])
+    wizard = user.drop(write_files(tmp_path, od=",N1,N3\nN1,,5\nN3,1,", storm="link,loss\n1,80"))
+    rng = random.Random(seed)
+    for _ in range(25):
+        page = user.go_to(rng.choice([page for page in wizard.pages if page.needed]))
+        if boxes := [box for box in page.findChildren(QComboBox) if box.isVisible() and box.count()]:
+            box = rng.choice(boxes)
+            user.choose(box, box.itemText(rng.randrange(box.count())))
+        draft = user.wait().session.draft
+        assert bool(draft.project) != bool(draft.findings.problems)
+    assert not faults
 
 
 def test_every_page_fits_a_small_screen(user, tmp_path):

@@ -3,6 +3,8 @@
 import json
 import os
 import random
+import re
+import zipfile
 
 import pytest
 
@@ -26,6 +28,10 @@ SCRAPS = [
         b"1,200",
         b"LINESTRING (0 0, 0 0)",
         b"id",
+        b" min",
+        b" mph",
+        b"\nSubtotal\n",
+        b"\n\nSource: a\n",
         b"\xe2\x80\xa8",
     ),
 ]
@@ -97,6 +103,23 @@ def test_a_spoiled_file_gives_a_project_or_problems(tmp_path, kind):
         path.write_bytes(spoiled(original, rng))
         check(imported(*paths))
         path.write_bytes(original)
+
+
+def test_a_workbook_spoiled_inside_gives_a_project_or_problems(tmp_path):
+    """Spoiling the file itself seldom gets past the archive's checksums."""
+    workbook(tmp_path)
+    with zipfile.ZipFile(tmp_path / "network.xlsx") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    rng = random.Random(0)
+    for _ in range(ROUNDS):
+        name = rng.choice([name for name in parts if "sheet" in name or "Strings" in name])
+        texts = list(re.finditer(rb"(?<=>)[^<]+|(?<= r=\")\w+", parts[name]))
+        text = rng.choice(texts)
+        changed = parts[name][: text.start()] + spoiled(text[0], rng) + parts[name][text.end() :]
+        with zipfile.ZipFile(tmp_path / "network.xlsx", "w") as archive:
+            for other, data in (parts | {name: changed}).items():
+                archive.writestr(other, data)
+        check(imported(tmp_path))
 
 
 def test_spoiled_tables_load_or_are_refused(tmp_path):

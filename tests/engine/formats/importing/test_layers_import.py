@@ -66,6 +66,22 @@ def test_a_layer_with_no_system_asks_for_it(tmp_path):
     assert "not a known coordinate system" in said(imported(path, answers={"crs": "Mars"}).findings.problems)
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-8-sig", "utf-16"])
+def test_a_coordinate_system_may_have_a_local_name(tmp_path, encoding):
+    path, system = write_layer(tmp_path / "roads.shp", ROADS, n=[1, 2, 3]), tmp_path / "roads.prj"
+    system.write_bytes(system.read_text().replace("WGS_1984_UTM_Zone_31N", "Зона 31").encode(encoding))
+    network = network_of(imported(path))
+    assert network.settings.crs and kilometres(network) == [5, 4, 1]
+
+
+@pytest.mark.parametrize("stated", ["1251", "ANSI 1251", "windows-1251\r\n", "System", "UTF-8", ""])
+def test_a_stated_code_page_is_used_unless_it_cannot_be_right(tmp_path, stated):
+    names = ["Новороссийск", "Ростов", "Порт"]
+    path = write_layer(tmp_path / "roads.shp", ROADS, encoding="cp1251", name=names)
+    (tmp_path / "roads.cpg").write_text(stated)
+    assert [link.name for link in network_of(imported(path)).links.values()] == names
+
+
 def test_parts_rings_and_empty_shapes(tmp_path):
     shapes = [
         "MULTILINESTRING ((0 0, 1000 0), (1000 0, 2000 0))",
@@ -147,6 +163,7 @@ def test_layers_of_one_geopackage_take_their_roles(tmp_path):
     network = network_of(draft)
     assert sorted(link.mode for link in network.links.values()) == ["rail", "road", "road", "road"]
     assert "pieces" not in said(draft.findings.warnings)
+    assert "change between them at no cost, at: N1." in said(draft.findings.warnings)
     assert [(network.nodes[a].name, network.nodes[b].name) for a, b in network.demand] == [("West", "North")]
     coast, districts = draft.project.backdrops
     assert (coast.name, len(districts.polygons)) == ("coastline", 2)

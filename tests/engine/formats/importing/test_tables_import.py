@@ -6,7 +6,15 @@ from dataclasses import replace
 import pytest
 
 from engine.assignment.problems import find_problems
+from engine.control import Stop
+from engine.formats.files import file_at
+from engine.formats.findings import Findings
+from engine.formats.importing.opening import open_sources
+from engine.formats.importing.pipeline import build
+from engine.formats.importing.recipe import Recipe
 from engine.formats.sources import write_network
+from engine.formats.tables.opening import open_tables
+from engine.model.errors import Cancelled
 from engine.model.project import Project
 from engine.model.road_classes import ROAD_CLASSES
 from engine.model.scenario import Scenario
@@ -152,6 +160,12 @@ def test_gmns_has_lanes_units_zones_and_shapes_against_the_traffic(tmp_path):
     assert draft.findings.questions["demand_ends"].ambiguous
 
 
+def test_a_guessed_port_is_the_node_of_its_zone(tmp_path):
+    nodes = GMNS["node"].replace("centroid", "")
+    network = network_of(imported(write_files(tmp_path, **{**GMNS, "node": nodes}), answers={"demand_ends": "zones"}))
+    assert (network.demand, network.nodes["2"].kind, network.nodes["1"].kind) == ({("2", "1"): 10}, "port", "warehouse")
+
+
 def test_written_gmns_gives_other_programs_the_same_times(tmp_path):
     network = network_of(imported(write_files(tmp_path / "in", **GMNS)))
     write_network(network, tmp_path / "out", "gmns")
@@ -162,6 +176,16 @@ def test_written_gmns_gives_other_programs_the_same_times(tmp_path):
         assert float(row["length"]) / float(row["free_speed"]) == pytest.approx(link.free_flow_time)
         assert float(row["capacity"]) * float(row["lanes"]) == link.capacity
         assert row["directed"] == str(int(not link.two_way))
+
+
+def test_a_stop_ends_the_reading_of_a_workbook_and_the_building(tmp_path):
+    write_network(NETWORK, tmp_path / "n.xlsx", "workbook")
+    opened, stop = open_sources([tmp_path], {}), Stop()
+    stop.request()
+    with pytest.raises(Cancelled):
+        open_tables([file_at(tmp_path / "n.xlsx")], Findings(stop=stop))
+    with pytest.raises(Cancelled):
+        build(opened, Recipe(), stop=stop)
 
 
 def test_graphml_gives_nodes_and_links(tmp_path):
