@@ -8,7 +8,7 @@ from PySide6.QtCore import QCoreApplication
 
 from engine.formats.result_tables import damaged_links
 from engine.model.network import Network
-from engine.model.results import Baseline, Effect, Explanation, Outcome, Solution
+from engine.model.results import Baseline, Effect, Explanation, LinkState, Outcome, Solution
 from engine.model.scenario import Behaviour
 from gui.numbers import decimals_for, format_amount, format_number, format_percent
 
@@ -178,6 +178,11 @@ def link_name(network: Network, key: str) -> str:
     start, end = (isolated(network.nodes[node].label) for node in (link.start, link.end))
     text = tr("link {0} (between {1} and {2})") if link.two_way else tr("link {0} ({1} to {2})")
     return text.format(isolated(key), start, end)
+
+
+def freight(state: LinkState) -> float:
+    """On a link, in both directions together."""
+    return state.flow + (state.flow_back or 0.0)
 
 
 def total_time_unit(network: Network) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from engine.model.network import Network, Point
 from engine.model.results import LinkState, Outcome
 from engine.model.scenario import Plan
-from gui import theme
+from gui import summary, theme
 from gui.canvas import facts
 from gui.canvas.facts import Facts
 from gui.canvas.words import tr
@@ -151,7 +151,7 @@ def outcome_style(network: Network, outcome: Outcome, show: Show) -> MapStyle:
     """Under "damage", a repaired link shows the loss that remains."""
     states = outcome.links
     if show == "flow":
-        flows = {link: state.flow + (state.flow_back or 0.0) for link, state in states.items()}
+        flows = {link: summary.freight(state) for link, state in states.items()}
         noise = 1e-6 * max(flows.values(), default=0.0)
         carried = {link: flow for link, flow in flows.items() if flow > noise}
         style = value_style(network, carried, tr("Freight"), network.settings.volume_unit)

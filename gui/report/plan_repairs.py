@@ -70,7 +70,7 @@ def _repair_rows(solution: Solution, names: LinkNames, repaired: list[str]) -> I
         level = format_percent(state.repair)
         level = tr("pinned, {0}").format(level) if link in solution.scenario.pins else level
         row = [*names.cells(link), format_percent(state.loss), Bar(level, state.repair)]
-        row += format_number(state.spent, cents), format_number(state.flow + (state.flow_back or 0.0), digits)
+        row += format_number(state.spent, cents), format_number(summary.freight(state), digits)
         if explanation:
             row.append(dropped.get(link, MISSING))
         yield row
@@ -93,7 +93,7 @@ def _repair_notes(network: Network, solution: Solution, repaired: list[str]) -> 
 
 def _add_unrepaired(report: Report, network: Network, solution: Solution, links: list[str]) -> None:
     settings, names, states = network.settings, LinkNames(network), solution.recovered.links
-    usual = {link: (state := solution.before.links[link]).flow + (state.flow_back or 0.0) for link in links}
+    usual = {link: summary.freight(solution.before.links[link]) for link in links}
     prices = {link: (network.links[link].repair_cost or 0.0) * states[link].loss for link in links}
     cents, digits = decimals_for(prices.values()), decimals_for(state.flow for state in solution.before.links.values())
     report.subheading(tr("Damaged links left as they are"))
@@ -104,7 +104,7 @@ def _add_unrepaired(report: Report, network: Network, solution: Solution, links:
     def row(link: str) -> list[str]:
         state, (name, *place) = states[link], names.cells(link)
         name = tr("{0}, pinned").format(name) if link in solution.scenario.pins else name
-        now = tr("closed") if state.time is None else format_number(state.flow + (state.flow_back or 0.0), digits)
+        now = tr("closed") if state.time is None else format_number(summary.freight(state), digits)
         figures = format_percent(state.loss), format_number(prices[link], cents), format_number(usual[link], digits)
         return [name, *place, *figures, now]
 

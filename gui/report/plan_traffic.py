@@ -13,7 +13,7 @@ from gui.report.plan_links import MOST_ROWS, LinkNames, extract, mode_name
 from gui.report.text import tr
 
 FULL = 1 - 1e-4
-IN_OWN_ORDER = 30  # links; with more, those that matter come first
+IN_OWN_ORDER = 30  # links; with more, those that matter come first and idle ones are left out
 
 
 def add_flows(report: Report, network: Network, solution: Solution, paint_map: Paint | None) -> None:
@@ -100,7 +100,9 @@ def _add_link_flows(report: Report, network: Network, solution: Solution, names:
     before, after = solution.before.links, solution.recovered.links
     links = list(network.links)
     if ranked := len(links) > IN_OWN_ORDER:
-        links.sort(key=lambda link: (-round(_shift(before[link], after[link]), 3), -after[link].flow))
+        crumb = summary.NEGLIGIBLE * max(map(summary.freight, before.values()))
+        links = [link for link in links if any(summary.freight(outcome.links[link]) > crumb for _, outcome in states)]
+        links.sort(key=lambda link: (-round(_shift(before[link], after[link]), 3), -summary.freight(after[link])))
     report.subheading(tr("Link by link"))
     order = tr("those whose freight changes most") if len(states) > 1 else tr("the busiest")
     shown = extract(report, links, order)
@@ -124,6 +126,8 @@ def _add_link_flows(report: Report, network: Network, solution: Solution, names:
     columns = [*names.columns, *(Column(tr("Freight {0}").format(name), settings.volume_unit) for name, _ in states)]
     columns += Column(tr("Time {0}").format(states[-1][0]), settings.time_unit), Column(tr("Capacity in use"))
     notes = [tr("First come {0}.").format(order)] if ranked and len(shown) == len(links) else []
+    if idle := len(network.links) - len(links):
+        notes.append(tr("Links that carry no freight are left out: {0}.").format(format_number(idle)))
     if any(network.links[link].two_way for link in shown):
         notes.append(tr("On a two-way link (↔) the upper figure is from the first place to the second."))
     if any(network.links[link].background_flow for link in shown):

@@ -75,7 +75,7 @@ class TrafficTab(QWidget):
         if outcome is not self._shown[0] or network is not self._shown[1]:
             self._shown = outcome, network
             states = outcome.links if outcome else {}
-            busiest = sorted(states, key=lambda link: -(states[link].flow + (states[link].flow_back or 0.0)))
+            busiest = sorted(states, key=lambda link: -summary.freight(states[link]))
             self.table.show_rows(self._columns(outcome), busiest)
             self.modes.setText(self._by_mode(outcome) if outcome else "")
             self.modes.setVisible(bool(self.modes.text()))

@@ -92,15 +92,13 @@ def test_modes_two_way_flows_and_full_links(example, printed):
 
 
 def test_a_large_network_gives_a_bounded_report_that_lists_every_repair(printed):
-    network = random_network(1, nodes=200)
+    network = random_network(1, nodes=200, destinations=150)
     scenario = random_scenario(1, network, damaged=60, budget_share=1.0)
     scenario = replace(scenario, pins=dict.fromkeys(scenario.losses, 0.5))
     pages = printed(Project(network, (scenario,)), solve(network, scenario))
-    assert len(pages) <= 16
+    assert len(pages) <= 18
     assert not absent(pages[0], "Repair all 60 damaged links", "The 5 largest repairs", "Resilience is total")
-    assert not absent(
-        pages, f"The table shows 200 of {len(network.links):,}", *(f"{link} " for link in scenario.losses)
-    )
+    assert not absent(pages, "The table shows 200 of", *(f"{link} " for link in scenario.losses))
 
 
 def test_the_printed_command_repeats_the_run(example, printed, tmp_path, capsys):
@@ -123,13 +121,16 @@ def test_an_outdated_plan_is_refused(example, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_region_has_the_flow_of_every_link_under_repeated_headings(printed):
-    network = random_network(1, nodes=30)
-    pages = printed(Project(network), solve(network, Scenario()))
-    assert 100 < len(network.links) <= 200 and "The table shows" not in "".join(pages)
+def test_a_region_has_every_flow_under_repeated_headings(printed):
+    network = random_network(1, nodes=120, destinations=80)
+    solution = solve(network, Scenario())
+    pages = printed(Project(network), solution)
+    used = [link for link in network.links.values() if solution.recovered.links[link.id].flow > 0]
+    assert 100 < len(used) <= 200 and "The table shows" not in "".join(pages)
     tabled = [page for page in pages if re.search(r"L\d+ N\d+ → N\d+", page)]
     assert len(tabled) > 2 and all("Link Route" in page for page in tabled)
-    assert not absent(tabled, *(f"{link.id} {link.start} → {link.end} " for link in network.links.values()))
+    assert not absent(tabled, *(f"{link.id} {link.start} → {link.end} " for link in used))
+    assert not absent(pages, f"carry no freight are left out: {len(network.links) - len(used)}.")
 
 
 def test_every_destination_that_is_short_is_listed(printed):
