@@ -1,0 +1,1 @@
+"""`portmend selftest`: the checks by which IT staff accept an installation."""
