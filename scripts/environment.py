@@ -37,6 +37,7 @@ def prepare(*extras: str) -> None:
     target = f"{ROOT}[{','.join(extras)}]" if extras else str(ROOT)
     if run("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target):
         sys.exit("The packages could not be installed; see pip's message above.")
+    _point_to_source()
     if sys.platform != "linux" or _supply_qt_libraries():
         for mark in marks:
             mark.touch()
@@ -51,6 +52,12 @@ def run(*arguments: str, folder: Path | None = None, quiet: bool = False) -> int
                 return process.wait()
             except KeyboardInterrupt:  # the child has it too, and may still have an answer to print
                 continue
+
+
+def _point_to_source() -> None:
+    """By a relative path: Python 3.11 reads these files in Windows' code page, and fails on other letters."""
+    for pointer in HOME.glob("[Ll]ib/**/site-packages/*portmend.pth"):
+        pointer.write_text(os.path.relpath(ROOT, pointer.parent))
 
 
 def _variables() -> dict[str, str]:
