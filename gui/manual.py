@@ -36,7 +36,7 @@ class Manual(QWidget):
     def __init__(self, parent: QWidget | None = None, folder: Path | None = None) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle(self.tr("Portmend manual"))
-        self.resize(1040, 660)
+        self.resize(1100, 660)
         folder = folder or manual_folder()
         self.pages, self.page = read_pages(folder), ""
         self._history: list[tuple[str, int]] = []
@@ -45,6 +45,7 @@ class Manual(QWidget):
         self.search.setToolTip(self.tr("Enter goes to the next match."))
         self.contents, self.view = QListWidget(), PageView(folder)
         self.contents.setWordWrap(True)
+        self.contents.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.contents.setObjectName("contents")
         self.contents.setAccessibleName(self.tr("Pages"))
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -52,7 +53,7 @@ class Manual(QWidget):
         self.back = widgets.button(self.tr("Back"), "arrow-left", "flat")
         self.back.setShortcut(QKeySequence.StandardKey.Back)
         side = QWidget()
-        side.setFixedWidth(250)
+        side.setFixedWidth(290)
         column, row = QVBoxLayout(side), QHBoxLayout(self)
         for widget in (self.search, self._nothing, self.contents):
             column.addWidget(widget)

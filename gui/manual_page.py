@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -91,7 +91,11 @@ class PageView(QTextBrowser):
             picture = style.toImageFormat()
             image = QImage(str(self._folder / picture.name()))
             if not image.isNull():
-                picture.setWidth(min(image.width(), PICTURE_WIDTH))
+                width = min(image.width(), PICTURE_WIDTH)
+                picture.setWidth(width)
+                # Left to the document, shrinking drops pixels and breaks the letters of a screenshot.
+                pixels = round(width * self.devicePixelRatioF())
+                image = image.scaledToWidth(pixels, Qt.TransformationMode.SmoothTransformation)
                 text.addResource(QTextDocument.ResourceType.ImageResource, QUrl(picture.name()), image)
             return picture
         if code:

@@ -70,6 +70,7 @@ def _walk_through(shown: Any, folder: Path) -> None:
     solution = shown.document.project.current_solution
     require(solution, f"The window found no plan: {recovery.session.solving.failure}")
     require_near(solution.recovered.total_time, TABLE_7_TIMES[6000], CENT, "The time of the window's plan")
+    recovery.map.frames.finish()
     require(shown.grab().save(str(folder / "window.png")), f"No picture could be written to {folder}.")
     require(_is_drawn(recovery.plan.chart), "The chart of the search is blank.")
     for name in ("recovery", "network", "studies"):

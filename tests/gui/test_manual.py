@@ -1,7 +1,9 @@
 import pytest
 from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QImage, QPainter
 
 from gui.manual import Manual, manual_folder, read_pages
+from gui.manual_page import PICTURE_WIDTH
 
 
 @pytest.fixture
@@ -42,3 +44,15 @@ def test_every_page_of_the_real_manual_shows(show):
     for name in manual.pages:
         manual.open_page(name)
         assert len(manual.view.toPlainText()) > 100
+
+
+def test_a_wide_picture_is_shrunk_smoothly(tmp_path, show):
+    stripes = QImage(2 * PICTURE_WIDTH, 200, QImage.Format_RGB32)
+    stripes.fill("white")
+    with QPainter(stripes) as painter:
+        for x in range(0, stripes.width(), 2):
+            painter.drawLine(x, 0, x, 200)
+    stripes.save(str(tmp_path / "stripes.png"))
+    (tmp_path / "index.md").write_text("![Stripes](stripes.png)")
+    manual = show(Manual(folder=tmp_path))
+    assert manual.view.grab().toImage().pixelColor(300, 80).lightness() == pytest.approx(127, abs=3)
