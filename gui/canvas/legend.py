@@ -55,10 +55,11 @@ class Legend:
     def _arrange(self, *groups: list[Entry]) -> None:
         self.entries: list[tuple[Entry, QPointF]] = []
         room, x, rows = self.width - _GAP, _GAP, 0
+        bar = _SCALE_BAR + _SCALE_TEXT if self.content.geometry.on_earth else 0
         for group in groups:
             widths = [_width_of(entry) + _GAP for entry in group]
             # The signs start a row of their own if that keeps them together.
-            if group and (not rows or sum(widths) <= room < x - _GAP + sum(widths)):
+            if group and (not rows or sum(widths) + bar <= room < x - _GAP + sum(widths)):
                 x, rows = _GAP, rows + 1
             for entry, entry_width in zip(group, widths, strict=True):
                 if x + entry_width > room + _GAP and x > _GAP:
@@ -66,7 +67,7 @@ class Legend:
                 self.entries.append((entry, QPointF(x, _PAD + (rows - 0.5) * _ROW)))
                 x += entry_width
             x += _GAP
-        if rows and self.content.geometry.on_earth and x - _GAP + _SCALE_BAR + _SCALE_TEXT > room:
+        if rows and bar and x - _GAP + bar > room:
             rows += 1  # the scale bar ends the last row
         self.height = rows * _ROW + 2 * _PAD if rows else 0.0
 

@@ -4,12 +4,14 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QLabel
 
 from engine.formats.sources import read_plan
 from gui import theme, workers
 from gui.main_window import MainWindow
 from tests.gui.analyst import Analyst, cells
 from tests.gui.pixels import pixels_of
+from tests.support import ROOT
 
 
 @pytest.fixture
@@ -147,3 +149,33 @@ def test_another_project_starts_with_the_usual_colouring(analyst, window, exampl
     window.document.replace(example)
     analyst.solve()
     assert analyst.workspace.map_panel.colouring.currentText() == "Repairs"
+
+
+def test_the_tutorial_says_what_the_window_shows(analyst):
+    tutorial = " ".join((ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8").split())
+    workspace, panel = analyst.workspace, analyst.workspace.scenario
+
+    def both_say(*phrases):
+        analyst.settle()
+        labels = [label.text() for label in workspace.findChildren(QLabel) if label.isVisible()]
+        shown = " ".join([*labels, *(cell for row in cells(workspace.plan.table) for cell in row)])
+        assert [phrase for phrase in phrases if phrase not in shown or phrase not in tutorial] == []
+
+    analyst.solve()
+    analyst.click(workspace.plan.check.button)
+    both_say("9,400", "6.7 % longer", "0.937", "53,740", "strands 10 %", "31.2", "another 1.1 %", "0.49 % further")
+    analyst.click_node("Warehouse 4")
+    both_say("12.01 hours before the disaster, cut off without repair", "14.16 hours")
+    for link, level in ("6", "60"), ("14", "100"), ("16", "43"):
+        analyst.type_in_cell(analyst.open_tab(workspace.what_if).table, link, 3, level)
+    both_say("10.7 % longer than under the recommended plan")
+    panel.add_action.trigger()
+    analyst.click(panel.damage.mark_button)
+    for link in ("6", "12"):
+        analyst.click_link(link)
+    analyst.type(panel.budget.editor, "500")
+    analyst.solve()
+    both_say("250 containers bound for Warehouse 4 are stranded", "all demand takes a budget of at least 1,000")
+    analyst.click(workspace.answer.remedy_button)
+    analyst.settle()
+    assert "All freight is delivered" in analyst.answer
