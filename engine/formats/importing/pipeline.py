@@ -136,6 +136,7 @@ def _updated(base: Project, network: Network, stated: dict[str, Any], draft: Dra
     if not draft.of("nodes"):
         for key in nodes.keys() & old.nodes.keys():
             nodes[key] = replace(old.nodes[key], position=nodes[key].position or old.nodes[key].position)
+    draft.findings.warn("Each link gets all of its values from this import, and keeps none from the project.")
     if gone := [link for link in old.links if link not in network.links]:
         draft.findings.warn(f"These links are no longer there, and leave the scenarios too: {listing(gone)}.")
     demand = {pair: volume for pair, volume in old.demand.items() if pair[0] in nodes and pair[1] in nodes}
@@ -217,7 +218,10 @@ def _scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -
         else:
             shares = read_shares(Reading(source.table, source.columns, findings), source.role, network)
         if source.role == "plan":
-            plans = project.scenario.plans
+            plans, damaged = project.scenario.plans, project.scenario.losses
+            if whole := [link for link, level in shares.items() if level and not damaged.get(link)]:
+                message = f"It repairs links that '{project.scenario.name}' does not damage: {listing(whole)}."
+                findings.warn(message, source.table.place())
             name = edits.fresh_name(plans, name, first=2) if name in plans else name
             project = edits.change_scenario(project, plans={**plans, name: shares})
             draft.summary.append(f"the plan '{name}' for the scenario '{project.scenario.name}'")

@@ -119,6 +119,8 @@ def _take_stated_columns(source: Source, recipe: Recipe, findings: Findings) -> 
 def _role_by_itself(table: Table) -> str:
     """Empty if it depends on the other tables."""
     name = heading_key(table.name)
+    if {"capacityleft", "loss"} <= set(map(heading_key, table.columns)):
+        return "ignore"  # our own results: as links, they would replace a network's values by guesses
     if table.shape_kind:
         return _layer_role(table, name)
     if not len(table):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from engine.formats.findings import Findings, Place, counted
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids
+from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import Column, Table, is_numeric, is_total
 from engine.model.network import Pair
@@ -47,7 +48,10 @@ def looks_like_matrix(table: Table) -> bool:
     if sum(map(is_numeric, cells)) < 0.9 * len(cells) or not cells:
         return False
     shared = {column.name.casefold() for column in columns} & {text.casefold() for text in side.texts()}
-    return len(shared) > len(columns) / 2 or side.name.startswith("(column") or _stated_rows(side.name) is not None
+    if len(shared) > len(columns) / 2 or side.name.startswith("(column"):
+        return True
+    volume = guess_columns(table, "demand").get("volume")  # 'destination, volume' is a list, but a matrix has totals
+    return _stated_rows(side.name) is not None and (volume is None or (is_total(volume) and len(columns) > 1))
 
 
 def read_matrix(table: Table, findings: Findings) -> Trips | None:

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from engine.formats.project_file import read_project
+from engine.formats.project_file import read_project, write_project
 from engine.formats.sources import write_network
 from main import main
 from tests.import_support import NETWORK, TABLES, write_files, write_layer
@@ -66,6 +66,18 @@ def test_bad_options_write_nothing(tmp_path, capsys, options, expected):
     assert run(write_files(tmp_path, **TABLES), "--out", tmp_path / "a.portmend", *options) == 2
     assert expected in capsys.readouterr().err
     assert not (tmp_path / "a.portmend").exists()
+
+
+@pytest.mark.parametrize(("flag", "name"), [("--csv", "Plan - Storm.csv"), ("--xlsx", "Results.xlsx")])
+def test_exported_results_bring_their_plan_and_leave_the_network_alone(tmp_path, example, flag, name):
+    project = tmp_path / "a.portmend"
+    write_project(example, project)
+    assert main(["solve", str(project), "--method", "pso", flag, str(tmp_path / name)]) == 0
+    assert run(project, tmp_path / name, "--out", project) == 0
+    found = read_project(project)
+    assert (found.network, found.scenario.losses) == (example.network, example.scenario.losses)
+    (plan,) = (plan for key, plan in found.scenario.plans.items() if key not in example.scenario.plans)
+    assert plan["6"] == pytest.approx(1, abs=0.05)
 
 
 def test_an_exported_plan_reads_back_as_a_plan(tmp_path, capsys):

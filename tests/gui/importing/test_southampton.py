@@ -2,7 +2,6 @@
 
 import shapely
 from pypdf import PdfReader
-from PySide6.QtCore import Qt
 
 from tests.import_support import write_areas
 
@@ -21,7 +20,7 @@ def test_from_shapefiles_to_the_report_of_a_flood(user, dialogs, shared, tmp_pat
     user.drop(flood)
     assert set(user.finish().scenario.losses.values()) == {0.6667, 1}
 
-    user.qtbot.keyClick(user.window, Qt.Key_2, Qt.ControlModifier)
+    assert user.window.current == "recovery"
     recovery = user.window.workspaces["recovery"]
     user.type(recovery.scenario.budget.editor, "150")
     user.click(recovery.scenario.solve_button)

@@ -102,6 +102,13 @@ def test_damage_becomes_a_scenario_and_a_plan_joins_it(tmp_path):
     assert draft.project.network == NETWORK
 
 
+def test_a_plan_for_other_damage_is_pointed_out(tmp_path):
+    draft = imported(
+        write_files(tmp_path, mine="link,repair\nL1,1"), base=Project(NETWORK, (Scenario("A", {"L2": 1}),))
+    )
+    assert "repairs links that 'A' does not damage: L1" in said(draft.findings.warnings)
+
+
 def test_columns_join_from_a_second_table(tmp_path):
     write_files(tmp_path, roads=ROADS, survey="id;Capacity\n008;1,5\n007;x\n009;3")
     draft = imported(tmp_path)

@@ -65,6 +65,7 @@ def test_a_column_of_directions_is_read_only_if_it_holds_words(tmp_path):
     "table",
     [
         "id,origin,destination,volume\n1,Port,007,5",
+        "destination,volume\n007,5",
         "Warehouse,TEU\nNorth Depot,5",
         "Port,Warehouse,TEU\nPort,007,5",
         "From/To,North Depot,Total\nOld Harbour,5,5\nTotal,5,5",
