@@ -15,8 +15,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtWidgets import QApplication
+
 from engine.cli import console
-from engine.cli.study import print_findings, show
+from engine.cli.study import print_findings
 from engine.formats.atomic import replacing
 from engine.formats.examples import load_example
 from engine.formats.sheet import COMMA, Cell, write_csv
@@ -27,19 +29,33 @@ from engine.model.study import Case, Design, Kind, Study
 from engine.recovery.baselines import score_baselines
 from engine.recovery.planning import solve
 from engine.studies.findings.describe import describe
-from engine.studies.findings.parts import STRATEGY_NAMES, Column, Findings, Plot, Reading, Series, Table
+from engine.studies.findings.parts import OVERALL, STRATEGY_NAMES, Column, Findings, Plot, Reading, Series, Table
 from engine.studies.runner import run_study
 from engine.studies.setup import drawn_scenario
 from engine.studies.statistics import Level
+from gui.charts.study import StudyChart
+from gui.panels.studies import wording
 from gui.report.headless import start_qt
+from gui.report.pages import Report
+from gui.report.study import add_plot, add_table
 
 BUDGET = 4000.0
 BUDGETS = (2000.0, 3000.0, 4000.0, 5000.0, 6000.0)
-TABLE_6 = {
-    "so": {"attack": (0.9164, 54_213), "earthquake": (0.7761, 65_514), "freeze": (0.9244, 55_162)},
-    "ue": {"attack": (0.9174, 54_635), "earthquake": (0.7787, 65_921), "freeze": (0.9249, 55_652)},
+TABLE_6: dict[str, dict[str | None, tuple[float, float | None]]] = {  # None: over all hazards
+    "so": {
+        "attack": (0.9164, 54_213),
+        "earthquake": (0.7761, 65_514),
+        "freeze": (0.9244, 55_162),
+        None: (0.8723, None),
+    },
+    "ue": {
+        "attack": (0.9174, 54_635),
+        "earthquake": (0.7787, 65_921),
+        "freeze": (0.9249, 55_652),
+        None: (0.8737, None),
+    },
 }
-TABLE_6_OVERALL = {"so": 0.8723, "ue": 0.8737}
+SETTLED_BY = 20  # iterations, as the paper reads its Figure 7
 TABLE_7 = {6000.0: (53_741, 0.9370), 4000.0: (58_044, 0.8676), 2000.0: (68_564, 0.7345), 0.0: (None, 0.0)}
 TABLE_8 = {
     "attack": (0.1027, 0.0665, 0.0221, 0.0206, 0.0027),
@@ -101,11 +117,14 @@ class Reproduction:
                 self._project, design, self._done, lambda at: line.show(f"{kind}: {at.done} of {at.total}")
             )
         self._done.append(study)
-        reading = Reading(study, self._network, show)
+        reading = Reading(study, self._network, wording.show)
         findings = describe(reading)
         for warning in findings.warnings:
             console.warn(warning)
         return reading, findings
+
+    def _main_study(self, method: Any) -> tuple[Reading, Findings]:
+        return self._study("behaviour", scenarios=self._table_6_scenarios, search=replace(self._search, method=method))
 
     def _draws(self, scenarios: int = 0) -> str:
         return f"{scenarios or self._scenarios:,} scenarios a hazard, seed {self._search.seed}"
@@ -113,8 +132,7 @@ class Reproduction:
     def _table_6(self) -> Findings:
         levels: dict[tuple[str, str | None, str], Level] = {}
         for method in METHODS:
-            search = replace(self._search, method=method)
-            reading, _ = self._study("behaviour", scenarios=self._table_6_scenarios, search=search)
+            reading, _ = self._main_study(method)
             levels |= {(method, g.hazard, BEHAVIOURS[at]): level for (g, at), level in reading.levels.items()}
         rows: list[list[Cell]] = []
         for behaviour, printed in TABLE_6.items():
@@ -130,17 +148,12 @@ class Reproduction:
                     pso.mean_total_time,
                     best.mean_total_time,
                 )
-                rows.append([hazard, behaviour.upper(), *figures, best.stranded_share])
+                rows.append([hazard or OVERALL, behaviour.upper(), *figures, best.stranded_share])
         columns = [Column("hazard", "Hazard"), Column("behaviour", "Carriers")]
         columns += [Column("", title, "ratio") for title in ("Paper", "pso", "± (95 %)", "best")]
         columns += [Column("", f"Mean time, {whose}", "amount") for whose in ("paper", "pso", "best")]
         table = Table("table-6", "Table 6: resilience levels", [*columns, Column("", "Stranded", "share")], rows)
-        overall = (
-            f"{levels['best', None, each].resilience:.4f} ({each.upper()}; the paper has {TABLE_6_OVERALL[each]})"
-            for each in BEHAVIOURS
-        )
-        stated = f"Budget 4,000; {self._draws(self._table_6_scenarios)}."
-        return Findings(f"{stated} Over all hazards, best gives {' and '.join(overall)}.", [table])
+        return Findings(f"Budget 4,000; {self._draws(self._table_6_scenarios)}.", [table])
 
     def _table_7(self) -> Findings:
         attack = Scenario(losses=dict.fromkeys(("6", "14", "16"), 1.0))
@@ -155,13 +168,21 @@ class Reproduction:
         reading, gains = self._study("gain", budgets=BUDGETS)
         hazards = [group for group in reading.groups if group.hazard]
         rows: list[list[Cell]] = [
-            [group.hazard, budget, level.resilience, level.variance, TABLE_8[reading.name(group)][at]]
+            [
+                group.hazard,
+                budget,
+                level.resilience,
+                level.stranded_share,
+                level.variance,
+                TABLE_8[reading.name(group)][at],
+            ]
             for group in hazards
             for at, budget in enumerate(BUDGETS)
             for level in [reading.levels[group, at + 1]]
         ]
         columns = [Column("hazard", "Hazard"), Column("budget", "Budget", "amount"), Column("", "Resilience", "ratio")]
-        columns += [Column("", "Variance", "variance"), Column("", "Paper's variance", "variance")]
+        columns += [Column("", "Stranded", "share"), Column("", "Variance", "variance")]
+        columns.append(Column("", "Paper's variance", "variance"))
         yield Findings(f"SO; {self._draws()}.", [Table("table-8", "Table 8: variance by budget", columns, rows)])
         plots = [
             replace(plot, title=f"Figure 8{letter}: gain over no repair, {group.hazard}")
@@ -191,12 +212,14 @@ class Reproduction:
         return Findings(stated, [Table("table-9", "Table 9: SO against UE in two scenarios", columns, rows), flows])
 
     def _table_10(self) -> Findings:
-        (ours, *_) = self._study("behaviour", scenarios=self._table_6_scenarios)[1].tables
-        places = [[column.key for column in ours.columns].index(key) for key in TABLE_10_KEYS]
+        tables = {method: self._main_study(method)[1].tables[0] for method in ("pso", "best")}
+        ours = tables["best"].columns
+        places = [[column.key for column in ours].index(key) for key in TABLE_10_KEYS]
         rows: list[list[Cell]] = []
-        for row, (hazard, printed) in zip(ours.rows, TABLE_10.items(), strict=False):
-            rows += [[hazard, "Portmend", *(row[place] for place in places)], [hazard, "Paper", *printed]]
-        columns = [ours.columns[0], Column("source", "Source"), *(ours.columns[place] for place in places)]
+        for row, (hazard, printed) in enumerate(TABLE_10.items()):
+            rows.append([hazard, "Paper", *printed])
+            rows += [[hazard, method, *(each.rows[row][place] for place in places)] for method, each in tables.items()]
+        columns = [ours[0], Column("source", "Source"), *(ours[place] for place in places)]
         table = Table("table-10", "Table 10: SO against UE in all scenarios", columns, rows)
         return Findings(f"Budget 4,000; {self._draws(self._table_6_scenarios)}.", [table])
 
@@ -216,13 +239,24 @@ class Reproduction:
         series: list[Series] = []
         for hazard in self._samplers:
             for behaviour in BEHAVIOURS:
-                swarm = replace(self._search, method="pso")
-                history = solve(self._network, self._drawn(hazard, 0, behaviour), swarm).history
-                best = [step.best or math.nan for step in history]
-                name = f"{hazard}, {behaviour.upper()}"
-                series.append(Series(name, [step.iteration for step in history], best, shade=len(series)))
+                best = self._swarm(hazard, 0, behaviour)
+                series.append(
+                    Series(f"{hazard}, {behaviour.upper()}", list(best), list(best.values()), (), len(series))
+                )
         plot = Plot("Figure 7: convergence of the swarm", "lines", "Iteration", "Best total time", series)
-        return Findings(f"The first scenario of each hazard, seed {self._search.seed}; budget 4,000.", plots=[plot])
+        runs = [self._swarm(hazard, index, "so") for hazard in self._samplers for index in range(self._scenarios)]
+        settled = [run[SETTLED_BY] <= 1.001 * run[max(run)] for run in runs if SETTLED_BY in run]
+        stated = (
+            f"The first scenario of each hazard; budget 4,000. With SO and {self._draws()}, {sum(settled)} of "
+            f"{len(settled)} swarms are within 0.1 % of their last value by iteration {SETTLED_BY}."
+        )
+        return Findings(stated, plots=[plot])
+
+    def _swarm(self, hazard: str, index: int, behaviour: Any) -> dict[int, float]:
+        """The best total time by iteration."""
+        search = replace(self._search, method="pso", seed=self._samplers[hazard].search_seed(self._search.seed, index))
+        history = solve(self._network, self._drawn(hazard, index, behaviour), search).history
+        return {step.iteration: step.best or math.nan for step in history}
 
     def _earthquakes(self) -> Iterator[Findings]:
         growths = tuple(step / 10 for step in range(6))
@@ -270,13 +304,6 @@ def _flows(key: str, outcomes: dict[str, Outcome]) -> Table:
 
 
 def write(parts: list[Findings], folder: Path) -> None:
-    start_qt()
-    from PySide6.QtWidgets import QApplication
-
-    from gui.charts.study import StudyChart
-    from gui.report.pages import Report
-    from gui.report.study import add_plot, add_table
-
     example = load_example()
     report = Report("Reproduction", "Tables 6 to 11 and Figures 7 to 12", "After Gao and Liu (2022), CC BY 4.0")
     for part in parts:
@@ -292,7 +319,7 @@ def write(parts: list[Findings], folder: Path) -> None:
                 chart.grab().save(str(draft))
             chart.close()
         for table in part.tables:
-            add_table(report, table)
+            add_table(report, table.without({"scenarios"}))  # the note below gives their number
             write_csv(table.sheet(), folder / f"{table.key}.csv", COMMA)
         report.note(part.answer)
     report.write(folder / "paper.pdf")
@@ -302,15 +329,18 @@ def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--scenarios", type=int, default=100, help="of each hazard (100, as in the paper)")
-    parser.add_argument("--table-6-scenarios", type=int, help="for Tables 6 and 10, if it is to differ")
-    parser.add_argument("--method", choices=METHODS, default="best", help="Table 6 has both, and Figure 7 is of pso")
+    parser.add_argument("--table-6-scenarios", type=int, help="for Tables 6 and 10 (ten times as many)")
+    parser.add_argument(
+        "--method", choices=METHODS, default="best", help="Tables 6 and 10 have both; Figure 7 is pso's"
+    )
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args(arguments)
     console.prepare_streams()
+    start_qt()
     args.folder.mkdir(parents=True, exist_ok=True)
     parts = []
     for part in Reproduction(
-        args.scenarios, args.table_6_scenarios or args.scenarios, Search(args.method, args.seed)
+        args.scenarios, args.table_6_scenarios or 10 * args.scenarios, Search(args.method, args.seed)
     ).parts():
         console.say()
         print_findings(part)

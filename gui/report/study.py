@@ -92,7 +92,10 @@ def add_table(report: Report, table: Table) -> None:
     if len(shown.rows) < len(table.rows):
         note = tr("The first {0} of {1} links. The CSV export holds them all.")
         report.note(note.format(format_number(len(shown.rows)), format_number(len(table.rows))))
-    report.note(" ".join(f"{column.title}: {_sentence(column.hint)}" for column in table.columns if column.hint))
+    titles: dict[str, list[str]] = {}
+    for column in table.columns:
+        titles.setdefault(column.hint, []).append(column.title)
+    report.note(" ".join(f"{', '.join(names)}: {_sentence(hint)}" for hint, names in titles.items() if hint))
 
 
 def _without_stated(table: Table, digest: Digest) -> Table:

@@ -8,7 +8,7 @@ import numpy as np
 from engine.hazards.sampler import Sampler
 from engine.model.project import Project
 from engine.model.scenario import Scenario
-from engine.model.study import Study
+from engine.model.study import FIGURES, Sample, Study
 from engine.studies.findings.describe import describe, is_complete, scenario_table
 from engine.studies.findings.parts import Findings, Place, Reading, Table
 from engine.studies.setup import current_samplers, drawn_scenario
@@ -54,6 +54,13 @@ class Digest:
         known = any(place.number in sample.trials or place.number in sample.failures for sample in samples)
         return known and self.current and place.case in self.reading.cases
 
+    def is_stranded(self, place: Place) -> bool:
+        trial = self._sample(place).trials.get(place.number)
+        return trial is not None and not trial.figures_of(place.case)[FIGURES.index("resilience")]
+
+    def _sample(self, place: Place) -> Sample:
+        return next(sample for sample in self.study.samples if sample.hazard == place.hazard)
+
     def scenario(self, place: Place) -> Scenario:
         """With the study's plan for this case as its only plan; a scenario that failed has none."""
         design = self.study.design
@@ -61,7 +68,7 @@ class Digest:
         scenario = drawn_scenario(self.samplers[place.hazard], design.search.seed, place.number, case)
         in_order = (link for link in self.reading.network.links if link in scenario.losses)
         scenario = replace(scenario, losses={link: scenario.losses[link] for link in in_order})
-        sample = next(sample for sample in self.study.samples if sample.hazard == place.hazard)
+        sample = self._sample(place)
         if place.number not in sample.trials:
             return scenario
         name = (

@@ -56,6 +56,8 @@ class ScenarioStrip(QWidget):
             text = self.tr("{0} {1}, {2}") if self._place == picked else self.tr("Hardest: {0} {1}, {2}")
             case = wording.case_text(digest.study.design, self._place.case, network)
             text = text.format(summary.isolated(self._place.hazard), format_number(self._place.number + 1), case)
+            if digest.is_stranded(self._place):
+                text = self.tr("{0} (stranded)").format(text)
         self.caption.setText(text)
         self.caption.setToolTip(widgets.tooltip(text))
         self.open.setVisible(self._place is not None)

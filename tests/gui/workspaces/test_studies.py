@@ -186,6 +186,11 @@ def test_a_scenario_opens_in_recovery_with_the_same_figures(analyst, qtbot):
     assert outcome.resilience == pytest.approx(page.tables.table.rows[3][3])
 
 
+def test_the_map_says_when_its_scenario_is_stranded(analyst):
+    analyst.run(budgets="0")
+    assert analyst.page.strip.caption.text().endswith("with 0 units (stranded)")
+
+
 def test_a_click_on_a_point_shows_its_scenario(analyst):
     analyst.run("behaviour")
     chart, series = analyst.page.charts.chart, analyst.page.charts.plot.series[1]
