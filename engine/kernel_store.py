@@ -9,6 +9,7 @@ import os
 import pickle
 import re
 import sys
+import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,6 +23,7 @@ from numba.core import compiler, serialize, sigutils
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = ROOT / "resources" / "kernels"  # filled in a bundle only
 
+_GRACE = 7 * 86_400  # seconds for which another version's kernels stay, in case it is installed beside this one
 _IMPORT = re.compile(r"^from (engine[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -64,7 +66,7 @@ class KernelStore:
             draft.write_bytes(hashlib.sha256(content).digest() + content)
             draft.replace(folder / self._file_name(signature, compiled.codegen))
             for file in folder.glob(f"{self._kernel}-*"):
-                if source_stamp(self._module) not in file.name:
+                if source_stamp(self._module) not in file.name and time.time() - file.stat().st_mtime > _GRACE:
                     file.unlink()
 
     def _file_name(self, signature: Any, codegen: Any) -> str:

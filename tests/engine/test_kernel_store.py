@@ -44,6 +44,9 @@ def test_a_change_in_anything_imported_compiles_anew_and_clears_the_old(program,
     assert ask(program, kernels) == ["21", "1.5", "2"]
     (program / "engine/constants.py").write_text("OFFSET = 5\n")
     assert ask(program, kernels) == ["25", "5.5", "2"]
+    assert len(list(kernels.iterdir())) == 6
+    for file in kernels.iterdir():
+        os.utime(file, (1e9, 1e9))
     (program / "engine/inner.py").write_text(INNER.replace("2 *", "4 *"))
     assert ask(program, kernels) == ["45", "6.0", "2"]
     assert len(list(kernels.iterdir())) == 4

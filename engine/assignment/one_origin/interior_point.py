@@ -112,10 +112,11 @@ def _measure(space: Workspace, scale: float) -> float:
         regret += max(excess * flow, -excess * room)
         residual[arc.head] -= flow
         residual[arc.tail] += flow
-    state.gap = regret / max(bill, state.least_bill)
-    imbalance = 0.0
+    imbalance = surplus = 0.0
     for index in range(len(residual) - 1):
         imbalance = max(imbalance, abs(residual[index]))
+        surplus -= residual[index] * nodes[index].potential  # paid for freight that goes where none is wanted
+    state.gap = (regret + max(surplus, 0.0)) / max(bill, state.least_bill)
     return imbalance
 
 

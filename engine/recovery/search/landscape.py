@@ -22,7 +22,7 @@ from engine.recovery.damage import BUDGET_TOLERANCE, Damage
 from engine.recovery.feasibility import LEAST_OPENING
 
 # `link` is the arc's place among the damaged links, or -1.
-ARC = records("capacity free alpha beta share", "tail head", "link")
+ARC = records("capacity free cost alpha beta share", "tail head", "link")
 LINK = records("loss price lower upper", "whole")
 # `best` is the least total time of any affordable levels evaluated; `violation` is how badly the last cut failed.
 METER = records(
@@ -53,7 +53,7 @@ class Carriers:
 def build_landscape(damage: Damage, behaviour: Behaviour, budget: float, gap: float, stop: Stop) -> Landscape:
     source, size = damage.arcs, len(damage.link)
     arcs, links, meter = np.zeros(len(source.link), ARC), np.zeros(size, LINK), np.zeros(1, METER)
-    for name in ("capacity", "alpha", "beta", "share", "tail", "head"):
+    for name in ("capacity", "cost", "alpha", "beta", "share", "tail", "head"):
         arcs[name] = getattr(source, name)
     arcs["free"], arcs["link"] = source.free_time, damage.of_arc
     for name in LINK.names or ():

@@ -16,6 +16,8 @@ from engine.recovery.search.landscape import TOLL, Landscape, power, react, set_
 from engine.recovery.search.randomness import scatter, uniform
 
 _LEVELS_TRIED = 5
+# This share of plans is routed by time alone: carriers shun a quick, dear corridor while a cheap one is open too.
+_BY_TIME = 0.35
 
 
 class Market(NamedTuple):
@@ -34,7 +36,10 @@ def build_market(land: Landscape, rate: float) -> Market:
 def priced_plan(carriers: Any, land: Landscape, market: Market, levels: Floats) -> None:
     """Fill in levels that serve all demand and cost about the budget."""
     rate = _open_everything(land, market, levels)
+    by_time = uniform(land) < _BY_TIME
     for turn in range(1 + int(2.5 * uniform(land))):
+        if by_time:
+            _waive_costs(land)
         if react(carriers, land)[0] >= DOES_NOT_FIT:
             break
         _keep_what_pays(land, market, levels, rate, turn == 0)
@@ -59,6 +64,12 @@ def _open_everything(land: Landscape, market: Market, levels: Floats) -> float:
                 )
             land.condition[TOLL, index] = meter.value_of_time * charge
     return rate
+
+
+@kernel
+def _waive_costs(land: Landscape) -> None:
+    for index in range(len(land.arcs)):
+        land.condition[TOLL, index] -= land.arcs[index].cost
 
 
 @kernel

@@ -117,6 +117,15 @@ def test_a_corridor_is_rebuilt_although_none_of_its_links_helps_alone():
     assert solve(network, scenario).recovered.plan == dict.fromkeys(scenario.losses, 1)
 
 
+def test_a_quick_corridor_is_found_although_carriers_would_prefer_a_cheap_one():
+    quick = [(a, b, 200, {"cost": 1e3}) for a, b in zip("abcdefgh", "bcdefghz", strict=True)]
+    decoys = [("a", end, 200) for end in "ijklmnopqrstuvw"]
+    cheap, detour = ("a", "z", 200, {"free_flow_time": 20.0}), ("y", "z", 200, {"free_flow_time": 30.0, "cost": 1e5})
+    network = small_network([*quick, *decoys, cheap, ("a", "y", 200), detour], {("a", "z"): 100})
+    scenario = Scenario(losses={a + b: 1.0 for a, b, *_ in [*quick, *decoys, cheap]}, budget=800)
+    assert solve(network, scenario).recovered.plan == {a + b: 1 for a, b, *_ in quick}
+
+
 def test_a_swarm_that_finds_nothing_feasible_falls_back_on_the_exact_test(example):
     scenario = replace(ATTACK, losses=dict.fromkeys(example.network.links, 0.9))
     scenario = replace(scenario, budget=minimum_budget(example.network, scenario))
