@@ -30,17 +30,26 @@ def read_workbook(data: bytes, file_name: str, checkpoint: Callable[[], None]) -
     archive = open_archive(data, file_name)
     tables = []
     try:
+        # Sizes come first, since openpyxl parses all of a sheet that does not state its own.
+        markups = {
+            e.filename: archive.open(e).read(e.file_size + 1) for e in archive.infolist() if "sheet" in e.filename
+        }
+        for markup in markups.values():
+            require_table_size(_filled_rows(markup), markup.count(b"<v>") + markup.count(b"<is>"), file_name)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and features that we skip
             with_formulas = cache(partial(_open, data, formulas=True))
             for sheet in _open(data, formulas=False).worksheets:
-                entry = archive.getinfo(sheet._worksheet_path)
-                markup = archive.open(entry).read(entry.file_size + 1)
+                markup = markups.get(sheet._worksheet_path, b"")
                 tables.append(_table(sheet, markup, f"{file_name} [{sheet.title}]", with_formulas, checkpoint))
     except (InputError, Cancelled):
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{file_name} is damaged or is not a workbook. Open it in Excel and save it again.") from error
     return [table for table in tables if table.columns] or [Table(file_name, PurePath(file_name).stem, {}, [])]
+
+
+def _filled_rows(markup: bytes) -> int:
+    return sum(b"<v>" in row or b"<is>" in row for row in markup.split(b"</row>"))
 
 
 def _open(data: bytes, formulas: bool) -> Any:
@@ -53,11 +62,9 @@ def _table(
     sheet: Any, markup: bytes, source: str, with_formulas: Callable[[], Any], checkpoint: Callable[[], None]
 ) -> Table:
     """`markup` is the sheet's XML, which shows its size at once and holds what openpyxl skips."""
-    filled = sum(b"<v>" in row or b"<is>" in row for row in markup.split(b"</row>"))
-    require_table_size(filled, markup.count(b"<v>") + markup.count(b"<is>"), source)
     rows = _rows(sheet, source, checkpoint)
     grid = list(islice(rows, HEADER_SEARCH_ROWS))
-    refuse_too_many_links(source, grid, filled)
+    refuse_too_many_links(source, grid, _filled_rows(markup))
     grid += rows
     uncalculated = b"<f" in markup and _FORMULA_WITHOUT_VALUE.search(markup)
     if uncalculated:
