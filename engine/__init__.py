@@ -1,6 +1,9 @@
 """Portmend's public Python API. These names keep working from release to release; the modules behind them may not."""
 
+import os
+import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from engine.control import Stop
@@ -44,6 +47,10 @@ _HOMES = {
     "prove": "engine.recovery.bound",
     "solve": "engine.recovery.planning",
 }
+
+# numba needs Microsoft's msvcp140.dll, which neither Windows nor Python brings along. This dependency of ours has it.
+if sys.platform == "win32" and (_carrier := find_spec("shiboken6")) and _carrier.origin:
+    os.add_dll_directory(os.path.dirname(_carrier.origin))
 
 
 def __getattr__(name: str) -> Any:

@@ -30,7 +30,7 @@ def files(folder: Path = INTERNAL) -> None:
 
 def native_libraries() -> None:
     """Those that no other check needs are loaded too, which shows whether this system has what they depend on."""
-    for package in ("numpy", "scipy", "highspy", "pyscipopt", "shapely", "pyproj", "pyogrio", "PySide6.QtCore"):
+    for package in ("scipy", "numba", "highspy", "pyscipopt", "shapely", "pyproj", "pyogrio", "PySide6.QtSvg"):
         import_module(package)  # each tells Windows where its libraries are
     faults = []
     for name in _listed(INTERNAL):

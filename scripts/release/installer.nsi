@@ -4,7 +4,6 @@ Target amd64-unicode
 RequestExecutionLevel user
 ManifestDPIAware true
 SetCompressor ${COMPRESSOR}
-SetCompressorDictSize 32
 
 !include LogicLib.nsh
 !include MUI2.nsh

@@ -12,8 +12,6 @@ from pathlib import Path
 import release.start  # noqa: F401 (before numba)
 
 # isort: split
-from numba.core.dispatcher import Dispatcher
-
 import engine
 from engine.assignment.problems import find_problems
 from engine.kernel_store import cache_folder, source_stamp
@@ -49,6 +47,8 @@ def exercise_all() -> None:
 
 def current_files() -> list[Path]:
     """The stored code of today's kernels. The folder outlives builds, so it may hold yesterday's too."""
+    from numba.core.dispatcher import Dispatcher
+
     files = []
     for found in pkgutil.walk_packages(engine.__path__, "engine."):
         for name, kernel in vars(import_module(found.name)).items():
