@@ -29,9 +29,10 @@ from gui.panels.studies.scenario_strip import link_style
 from gui.report.pages import Column, Report, Strong
 from gui.report.text import tr
 
-MOST_LINKS = 30  # in the ranking; the CSV holds them all
+MOST_LINKS = 25  # in the ranking; the CSV holds them all
 HARDEST = 10
-_CHART_HEIGHT, _MAP_HEIGHT, _NAME_PIXELS, _COMMAND_WIDTH = 270, 270, 320, 80
+_TALLEST_MAP = 500
+_CHART_HEIGHT, _MAP_HEIGHT, _NAME_PIXELS, _COMMAND_WIDTH = 270, 360, 320, 80
 
 
 def write_study_report(project: Project, study: Study, path: Path) -> None:
@@ -77,7 +78,7 @@ def add_plot(report: Report, project: Project, plot: Plot) -> None:
     chart.show_plot(plot, _NAME_PIXELS)
     report.subheading(plot.title)
     if plot.link_values:
-        _add_map(report, project, link_style(project.network, plot))
+        _add_map(report, project, link_style(project.network, plot), _CHART_HEIGHT)  # to share a page with the chart
     report.widget_figure(lambda painter, rect: paint_chart(painter, rect, chart), _CHART_HEIGHT)
     chart.deleteLater()
 
@@ -111,9 +112,9 @@ def _sentence(hint: str) -> str:
     return f"{hint[0].lower()}{hint[1:]}."
 
 
-def _add_map(report: Report, project: Project, style: MapStyle) -> None:
+def _add_map(report: Report, project: Project, style: MapStyle, height: float = _MAP_HEIGHT) -> None:
     if any(node.position for node in project.network.nodes.values()):
-        report.figure(partial(_paint_map, project, style), _MAP_HEIGHT, stretch=240, framed=True)
+        report.figure(partial(_paint_map, project, style), height, stretch=_TALLEST_MAP - height, framed=True)
 
 
 def _paint_map(project: Project, style: MapStyle, painter: QPainter, rect: QRectF) -> None:
@@ -139,7 +140,7 @@ def _add_hardest(report: Report, project: Project, digest: Digest) -> None:
     table = scenario_table(digest.reading, digest.hardest_places(HARDEST))
     case = wording.case_text(digest.study.design, hardest.case, project.network)
     table = table.without({column.key for column in case_columns(digest.reading)})
-    report.heading(tr("The hardest scenarios"), new_page=True)
+    report.heading(tr("The hardest scenarios"))
     add_table(report, replace(table, title=tr("Those with the least resilience, {0}").format(case)))
     scenario = digest.scenario(hardest)
     report.subheading(tr("The hardest: {0}").format(scenario.name))
@@ -147,7 +148,7 @@ def _add_hardest(report: Report, project: Project, digest: Digest) -> None:
 
 
 def _add_hazards(report: Report, project: Project, digest: Digest) -> None:
-    report.heading(tr("Hazards"), new_page=True)
+    report.heading(tr("Hazards"))
     if not project.hazards:
         report.callout(tr("These are the program's starting hazards. They are not fitted to local risks."), "warning")
     rows = []

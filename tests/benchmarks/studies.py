@@ -70,6 +70,7 @@ def time_window(project, design):
     loop.exec()
     timer.stop()
     workers.stop_all(10)
+    window.autosave.close()
     stalls = sorted(1000 * (later - earlier) for earlier, later in pairwise(ticks))
     print(
         f"in the window: {ticks[-1] - ticks[0]:.1f} s; the event loop's longest stall {stalls[-1]:.0f} ms, "

@@ -16,7 +16,8 @@ from gui.panels.table_view import TablePanel
 
 SCENARIOS = "scenarios"
 _HEADING_MARGIN = 26  # pixels, with room for the sort arrow
-_HEADING_LETTERS = 14
+_CELL_MARGIN, _HEADING_LETTERS = 18, 14
+_MEASURED_ROWS = 150  # Qt's own fit takes most of a second on thousands
 
 
 class StudyTables(QWidget):
@@ -103,15 +104,17 @@ class StudyTables(QWidget):
         if refit:
             self._follow_selection()
         if fit or refit:
-            self._fit_columns(columns, refit)
+            self._fit_columns(table, columns, refit)
 
-    def _fit_columns(self, columns: list[Column], afresh: bool) -> None:
+    def _fit_columns(self, table: Table, columns: list[Column], afresh: bool) -> None:
         """Tighter than the usual fit, since these tables are wide. Figures that arrive later may widen a column."""
         view = self.panel.view
-        header = view.horizontalHeader()
+        header, sample = view.horizontalHeader(), table.rows[:: 1 + len(table.rows) // _MEASURED_ROWS]
         for number, column in enumerate(columns):
             heading = max(map(header.fontMetrics().horizontalAdvance, [*column.title.splitlines(), column.unit]))
-            width = max(heading + _HEADING_MARGIN, min(260, view.sizeHintForColumn(number) + 10))
+            texts = [column.display(value) for value in {row[number] for row in sample}]
+            cells = max(map(view.fontMetrics().horizontalAdvance, texts), default=0)
+            width = max(heading + _HEADING_MARGIN, min(260, cells + _CELL_MARGIN))
             view.setColumnWidth(number, width if afresh else max(width, view.columnWidth(number)))
         header.setStretchLastSection(not columns[-1].numeric)
 
