@@ -30,7 +30,7 @@ from gui.workers import Job
 
 HEAD_START_MS = 20
 PATIENCE_MS = 400  # an export that ends sooner shows no progress dialog
-LARGE, SETTLE_MS = 1000, 150  # with more links, the check for an outdated plan waits for a pause in the editing
+LARGE = 1000  # links; with more, the check for an outdated plan would slow each edit, so it waits until it is needed
 
 
 class Exports(QObject):
@@ -56,8 +56,6 @@ class Exports(QObject):
         self.network_tntp = network(self.tr("Network as T&NTP…"), "file", self._network_tntp)
         self.template = self._action([], self.tr("&Blank workbook to fill in…"), "file-plus", self._template)
         self._csv_styles = self._style_choices()
-        self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
-        self._settled.timeout.connect(self._refresh)
         document.changed.connect(self._changed)
         self._refresh()
 
@@ -70,8 +68,12 @@ class Exports(QObject):
         chosen = CSV_STYLES.get(str(preferences.settings().value("csv_style", "")))
         return chosen or (SEMICOLON if QLocale().decimalPoint() == "," else local_style())
 
-    def fill(self, menu: QMenu) -> None:
+    def add_results(self, menu: QMenu) -> None:
         menu.addActions(self._results)
+        menu.aboutToShow.connect(self._refresh)
+
+    def fill(self, menu: QMenu) -> None:
+        self.add_results(menu)
         menu.addSeparator()
         menu.addActions([*self._network, self.template])
         menu.addSeparator()
@@ -110,16 +112,13 @@ class Exports(QObject):
         return group
 
     def _changed(self, old: Project, new: Project) -> None:
-        if new.network is not old.network and len(new.network.links) > LARGE:
-            self._settled.start()
-        else:
-            self._refresh()
+        self._refresh(trusting=new.network is not old.network and len(new.network.links) > LARGE)
 
-    def _refresh(self) -> None:
+    def _refresh(self, trusting: bool = False) -> None:
         project, obstacle = self._document.project, ""
         if project.solution is None:
             obstacle = self.tr("There is no plan yet. Find one in the Recovery workspace.")
-        elif project.current_solution is None:
+        elif not trusting and project.current_solution is None:
             obstacle = self.tr("The plan is outdated, because its inputs have changed. Solve again to export it.")
         for action in self._results:
             action.setEnabled(not obstacle)
@@ -147,7 +146,7 @@ class Exports(QObject):
             project = self._document.project
             if solution := project.current_solution:
                 export(project, result_tables.exportable(project, solution))
-            else:  # a large network was edited a moment ago
+            else:  # a large network was edited
                 self._refresh()
                 self._document.announced.emit(self.plan_pdf.statusTip())
 

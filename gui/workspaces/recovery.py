@@ -44,9 +44,7 @@ class RecoveryWorkspace(Workspace):
         ):
             self.tabs.addTab(tab, title)
         self.export_menu = QMenu(self)
-        self.export_menu.addActions(
-            [exports.plan_pdf, exports.plan_csv, exports.results_workbook, exports.trip_times, exports.results_layers]
-        )
+        exports.add_results(self.export_menu)
         self.tabs.setCornerWidget(theme.set_role(menu_button(self.tr("E&xport"), self.export_menu), "flat"))
         self._lay_out()
 

@@ -5,7 +5,7 @@ import openpyxl
 import pyogrio
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtWidgets import QMenu, QProgressDialog, QPushButton, QWidget
 
 from engine.formats.sources import load, read_plan
@@ -117,9 +117,17 @@ def test_a_long_export_runs_beside_the_window_and_can_be_cancelled(exports, docu
     assert (exports.running, dialogs.messages) == (False, [])
 
 
-def test_a_large_network_edited_a_moment_ago_is_not_exported_either(exports, export, document):
+def test_an_edited_large_network_is_not_exported_either(exports, export, document):
     network = random_network(0, nodes=200)
     document.replace(edits.store_solution(Project(network), Scenario().name, solve(network, Scenario())))
     document.apply("Capacity", edits.change_links(document.project, ["L0"], capacity=1.0))
     assert not export("plan_csv", "plan.csv").exists()
     assert not exports.plan_csv.isEnabled()
+    document.undo_stack.undo()
+    assert exports.plan_csv.isEnabled()
+    document.undo_stack.redo()
+    menu = QMenu(exports.parent())
+    exports.fill(menu)
+    menu.popup(QPoint())
+    assert not exports.plan_csv.isEnabled()
+    menu.close()
