@@ -1,5 +1,6 @@
 """The look of the program: colours, font, icons, and the roles that the style sheet knows."""
 
+import sys
 import zipfile
 from functools import cache
 from importlib.resources import files
@@ -43,6 +44,7 @@ YELLOW = "#f0e442"
 SERIES = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
 
 FONT_FAMILY = "Source Sans Pro"
+ARABIC_FAMILY, CHINESE_FAMILY = "IBM Plex Sans Arabic", "Noto Sans SC"
 FONT_PIXELS = 14
 
 # Buttons: primary, flat, segment (checkable, side by side). Labels: title, heading, answer, figure, hint, error.
@@ -76,6 +78,19 @@ def font(pixels: int = FONT_PIXELS, bold: bool = False) -> QFont:
     chosen.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
     chosen.setFeature(QFont.Tag("liga"), 0)  # in a PDF, this font's ligatures could not be searched for
     return chosen
+
+
+@cache
+def load_fallback_fonts() -> None:
+    """Fonts for scripts that the main one lacks, so that reports look the same everywhere. Others use the system's."""
+    import fontpkg_ibm_plex_sans_arabic
+    import pylopdf_fonts_zh_cn
+
+    arabic = fontpkg_ibm_plex_sans_arabic.ROOT / "files"
+    files = arabic / "IBMPlexSansArabic-Regular.ttf", arabic / "IBMPlexSansArabic-SemiBold.ttf"
+    for file in (*files, pylopdf_fonts_zh_cn.sans_path()):
+        QFontDatabase.addApplicationFont(str(file))
+    QFont.insertSubstitutions(FONT_FAMILY, [ARABIC_FAMILY, CHINESE_FAMILY])
 
 
 @cache
@@ -119,6 +134,8 @@ def apply(application: QApplication) -> None:
     """Give the application the same light look on every system, in dark mode too."""
     for face in ("", "It", "Semibold", "Bold"):
         QFontDatabase.addApplicationFont(font_source_sans_pro.font_files_ttf[f"SourceSansPro{face}"])
+    if sys.platform != "win32":  # Windows always has fonts of its own for these scripts
+        load_fallback_fonts()
     application.styleHints().setColorScheme(Qt.ColorScheme.Light)
     application.setStyle("Fusion")
     application.setPalette(_palette())

@@ -20,7 +20,7 @@ from gui import theme
 from gui.report import searchable
 from gui.report.flow import BOTTOM, DPI, LEFT, PAGE_WIDTH, WIDTH, Page, Paint, Strip, paginate
 from gui.report.tables import Alert, Bar, Column, Strong, Table
-from gui.report.text import Style, Type, load_fallback_fonts, tr
+from gui.report.text import Style, Type, tr
 from gui.widgets import Tone
 
 __all__ = ["Alert", "Bar", "Card", "Column", "Report", "Strong"]
@@ -47,7 +47,7 @@ class Card:
 class Report:
     def __init__(self, kind: str, title: str, subtitle: str = "") -> None:
         """The three head the first page, for instance 'Recovery plan', the scenario and the project."""
-        load_fallback_fonts()
+        theme.load_fallback_fonts()
         self._name = f"{kind}: {title}"
         self._blocks: list[Callable[[], Iterable[Strip]]] = [partial(_masthead, kind, title, subtitle)]
 

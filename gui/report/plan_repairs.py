@@ -14,6 +14,7 @@ from gui.report.text import tr
 
 PLANS_ABREAST = 4
 ON_FIRST_PAGE = 5
+MOST_UNREPAIRED = 40  # a page; more would come between the repairs and the grounds for them
 
 
 def add_largest_repairs(report: Report, network: Network, solution: Solution) -> None:
@@ -97,7 +98,8 @@ def _add_unrepaired(report: Report, network: Network, solution: Solution, links:
     prices = {link: (network.links[link].repair_cost or 0.0) * states[link].loss for link in links}
     cents, digits = decimals_for(prices.values()), decimals_for(state.flow for state in solution.before.links.values())
     report.subheading(tr("Damaged links left as they are"))
-    shown = extract(report, sorted(links, key=lambda link: -usual[link]), tr("those that used to carry most"))
+    busiest = sorted(links, key=lambda link: -usual[link])
+    shown = extract(report, busiest, tr("those that used to carry most"), MOST_UNREPAIRED)
     columns = [*names.columns, Column(tr("Capacity lost")), Column(tr("Cost to repair"), settings.money_unit)]
     columns += (Column(title, settings.volume_unit) for title in (tr("Freight before"), tr("Freight now")))
 

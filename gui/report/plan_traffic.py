@@ -13,7 +13,7 @@ from gui.report.plan_links import MOST_ROWS, LinkNames, extract, mode_name
 from gui.report.text import tr
 
 FULL = 1 - 1e-4
-IN_OWN_ORDER = 30  # links; with more, those that matter come first and idle ones are left out
+IN_OWN_ORDER = 30  # rows; with more, those that matter come first and idle links are left out
 
 
 def add_flows(report: Report, network: Network, solution: Solution, paint_map: Paint | None) -> None:
@@ -154,7 +154,7 @@ def add_service(report: Report, network: Network, solution: Solution) -> None:
     text = tr("The mean travel time of the freight that reaches each warehouse or port.")
     report.paragraph(f"{summary.shortfall(network, solution.recovered)} {text}" if short else text, True)
     others = [node for node in service if node not in short]
-    if len(service) > MOST_ROWS:
+    if len(service) > IN_OWN_ORDER:
         others.sort(key=lambda node: (-round(change(node) or 0.0, 6), -service[node].demand))
     order = tr("the worst affected") if len(states) > 1 else tr("those with most demand")
     shown = extract(report, [*short, *others], order, max(MOST_ROWS, len(short)))

@@ -14,7 +14,7 @@ from typing import Any
 from PySide6.QtGui import QFont, QRawFont
 
 from gui.report.flow import DPI, PAGE_HEIGHT
-from gui.report.text import CHINESE_FAMILY
+from gui.theme import CHINESE_FAMILY
 
 Bookmark = tuple[str, int, float]  # title, page from 0, and distance from the page's top
 

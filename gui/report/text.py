@@ -1,32 +1,16 @@
 """Type for reports. Lengths are in pixels at 96 to the inch, as on the screen."""
 
 from dataclasses import dataclass
-from functools import cache
 
 from PySide6.QtCore import QCoreApplication, QPointF, Qt
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QTextLayout, QTextOption
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
 from gui import theme
 from gui.summary import LEFT_TO_RIGHT, has_right_to_left
 
-ARABIC_FAMILY, CHINESE_FAMILY = "IBM Plex Sans Arabic", "Noto Sans SC"
-
 
 def tr(text: str) -> str:
     return QCoreApplication.translate("report", text)
-
-
-@cache
-def load_fallback_fonts() -> None:
-    """Fonts for scripts that the main one lacks, so that reports look the same everywhere. Others use the system's."""
-    import fontpkg_ibm_plex_sans_arabic
-    import pylopdf_fonts_zh_cn
-
-    arabic = fontpkg_ibm_plex_sans_arabic.ROOT / "files"
-    files = arabic / "IBMPlexSansArabic-Regular.ttf", arabic / "IBMPlexSansArabic-SemiBold.ttf"
-    for file in (*files, pylopdf_fonts_zh_cn.sans_path()):
-        QFontDatabase.addApplicationFont(str(file))
-    QFont.insertSubstitutions(theme.FONT_FAMILY, [ARABIC_FAMILY, CHINESE_FAMILY])
 
 
 @dataclass(frozen=True)
