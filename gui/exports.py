@@ -28,7 +28,6 @@ from gui import dialogs, preferences, theme, widgets
 from gui.document.document import Document
 from gui.workers import Job
 
-HEAD_START_MS = 20
 PATIENCE_MS = 400  # an export that ends sooner shows no progress dialog
 LARGE = 1000  # links; with more, the check for an outdated plan would slow each edit, so it waits until it is needed
 
@@ -247,12 +246,7 @@ class _Writing(QObject):
         self._job.failed.connect(self._end)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._show_progress)
-        # Discarding the file dialog and a report's charts takes many calls into Python, each of which would wait
-        # for the worker. So the worker starts once the event loop has done that.
-        QTimer.singleShot(HEAD_START_MS, self, self._start)
-
-    def _start(self) -> None:
-        self._job.start()
+        self._job.start(after_redraw=True)  # the file dialog and a report's charts are yet to be discarded
         self._patience.start()
 
     def _show_progress(self) -> None:

@@ -1,6 +1,7 @@
 """The only place that starts a thread for the window."""
 
 import gc
+import time
 from collections.abc import Callable
 from functools import cache
 
@@ -12,20 +13,22 @@ Report = Callable[[object], None]
 Work = Callable[[Report, Stop], object]
 
 PROGRESS_INTERVAL_MS = 50
+HEAD_START_SECONDS = 0.06
 
 
 class _Thread(QThread):
     """Has no parent, so that it can outlive the widget that wanted its result."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, delay: float) -> None:
         super().__init__()
         self.setStackSize(16 * 2**20)  # compilers and solvers recurse deeply
-        self.work, self.stop = work, Stop()
+        self.work, self.delay, self.stop = work, delay, Stop()
         self.latest: tuple[object] | None = None
         self.result: object = None
         self.error: BaseException | None = None
 
     def run(self) -> None:
+        time.sleep(self.delay)
         try:
             self.result = self.work(self._report, self.stop)
         except BaseException as error:
@@ -89,10 +92,13 @@ class Job(QObject):
     def running(self) -> bool:
         return self._thread is not None
 
-    def start(self) -> None:
-        """A run that is still going is abandoned."""
+    def start(self, after_redraw: bool = False) -> None:
+        """A run that is still going is abandoned.
+
+        A large redraw takes many calls into Python, each of which waits for a busy worker, so it can get a head start.
+        """
         self.abandon()
-        self._thread = thread = _Thread(self.work)
+        self._thread = thread = _Thread(self.work, HEAD_START_SECONDS if after_redraw else 0.0)
         thread.finished.connect(self._poll)
         self._on_destroyed = self.destroyed.connect(lambda _=None, stop=thread.stop: stop.request())
         self._timer.start()

@@ -1,5 +1,7 @@
 """The two questions that the window, the command line and the API all ask."""
 
+from functools import cache
+
 from engine.control import Stop, Stopwatch
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.results import Outcome, Solution
@@ -70,11 +72,16 @@ def warm_up(network: Network | None = None) -> None:
     """Compile or load the kernels that this network needs (by default, one port's) by solving a miniature of it."""
     origins = {origin for (origin, _), volume in network.demand.items() if volume > 0} if network else set()
     settings = Settings(capacity_rule=network.settings.capacity_rule) if network else Settings()
+    _solve_miniature(len(origins) > 1, settings)
+
+
+@cache
+def _solve_miniature(many_origins: bool, settings: Settings) -> None:
     ends = ("AB", "AC", "BC", "BA")
     links = [
         Link(pair, pair[0], pair[1], 10.0, 1.0 + place, 1.0, 10.0, two_way=True) for place, pair in enumerate(ends)
     ]
-    demand = {("A", "C"): 15.0, ("B", "C"): 1.0 if len(origins) > 1 else 0.0}
+    demand = {("A", "C"): 15.0, ("B", "C"): 1.0 if many_origins else 0.0}
     miniature = Network.of(map(Node, "ABC"), links, demand, settings)
     for method in METHODS:
         search = Search(method, effort=0.1, particles=4, iterations=2)

@@ -12,6 +12,7 @@ from gui.report.flow import WIDTH, Strip
 from gui.report.text import Style, Type
 
 PADDING = 6.0
+OVERHANG = 1.5  # a word's last letter can reach past its width, and Qt would then break the word
 MOST_LINES = 6
 LONGEST_BAR, BAR_COLOUR = 80.0, "#cfe4f6"
 
@@ -77,11 +78,11 @@ class Table:
         cells = {part for row in self._rows for part in row[index].split("\n")}
         widest = max(map(bold.width, cells), default=0.0)
         words = [*map(self._title.width, column.title.split()), *map(self._unit.width, column.unit.split()), 0.0]
-        heading = min(max(words), 110.0)
+        heading = min(max(words) + OVERHANG, 110.0)
         least = widest
         if column.text:
             word = max((bold.width(word) for word in {word for cell in cells for word in cell.split()}), default=0.0)
-            least = min(widest, max(min(word, 100.0), 76.0))
+            least = min(widest, max(min(word + OVERHANG, 100.0), 76.0))
         two_lines = min(max(0.65 * self._title.width(column.title), self._unit.width(column.unit)), 110.0)
         return max(least, heading) + 2 * PADDING, max(widest, heading, two_lines) + 2 * PADDING
 

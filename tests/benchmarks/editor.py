@@ -173,7 +173,7 @@ def main():
         application, window = ensure_application(), MainWindow()
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.resize(1366, 768)
-        window.show()
+        window.showNormal()
         application.processEvents()
         if cold:
             first_start(window)

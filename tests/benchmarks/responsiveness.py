@@ -71,7 +71,7 @@ def main():
         os.environ["PORTMEND_HOME"] = home
         ensure_application()
         window = MainWindow()
-        window.show()
+        window.showNormal()
         window.resize(1366, 705)
         window.start_up(None)
         print(f"{'':36}{'run':>8}{'longest stall':>15}{'own work':>10}{f'over {TARGET_MS} ms':>12}")

@@ -50,7 +50,7 @@ def time_window(project, design):
     ensure_application()
     window = MainWindow()
     window.resize(1366, 728)
-    window.show()
+    window.showNormal()
     window.document.replace(project)
     window.show_workspace("studies")
     page, loop, ticks = window.workspaces["studies"], QEventLoop(), []

@@ -102,7 +102,7 @@ class FollowUp(QObject):
         if solution := project.current_solution:
             self._subject, self._error, self.watch = solution, "", Stopwatch()
             self._job.work = lambda report, stop: work(project.network, solution, stop)
-            self._job.start()
+            self._job.start(after_redraw=True)
             self.changed.emit()
 
     def cancel(self) -> None:

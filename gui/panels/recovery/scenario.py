@@ -1,5 +1,6 @@
 """The question: which scenario, its damage, its budget and how carriers behave, and the button that solves it."""
 
+import operator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -26,6 +27,7 @@ class ScenarioPanel(QWidget):
         super().__init__()
         self._session, self._document = session, session.document
         self._shown = ""
+        self._inputs: tuple[object, ...] = (None,) * 4
         self.names = NamedList(self.tr("Scenario"), self)
         self.names.combo.activated.connect(session.switch_scenario)
         self.add_action = self.names.add_action(self.tr("&New scenario"), "plus", self._add)
@@ -129,6 +131,10 @@ class ScenarioPanel(QWidget):
 
     def _show_scenario(self) -> None:
         project = self._document.project
+        inputs = project.network, project.scenarios, project.scenario, project.search
+        if all(map(operator.is_, inputs, self._inputs)):
+            return  # only results have changed
+        self._inputs = inputs
         scenario, switched = project.scenario, project.scenario.name != self._shown
         self._shown = scenario.name
         self.names.show_names([each.name for each in project.scenarios], project.active)

@@ -105,7 +105,7 @@ class Solving(QObject):
         self.steps, self.progress, self.failure, self.watch = [], None, None, Stopwatch()
         self.preparing, self.stopping = True, False
         self._job.work = partial(_solve, self._asked)
-        self._job.start()
+        self._job.start(after_redraw=True)
         self.changed.emit()
 
     def cancel(self) -> None:

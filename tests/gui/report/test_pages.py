@@ -15,6 +15,7 @@ from gui.charts.base import Chart, paint_chart
 from gui.numbers import decimals_for
 from gui.report.flow import BOTTOM, TOP, WIDTH, Strip, paginate
 from gui.report.pages import Column, Report
+from gui.report.tables import Table
 from gui.report.text import Style, Type
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's tools")
@@ -118,3 +119,10 @@ def test_strips_stay_in_order_and_on_the_page(shapes):
 def test_a_column_gets_the_decimals_of_its_typical_value():
     columns = [[1200.4, 380.2, 1e-9], [12.41, 9.5, 14.2], [0.0123, None], [28.0, 70.0], []]
     assert [decimals_for(column) for column in columns] == [0, 1, 4, 0, 0]
+
+
+@pytest.mark.parametrize("title", ["Better in", "Cut off", "Half of"])
+def test_a_narrow_column_breaks_its_heading_between_words(qapp, title):
+    crowd = [Column("Remark", text=True)] * 3
+    table = Table([Column(title), *crowd], [["1", *["many words that want all the room " * 9] * 3]])
+    assert table._title.wrap(title, table._rooms[0]) in ([title], title.split())
