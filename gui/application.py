@@ -48,5 +48,14 @@ def run_window(path: Path | None) -> int:
     if not workers.stop_all(seconds=3):
         # A compiler cannot be interrupted. Nothing is lost: the project is closed, and files are written atomically.
         logging.shutdown()
-        os._exit(status)
+        _end_process(status)
     return status
+
+
+def _end_process(status: int) -> None:
+    if sys.platform == "win32":
+        # Even os._exit lets each library tidy up there, and one may wait for ever on a lock that the worker held.
+        kernel = ctypes.WinDLL("kernel32")
+        kernel.GetCurrentProcess.restype = ctypes.c_void_p
+        kernel.TerminateProcess(ctypes.c_void_p(kernel.GetCurrentProcess()), status)
+    os._exit(status)

@@ -38,6 +38,7 @@ def accept(bundle: Path) -> None:
         user = User(bundle, Path(scratch, "Пользователь 2"), "portable")
         user.first_plan()
         user.selftest()
+        user.hasty_exits()
         if sys.platform != "win32":  # there, the installed copy has done these
             user.reference_cases()
             user.warm_starts()

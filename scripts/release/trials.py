@@ -85,6 +85,12 @@ class User:
                 self.quit(process)
         report(f"From a later start to the painted window: {statistics.median(times):.2f} s (median of {WARM_STARTS})")
 
+    def hasty_exits(self) -> None:
+        """Quit while the solver is still loading."""
+        for _ in range(3):
+            with self.window([self.windowed]) as process:
+                self.quit(process)
+
     def require_clean_record(self) -> None:
         require(not (self.profile / "kernels").exists(), "The program compiled kernels.")
         log = "".join(path.read_text("utf-8") for path in self.profile.glob("settings/logs/*.log"))
