@@ -150,7 +150,8 @@ def _proof(solution: Solution) -> str:
         return "no bound was reached"
     room = math.ceil(solution.room_for_improvement * 10_000) / 100  # rounded up, so that the claim stays true
     bound = amount(solution.proof.lower_bound)
-    return f"no plan can cut transport time by more than {room:.2f} % further (lower bound {bound})"
+    pinned = "with these pinned repairs, " if solution.scenario.pins else ""
+    return f"{pinned}no plan can cut transport time by more than {room:.2f} % further (lower bound {bound})"
 
 
 def _enough(budget: float) -> str:

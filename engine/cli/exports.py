@@ -38,13 +38,11 @@ def _file(suffixes: tuple[str, ...], text: str) -> Path:
 
 def require_distinct(targets: Iterable[Path | None], sources: Iterable[Path | None]) -> None:
     """Refuse, before any work, an export that would replace an input or another export."""
-    read = set()
-    for source in filter(None, sources):
-        read.add(source.resolve())
-        read.update((source / f"{name}.csv").resolve() for name in ("nodes", "links", "demand", "settings"))
-    written = set()
+    from engine.formats.sources import is_read_with
+
+    inputs, written = list(filter(None, sources)), set()
     for target in filter(None, targets):
-        if target.resolve() in read:
+        if any(is_read_with(source, target) for source in inputs):
             raise InputError(f"{target} is an input of this run and would be overwritten. Choose another name.")
         if target.resolve() in written:
             raise InputError(f"{target} is named for two exports. Give each its own name.")

@@ -30,9 +30,9 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NETWORK",
         help=f"a folder of tables, a workbook, a .portmend project, a TNTP net file, or {examples}",
     )
-    group = parser.add_argument_group("TNTP networks")
-    group.add_argument("--toll-weight", type=float, default=0.0, metavar="W", help="cost of one unit of toll (0)")
-    group.add_argument("--distance-weight", type=float, default=0.0, metavar="W", help="cost of one unit of length (0)")
+    group = parser.add_argument_group("TNTP networks", "These default to the net file's own factors, or else to 0.")
+    group.add_argument("--toll-weight", type=float, metavar="W", help="cost of one unit of toll")
+    group.add_argument("--distance-weight", type=float, metavar="W", help="cost of one unit of length")
 
 
 def load_project(args: argparse.Namespace) -> Project:

@@ -1,6 +1,7 @@
 """The files behind the paths that the analyst names, in folders and zip archives too, and the limits on their size."""
 
 import io
+import os
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -42,14 +43,14 @@ def file_at(path: Path, named: bool = True) -> File:
 
 def files_at(path: Path) -> list[File]:
     """The file itself, or those in the folder (but not in its sub-folders), or those in the archive."""
-    if path.is_dir():
+    if os.path.isdir(path):  # Path.is_dir raises on a name that is too long, or in a folder that is barred
         try:
             paths = sorted(entry for entry in path.iterdir() if entry.is_file() and not _hidden(entry.name))
         except OSError as error:
             raise InputError(f"The folder {path} cannot be read ({error.strerror}). Choose another.") from error
         _require_few(len(paths), path)
         return [file_at(entry, named=False) for entry in paths]
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise InputError(f"There is no file or folder {path}. Check the name.")
     return members(file_at(path)) if path.suffix.lower() == ".zip" else [file_at(path)]
 

@@ -1,5 +1,6 @@
 """Results as sheets. Shares run from 0 to 1, and an empty cell means that a figure does not apply."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol
@@ -23,6 +24,8 @@ BEHAVIOUR_NAMES = {"so": "coordinated (system optimum)", "ue": "choose their own
 _SHARE, _AMOUNT = "0.0%", "#,##0.00"
 _Column = tuple[str, str]  # heading, and number format or ""
 
+_log = logging.getLogger(__name__)
+
 
 class Trips(Protocol):
     @property
@@ -30,6 +33,9 @@ class Trips(Protocol):
 
     @property
     def delivered(self) -> Mapping[Pair, float]: ...
+
+    @property
+    def converged(self) -> bool: ...
 
 
 def exportable(project: Project, solution: Solution) -> Solution:
@@ -162,6 +168,9 @@ def trip_sheet(network: Network, scenario: Scenario, plan: Plan, trace: Callable
     if any(scenario.losses.values()):
         states["_before"] = trace(replace(scenario, losses={}, pins={}), {})
         states["_no_repair"] = trace(scenario, {}) if plan else states[""]
+    for ending, trips in states.items():
+        if not trips.converged:
+            _log.warning("The assignment for the column 'time%s' did not converge; its times are approximate.", ending)
     columns = [("origin", ""), ("destination", ""), ("origin_name", ""), ("destination_name", "")]
     columns.append((f"volume ({volume})", _AMOUNT))
     for ending in states:
@@ -211,7 +220,8 @@ def _search_facts(network: Network, solution: Solution) -> list[Sequence[Cell]]:
         ("Resilience with no repair", solution.damaged.resilience, ""),
     ]
     if solution.proof:
-        rows.append(("Proven lower bound on total time", solution.proof.lower_bound, total))
+        pinned = ", with the pinned repairs" if solution.scenario.pins else ""
+        rows.append((f"Proven lower bound on total time{pinned}", solution.proof.lower_bound, total))
     if solution.explanation:
         rows.append(("Total time with 10 % more budget", solution.explanation.with_larger_budget.total_time, total))
         rows.append(

@@ -4,6 +4,7 @@ Whatever is left out or interpreted on the way is logged as a warning, which Pyt
 """
 
 import logging
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -24,22 +25,23 @@ from engine.model.errors import InputError, listing, require_choice
 from engine.model.network import Network
 from engine.model.project import Project
 
-__all__ = ["NetworkFormat", "load", "read_damage", "read_plan", "write_network", "write_template"]
+__all__ = ["NetworkFormat", "is_read_with", "load", "read_damage", "read_plan", "write_network", "write_template"]
 
 NetworkFormat = Literal["tables", "workbook", "gmns", "tntp"]
 
 _log = logging.getLogger(__name__)
 
 
-def load(source: str | Path, toll_weight: float = 0.0, distance_weight: float = 0.0) -> Project:
+def load(source: str | Path, toll_weight: float | None = None, distance_weight: float | None = None) -> Project:
     """Read a folder or workbook of tables, a project, a TNTP net file, or an example by its name.
 
-    The weights turn a TNTP file's tolls and lengths into time. What is ambiguous or missing is an InputError.
+    The weights turn a TNTP file's tolls and lengths into time, in place of the file's own factors.
+    What is ambiguous or missing is an InputError.
     """
     if isinstance(source, str) and source in EXAMPLES:
         return load_example(source)
     path, findings = Path(source), Findings(strict=True)
-    suffix = "" if path.is_dir() else path.suffix.lower()
+    suffix = "" if os.path.isdir(path) else path.suffix.lower()
     if suffix == ".tntp":
         from engine.formats.tntp import read_tntp
 
@@ -52,8 +54,7 @@ def load(source: str | Path, toll_weight: float = 0.0, distance_weight: float = 
         return read_project(path)
     files = files_at(path)
     if path.is_dir() or suffix == ".zip":
-        suffixes = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
-        files = [file for file in files if file.suffix in suffixes and heading_key(file.path.stem) in TABLES]
+        files = [file for file in files if _names_a_table(file.path)]
     elif suffix not in WORKBOOK_SUFFIXES:
         raise InputError(
             f"{path} is not a whole network. Name a folder or workbook of tables, a project or a TNTP net file, "
@@ -70,6 +71,18 @@ def load(source: str | Path, toll_weight: float = 0.0, distance_weight: float = 
     finally:  # a warning, such as of a guessed encoding, may be the cause of a problem
         _log_warnings(findings)
     return Project(network, title=path.resolve().stem if suffix else path.resolve().name)
+
+
+def is_read_with(source: Path, file: Path) -> bool:
+    """Whether `file` is the source itself, or one that loading the source would read."""
+    file = file.resolve()
+    if os.path.isdir(source) and file.parent == source.resolve():
+        return _names_a_table(file)
+    if source.suffix.lower() == ".tntp":
+        from engine.formats.tntp.reading import companions
+
+        return any(path and file == path.resolve() for path in (source, *companions(source)))
+    return file == source.resolve()
 
 
 def read_damage(path: str | Path, network: Network) -> dict[str, float]:
@@ -97,6 +110,10 @@ def write_network(network: Network, path: str | Path, kind: NetworkFormat) -> li
 
         return write_tntp(network, path)
     return []
+
+
+def _names_a_table(path: Path) -> bool:
+    return path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES and heading_key(path.stem) in TABLES
 
 
 def _read_shares(path: Path, role: str, network: Network) -> dict[str, float]:

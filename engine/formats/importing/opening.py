@@ -1,5 +1,6 @@
 """Opening whatever was named or dropped."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -144,6 +145,6 @@ def _title(paths: Sequence[Path]) -> str:
     if not paths:
         return ""
     first = paths[0].absolute()
-    if first.is_dir():
+    if os.path.isdir(first):
         return first.resolve().name
     return first.stem.removesuffix("_net") if len(paths) == 1 else first.parent.name

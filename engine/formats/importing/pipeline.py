@@ -84,9 +84,7 @@ def _tntp(opened: Opened, findings: Findings) -> Network:
 
     net, *others = opened.tntp
     trips, nodes = (next((path for path in others if word in path.stem.lower()), None) for word in ("trips", "node"))
-    toll = findings.amount("toll_weight", "Time that one unit of toll is worth (see the network's README)", 0.0)
-    distance = findings.amount("distance_weight", "Time that one unit of length is worth", 0.0)
-    return read_tntp(net, trips, nodes, toll, distance, findings)
+    return read_tntp(net, trips, nodes, findings=findings)
 
 
 def _settings(stated: dict[str, Any], draft: Draft) -> Settings:

@@ -26,27 +26,33 @@ def read_tntp(
     net_path: str | Path,
     trips: str | Path | None = None,
     nodes: str | Path | None = None,
-    toll_weight: float = 0.0,
-    distance_weight: float = 0.0,
+    toll_weight: float | None = None,
+    distance_weight: float | None = None,
     findings: Findings | None = None,
 ) -> Network:
     """Capacities are soft, and costs are in units of time: each weight is the time that a toll or a length is worth.
 
-    A weight of 0 gives way to the file's own <TOLL FACTOR> or <DISTANCE FACTOR>. Warnings and notes go to
-    `findings`; without it, warnings are logged.
+    A weight that is not given is asked of `findings`, with the file's <TOLL FACTOR> or <DISTANCE FACTOR> as the guess.
+    Warnings and notes go there too; without it, warnings are logged.
     """
     require_amount(toll_weight, "The toll weight")
     require_amount(distance_weight, "The distance weight")
     path, found = Path(net_path), Findings(strict=True)
     net = open_text(path, found)
-    weights = toll_weight or net.tag("TOLL FACTOR") or 0.0, distance_weight or net.tag("DISTANCE FACTOR") or 0.0
-    links = read_links(net, *weights)
+    ask = (found if findings is None else findings).amount
+    if toll_weight is None:
+        question = "Time that one unit of toll is worth (see the network's README)"
+        toll_weight = ask("toll_weight", question, net.tag("TOLL FACTOR") or 0.0)
+    if distance_weight is None:
+        question = "Time that one unit of length is worth"
+        distance_weight = ask("distance_weight", question, net.tag("DISTANCE FACTOR") or 0.0)
+    links = read_links(net, toll_weight, distance_weight)
     first_through, zones = net.tag("FIRST THRU NODE") or 0, net.tag("NUMBER OF ZONES") or 0
     found.raise_problems()
 
     linked = {end for link in links for end in (link.start, link.end)}
-    trips = trips or _beside(path, "trips.tntp", "trip.tntp")
-    nodes = nodes or _beside(path, "node.tntp", "nodes.tntp", "nodes.geojson", "node.geojson", "coordinates.geojson")
+    trips_beside, nodes_beside = companions(path)
+    trips, nodes = trips or trips_beside, nodes or nodes_beside
     if trips is None:
         found.warn(f"There is no {stem_of(path)}_trips.tntp beside it, so the network has no demand.", net.place())
     demand = _read_trips(open_text(Path(trips), found), linked, zones) if trips else {}
@@ -74,6 +80,14 @@ def read_tntp(
 def stem_of(net_path: Path) -> str:
     """The part of the name that a network's files share."""
     return re.sub(r"[_.-]net$", "", net_path.stem, flags=re.IGNORECASE)
+
+
+def companions(net_path: Path) -> tuple[Path | None, Path | None]:
+    """The trips file and the node file that lie beside a net file."""
+    return (
+        _beside(net_path, "trips.tntp", "trip.tntp"),
+        _beside(net_path, "node.tntp", "nodes.tntp", "nodes.geojson", "node.geojson", "coordinates.geojson"),
+    )
 
 
 def _beside(net_path: Path, *endings: str) -> Path | None:

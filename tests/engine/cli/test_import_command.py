@@ -45,10 +45,14 @@ def test_a_hazard_map_is_added_to_a_project(tmp_path):
 def test_tntp_takes_its_weights(tmp_path):
     write_network(NETWORK, tmp_path / "a_net.tntp", "tntp")
     costs = []
-    for weight in ("1", "2"):
+    for weight in ("1", "2", "0"):
         assert run(tmp_path / "a_net.tntp", "--out", tmp_path / "a.portmend", "--toll-weight", weight) == 0
         costs.append(read_project(tmp_path / "a.portmend").network.links["1"].cost)
-    assert costs[1] == 2 * costs[0] > 0
+    assert costs[1] == 2 * costs[0] > costs[2] == 0
+
+
+def test_a_name_too_long_for_the_disk_is_bad_input(tmp_path):
+    assert run(tmp_path / ("x" * 300), "--out", tmp_path / "a.portmend") == 2
 
 
 @pytest.mark.parametrize(

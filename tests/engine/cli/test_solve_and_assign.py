@@ -103,6 +103,13 @@ def test_pins_hold(portmend):
     assert (plan["16"], "14" in plan) == (0.5, False)
 
 
+def test_a_proof_under_pins_says_so(portmend, tmp_path):
+    done = portmend("solve example --pin 6=1 --pin 14=0 --prove --xlsx r.xlsx")
+    assert "with these pinned repairs, no plan can cut" in done.out
+    figures = [row[0] for row in openpyxl.load_workbook(tmp_path / "r.xlsx")["Summary"].values]
+    assert "Proven lower bound on total time, with the pinned repairs" in figures
+
+
 def test_checks_of_the_plan(portmend, tmp_path):
     (tmp_path / "mine.csv").write_text("link,repair\n6,1\n")
     answer = portmend("solve example --prove --explain --baselines --compare mine.csv --json").json
@@ -131,6 +138,21 @@ def test_tntp_weights_reach_the_reader(portmend, tmp_path):
     assert answer["objective"] == pytest.approx(10 * (3 + 2 * 5 + 0.5 * 7))
 
 
+def test_a_weight_of_zero_replaces_the_factor_in_the_file(portmend, example, tmp_path):
+    write_network(example.network, tmp_path / "a_net.tntp", "tntp")
+    tolled, free = (
+        portmend(f"assign a_net.tntp --behaviour so --json {flag}").json for flag in ("", "--toll-weight 0")
+    )
+    assert tolled["generalised_cost"] > 1.01 * tolled["total_time"]
+    assert free["generalised_cost"] == pytest.approx(free["total_time"])
+
+
+def test_an_export_may_lie_beside_the_inputs_but_not_replace_one(portmend, example, tmp_path):
+    write_network(example.network, tmp_path / "a_net.tntp", "tntp")
+    assert "would be overwritten" in portmend("assign a_net.tntp --behaviour so --csv a_trips.tntp", code=2).err
+    assert "Wrote" in portmend("assign tables --behaviour so --csv tables/flows.csv").err
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -155,6 +177,9 @@ def test_tntp_weights_reach_the_reader(portmend, tmp_path):
         ("solve example --csv a.csv --times a.csv", "two exports"),
         ("solve example --damage damage.csv --csv damage.csv", "would be overwritten"),
         ("assign tables --behaviour so --csv tables/links.csv", "would be overwritten"),
+        ("assign tables --behaviour so --xlsx tables/Links.xlsx", "would be overwritten"),
+        ("assign tables --behaviour so --times tables/demand.txt", "would be overwritten"),
+        pytest.param(f"assign {'x' * 300} --behaviour so", "no file or folder", id="a name too long"),
         ("slove example", "invalid choice"),
         ("solve", "NETWORK"),
     ],

@@ -82,6 +82,16 @@ def test_times_by_origin_and_destination(solved):
     assert all((row["time_no_repair"] is None) == (row["delivered_no_repair"] == 0) for row in rows)
 
 
+def test_times_that_did_not_converge_are_reported(solved, caplog):
+    def trace(scenario, plan):
+        found = journeys(solved.network, scenario, plan)
+        found.converged = bool(plan or not scenario.losses)
+        return found
+
+    trip_sheet(solved.network, solved.scenario, solved.solution.recovered.plan, trace)
+    assert ["'time_no_repair' did not converge" in message for message in caplog.messages] == [True]
+
+
 def test_an_outdated_solution_is_not_exportable(solved):
     for edited in (edits.change_scenario(solved, budget=10.0), edits.change_links(solved, ["1"], capacity=900.0)):
         with pytest.raises(InputError, match="outdated"):
