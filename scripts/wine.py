@@ -34,9 +34,11 @@ def tests() -> None:
         kernels = shutil.copytree(kernel_store("win32"), HOME / name, dirs_exist_ok=True)
         script = "import sys, release.start, pytest; sys.exit(pytest.main(['-q', '-n2', 'tests/engine']))"
         variables = {"PYTHONPATH": windows_path(ROOT / "scripts"), "PORTMEND_KERNELS": windows_path(kernels)}
-        prefix.run(PYTHON, "-c", script, **variables)
-        for name in sorted({*os.listdir(kernels)} - {*os.listdir(kernel_store("win32"))}):
-            print(f"The tests needed a kernel that the bundle lacks: {name}")
+        try:
+            prefix.run(PYTHON, "-c", script, **variables)
+        finally:
+            for lacking in sorted({*os.listdir(kernels)} - {*os.listdir(kernel_store("win32"))}):
+                print(f"The tests needed a kernel that the bundle lacks: {lacking}")
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ def answer(value):
     return inner.twice(value) + OFFSET
 """
 INNER = "from engine.compiled import kernel\n\n@kernel\ndef twice(value):\n    return 2 * value\n"
+PACKAGE = "import shiboken6"  # on a bare Windows, it loads the C++ runtime that numba needs
 ASK = "from engine.outer import answer; print(answer(10), answer(0.25), len(answer.stats.cache_misses))"
 
 
@@ -27,7 +28,7 @@ def program(tmp_path):
     engine.mkdir(parents=True)
     for name in ("compiled.py", "kernel_store.py"):
         shutil.copy(ROOT / "engine" / name, engine)
-    for name, text in {"__init__": "", "outer": OUTER, "inner": INNER, "constants": "OFFSET = 1\n"}.items():
+    for name, text in {"__init__": PACKAGE, "outer": OUTER, "inner": INNER, "constants": "OFFSET = 1\n"}.items():
         (engine / f"{name}.py").write_text(text)
     return engine.parent
 
