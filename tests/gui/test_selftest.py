@@ -41,7 +41,10 @@ def test_a_folder_that_cannot_be_made_is_bad_input(tmp_path, capsys):
 
 
 def test_a_blank_map_fails(monkeypatch, tmp_path):
-    monkeypatch.setattr("gui.canvas.view.MapView.paintEvent", lambda view, event: None)
+    def draw_nothing(painter, *scene, **options):
+        yield painter.fillRect(painter.window(), "white")
+
+    monkeypatch.setattr("gui.canvas.frames.draw_scene", draw_nothing)
     with pytest.raises(Failed, match=r"map .* is blank"):
         drawing.window(tmp_path)
 
