@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from engine.model.errors import InputError, require_amount, require_choice, require_name, require_share
 from engine.model.frozen import freeze
 from engine.model.network import MODES, Mode, Point
-from engine.model.scenario import SLOWDOWNS
+from engine.model.scenario import SLOWDOWNS, require_slowdown
 
 LossRange = tuple[float, float]  # each link's loss is drawn evenly between the two, on its own
 
@@ -111,7 +111,7 @@ class Hazard:
 
     def __post_init__(self) -> None:
         require_name(self.name, "A hazard's name")
-        require_amount(self.slowdown, f"The slowdown of hazard '{self.name}'")
+        require_slowdown(self.slowdown, f"The slowdown of hazard '{self.name}'")
         require_share(self.probability, f"The probability of hazard '{self.name}'")
         for mode in self.modes:
             require_choice(mode, MODES, f"A mode of hazard '{self.name}'")

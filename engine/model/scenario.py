@@ -18,6 +18,7 @@ Plan = Mapping[str, float]  # repair level by link; a link left out is not repai
 
 SLOWDOWNS = {"attack": 3.0, "earthquake": 5.0, "freeze": 4.0}  # Gao and Liu (2022), section 5.1
 DEFAULT_GAP = 1e-8
+MAX_SLOWDOWN = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,14 @@ class Scenario:
     def __post_init__(self) -> None:
         freeze(self, "losses", "pins", "plans")
         require_name(self.name, "A scenario's name")
-        require_amount(self.slowdown, "The slowdown")
+        require_slowdown(self.slowdown, "The slowdown")
+        if self.budget is None:
+            raise InputError("The budget is missing; enter a number of 0 or more.")
         require_amount(self.budget, "The budget")
         require_choice(self.behaviour, BEHAVIOURS, "The carriers' behaviour")
-        for link, loss in self.losses.items():
-            require_share(loss, f"The loss of link {link}")
+        require_shares(self.losses, "The loss")
         for plan in (self.pins, *self.plans.values()):
-            for link, level in plan.items():
-                require_share(level, f"The repair level of link {link}")
+            require_shares(plan, "The repair level")
 
     def require_links_of(self, network: Network) -> None:
         named = {*self.losses, *self.pins, *(link for plan in self.plans.values() for link in plan)}
@@ -75,6 +76,19 @@ class Search:
             if not 0 < getattr(self, name) <= most:
                 raise InputError(f"'{name}' is {getattr(self, name):g}; enter a number above 0 and up to {most:,}.")
         require_gap(self.gap)
+
+
+def require_shares(shares: Mapping[str, float], what: str) -> None:
+    for link, share in shares.items():
+        if not isinstance(link, str):
+            raise InputError(f"Link ids are text; write '{link}' in quotes.")
+        require_share(share, f"{what} of link {link}")
+
+
+def require_slowdown(slowdown: float | None, what: str) -> None:
+    require_amount(slowdown, what)
+    if slowdown is None or slowdown > MAX_SLOWDOWN:
+        raise InputError(f"{what} is {slowdown}; enter a number from 0 to {MAX_SLOWDOWN:,}.")
 
 
 def require_gap(gap: float) -> None:

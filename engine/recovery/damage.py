@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Flags, Floats, Ints
-from engine.model.errors import InputError, listing, require_share
+from engine.model.errors import InputError, listing
 from engine.model.network import Network
-from engine.model.scenario import Plan, Scenario
+from engine.model.scenario import Plan, Scenario, require_shares
 
 # Spending may pass the budget by this share, which is rounding and no more.
 BUDGET_TOLERANCE = 1e-9
@@ -49,10 +49,9 @@ class Damage:
 
     def levels(self, plan: Plan) -> Floats:
         """A plan's levels. Those it gives for undamaged links change nothing and cost nothing."""
+        require_shares(plan, "The repair level")
         if unknown := [link for link in plan if link not in self.arcs.link_index]:
             raise InputError(f"The plan names links that the network lacks: {listing(unknown)}. Correct their ids.")
-        for link, level in plan.items():
-            require_share(level, f"The repair level of link {link}")
         levels = np.array([plan.get(link, 0.0) for link in self.ids], dtype=np.float64)
         if partial := [self.ids[index] for index in np.flatnonzero(self.whole & (levels > 0) & (levels < 1))]:
             raise InputError(f"These links are rebuilt whole or not at all: {listing(partial)}. Give each 0 or 1.")

@@ -24,7 +24,8 @@ def least_budget(damage: Damage, stop: Stop | None = None) -> Floats | None:
 def most_delivered(damage: Damage, budget: float, stop: Stop | None = None) -> Floats:
     """The levels of the cheapest among the plans within the budget that deliver most."""
     require_affordable_pins(damage, budget)
-    return _cheapest_best_delivery(damage, budget, stop)[0]
+    levels = _cheapest_best_delivery(damage, budget, stop)[0]
+    return np.where((damage.price == 0) & (levels > 0), damage.upper, levels)  # a free repair is not left half done
 
 
 def require_affordable_pins(damage: Damage, budget: float) -> None:

@@ -1,7 +1,7 @@
 """A network prepared once, to answer any number of scenarios."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.assignment.arcs import Floats, build_arcs
 from engine.assignment.delivery import deliverable
@@ -64,7 +64,10 @@ class Planner:
     def outcome(self, scenario: Scenario, plan: Plan, stop: Stop | None = None) -> Outcome:
         damage = self.damage(scenario)
         levels = damage.levels(plan)
-        return describe(self._react(damage, levels, stop), damage, levels, self.behaviour, self.baseline_time)
+        outcome = describe(self._react(damage, levels, stop), damage, levels, self.behaviour, self.baseline_time)
+        if self._baseline_converged:
+            return outcome
+        return replace(outcome, converged=False, gap=max(outcome.gap, float(self.undamaged.flows.gap)))
 
     def score(self, scenario: Scenario, plan: Plan, stop: Stop | None = None) -> Score:
         damage = self.damage(scenario)

@@ -114,10 +114,6 @@ class Program:
         return np.array(self._highs.getSolution().col_value)
 
     @property
-    def reduced_costs(self) -> Floats:
-        return np.array(self._highs.getSolution().col_dual)
-
-    @property
     def row_values(self) -> Floats:
         return np.array(self._highs.getSolution().row_value)
 

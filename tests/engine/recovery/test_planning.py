@@ -204,11 +204,36 @@ def test_an_overloaded_network_is_an_input_error_that_names_the_bottleneck():
 
 @pytest.mark.parametrize(
     ("changes", "message"),
-    [({"losses": {"99": 1.0}}, "99"), ({"pins": {"6": 1.0}}, "pinned repairs cost 4,800")],
+    [
+        ({"losses": {"99": 1.0}}, "99"),
+        ({"losses": {6: 1.0}}, "'6' in quotes"),
+        ({"pins": {"6": 1.0}}, "pinned repairs cost 4,800"),
+        ({"budget": None}, "budget is missing"),
+        ({"slowdown": 1e308}, "0 to 1,000,000"),
+    ],
 )
 def test_impossible_scenarios_are_input_errors(example, changes, message):
     with pytest.raises(InputError, match=message):
         solve(example.network, replace(ATTACK, **changes))
+
+
+def test_a_plan_with_numbers_for_ids_is_an_input_error(example):
+    with pytest.raises(InputError, match="'6' in quotes"):
+        assign(example.network, ATTACK, {6: 1})
+
+
+def test_a_stranded_plan_finishes_the_free_repairs_that_it_uses():
+    links = [("a", "b", 100, {"repair_cost": 0.0}), ("a", "c", 100)]
+    network = small_network(links, {("a", "b"): 30, ("a", "c"): 30})
+    outcome = solve(network, Scenario(losses={"ab": 1.0, "ac": 1.0})).recovered
+    assert (outcome.status, outcome.plan, outcome.spent) == ("stranded", {"ab": 1}, 0)
+
+
+def test_resilience_is_not_called_converged_if_the_undamaged_time_is_not(example):
+    planner = Planner(example.network, "so")
+    planner.undamaged = replace(planner.undamaged, flows=replace(planner.undamaged.flows, gap=0.01, converged=False))
+    outcome = planner.outcome(ATTACK, {"6": 1})
+    assert (outcome.converged, outcome.gap) == (False, 0.01)
 
 
 def test_pins_that_rule_out_full_service_leave_no_least_budget(example):
