@@ -107,10 +107,10 @@ def test_a_two_way_link_is_paid_once():
     assert least_budget(damage_of(network, Scenario(losses={"pw": 1}))) == pytest.approx([0.5])
 
 
-@pytest.mark.parametrize("rule, level", [("hard", 0.4), ("soft", LEAST_OPENING)])
-def test_a_free_repair_needs_no_budget(rule, level):
+@pytest.mark.parametrize("rule", ["hard", "soft"])
+def test_a_free_repair_needs_no_budget_and_is_finished(rule):
     network = small_network([("p", "w", 10, {"repair_cost": 0.0})], {("p", "w"): 4}, capacity_rule=rule)
-    assert most_delivered(damage_of(network, Scenario(losses={"pw": 1})), 0) == pytest.approx([level])
+    assert most_delivered(damage_of(network, Scenario(losses={"pw": 1})), 0).tolist() == [1]
 
 
 def test_pins_can_rule_out_full_service_or_break_the_budget(example):
