@@ -54,7 +54,7 @@ def shipped_kernels() -> None:
 
     engine = [module for name, module in sys.modules.items() if name.startswith("engine.")]
     kernels = {value for module in engine for value in vars(module).values() if isinstance(value, Dispatcher)}
-    compiled = sorted(kernel.__name__ for kernel in kernels if kernel.stats.cache_misses)
+    compiled = sorted(kernel.py_func.__name__ for kernel in kernels if kernel.stats.cache_misses)
     require(not compiled, f"These kernels had to be compiled: {listing(compiled)}.")
 
 
