@@ -78,7 +78,7 @@ def _prepare(
     gap = assigner.gap if isinstance(solver, OneOriginSolver) else max(assigner.gap, _WARM_GAP)
     land, carriers = build_landscape(damage, assigner.behaviour, budget, gap, stop), carriers_of(solver, stop)
     if search.method == "pso" and len(damage.link):
-        return land, pso.fly(carriers, land, search)
+        return land, pso.fly(carriers, land, search, watched)
     evaluations = sharpened.allowance(land, len(damage.arcs.trips.origins), search.effort)
     plans = enumeration.list_plans(damage, budget, most=2 * evaluations)
     if plans is not None:

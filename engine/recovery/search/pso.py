@@ -11,36 +11,59 @@ from engine.compiled import kernel
 from engine.model.scenario import Search
 from engine.recovery.search.landscape import Landscape, evaluate, run, spending, within_budget
 
+_POSITION, _VELOCITY, _OWN_BEST = range(3)  # layers of a swarm, each by particle and link
+_LATEST, _BEST = range(2)  # layers of the scores, each by particle: its shortfall, then its total time
+_MOVES_A_CALL = 100_000
 
-def fly(carriers: Any, land: Landscape, search: Search) -> Iterator[tuple[Floats, float]]:
-    """Improve `land.best`, yielding each iteration's total times (infinite if stranded) and the share done."""
+
+def fly(carriers: Any, land: Landscape, search: Search, watched: bool) -> Iterator[tuple[Floats, float]]:
+    """Improve `land.best`, yielding the latest total times (infinite if stranded) and the share done."""
     random, shape = np.random.default_rng(search.seed), (search.particles, len(land.links))
     positions = random.random(shape)
-    velocities = random.uniform(-search.first_speed, search.first_speed, shape)
-    own_best, own_score = positions.copy(), np.full((search.particles, 2), math.inf)
-    for iteration in range(1, search.iterations + 1):
-        score = np.full_like(own_score, math.inf)  # shortfall, then total time: feasible beats infeasible (Table 3)
-        run(_score, carriers, land, positions, score)
-        better = (score[:, 0] < own_score[:, 0]) | (score[:, 1] < own_score[:, 1])
-        own_best[better], own_score[better] = positions[better], score[better]
-        leader = own_best[np.lexsort((own_score[:, 1], own_score[:, 0]))[0]]
-        done = iteration / search.iterations
-        yield score[:, 1], done
+    swarm = np.array([positions, random.uniform(-search.first_speed, search.first_speed, shape), positions])
+    scores = np.full((2, search.particles, 2), math.inf)
+    strengths = np.array([search.own_pull, search.swarm_pull]).reshape(2, 1, 1)
+    # A study's threads queue for the GIL between calls, so an unwatched swarm makes few of them.
+    at_once = 1 if watched else 1 + _MOVES_A_CALL // positions.size
+    for first in range(0, search.iterations, at_once):
+        done = np.arange(first + 1, min(first + at_once, search.iterations) + 1) / search.iterations
         inertia = search.first_inertia - (search.first_inertia - search.last_inertia) * done
-        velocities *= inertia  # equations 17 and 18
-        velocities += search.own_pull * random.random(shape) * (own_best - positions)
-        velocities += search.swarm_pull * random.random(shape) * (leader - positions)
-        positions += velocities
+        run(_iterate, carriers, land, swarm, scores, inertia, strengths * random.random((len(done), 2, *shape)))
+        yield scores[_LATEST, :, 1].copy(), float(done[-1])
 
 
 @kernel
-def _score(carriers: Any, land: Landscape, positions: Floats, score: Floats) -> None:
-    for index in range(len(positions)):
-        if land.stop[0]:
-            break
-        _make_affordable(land, positions[index])
-        total = score[index, 1] = evaluate(carriers, land, positions[index])
-        score[index, 0] = land.meter[0]["violation"] if total == math.inf else 0.0
+def _iterate(carriers: Any, land: Landscape, swarm: Floats, scores: Floats, inertia: Floats, pulls: Floats) -> None:
+    positions, score = swarm[_POSITION], scores[_LATEST]
+    for iteration in range(len(inertia)):
+        score[:] = math.inf
+        for index in range(len(positions)):
+            if land.stop[0]:
+                return
+            _make_affordable(land, positions[index])
+            total = score[index, 1] = evaluate(carriers, land, positions[index])
+            score[index, 0] = land.meter[0]["violation"] if total == math.inf else 0.0
+        _move(swarm, scores, inertia[iteration], pulls[iteration])
+
+
+@kernel
+def _move(swarm: Floats, scores: Floats, inertia: float, pulls: Floats) -> None:
+    positions, velocities, own_best = swarm[_POSITION], swarm[_VELOCITY], swarm[_OWN_BEST]
+    score, own_score, leader = scores[_LATEST], scores[_BEST], 0
+    for index in range(len(positions)):  # feasible beats infeasible (Table 3)
+        if score[index, 0] < own_score[index, 0] or score[index, 1] < own_score[index, 1]:
+            own_score[index, 0], own_score[index, 1] = score[index, 0], score[index, 1]
+            for link in range(positions.shape[1]):
+                own_best[index, link] = positions[index, link]
+        if (own_score[index, 0], own_score[index, 1]) < (own_score[leader, 0], own_score[leader, 1]):
+            leader = index
+    for index in range(len(positions)):  # equations 17 and 18
+        for link in range(positions.shape[1]):
+            here = positions[index, link]
+            velocities[index, link] *= inertia
+            velocities[index, link] += pulls[0, index, link] * (own_best[index, link] - here)
+            velocities[index, link] += pulls[1, index, link] * (own_best[leader, link] - here)
+            positions[index, link] += velocities[index, link]
 
 
 @kernel

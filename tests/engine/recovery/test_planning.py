@@ -176,6 +176,31 @@ def test_the_papers_swarm_takes_its_parameters(example):
     assert len(history) == 4 and len({(step.best, step.median) for step in history}) == 1
 
 
+@pytest.mark.parametrize("origins, iterations", [(1, 700), (2, 6)])
+def test_a_swarm_finds_the_same_plan_watched_or_not(origins, iterations):
+    network, scenario = tight_case(2, origins)
+    planner, search, seen = Planner(network, scenario.behaviour), Search("pso", iterations=iterations), []
+    assert planner.recommend(scenario, search, progress=seen.append) == planner.recommend(scenario, search)
+    assert len(seen) == iterations
+
+
+def test_the_swarm_moves_by_equations_17_and_18(example):
+    planner, random, shape = Planner(example.network, "so"), np.random.default_rng(0), (40, 3)
+    damage = planner.damage(ATTACK)
+    positions, velocities = random.random(shape), random.uniform(-4, 4, shape)
+    own_best, own_time = positions.copy(), np.full(40, np.inf)
+    rich = replace(ATTACK, losses=dict.fromkeys(ATTACK.losses, 0.2), budget=700)  # no plan strands freight
+    for number, step in enumerate(solve(example.network, rich, Search("pso", iterations=5)).history, 1):
+        positions = positions.clip(0, 1)
+        positions *= 700 / np.maximum(positions @ (0.2 * damage.price), 700)[:, None]
+        times = np.array([planner.score(rich, damage.plan(levels)).total_time for levels in positions])
+        assert (step.best, step.median) == pytest.approx((min(*times, *own_time), sorted(times)[20]), rel=1e-7)
+        own_best[times < own_time], own_time = positions[times < own_time], np.minimum(times, own_time)
+        velocities = (0.9 - 0.1 * number) * velocities + 2 * random.random(shape) * (own_best - positions)
+        velocities += 2 * random.random(shape) * (own_best[own_time.argmin()] - positions)
+        positions = positions + velocities
+
+
 @METHODS
 def test_a_given_start_is_never_lost(example, method):
     score = Planner(example.network, "so").recommend(ATTACK, Search(method, time_limit=0), [{"6": 5 / 6}, {"6": 1}])
