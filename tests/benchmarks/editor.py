@@ -167,7 +167,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["PORTMEND_HOME"] = folder
         if cold:
-            os.environ["NUMBA_CACHE_DIR"] = folder
+            os.environ["PORTMEND_KERNELS"] = folder
         from gui.main_window import MainWindow
 
         application, window = ensure_application(), MainWindow()
