@@ -90,7 +90,7 @@ class Chart(pg.PlotWidget):
         plot = self.plotItem
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
-        plot.layout.setContentsMargins(4, 4, 24, 4)
+        plot.layout.setContentsMargins(4, 4, 24, 8)  # the library measures two lines of names too short
         self.y_axis.setGrid(255)
         self.y_axis.setZValue(-1000)  # the grid lies under the data
         self.key = Legend(theme.font(TEXT_PIXELS))
@@ -103,10 +103,6 @@ class Chart(pg.PlotWidget):
         for axis, title in ((self.x_axis, x), (self.y_axis, y)):
             axis.setLabel(html.escape(title), color=theme.MUTED)
         self.setAccessibleName(self.tr("Chart: {0} by {1}").format(y, x))
-
-    def set_categories(self, names: Sequence[str], axis: Axis | None = None) -> None:
-        """Name the places 0, 1, 2... of the x axis, or of `axis`."""
-        (axis or self.x_axis).setTicks([list(enumerate(names))])
 
     def set_message(self, message: str) -> None:
         """Show these words in place of the plot; an empty text brings the plot back."""

@@ -1,6 +1,7 @@
 """A study's plot: bars, curves with their intervals, or a point for each scenario."""
 
 import math
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QWidget
 
 from engine.studies.findings.parts import Plot, Series
 from gui import theme
@@ -18,10 +20,27 @@ MOST_POINTS = 3000  # of a plot; more would slow each redraw and hide one anothe
 _COLOURS = tuple(colour for colour in theme.SERIES if colour != theme.INK)  # ink is for the overall figure
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star")
 _CLUSTER = 0.76  # of the distance between two categories
+_NAME_GAP = 4  # pixels
+
+
+def _cut(text: str, pixels: int) -> str:
+    return QFontMetrics(theme.font(TEXT_PIXELS)).elidedText(text, Qt.TextElideMode.ElideRight, pixels)
+
+
+def _in_two_lines(name: str, pixels: int) -> str:
+    first, *rest = name.split() or [""]
+    while rest and _cut(longer := f"{first} {rest[0]}", pixels) == longer:
+        first, rest = longer, rest[1:]
+    return "\n".join(_cut(line, pixels) for line in (first, " ".join(rest)) if line)
 
 
 class StudyChart(Chart):
     scenario_picked = Signal(object)  # the Place of a point that was clicked
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._names_below: Sequence[str] = ()
+        self.x_axis.widthChanged.connect(self._fit_names_below)
 
     def show_plot(self, plot: Plot, name_pixels: int = 160) -> None:
         """The names of a ranking are cut short at `name_pixels`."""
@@ -38,11 +57,10 @@ class StudyChart(Chart):
         across.setTicks([[]] if lying else None)
         self.x_axis.setZValue(-1000)
         self.x_axis.whole = all(isinstance(series.x, range) for series in plot.series)
-        if plot.categories:
-            room = name_pixels if lying else max(60, 460 // len(plot.categories))
-            metrics = QFontMetrics(theme.font(TEXT_PIXELS))
-            names = [metrics.elidedText(name, Qt.TextElideMode.ElideRight, room) for name in plot.categories]
-            self.set_categories(names, along)
+        self._names_below = () if lying else plot.categories
+        self._fit_names_below()
+        if lying:
+            along.setTicks([[(place, _cut(name, name_pixels)) for place, name in enumerate(plot.categories)]])
         for number, (series, symbol) in enumerate(zip(plot.series, cycle(_SYMBOLS))):
             colour = theme.INK if series.shade is None else _COLOURS[series.shade % len(_COLOURS)]
             if plot.shape == "lines":
@@ -60,6 +78,11 @@ class StudyChart(Chart):
         if plot.upright_mark:
             self.add_rule(plot.upright_mark[0], theme.INK, plot.upright_mark[1], upright=True)
         self._frame(plot)
+
+    def _fit_names_below(self) -> None:
+        if names := self._names_below:
+            room = int(self.x_axis.size().width() / (len(names) + 0.2)) - _NAME_GAP
+            self.x_axis.setTicks([[(place, _in_two_lines(name, room)) for place, name in enumerate(names)]])
 
     def _add_curve(self, series: Series, colour: str, symbol: str) -> None:
         self.add_line(series.x, series.y, colour, series.name, symbol=symbol if len(series.x) < 25 else None)

@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any, Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 
 from engine.model import edits, entries
 from engine.model.errors import require_name
 from engine.model.network import Network, Pair
-from gui import numbers, widgets
+from gui import numbers, theme, widgets
 from gui.document.document import Document, Selection
 from gui.document.refresher import Refresher
 from gui.panels.fields import Field
@@ -33,8 +33,7 @@ class Form(QWidget):
         super().__init__()
         self._commit = commit
         self.fields: dict[str, Field] = {}
-        self.heading = widgets.label(title, "heading")
-        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.heading = theme.set_role(widgets.ShortLabel(title), "heading")
         self._holder, self.box = QWidget(), QVBoxLayout(self)
         self.box.setContentsMargins(0, 0, 0, 8)
         self.box.addWidget(self.heading)

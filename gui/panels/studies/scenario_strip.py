@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from engine.model import edits
 from engine.model.network import Network
@@ -30,8 +30,7 @@ class ScenarioStrip(QWidget):
         self._digest: Digest | None = None
         self._place: Place | None = None
         self._drawn: tuple[object, object] = None, None
-        self.caption = widgets.label()
-        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.caption = widgets.ShortLabel()
         self.open = widgets.button(self.tr("Open in Recovery"), "external-link", "flat")
         row = QHBoxLayout(self)
         row.setContentsMargins(12, 2, 6, 2)
