@@ -23,6 +23,9 @@ from numba.core import compiler, serialize, sigutils
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = ROOT / "resources" / "kernels"  # filled in a bundle only
 
+# No kernel names anything from these, as a test confirms, so rewording a message compiles nothing anew.
+BEYOND_KERNELS = ("engine.language", "engine.model", "engine.control")
+
 _GRACE = 7 * 86_400  # seconds for which another version's kernels stay, in case it is installed beside this one
 _IMPORT = re.compile(r"^from (engine[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -92,7 +95,9 @@ def source_stamp(module: str) -> str:
 
 @cache
 def _source(module: str) -> str:
-    """Empty for a package, or for a name inside a module."""
+    """Empty for a package, for a name inside a module, and for a module that no kernel draws on."""
+    if module.startswith(BEYOND_KERNELS):
+        return ""
     path = ROOT.joinpath(*module.split(".")).with_suffix(".py")
     return path.read_text("utf-8") if module.islower() and path.is_file() else ""  # Windows ignores case
 

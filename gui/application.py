@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.version import VERSION
 from gui import faults, theme, workers
+from gui.numbers import use_locale
 
 
 def ensure_application() -> QApplication:
@@ -25,8 +26,8 @@ def ensure_application() -> QApplication:
     if application.applicationName() != "Portmend":
         application.setApplicationName("Portmend")
         application.setApplicationVersion(VERSION)
-        if QLocale().language() == QLocale.Language.C:
-            QLocale.setDefault(QLocale("en_US"))  # the C locale writes no thousands marks
+        # The C locale writes no thousands marks.
+        use_locale(QLocale("en_US") if QLocale().language() == QLocale.Language.C else QLocale())
         theme.apply(application)
         application.setWindowIcon(QIcon(theme.logo(256)))
         # Each call from Qt into Python waits this long for a worker to yield; the default of 5 ms adds up to a stall.

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QColor, QKeySequence, QShortcut, QTextCursor
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QListWidgetItem, QTextEdit, QVBoxLayout, QWidget
 
-import resources
+from engine.resource_files import RESOURCES
 from gui import theme, widgets
 from gui.manual_page import PageView
 
@@ -16,8 +16,8 @@ INDEX = "index.md"
 
 
 def manual_folder() -> Path:
-    shipped = resources.FOLDER / "manual"
-    return shipped if shipped.is_dir() else resources.FOLDER.parent / "docs"
+    shipped = RESOURCES / "manual"
+    return shipped if shipped.is_dir() else RESOURCES.parent / "docs"
 
 
 def read_pages(folder: Path) -> dict[str, str]:

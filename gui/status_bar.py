@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt, QTimer, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
+from engine.language.numbers import format_amount, format_number
 from engine.model.network import Network
-from gui import numbers, widgets
+from gui import widgets
 from gui.document.document import Document
 from gui.workers import Job
 
@@ -89,8 +90,8 @@ class StatusBar(QStatusBar):
         if network is not self._counted:
             self._counted = network
             text = self.tr("Nodes: {0}   Links: {1}   Demand: {2}").format(
-                numbers.format_number(len(network.nodes)),
-                numbers.format_number(len(network.links)),
-                numbers.format_amount(sum(network.demand.values()), network.settings.volume_unit),
+                format_number(len(network.nodes)),
+                format_number(len(network.links)),
+                format_amount(sum(network.demand.values()), network.settings.volume_unit),
             )
             self.counts.setText(text if network.nodes else "")

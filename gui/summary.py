@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from PySide6.QtCore import QCoreApplication
 
 from engine.formats.result_tables import damaged_links
+from engine.language.numbers import decimals_for, format_amount, format_number, format_percent, rounded_up
 from engine.model.network import Network
 from engine.model.results import Baseline, Effect, Explanation, LinkState, Outcome, Solution
 from engine.model.scenario import Behaviour
-from gui.numbers import decimals_for, format_amount, format_number, format_percent
 
 LEFT_TO_RIGHT = "\u200e"  # an invisible mark
 MOST_NAMED = 3
@@ -209,12 +209,6 @@ def signed(value: float, decimals: int | None = None) -> str:
 def signed_percent(share: float) -> str:
     share = share if abs(share) > NEGLIGIBLE else 0.0
     return f"+{format_percent(share, 1)}" if share > 0 else format_percent(share, 1)
-
-
-def rounded_up(value: float) -> float:
-    """To the digits that `format_number` shows, so that a least budget is enough when typed in as it was read."""
-    step = 10.0 ** min(0, math.floor(math.log10(value)) - 3) if value > 0 else 1.0
-    return math.ceil(value * (1 - 1e-10) / step) * step
 
 
 def join(names: Sequence[str]) -> str:

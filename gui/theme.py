@@ -15,7 +15,7 @@ from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPainter, QPalett
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QWidget
 
-import resources
+from engine.resource_files import RESOURCES
 
 INK = "#1c2733"  # text
 MUTED = "#586677"  # secondary text
@@ -141,7 +141,7 @@ def apply(application: QApplication) -> None:
     application.setPalette(_palette())
     application.setFont(font())
     colours = {name: value for name, value in globals().items() if name.isupper()}
-    sheet = Template((resources.FOLDER / "theme.qss").read_text(encoding="utf-8"))
+    sheet = Template((RESOURCES / "theme.qss").read_text(encoding="utf-8"))
     application.setStyleSheet(sheet.substitute(colours, ICONS=Path(_sheet_icons().name).as_posix()))
 
 

@@ -13,13 +13,13 @@ import shapely
 from scipy.interpolate import CubicSpline
 from shapely.ops import substring
 
-import resources
 from engine.formats.examples import EXAMPLES
 from engine.formats.project_file import write_project
 from engine.model.hazard import Area, Epicentre, Hazard, NamedLinks, RandomLinks
 from engine.model.network import Link, Mode, Network, Node, NodeKind, Pair, Point, Settings
 from engine.model.project import Backdrop, Project
 from engine.model.scenario import Scenario
+from engine.resource_files import RESOURCES
 
 SEED = 4
 
@@ -280,4 +280,4 @@ def build_project() -> Project:
 
 
 if __name__ == "__main__":
-    write_project(build_project(), resources.FOLDER / "examples" / EXAMPLES["coast"])
+    write_project(build_project(), RESOURCES / "examples" / EXAMPLES["coast"])

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from engine.formats.examples import load_example
+from engine.language.current import ENGLISH, set_language
 from tests.support import SHARED
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -26,3 +27,9 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs ../shared")
     return SHARED
+
+
+@pytest.fixture(autouse=True)
+def english():
+    yield
+    set_language(ENGLISH)

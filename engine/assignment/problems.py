@@ -12,7 +12,7 @@ from engine.assignment.interface import FEASIBILITY_TOLERANCE, Cut
 from engine.assignment.programs.freight import MANY_TRIPS
 from engine.assignment.programs.graph import Graph
 from engine.control import Stop
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.network import Link, Network
 
 _NEEDED = {"capacity": "capacity", "free_flow_time": "free-flow time", "cost": "cost"}

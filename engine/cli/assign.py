@@ -12,7 +12,8 @@ from engine.control import Stop, Stopwatch
 from engine.formats.examples import EXAMPLES
 from engine.formats.result_tables import link_sheet, outcome_sheets
 from engine.formats.sheet import write_sheet, write_workbook
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Outcome

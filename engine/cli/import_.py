@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.cli import console
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 
 if TYPE_CHECKING:
     from engine.formats.findings import Question

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from engine.cli import console
 from engine.formats.examples import EXAMPLES
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.scenario import BEHAVIOURS, METHODS, Scenario, Search

@@ -11,7 +11,8 @@ from engine.cli.outcome_exports import add_export_arguments, export_targets, out
 from engine.control import Stop, Stopwatch
 from engine.formats.result_tables import earlier_states, plan_sheet, solution_sheets
 from engine.formats.sheet import write_sheet, write_workbook
-from engine.model.errors import Cancelled, InputError, listing, require_amount
+from engine.language.text import listing
+from engine.model.errors import Cancelled, InputError, require_amount
 from engine.model.network import Network
 from engine.model.results import Progress, Solution
 from engine.model.scenario import Scenario, Search

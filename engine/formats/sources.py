@@ -21,7 +21,8 @@ from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.shares import SHARE_FIELDS, read_shares
 from engine.formats.tables.writing import network_sheets, write_folder, write_network_workbook, write_template
-from engine.model.errors import InputError, listing, require_choice
+from engine.language.text import listing
+from engine.model.errors import InputError, require_choice
 from engine.model.network import Network
 from engine.model.project import Project
 

@@ -10,7 +10,8 @@ import numpy as np
 from engine.assignment.arcs import Floats, Ints
 from engine.hazards.ground import Ground
 from engine.hazards.neighbours import warehouse_groups
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 from engine.model.hazard import Area, Epicentre, NamedLinks, RandomLinks, Variant, Warehouses
 from engine.model.network import Link, Network, Point
 

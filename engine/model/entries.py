@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from engine.language.text import listing
 from engine.model import edits
-from engine.model.errors import InputError, listing
+from engine.model.errors import InputError
 from engine.model.network import Link, Network, Node, Pair
 from engine.model.project import Project
 

@@ -38,9 +38,3 @@ def require_choice(value: str, choices: tuple[str, ...], what: str) -> None:
 def require_name(value: str, what: str) -> None:
     if not value.strip():
         raise InputError(f"{what} is empty; enter some text.")
-
-
-def listing(names: list[str], most: int = 8) -> str:
-    """Names for a message, cut short when there are many."""
-    shown = ", ".join(names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"

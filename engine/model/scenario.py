@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from engine.model.errors import InputError, listing, require_amount, require_choice, require_name, require_share
+from engine.language.text import listing
+from engine.model.errors import InputError, require_amount, require_choice, require_name, require_share
 from engine.model.frozen import freeze
 from engine.model.network import Network
 

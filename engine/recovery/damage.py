@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Flags, Floats, Ints
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.scenario import Plan, Scenario, require_shares
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from engine.hazards.sampler import Sampler
 from engine.hazards.starting import hazards_of
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 from engine.model.hazard import Hazard
 from engine.model.network import Network
 from engine.model.project import Project

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QPointF
 
+from engine.language.numbers import format_amount
 from engine.model import topology
 from engine.model.errors import InputError
 from engine.model.network import NodeKind, Point
@@ -14,7 +15,6 @@ from engine.model.topology import Edited
 from gui.canvas.camera import grid_step
 from gui.canvas.view import MapView
 from gui.canvas.words import counted, kind_name, tr
-from gui.numbers import format_amount
 
 
 class Drafting:

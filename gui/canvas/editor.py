@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QIcon, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
+from engine.language.numbers import format_number
 from engine.model.network import NodeKind
 from engine.model.road_classes import ROAD_CLASSES
 from gui import theme
@@ -22,7 +23,6 @@ from gui.canvas.tools.select import SelectTool
 from gui.canvas.view import MapView
 from gui.canvas.words import kind_name, tr
 from gui.document.document import Document
-from gui.numbers import format_number
 from gui.panels.fields import ComboBox
 from gui.widgets import label
 

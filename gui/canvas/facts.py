@@ -2,11 +2,11 @@
 
 from html import escape
 
+from engine.language.numbers import format_amount, format_percent
 from engine.model.network import Link, Network, Node
 from engine.model.results import LinkState, Service
 from gui import theme
 from gui.canvas.words import kind_name, mode_name, tr
-from gui.numbers import format_amount, format_percent
 
 Facts = list[tuple[str, str]]  # name and value, as plain text
 

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from engine.language.numbers import format_amount, format_number, format_percent
 from engine.model.network import Network, Point
 from engine.model.results import LinkState, Outcome
 from engine.model.scenario import Plan
@@ -15,7 +16,6 @@ from gui import summary, theme
 from gui.canvas import facts
 from gui.canvas.facts import Facts
 from gui.canvas.words import tr
-from gui.numbers import format_amount, format_number, format_percent
 
 Show = Literal["damage", "repair", "flow", "congestion"]
 

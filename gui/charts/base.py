@@ -11,9 +11,9 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPicture
 from PySide6.QtWidgets import QApplication, QGraphicsPathItem, QWidget
 
+from engine.language.numbers import format_number
 from gui import theme
 from gui.charts.legend import Legend
-from gui.numbers import format_number
 
 Values = Sequence[float | None]  # None leaves a gap
 

@@ -11,10 +11,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QWidget
 
+from engine.language.numbers import format_number
 from engine.studies.findings.parts import Plot, Series
 from gui import theme
 from gui.charts.base import TEXT_PIXELS, Chart, pen
-from gui.numbers import format_number
 
 MOST_POINTS = 3000  # of a plot; more would slow each redraw and hide one another
 _COLOURS = tuple(colour for colour in theme.SERIES if colour != theme.INK)  # ink is for the overall figure

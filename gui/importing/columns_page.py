@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 from engine.formats.importing.recipe import ROLES, Source
 from engine.formats.tables import table as tables
 from engine.formats.tables.fields import FIELDS
-from gui import numbers, widgets
+from engine.language.numbers import edit_text, format_number, format_percent
+from gui import widgets
 from gui.importing.page import FindingList, Form, Page, engine_text
 from gui.importing.session import Session
 from gui.panels.fields import ComboBox
@@ -121,12 +122,12 @@ class ColumnsPage(Page):
         model.set_columns(columns)
         model.set_rows(range(min(len(table), PREVIEW_ROWS)))
         self.preview.fit_columns()
-        counts = numbers.format_number(model.total), numbers.format_number(len(table))
+        counts = format_number(model.total), format_number(len(table))
         self._extent.setText(self.tr("Showing {0} of {1} rows").format(*counts))
 
 
 def _shown(column: tables.Column, index: int) -> str:
     cell = column.cells[index]
     if isinstance(cell, tables.Percentage):
-        return numbers.format_percent(cell)
-    return cell[:200] if isinstance(cell, str) else str(cell) if isinstance(cell, int) else numbers.edit_text(cell)
+        return format_percent(cell)
+    return cell[:200] if isinstance(cell, str) else str(cell) if isinstance(cell, int) else edit_text(cell)

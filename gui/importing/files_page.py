@@ -7,8 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from engine.formats.importing.recipe import ROLES, Source
+from engine.language.numbers import format_number
 from engine.model.errors import InputError
-from gui import dialogs, numbers, theme, widgets
+from gui import dialogs, theme, widgets
 from gui.importing.page import Form, Page, engine_text
 from gui.importing.session import Session
 from gui.panels.fields import ComboBox
@@ -128,7 +129,7 @@ class FilesPage(Page):
             "polygons": self.tr("Areas: {0}"),
             "grid": self.tr("Grid points: {0}"),
         }
-        text = counted[table.shape_kind].format(numbers.format_number(len(table)))
+        text = counted[table.shape_kind].format(format_number(len(table)))
         return f"{text} · {table.crs}" if 0 < len(table.crs) < 16 else text
 
     def _role_box(self, source: Source) -> ComboBox:

@@ -3,8 +3,9 @@
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from engine.formats.importing.recipe import HazardUse
+from engine.language.numbers import format_number
 from engine.model.errors import InputError, require_share
-from gui import numbers, widgets
+from gui import widgets
 from gui.importing.page import Page
 from gui.importing.preview import Preview
 from gui.importing.session import Session
@@ -81,7 +82,7 @@ class HazardPage(Page):
         if problems := [problem for problem in draft.findings.problems if problem.place.source == source]:
             self.effect.say(problems[0].message, "error")
         elif use.losses:
-            counts = map(numbers.format_number, (len(use.losses), sum(loss == 1 for loss in use.losses.values())))
+            counts = map(format_number, (len(use.losses), sum(loss == 1 for loss in use.losses.values())))
             self.effect.say(self.tr("Damaged links: {0}, of which closed: {1}.").format(*counts))
         else:
             self.effect.say(self.tr("No link is damaged."), "warning")
@@ -95,9 +96,7 @@ class HazardPage(Page):
             "The starting figures are illustrations: enter your own."
         )
         if use.met:
-            text += " " + self.tr("On the links, the intensity is {0} to {1}.").format(
-                *map(numbers.format_number, use.met)
-            )
+            text += " " + self.tr("On the links, the intensity is {0} to {1}.").format(*map(format_number, use.met))
         return text
 
     def _commit(self, edits: list[Edit]) -> None:

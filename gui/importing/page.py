@@ -6,7 +6,8 @@ from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QScrollArea, QWidget
 
 from engine.formats.findings import NOWHERE, Finding, in_order
-from gui import numbers, theme, widgets
+from engine.language.numbers import format_number
+from gui import theme, widgets
 from gui.importing.session import Session
 
 MOST_LISTED = 1000
@@ -85,7 +86,7 @@ class FindingList(QListWidget):
             text = finding.message if finding.place == NOWHERE else f"{finding.place}\n{finding.message}"
             self.addItem(QListWidgetItem(theme.icon(*widgets.TONES[tone]), text))
         if (more := len(self._entries) - MOST_LISTED) > 0:
-            self.addItem(self.tr("And {0} more. 'Copy the list' gives them all.").format(numbers.format_number(more)))
+            self.addItem(self.tr("And {0} more. 'Copy the list' gives them all.").format(format_number(more)))
 
     def copy(self) -> None:
         QApplication.clipboard().setText("\n".join(str(finding) for _, finding in self._entries))

@@ -20,7 +20,8 @@ from PySide6.QtWidgets import (
 )
 
 from engine.formats.importing.recipe import SCENARIO_ROLES
-from gui import numbers, theme, widgets
+from engine.language.numbers import format_number
+from gui import theme, widgets
 from gui.document.document import Document
 from gui.importing.classes_page import ClassesPage
 from gui.importing.columns_page import ColumnsPage
@@ -160,7 +161,7 @@ class ImportWizard(QDialog):
         if session.open_questions:
             return self.tr("Questions to answer: {0}").format(len(session.open_questions)), "warning"
         if findings.problems:
-            count = numbers.format_number(len(findings.problems))
+            count = format_number(len(findings.problems))
             return self.tr("Problems to correct: {0}. Review lists them.").format(count), "error"
         return self.tr("Ready to import"), "good"
 

@@ -7,8 +7,9 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
+from engine.language.numbers import format_number
 from engine.model.errors import InputError
-from gui import numbers, theme, widgets
+from gui import theme, widgets
 from gui.panels.cell_editor import complete
 from gui.panels.table_model import Column
 
@@ -125,7 +126,7 @@ class Field(QWidget):
 
     def _text(self, value: Any) -> str:
         large = self.column.kind == "number" and value is not None and 10_000 <= abs(value) < 1e15
-        return numbers.format_number(value, digits=15) if large else self.column.text(value)  # zeros are hard to count
+        return format_number(value, digits=15) if large else self.column.text(value)  # zeros are hard to count
 
     def finish(self) -> None:
         """Commit what has been typed, if anything."""

@@ -8,10 +8,11 @@ from typing import Any, Literal
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 
+from engine.language.numbers import format_number
 from engine.model import edits, entries
 from engine.model.errors import require_name
 from engine.model.network import Network, Pair
-from gui import numbers, theme, widgets
+from gui import theme, widgets
 from gui.document.document import Document, Selection
 from gui.document.refresher import Refresher
 from gui.panels.fields import Field
@@ -139,7 +140,7 @@ class Inspector(QWidget):
         keys = getattr(self._shown, part)
         if len(keys) > 1:
             many = self.tr("{0} nodes") if part == "nodes" else self.tr("{0} links")
-            return many.format(numbers.format_number(len(keys)))
+            return many.format(format_number(len(keys)))
         item = getattr(self._document.project.network, part)[next(iter(keys))]
         return item.label if part == "nodes" or item.name else self.tr("Link {0}").format(item.id)
 

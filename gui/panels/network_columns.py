@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 
+from engine.language.numbers import format_number
 from engine.model.network import Network
 from engine.model.road_classes import ROAD_CLASSES
-from gui import numbers
 from gui.panels.table_model import Column, Kind
 
 
@@ -68,7 +68,7 @@ class NetworkColumns(QObject):
             return _column(name, title, "number", unit=unit, tip=tip, optional=True, empty=self.tr("missing"))
 
         def own(name: str, title: str, tip: str) -> Column:
-            empty = self.tr("{0} (default)").format(numbers.format_number(getattr(settings, name)))
+            empty = self.tr("{0} (default)").format(format_number(getattr(settings, name)))
             tip = self.tr("{0} Leave it empty to use the network's.").format(tip)
             return _column(name, title, "number", tip=tip, optional=True, empty=empty)
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit
 
+from engine.language.numbers import format_number
 from engine.model import edits, entries
 from engine.model.errors import InputError
 from engine.model.network import Network, NodeKind
@@ -57,7 +58,7 @@ class _NetworkTable(TablePanel):
 
     def _announce_paste(self, pasted: int, added: int) -> None:
         message = self.tr("Rows added: {0}. Rows that matched existing ones: {1}.")
-        self._document.announced.emit(message.format(*map(numbers.format_number, (added, pasted - added))))
+        self._document.announced.emit(message.format(*map(format_number, (added, pasted - added))))
 
     def _commit(self, cells: list[Edit]) -> None:
         raise NotImplementedError
@@ -84,7 +85,7 @@ class ItemTable(_NetworkTable):
     def _commit(self, cells: list[Edit]) -> None:
         titles, changes = {cell.column.title for cell in cells}, self._by_row(cells)
         what = titles.pop().lower() if len(titles) == 1 else self.tr("values")
-        whose = f"{numbers.format_number(len(changes))} {self._noun}"
+        whose = f"{format_number(len(changes))} {self._noun}"
         if len(changes) == 1:
             whose = cells[0].row.id if self._part == "nodes" else self.tr("link {0}").format(cells[0].row.id)
         selected = getattr(self._document.selection, self._part)

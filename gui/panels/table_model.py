@@ -18,6 +18,7 @@ from PySide6.QtCore import (
 )
 from PySide6.QtGui import QColor
 
+from engine.language.numbers import MISSING, edit_text, format_number, format_percent
 from engine.model.errors import InputError
 from gui import numbers, theme
 from gui.widgets import tooltip
@@ -47,7 +48,7 @@ class Column:
     decimals: int | None = None
     editable: bool = False
     optional: bool = False  # a cleared number becomes None, and is otherwise refused
-    empty: str = numbers.MISSING  # shown for None
+    empty: str = MISSING  # shown for None
     choices: Mapping[Any, str] = field(default_factory=dict)  # the text for each value
     tip: str = ""
     name: str = ""  # for the owner, to tell edits apart
@@ -61,10 +62,10 @@ class Column:
         if value is None:
             return self.empty
         if self.kind == "number":
-            return numbers.format_number(value, self.decimals, digits=8 if self.editable else 4)
+            return format_number(value, self.decimals, digits=8 if self.editable else 4)
         if self.kind == "percent":
             typed_a_decimal = self.editable and round(1000 * value) % 10 != 0
-            return numbers.format_percent(value, self.decimals or int(typed_a_decimal))
+            return format_percent(value, self.decimals or int(typed_a_decimal))
         return self.text(value)
 
     def text(self, value: Any) -> str:
@@ -72,7 +73,7 @@ class Column:
         if value is None:
             return ""
         if self.numeric:
-            return numbers.edit_text(value) if self.kind == "number" else f"{numbers.edit_text(100 * value)}%"
+            return edit_text(value) if self.kind == "number" else f"{edit_text(100 * value)}%"
         if self.kind == "flag":
             return QCoreApplication.translate("table", "Yes") if value else QCoreApplication.translate("table", "No")
         return self.choices.get(value, str(value))

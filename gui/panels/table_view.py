@@ -8,8 +8,9 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, Sign
 from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QTableView, QVBoxLayout, QWidget
 
+from engine.language.numbers import format_number
 from engine.model.errors import InputError
-from gui import numbers, theme, widgets
+from gui import theme, widgets
 from gui.document.document import Document
 from gui.document.refresher import Refresher
 from gui.panels.cell_editor import CellEditor
@@ -308,5 +309,5 @@ class TablePanel(QWidget):
         self.message.say(reason, "error")
 
     def _show_count(self) -> None:
-        shown, total = numbers.format_number(len(self.model.keys)), numbers.format_number(self.model.total)
+        shown, total = format_number(len(self.model.keys)), format_number(self.model.total)
         self._count.setText("" if shown == total else self.tr("{0} of {1} rows").format(shown, total))

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from engine.formats.result_tables import exportable
+from engine.language.numbers import MISSING, format_number
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Solution
 from gui import summary
-from gui.numbers import MISSING, format_number
 from gui.report import plan_method, plan_repairs, plan_traffic
 from gui.report.pages import Card, Report
 from gui.report.plan_maps import close_up, whole_map

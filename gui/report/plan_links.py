@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from engine.language.numbers import format_number
 from engine.model.network import Mode, Network
-from gui.numbers import format_number
 from gui.report.pages import Column, Report
 from gui.report.text import tr
 from gui.summary import isolated

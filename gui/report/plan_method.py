@@ -3,6 +3,7 @@
 import textwrap
 from dataclasses import fields
 
+from engine.language.numbers import format_amount, format_number
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Solution
@@ -10,7 +11,6 @@ from engine.model.scenario import Search
 from gui import summary
 from gui.charts.base import paint_chart
 from gui.charts.convergence import ConvergenceChart
-from gui.numbers import format_amount, format_number
 from gui.report.pages import Report
 from gui.report.text import tr
 

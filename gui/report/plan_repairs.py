@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from engine.formats.result_tables import damaged_links, spending_baselines
+from engine.language.numbers import MISSING, decimals_for, format_amount, format_number, format_percent
 from engine.model.network import Network
 from engine.model.results import Outcome, Solution
 from gui import summary
-from gui.numbers import MISSING, decimals_for, format_amount, format_number, format_percent
 from gui.report.flow import Paint
 from gui.report.pages import Alert, Bar, Column, Report, Strong
 from gui.report.plan_links import LinkNames, extract

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from engine.language.numbers import MISSING, decimals_for, format_number, format_percent
 from engine.model.network import MODES, Network
 from engine.model.results import LinkState, Outcome, Solution
 from gui import summary
-from gui.numbers import MISSING, decimals_for, format_number, format_percent
 from gui.report.flow import Paint
 from gui.report.pages import Alert, Bar, Column, Report
 from gui.report.plan_links import MOST_ROWS, LinkNames, extract, mode_name

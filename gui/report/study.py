@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from engine.language.numbers import format_number, format_percent
 from engine.model.errors import InputError
 from engine.model.network import MODES
 from engine.model.project import Project
@@ -22,7 +23,6 @@ from gui.canvas.render import paint_map
 from gui.canvas.styles import MapStyle, plan_style
 from gui.charts.base import paint_chart
 from gui.charts.study import StudyChart
-from gui.numbers import format_number, format_percent
 from gui.panels.studies import wording
 from gui.panels.studies.digest import Digest, digest_of
 from gui.panels.studies.scenario_strip import link_style

@@ -8,12 +8,12 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-import resources
-from engine.model.errors import listing
+from engine.language.text import listing
+from engine.resource_files import RESOURCES
 from gui.selftest.verdict import require
 
 FROZEN = bool(getattr(sys, "frozen", False))
-INTERNAL = resources.FOLDER.parent  # in a bundle, the folder beside the programs
+INTERNAL = RESOURCES.parent  # in a bundle, the folder beside the programs
 MANIFEST = "files.sha256"
 
 

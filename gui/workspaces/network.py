@@ -4,8 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from engine.language.numbers import format_number
 from engine.model.project import Project
-from gui import numbers, preferences, theme, widgets
+from gui import preferences, theme, widgets
 from gui.canvas.editor import NetworkEditor
 from gui.document.document import Document
 from gui.document.refresher import Refresher
@@ -97,7 +98,7 @@ class NetworkWorkspace(Workspace):
     def _on_checked(self) -> None:
         problems, tab = self.problems.problems, self.tabs.indexOf(self.problems)
         blocked = any(problem.blocking for problem in problems)
-        count = self.tr("Problems ({0})").format(numbers.format_number(len(problems)))
+        count = self.tr("Problems ({0})").format(format_number(len(problems)))
         self.tabs.setTabText(tab, count if problems else self.tr("Problems"))
         tone = widgets.TONES["error" if blocked else "warning" if problems else "good"]
         self.tabs.setTabIcon(tab, theme.icon(*tone) if self.problems.current else QIcon())

@@ -1,3 +1,4 @@
+import ast
 import os
 import shutil
 import subprocess
@@ -5,7 +6,7 @@ import sys
 
 import pytest
 
-from engine.kernel_store import ROOT
+from engine.kernel_store import BEYOND_KERNELS, ROOT
 
 OUTER = """from engine import inner
 from engine.compiled import kernel
@@ -63,3 +64,23 @@ def test_kernels_survive_a_move_and_shipping_and_damaged_ones_are_replaced(progr
         file.write_bytes(file.read_bytes()[:-9] + bytes(9))
     (tmp_path / "a file").touch()
     assert ask(moved, tmp_path / "a file" / "unwritable") == ["21", "1.5", "2"]
+
+
+def test_no_kernel_names_anything_from_the_modules_that_its_stamp_leaves_out():
+    compiled = 0
+    for path in (ROOT / "engine").rglob("*.py"):
+        tree = ast.parse(path.read_text("utf-8"))
+        imports = [node for node in tree.body if isinstance(node, ast.ImportFrom)]
+        unwatched = {each.name for node in imports if node.module.startswith(BEYOND_KERNELS) for each in node.names}
+        for node in tree.body:  # a constant made from one of them is as unwatched
+            if isinstance(node, ast.Assign) and names_in([node.value]) & unwatched:
+                unwatched |= names_in(node.targets)
+        for node in tree.body:
+            if names_in(getattr(node, "decorator_list", [])) & {"kernel", "allocating_kernel", "portable", "overload"}:
+                compiled += 1
+                assert not names_in(node.body) & unwatched, f"{path.name}: {node.name}"
+    assert compiled > 50
+
+
+def names_in(trees):
+    return {node.id for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)}

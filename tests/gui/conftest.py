@@ -9,6 +9,7 @@ import gui.dialogs
 from gui import workers
 from gui.application import ensure_application
 from gui.document.document import Document
+from gui.numbers import use_locale
 
 
 @pytest.fixture(scope="session")
@@ -22,7 +23,7 @@ def qapp():
 def isolated(qapp, tmp_path_factory, monkeypatch):
     """Each test has its own user folder and an English locale, and may leave no thread behind."""
     monkeypatch.setenv("PORTMEND_HOME", str(tmp_path_factory.mktemp("home")))
-    QLocale.setDefault(QLocale("en_US"))
+    use_locale(QLocale("en_US"))
     before = set(threading.enumerate())
     yield
     assert workers.stop_all(seconds=180), "a job ignored the request to stop"

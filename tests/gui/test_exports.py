@@ -15,6 +15,7 @@ from engine.model.project import Project
 from engine.model.scenario import Scenario
 from engine.recovery.planning import solve
 from gui.exports import Exports
+from gui.numbers import use_locale
 from tests.support import random_network
 
 RESULTS = ("plan_pdf", "plan_csv", "results_workbook", "trip_times", "results_layers")
@@ -87,7 +88,7 @@ def test_an_outdated_plan_cannot_be_exported(exports, export, document):
 
 
 def test_csv_follows_the_locale_until_a_style_is_chosen(exports, export):
-    QLocale.setDefault(QLocale("fr_FR"))
+    use_locale(QLocale("fr_FR"))
     assert "14;0,6" in export("plan_csv", "fr.csv").read_text(encoding="utf-8-sig")
     menu = QMenu()
     exports.fill(menu)

@@ -3,8 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PySide6.QtCore import QLocale
 
+from engine.language.numbers import edit_text, format_number, format_percent
 from engine.model.errors import InputError
 from gui import numbers
+from gui.numbers import use_locale
 
 LOCALES = ["en_US", "de_DE", "fr_FR", "de_CH", "en_IN", "ar_EG", "sv_SE", "pt_BR"]
 
@@ -25,7 +27,7 @@ LOCALES = ["en_US", "de_DE", "fr_FR", "de_CH", "en_IN", "ar_EG", "sv_SE", "pt_BR
     ],
 )
 def test_numbers_are_read_as_the_locale_writes_them(locale, text, value):
-    QLocale.setDefault(QLocale(locale))
+    use_locale(QLocale(locale))
     assert numbers.parse_number(text) == value
 
 
@@ -35,16 +37,16 @@ def test_numbers_are_read_as_the_locale_writes_them(locale, text, value):
     + [("de_DE", "1.5"), ("de_DE", "0.500"), ("de_DE", "1,200.5"), ("fr_FR", "1.200")],
 )
 def test_doubtful_text_is_refused(locale, text):
-    QLocale.setDefault(QLocale(locale))
+    use_locale(QLocale(locale))
     with pytest.raises(InputError):
         numbers.parse_number(text)
 
 
 @given(st.sampled_from(LOCALES), st.floats(-1e12, 1e12))
 def test_what_is_written_reads_back(locale, value):
-    QLocale.setDefault(QLocale(locale))
-    assert numbers.parse_number(numbers.edit_text(value)) == pytest.approx(value, rel=1e-14)
-    assert numbers.parse_number(numbers.format_number(value, 2)) == pytest.approx(value, abs=0.0051)
+    use_locale(QLocale(locale))
+    assert numbers.parse_number(edit_text(value)) == pytest.approx(value, rel=1e-14)
+    assert numbers.parse_number(format_number(value, 2)) == pytest.approx(value, abs=0.0051)
 
 
 def test_a_percentage_that_could_be_a_share_needs_its_sign():
@@ -54,14 +56,14 @@ def test_a_percentage_that_could_be_a_share_needs_its_sign():
 
 
 def test_rounding_hides_nothing_that_matters():
-    assert [numbers.format_number(value) for value in (51958.89, 5.0, 0.012345, None)] == [
+    assert [format_number(value) for value in (51958.89, 5.0, 0.012345, None)] == [
         "51,959",
         "5",
         "0.01235",
         "–",
     ]
-    assert numbers.format_number(-0.001, 1) == "0.0"
-    assert [numbers.format_percent(share) for share in (0.25, 0.9996, 0.002, 1)] == [
+    assert format_number(-0.001, 1) == "0.0"
+    assert [format_percent(share) for share in (0.25, 0.9996, 0.002, 1)] == [
         "25 %",
         "99.96 %",
         "0.2 %",

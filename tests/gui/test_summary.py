@@ -5,13 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PySide6.QtCore import QLocale
 
+from engine.language.numbers import format_number
 from engine.model import edits
 from engine.model.results import Proof
 from engine.model.scenario import Scenario
 from engine.recovery.explain import explain
 from engine.recovery.planning import solve
 from gui import summary
-from gui.numbers import format_number, parse_number
+from gui.numbers import parse_number, use_locale
 
 
 def solved(project, **changes):
@@ -56,7 +57,7 @@ def test_no_damage_and_many_repairs(example):
 
 
 def test_numbers_follow_the_locale_and_names_are_used(example):
-    QLocale.setDefault(QLocale("de_DE"))
+    use_locale(QLocale("de_DE"))
     project = edits.change_links(example, ["6"], name="<b>Ring & Co</b>")
     answer = told(project.network, solved(project))
     assert all(part in answer for part in ("Repair <b>Ring & Co</b> in full", "6.000 units", "6,7 %"))

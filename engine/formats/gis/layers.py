@@ -21,7 +21,8 @@ from engine.formats.findings import Findings, Place
 from engine.formats.gis.features import feature_tables
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
 from engine.formats.tables.table import Cell, Table, tidy
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\x00"}

@@ -17,7 +17,7 @@ from engine.formats.tables.ids import loose
 from engine.formats.tables.numbers import MISSING
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import is_numeric
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.network import Network, Point
 
 INSIDE = "inside"  # the one category of a map without intensities

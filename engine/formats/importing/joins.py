@@ -9,7 +9,7 @@ from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.ids import loose
 from engine.formats.tables.mapping import DBF_NAME_LENGTH
 from engine.formats.tables.table import Column, Table
-from engine.model.errors import listing
+from engine.language.text import listing
 
 _ID_KEYS = FIELDS["links"][0].keys
 

@@ -14,7 +14,7 @@ from engine.formats.tables.links import DIRECTION_WORDS, LinkRow
 from engine.formats.tables.numbers import HOURS
 from engine.formats.tables.reading import YES_NO, Reading
 from engine.formats.tables.settings import time_factor
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.road_classes import RoadClass, units_per_hour
 
 _VALUES = {"capacity": "capacity", "free_flow_time": "travel time", "cost": "cost", "repair_cost": "repair cost"}

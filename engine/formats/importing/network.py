@@ -20,7 +20,8 @@ from engine.formats.tables.ids import Ids, loose
 from engine.formats.tables.links import LinkRow, make_links, match_ends, read_link_rows
 from engine.formats.tables.nodes import read_nodes, read_points
 from engine.formats.tables.reading import Reading
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 from engine.model.network import Link, Node, Point
 
 Lines = list[list[Point]]

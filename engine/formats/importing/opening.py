@@ -16,8 +16,9 @@ from engine.formats.importing.recipe import Opened
 from engine.formats.project_file import read_project
 from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
 from engine.formats.tables.table import Table
+from engine.language.text import listing
 from engine.model.edits import fresh_name
-from engine.model.errors import InputError, listing
+from engine.model.errors import InputError
 from engine.model.project import Project
 
 _TABLES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES

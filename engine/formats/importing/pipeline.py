@@ -19,8 +19,9 @@ from engine.formats.importing.zones import add_demand
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings
 from engine.formats.tables.shares import read_shares
+from engine.language.text import listing
 from engine.model import edits
-from engine.model.errors import InputError, listing
+from engine.model.errors import InputError
 from engine.model.network import Network, Settings
 from engine.model.project import Project
 from engine.model.road_classes import units_per_hour

@@ -16,7 +16,7 @@ from engine.formats.tables.mapping import guess_columns, rival_columns
 from engine.formats.tables.reading import word_of
 from engine.formats.tables.shares import SHARE_FIELDS
 from engine.formats.tables.table import Table
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.network import Network
 
 _BY_NAME = {

@@ -11,7 +11,7 @@ import shapely
 from engine.formats.findings import Findings, Place, counted
 from engine.formats.gis.projection import Points, metres_per_unit
 from engine.formats.tables.links import LinkRow
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.network import Network, Node, Point
 
 DEFAULT_SNAP = 1.0  # metres

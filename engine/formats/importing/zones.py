@@ -16,7 +16,7 @@ from engine.formats.tables.demand import Trips, make_demand, read_list, read_mat
 from engine.formats.tables.ids import Ids, loose
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.network import Network, Node, Pair
 
 _NAMINGS = {

@@ -12,7 +12,7 @@ from engine.formats.tables.nodes import read_nodes, read_points
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings, time_factor
 from engine.formats.tables.table import Table
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.network import Network, Settings
 
 TABLES = ("nodes", "links", "demand", "settings")

@@ -2,7 +2,7 @@
 
 from engine.formats.tables.ids import read_unique
 from engine.formats.tables.reading import Reading, word_of
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.network import NODE_KINDS, Node, NodeKind, Point
 
 KINDS: dict[str, NodeKind] = {

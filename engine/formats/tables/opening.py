@@ -8,7 +8,8 @@ from engine.formats.tables.delimited import read_delimited
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
 from engine.formats.tables.table import Table
 from engine.formats.tables.workbook import OLD_OR_LOCKED, read_workbook
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")

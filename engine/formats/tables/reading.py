@@ -10,7 +10,7 @@ from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import heading_key, heading_unit
 from engine.formats.tables.numbers import LABELS, MISSING, Number, parse_number
 from engine.formats.tables.table import Column, Table, as_text, is_numeric
-from engine.model.errors import listing
+from engine.language.text import listing
 
 T = TypeVar("T")
 

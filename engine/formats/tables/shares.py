@@ -5,7 +5,7 @@ from itertools import count
 from engine.formats.findings import counted
 from engine.formats.tables.ids import Ids
 from engine.formats.tables.reading import Reading
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.network import Network, Pair
 
 SHARE_FIELDS = {"damage": "loss", "plan": "repair"}

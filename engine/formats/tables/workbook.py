@@ -14,7 +14,8 @@ from typing import Any
 from engine.formats.files import open_archive, require_table_size
 from engine.formats.tables.mapping import refuse_too_many_links
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, Percentage, Row, Table, cut_table, tidy
-from engine.model.errors import Cancelled, InputError, listing
+from engine.language.text import listing
+from engine.model.errors import Cancelled, InputError
 
 UNCALCULATED = "#FORMULA"
 OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"  # how .xls files and workbooks with a password begin

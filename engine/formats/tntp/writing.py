@@ -9,7 +9,8 @@ from engine.formats.atomic import replacing
 from engine.formats.sheet import COMMA, Sheet, write_csv
 from engine.formats.tntp.links import COLUMNS
 from engine.formats.tntp.reading import stem_of
-from engine.model.errors import InputError, listing
+from engine.language.text import listing
+from engine.model.errors import InputError
 from engine.model.network import Link, Network
 
 

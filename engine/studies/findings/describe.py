@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.formats.sheet import Cell
-from engine.model.errors import listing
+from engine.language.text import listing
 from engine.model.scenario import Plan
 from engine.model.study import Kind, Study
 from engine.studies.findings.comparisons import describe_baselines, describe_behaviours, describe_gain

@@ -3,12 +3,12 @@
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout
 
+from engine.language.numbers import format_amount, format_number
 from engine.model import edits
 from engine.model.results import Solution
 from gui import summary, theme, widgets
 from gui.document.refresher import Refresher
 from gui.exports import Exports
-from gui.numbers import format_amount, format_number
 from gui.panels.recovery.session import Session
 
 

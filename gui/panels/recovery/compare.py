@@ -9,12 +9,12 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from engine.formats.result_tables import exportable
+from engine.language.numbers import format_number
 from engine.model.results import Outcome
 from engine.model.scenario import Scenario
 from engine.recovery.damage import affordable
 from gui import summary, widgets
 from gui.document.refresher import Refresher
-from gui.numbers import format_number
 from gui.panels.recovery import follow_ups
 from gui.panels.recovery.session import OtherPlan, Session
 from gui.panels.recovery.tables import NarrowTable, WordedColumn

@@ -7,10 +7,10 @@ from typing import Any
 from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtWidgets import QCompleter, QHBoxLayout, QLineEdit, QMenu, QVBoxLayout, QWidget
 
+from engine.language.numbers import format_number, format_percent
 from engine.model import edits
 from engine.model.errors import Cancelled, InputError
 from gui import dialogs, summary, theme, widgets
-from gui.numbers import format_number, format_percent
 from gui.panels.fields import Field
 from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable

@@ -8,11 +8,11 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from engine.formats.result_tables import damaged_links
+from engine.language.numbers import MISSING, format_number, format_percent
 from engine.model.results import Explanation, Outcome, Solution, Step
 from gui import summary, theme, widgets
 from gui.charts.convergence import ConvergenceChart
 from gui.document.refresher import Refresher
-from gui.numbers import MISSING, format_number, format_percent
 from gui.panels.recovery import follow_ups
 from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable, WordedColumn

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QSize
 
-from gui.numbers import decimals_for, format_number
+from engine.language.numbers import decimals_for, format_number
 from gui.panels.table_model import Column, TableModel
 from gui.panels.table_view import TablePanel
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
+from engine.language.numbers import format_number
 from gui import theme, widgets
-from gui.numbers import format_number
 from gui.panels.recovery.follow_ups import FollowUp
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from engine.language.numbers import format_amount, format_percent
 from engine.model.network import MODES
 from engine.model.results import LinkState, Outcome
 from gui import summary, widgets
 from gui.canvas.words import mode_name
 from gui.document.refresher import Refresher
-from gui.numbers import format_amount, format_percent
 from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable
 from gui.panels.recovery.words import link_column, link_title, node_title

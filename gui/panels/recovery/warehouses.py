@@ -11,13 +11,13 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from engine.control import Stop
+from engine.language.numbers import format_amount, format_number
 from engine.model.errors import Cancelled
 from engine.model.network import Network
 from engine.model.results import Outcome, Service, Solution
 from engine.model.scenario import Scenario
 from gui import dialogs, summary, widgets
 from gui.document.refresher import Refresher
-from gui.numbers import format_amount, format_number
 from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.words import node_title

@@ -7,14 +7,15 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from engine.formats.result_tables import damaged_links
+from engine.language.numbers import MISSING, format_number, format_percent
+from engine.language.text import listing
 from engine.model import edits
-from engine.model.errors import Cancelled, InputError, listing
+from engine.model.errors import Cancelled, InputError
 from engine.model.results import Outcome, Solution
 from engine.model.scenario import Plan
 from engine.recovery.damage import affordable
 from gui import dialogs, summary, theme, widgets
 from gui.document.refresher import Refresher
-from gui.numbers import MISSING, format_number, format_percent
 from gui.panels.recovery.named_list import NamedList
 from gui.panels.recovery.session import OtherPlan, Session
 from gui.panels.recovery.tables import NarrowTable, WordedColumn

@@ -10,6 +10,7 @@ from PySide6.QtCore import QLocale, QSize, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from engine.hazards.starting import hazards_of
+from engine.language.numbers import edit_text, format_number
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.study import KINDS, ONE_BUDGET, Design, Kind
@@ -99,7 +100,7 @@ class DesignForm(QWidget):
         for name, value, visible in (
             ("scenarios", design.scenarios, True),
             ("budgets", "; ".join(map(_readable, design.budgets)), True),
-            ("growths", "; ".join(numbers.edit_text(100 * growth) for growth in design.growths), kind == "growth"),
+            ("growths", "; ".join(edit_text(100 * growth) for growth in design.growths), kind == "growth"),
             ("target", design.target, kind in ("budget", "growth")),
             ("behaviour", design.behaviour, kind != "behaviour"),
             ("method", design.search.method, advanced),
@@ -218,7 +219,7 @@ def whole(number: float) -> int:
 
 
 def _readable(amount: float) -> str:
-    return numbers.format_number(amount, 0) if amount.is_integer() else numbers.edit_text(amount)
+    return format_number(amount, 0) if amount.is_integer() else edit_text(amount)
 
 
 def _several(text: str) -> tuple[float, ...]:

@@ -21,13 +21,13 @@ from PySide6.QtWidgets import (
 )
 
 from engine.hazards.starting import hazards_of, starting_radius
+from engine.language.numbers import format_percent
 from engine.model.edits import fresh_name
 from engine.model.hazard import Area, Epicentre, Hazard, NamedLinks, RandomLinks, Variant, Warehouses
 from engine.model.network import MODES
 from gui import theme, widgets
 from gui.canvas.view import MapView
 from gui.document.refresher import Refresher
-from gui.numbers import format_percent
 from gui.panels.fields import ComboBox, Field
 from gui.panels.studies import wording
 from gui.panels.studies.variant_form import VariantForm, add_row

@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from engine.hazards.ground import Ground
 from engine.hazards.sampler import Sampler
+from engine.language.numbers import format_number
 from engine.model.errors import InputError
 from engine.model.hazard import Area, Epicentre, Hazard
 from engine.model.network import Network
 from gui import dialogs, summary, theme, widgets
 from gui.canvas.styles import MapStyle, Polygon, damage_style
 from gui.canvas.view import MapView
-from gui.numbers import format_number
 from gui.panels.studies.hazard_editor import HazardEditor
 from gui.panels.studies.latest import Latest
 from gui.panels.studies.wording import tr

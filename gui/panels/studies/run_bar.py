@@ -3,8 +3,8 @@
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
+from engine.language.numbers import format_number
 from gui import widgets
-from gui.numbers import format_number
 from gui.panels.studies import wording
 from gui.panels.studies.running import StudyRun
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
+from engine.language.numbers import format_number
 from engine.model import edits
 from engine.model.network import Network
 from engine.studies.findings.parts import Place, Plot
@@ -13,7 +14,6 @@ from engine.studies.setup import grown
 from gui import dialogs, summary, theme, widgets
 from gui.canvas.styles import MapStyle, plan_style, value_style
 from gui.canvas.view import MapView
-from gui.numbers import format_number
 from gui.panels.studies import wording
 from gui.panels.studies.digest import Digest
 from gui.panels.studies.results import CAPTION_PIXELS

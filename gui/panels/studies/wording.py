@@ -5,13 +5,13 @@ import math
 from PySide6.QtCore import QCoreApplication
 
 from engine.formats.sheet import Cell
-from engine.model.errors import listing
+from engine.language.numbers import format_amount, format_number, format_percent
+from engine.language.text import listing
 from engine.model.hazard import Area, Epicentre, LossRange, NamedLinks, RandomLinks, Variant, Warehouses
 from engine.model.network import Mode, Network
 from engine.model.study import Design, Kind
 from engine.studies.findings.parts import STRATEGY_NAMES, Style, Table
 from gui import summary
-from gui.numbers import format_amount, format_number, format_percent
 
 _DECIMALS = {"count": 0, "ratio": 3, "variance": 4, "share": 1}
 

@@ -10,6 +10,7 @@ from engine.model.results import Step
 from gui import theme
 from gui.charts.base import Chart, paint_chart
 from gui.charts.convergence import MOST_POINTS, ConvergenceChart
+from gui.numbers import use_locale
 from tests.gui.pixels import pixels_of
 
 STEPS = [Step(i, 5000 + 900 / i, 5300 + 900 / i, 5500 + 900 / i, 5800 + 900 / i, 1.0) for i in range(1, 31)]
@@ -59,7 +60,7 @@ def test_a_tick_at_the_top_edge_keeps_its_label(show):
 
 
 def test_ticks_follow_the_locale_and_come_at_least_in_pairs(qapp):
-    QLocale.setDefault(QLocale("de_DE"))
+    use_locale(QLocale("de_DE"))
     chart, rng = Chart(), np.random.default_rng(1)
     assert chart.y_axis.tickStrings([1000, 1000.5], 1, 0.5) == ["1.000,0", "1.000,5"]
     for low, span in zip(rng.uniform(0, 1e5, 200), 10 ** rng.uniform(-2, 6, 200), strict=True):

@@ -5,6 +5,7 @@ from PySide6.QtCore import QLocale, Qt
 
 from engine.model import edits
 from engine.model.project import Project
+from gui.numbers import use_locale
 from gui.panels.network_tables import DemandTable, ItemTable
 
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -56,7 +57,7 @@ def capacities(document, *keys):
 
 
 def test_a_typed_number_follows_the_locale(links, document, click, type_in):
-    QLocale.setDefault(QLocale("de_DE"))
+    use_locale(QLocale("de_DE"))
     click(links, "2", "capacity")
     type_in(links, "1.250,5")
     assert capacities(document, "2") == [1250.5]

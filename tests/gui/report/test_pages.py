@@ -9,10 +9,10 @@ from pypdf import PdfReader
 from PySide6.QtGui import QColor, QImage
 
 from engine.control import Stop
+from engine.language.numbers import decimals_for
 from engine.model.errors import Cancelled
 from gui import theme
 from gui.charts.base import Chart, paint_chart
-from gui.numbers import decimals_for
 from gui.report.flow import BOTTOM, TOP, WIDTH, Strip, paginate
 from gui.report.pages import Column, Report
 from gui.report.tables import Table

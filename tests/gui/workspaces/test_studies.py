@@ -18,6 +18,7 @@ from engine.recovery.planning import assign
 from gui import theme
 from gui.document.document import Document
 from gui.exports import Exports
+from gui.numbers import use_locale
 from gui.workspaces.studies import StudiesWorkspace
 
 LEFT = Qt.MouseButton.LeftButton
@@ -250,7 +251,7 @@ def test_invalid_settings_and_hazards_are_named_and_run_nothing(analyst):
     ("locale", "typed"), [("en_US", "500 600.5, 2,000"), ("de_DE", "500; 600,5; 2.000"), ("fr_FR", "500; 600,5; 2 000")]
 )
 def test_budgets_are_typed_as_the_locale_writes_them(analyst, locale, typed):
-    QLocale.setDefault(QLocale(locale))
+    use_locale(QLocale(locale))
     analyst.type(analyst.page.form.fields["budgets"], typed)
     assert analyst.page.form.design.budgets == (500, 600.5, 2000)
     assert analyst.page.form.budget_hint.text() == f"3 budgets, up to {QLocale(locale).toString(2000)}"

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from engine.language.numbers import format_number
 from engine.model import edits
 from engine.model.project import Project
 from engine.model.scenario import Search
 from engine.recovery.planning import assign
 from gui import workers
-from gui.numbers import format_number
 from gui.panels.recovery.session import OtherPlan
 from tests.gui.analyst import cells
 from tests.support import random_network, random_scenario

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from engine.model import edits
 from engine.model.project import Project
 from engine.model.scenario import Search
+from gui.numbers import use_locale
 from tests.gui.analyst import cells
 
 
@@ -102,7 +103,7 @@ def test_a_damage_file_replaces_the_damage_and_a_bad_one_changes_nothing(analyst
 
 
 def test_every_change_is_one_labelled_undo_step(analyst, panel, example):
-    QLocale.setDefault(QLocale("de_DE"))
+    use_locale(QLocale("de_DE"))
     fields, stack = panel.advanced.fields, analyst.document.undo_stack
     analyst.type(panel.budget.editor, "4.000,5")
     analyst.choose(panel.presets, "Earthquake")
