@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QWidget
 from engine.formats import codec
 from engine.model import edits, topology
 from engine.model.errors import InputError
-from engine.model.layout import automatic_layout
 from engine.model.network import Network, Point
+from engine.model.node_placement import automatic_positions
 from gui import dialogs, theme
 from gui.canvas.camera import grid_step
 from gui.canvas.drafting import Drafting
@@ -193,7 +193,7 @@ class Commands(QObject):
 
     def _lay_out(self) -> None:
         project = self._document.project
-        placed = topology.place_nodes(project, automatic_layout(project.network))
+        placed = topology.place_nodes(project, automatic_positions(project.network))
         straight = [replace(link, bends=()) for link in project.network.links.values() if link.bends]
         self._document.apply(tr("Automatic layout"), edits.put(placed, links=straight))
         self._view.fit()

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from engine.hazards.ground import Ground
 from engine.model.errors import InputError
-from engine.model.layout import missing_positions
 from engine.model.network import MODES, NODE_KINDS, Network, Point
+from engine.model.node_placement import missing_positions
 from gui.canvas.bows import MOST_LINKS, bows
 from gui.canvas.camera import Flags, Floats, Ints
 from gui.canvas.lines import Lines

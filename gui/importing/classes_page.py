@@ -11,7 +11,7 @@ from engine.model.network import MODES, Settings
 from gui import widgets
 from gui.importing.page import Page, engine_text
 from gui.importing.session import Session
-from gui.panels.table_model import Column, Edit, TableModel
+from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
 
 
@@ -52,16 +52,16 @@ class ClassesPage(Page):
             self.table.view.setColumnWidth(column, 200 if column == 0 else 72 if column < 3 else 96)
         self.table.view.horizontalHeader().setStretchLastSection(True)
 
-    def _columns(self, settings: Settings) -> list[Column]:
-        def value(title: str, name: str, **options: Any) -> Column:
-            return Column(title, lambda row: getattr(row[1].values, name), editable=True, name=name, **options)
+    def _columns(self, settings: Settings) -> list[Attribute]:
+        def value(title: str, name: str, **options: Any) -> Attribute:
+            return Attribute(title, lambda row: getattr(row[1].values, name), editable=True, name=name, **options)
 
         money, unnamed = settings.money_unit, self.tr("(no class)")
         cost_tip = self.tr("To move one unit of freight one kilometre")
         return [
-            Column(self.tr("Class"), lambda row: row[0] or unnamed),
-            Column(self.tr("Links"), lambda row: row[1].links, "number"),
-            Column(self.tr("Import"), lambda row: row[1].kept, "flag", editable=True, name="kept"),
+            Attribute(self.tr("Class"), lambda row: row[0] or unnamed),
+            Attribute(self.tr("Links"), lambda row: row[1].links, "number"),
+            Attribute(self.tr("Import"), lambda row: row[1].kept, "flag", editable=True, name="kept"),
             value(self.tr("Mode"), "mode", kind="choice", choices={mode: engine_text(mode.title()) for mode in MODES}),
             value(self.tr("Capacity"), "capacity", kind="number", unit=settings.volume_unit),
             value(self.tr("Speed"), "speed", kind="number", unit=self.tr("km/h")),

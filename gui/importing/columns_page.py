@@ -12,7 +12,7 @@ from gui import widgets
 from gui.importing.page import FindingList, Form, Page, engine_text
 from gui.importing.session import Session
 from gui.panels.fields import ComboBox
-from gui.panels.table_model import Column, TableModel
+from gui.panels.table_model import Attribute, TableModel
 from gui.panels.table_view import TableView
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 200, 60
@@ -113,10 +113,10 @@ class ColumnsPage(Page):
             for f in FIELDS.get(source.role, ())
             if f.name in source.columns
         }
-        columns = [Column(self.tr("Row"), lambda index: str(table.rows[index]))]
+        columns = [Attribute(self.tr("Row"), lambda index: str(table.rows[index]))]
         for heading in list(dict.fromkeys([*read, *table.columns]))[:PREVIEW_COLUMNS]:
             unit = f"→ {read[heading]}" if heading in read else ""
-            columns.append(Column(heading, partial(_shown, table.columns[heading]), unit=unit))
+            columns.append(Attribute(heading, partial(_shown, table.columns[heading]), unit=unit))
         model = self.preview.table
         model.set_rows([])
         model.set_columns(columns)

@@ -10,7 +10,7 @@ from gui.importing.page import Page
 from gui.importing.preview import Preview
 from gui.importing.session import Session
 from gui.panels.fields import ComboBox
-from gui.panels.table_model import Column, Edit, TableModel
+from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
 
 
@@ -69,8 +69,10 @@ class HazardPage(Page):
         title = use.intensity or self.tr("Where")
         model.set_columns(
             [
-                Column(title, lambda row: self._rows[row][0], "number" if numeric else "text", editable=numeric),
-                Column(self.tr("Capacity lost"), lambda row: self._rows[row][1], "percent", editable=True, name="loss"),
+                Attribute(title, lambda row: self._rows[row][0], "number" if numeric else "text", editable=numeric),
+                Attribute(
+                    self.tr("Capacity lost"), lambda row: self._rows[row][1], "percent", editable=True, name="loss"
+                ),
             ]
         )
         model.set_rows(range(len(self._rows)))

@@ -14,7 +14,7 @@ from gui import theme, widgets
 from gui.importing.page import Form, Page
 from gui.importing.session import Session
 from gui.panels.fields import Field
-from gui.panels.table_model import Column, Kind
+from gui.panels.table_model import Attribute, Kind
 
 
 class QuestionsPage(Page):
@@ -96,7 +96,7 @@ class QuestionsPage(Page):
 
     def _field(self, question: Question) -> Field:
         kind: Kind = "choice" if question.options else "number" if question.numeric else "text"
-        column = Column(question.text, lambda row: None, kind, choices=question.options, empty="")
+        column = Attribute(question.text, lambda row: None, kind, choices=question.options, empty="")
         field = self.fields[question.key] = Field(column, partial(self._answer, question))
         field.editor.setObjectName(question.key)
         field.setFixedWidth(340)

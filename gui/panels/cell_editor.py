@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QStyledItemDeleg
 
 from engine.model.errors import InputError
 from gui import theme
-from gui.panels.table_model import Column, Index
+from gui.panels.table_model import Attribute, Index
 
 
 def complete(editor: QLineEdit, words: list[str]) -> None:
@@ -18,7 +18,7 @@ def complete(editor: QLineEdit, words: list[str]) -> None:
 
 
 class _CellText(QLineEdit):
-    def __init__(self, column: Column, parent: QWidget) -> None:
+    def __init__(self, column: Attribute, parent: QWidget) -> None:
         super().__init__(parent)
         self._column = column
         self.textEdited.connect(self._check)
@@ -37,7 +37,7 @@ class _CellText(QLineEdit):
 class CellEditor(QStyledItemDelegate):
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model: Any = index.model()
-        column: Column = model.columns[index.column()]
+        column: Attribute = model.columns[index.column()]
         if not column.options:
             return _CellText(column, parent)
         editor = QComboBox(parent)

@@ -11,7 +11,7 @@ from engine.language.numbers import format_number
 from engine.model.errors import InputError
 from gui import theme, widgets
 from gui.panels.cell_editor import complete
-from gui.panels.table_model import Column
+from gui.panels.table_model import Attribute
 
 UNIT_WIDTH = 66  # pixels, so that the fields of a form line up
 
@@ -45,7 +45,7 @@ class Field(QWidget):
     `commit` gets the value on Enter or on leaving the field. If it raises InputError, the message shows underneath.
     """
 
-    def __init__(self, column: Column, commit: Callable[[Any], None]) -> None:
+    def __init__(self, column: Attribute, commit: Callable[[Any], None]) -> None:
         super().__init__()
         self.column, self._commit = column, commit
         self._values: set[Any] = set()
@@ -80,7 +80,7 @@ class Field(QWidget):
         self.error.hide()
         self.set_column(column)
 
-    def set_column(self, column: Column) -> None:
+    def set_column(self, column: Attribute) -> None:
         """Follow a change of unit or wording. The kind and the choices stay."""
         self.column = column
         self.set_unit(column.unit)

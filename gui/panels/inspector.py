@@ -17,7 +17,7 @@ from gui.document.document import Document, Selection
 from gui.document.refresher import Refresher
 from gui.panels.fields import Field
 from gui.panels.network_columns import NetworkColumns
-from gui.panels.table_model import Column
+from gui.panels.table_model import Attribute
 
 MOST_PORTS = 8  # with more, demand is left to its table
 _ORDER = {
@@ -30,7 +30,7 @@ _ORDER = {
 class Form(QWidget):
     """A heading over one field for each column."""
 
-    def __init__(self, commit: Callable[[Column, Any], None], title: str = "", hint: str = "") -> None:
+    def __init__(self, commit: Callable[[Attribute, Any], None], title: str = "", hint: str = "") -> None:
         super().__init__()
         self._commit = commit
         self.fields: dict[str, Field] = {}
@@ -42,7 +42,7 @@ class Form(QWidget):
             self.box.addWidget(widgets.label(hint, "hint", wrap=True))
         self.box.addWidget(self._holder)
 
-    def show_items(self, columns: Sequence[Column], items: Collection[Any]) -> None:
+    def show_items(self, columns: Sequence[Attribute], items: Collection[Any]) -> None:
         layout = [(column.name, column.title) for column in columns]
         if layout != [(name, field.column.title) for name, field in self.fields.items()]:
             self._build(columns)
@@ -51,7 +51,7 @@ class Form(QWidget):
             field.set_column(column)
             field.show_values(set(map(column.value, items)))
 
-    def _build(self, columns: Sequence[Column]) -> None:
+    def _build(self, columns: Sequence[Attribute]) -> None:
         for field in self.fields.values():
             field.discard_typing()
         old, self._holder = self._holder, QWidget(self)
@@ -153,7 +153,7 @@ class Inspector(QWidget):
         if not 0 < len(ports) <= MOST_PORTS:
             return False
         columns = [
-            Column(
+            Attribute(
                 self.tr("From {0}").format(port.label),
                 partial(lambda origin, node: network.demand.get((origin, node)), port.id),
                 "number",
@@ -168,7 +168,7 @@ class Inspector(QWidget):
         self.demand.show_items(columns, nodes)
         return True
 
-    def _change(self, part: Literal["nodes", "links"], column: Column, value: Any) -> None:
+    def _change(self, part: Literal["nodes", "links"], column: Attribute, value: Any) -> None:
         document, selection = self._document, self._shown
         enter = entries.enter_nodes if part == "nodes" else entries.enter_links
         project = enter(document.project, {key: {column.name: value} for key in getattr(selection, part)})
@@ -176,7 +176,7 @@ class Inspector(QWidget):
         if column.name == "id":
             document.select(**{"nodes": selection.nodes, "links": selection.links, part: [value]})
 
-    def _change_demand(self, column: Column, volume: float | None) -> None:
+    def _change_demand(self, column: Attribute, volume: float | None) -> None:
         volumes: dict[Pair, float | None] = {(column.name, node): volume for node in sorted(self._shown.nodes)}
         self._document.apply(self.tr("Change demand"), edits.set_demand(self._document.project, volumes))
 
@@ -184,15 +184,15 @@ class Inspector(QWidget):
         project = edits.change_links(self._document.project, self._shown.links, bends=())
         self._document.apply(self.tr("Remove bends"), project)
 
-    def _change_description(self, column: Column, text: Any) -> None:
+    def _change_description(self, column: Attribute, text: Any) -> None:
         label = self.tr("Change {0}").format(column.title.lower())
         self._document.apply(label, replace(self._document.project, **{column.name: text}))
 
-    def _change_setting(self, column: Column, value: Any) -> None:
+    def _change_setting(self, column: Attribute, value: Any) -> None:
         label = self.tr("Change the network's {0}").format(column.title.lower())
         self._document.apply(label, edits.change_settings(self._document.project, **{column.name: value}))
 
-    def _change_unit(self, column: Column, unit: str) -> None:
+    def _change_unit(self, column: Attribute, unit: str) -> None:
         require_name(unit, self.tr("The unit"))
         label = self.tr("Change the unit of {0}").format(column.title.lower())
         self._document.apply(label, edits.change_settings(self._document.project, **{column.name: unit}))

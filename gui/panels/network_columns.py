@@ -9,12 +9,12 @@ from PySide6.QtCore import QObject
 from engine.language.numbers import format_number
 from engine.model.network import Network
 from engine.model.road_classes import ROAD_CLASSES
-from gui.panels.table_model import Column, Kind
+from gui.panels.table_model import Attribute, Kind
 
 
-def _column(name: str, title: str, kind: Kind = "text", **more: Any) -> Column:
+def _column(name: str, title: str, kind: Kind = "text", **more: Any) -> Attribute:
     more.setdefault("empty", "")
-    return Column(title, more.pop("value", attrgetter(name)), kind, editable=True, name=name, **more)
+    return Attribute(title, more.pop("value", attrgetter(name)), kind, editable=True, name=name, **more)
 
 
 def _coordinate(axis: int) -> Callable[[Any], float | None]:
@@ -31,7 +31,7 @@ class NetworkColumns(QObject):
     def _node_ids(self) -> list[str]:
         return list(self._network().nodes)
 
-    def nodes(self) -> list[Column]:
+    def nodes(self) -> list[Attribute]:
         kinds = {
             "port": self.tr("Port"),
             "junction": self.tr("Junction"),
@@ -53,7 +53,7 @@ class NetworkColumns(QObject):
             ),
         ]
 
-    def links(self) -> list[Column]:
+    def links(self) -> list[Attribute]:
         settings = self._network().settings
         volume, money = settings.volume_unit, settings.money_unit
         each = self.tr("{0} each").format(money)
@@ -64,10 +64,10 @@ class NetworkColumns(QObject):
             "transfer": self.tr("Transfer"),
         }
 
-        def amount(name: str, title: str, unit: str, tip: str) -> Column:
+        def amount(name: str, title: str, unit: str, tip: str) -> Attribute:
             return _column(name, title, "number", unit=unit, tip=tip, optional=True, empty=self.tr("missing"))
 
-        def own(name: str, title: str, tip: str) -> Column:
+        def own(name: str, title: str, tip: str) -> Attribute:
             empty = self.tr("{0} (default)").format(format_number(getattr(settings, name)))
             tip = self.tr("{0} Leave it empty to use the network's.").format(tip)
             return _column(name, title, "number", tip=tip, optional=True, empty=empty)
@@ -117,7 +117,7 @@ class NetworkColumns(QObject):
             ),
         ]
 
-    def demand(self) -> list[Column]:
+    def demand(self) -> list[Attribute]:
         """Rows are items of `Network.demand`."""
         unit = self._network().settings.volume_unit
         return [
@@ -126,7 +126,7 @@ class NetworkColumns(QObject):
             _column("volume", self.tr("Volume"), "number", value=lambda row: row[1], unit=unit),
         ]
 
-    def traffic_settings(self) -> list[Column]:
+    def traffic_settings(self) -> list[Attribute]:
         settings = self._network().settings
         return [
             _column(
@@ -149,14 +149,14 @@ class NetworkColumns(QObject):
             _column("beta", self.tr("Beta"), "number", tip=self._beta_tip()),
         ]
 
-    def units(self) -> list[Column]:
+    def units(self) -> list[Attribute]:
         return [
             _column("volume_unit", self.tr("Freight")),
             _column("time_unit", self.tr("Time")),
             _column("money_unit", self.tr("Money")),
         ]
 
-    def description(self) -> list[Column]:
+    def description(self) -> list[Attribute]:
         return [
             _column("title", self.tr("Title"), tip=self.tr("Heads the reports.")),
             _column("credit", self.tr("Data source"), tip=self.tr("Credited in the reports.")),

@@ -38,7 +38,7 @@ _ROLES = frozenset(map(int, (_DISPLAY, _EDIT, _TIP, _ALIGNMENT, _FOREGROUND)))
 
 
 @dataclass(frozen=True)
-class Column:
+class Attribute:
     """One value of each row, and how it is written and read. A percent column holds shares: 0.8 shows as 80 %."""
 
     title: str
@@ -102,7 +102,7 @@ class Column:
 
 class Edit(NamedTuple):
     row: Any
-    column: Column
+    column: Attribute
     value: Any
 
 
@@ -124,7 +124,7 @@ class TableModel(QAbstractTableModel):
 
     def __init__(
         self,
-        columns: Sequence[Column],
+        columns: Sequence[Attribute],
         key: Callable[[Any], Hashable] = lambda row: row,
         commit: Callable[[list[Edit]], None] | None = None,
         append: Callable[[list[list[Any]]], None] | None = None,
@@ -148,7 +148,7 @@ class TableModel(QAbstractTableModel):
     def value(self, position: int, column: int) -> Any:
         return self.columns[column].value(self.row(position))
 
-    def set_columns(self, columns: Sequence[Column]) -> None:
+    def set_columns(self, columns: Sequence[Attribute]) -> None:
         if len(columns) == len(self.columns):
             self.columns = list(columns)
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
@@ -255,7 +255,7 @@ class TableModel(QAbstractTableModel):
         else:
             self.refused.emit("")
 
-    def _parse(self, row_name: str, column: Column, text: str) -> Any:
+    def _parse(self, row_name: str, column: Attribute, text: str) -> Any:
         try:
             return column.parse(text)
         except InputError as error:

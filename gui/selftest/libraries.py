@@ -20,7 +20,7 @@ def numerics() -> None:
     from scipy import linalg, sparse, spatial, special
     from scipy.sparse.linalg import spilu
 
-    from engine.model.layout import automatic_layout
+    from engine.model.node_placement import automatic_positions
 
     matrix, ones = np.eye(200) + 1, np.ones(200)  # large enough for BLAS to use its own code for this processor
     for library, solution in (
@@ -31,7 +31,7 @@ def numerics() -> None:
         require_near(solution.sum(), 200 / 201, 1e-9, f"The sum of a linear system's solution by {library}")
     require_near(special.stdtrit(10, 0.975), 2.228139, 1e-6, "Student's t")
     network = engine.load("coast").network
-    points = np.array(list(automatic_layout(network).values()))
+    points = np.array(list(automatic_positions(network).values()))
     distances, _ = spatial.cKDTree(points).query(points, 2)
     require(len(points) == len(network.nodes) and distances[:, 1].min() > 0, "The layout does not keep nodes apart.")
 

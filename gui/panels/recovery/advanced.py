@@ -12,16 +12,16 @@ from gui import theme, widgets
 from gui.document.document import Document
 from gui.panels.fields import Field
 from gui.panels.recovery.words import tr
-from gui.panels.table_model import Column
+from gui.panels.table_model import Attribute
 
 _WHOLE = ("seed", "particles", "iterations")
 _SWARM = ("particles", "iterations", "own_pull", "swarm_pull", "first_inertia", "last_inertia", "first_speed")
 _MOST_WHOLE = 1e15  # a field keeps 15 digits
 
 
-def _columns() -> list[Column]:
-    def number(name: str, title: str, tip: str, **more: Any) -> Column:
-        return Column(title, lambda search: getattr(search, name), "number", tip=tip, name=name, **more)
+def _columns() -> list[Attribute]:
+    def number(name: str, title: str, tip: str, **more: Any) -> Attribute:
+        return Attribute(title, lambda search: getattr(search, name), "number", tip=tip, name=name, **more)
 
     methods = {"best": tr("Best plan"), "pso": tr("The paper's swarm")}
     method_tip = tr(
@@ -30,7 +30,7 @@ def _columns() -> list[Column]:
     )
     limit_tip = tr("The search stops after this time, with the best plan so far.")
     return [
-        Column(tr("Method"), lambda search: search.method, "choice", choices=methods, tip=method_tip, name="method"),
+        Attribute(tr("Method"), lambda search: search.method, "choice", choices=methods, tip=method_tip, name="method"),
         number("seed", tr("Seed"), tr("The same seed gives the same plan.")),
         number("effort", tr("Effort"), tr("2 lets the search do twice the usual work."), unit=tr("× usual")),
         number("time_limit", tr("Time limit"), limit_tip, unit=tr("seconds"), optional=True, empty=tr("none")),
@@ -81,7 +81,7 @@ class AdvancedSettings(QWidget):
         self.toggle.setIcon(theme.icon("chevron-down" if shown else "chevron-right", theme.ACCENT))
         self._body.setVisible(shown)
 
-    def _commit(self, column: Column, value: Any) -> None:
+    def _commit(self, column: Attribute, value: Any) -> None:
         if column.name in _WHOLE:
             if value != int(value) or value >= _MOST_WHOLE:
                 raise InputError(self.tr("Enter a whole number of up to 15 digits."))

@@ -20,7 +20,7 @@ from gui.panels.recovery.session import OtherPlan, Session
 from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.task_row import TaskRow
 from gui.panels.recovery.words import breaks_pins, link_column, resilience_tip
-from gui.panels.table_model import Column, TableModel
+from gui.panels.table_model import Attribute, TableModel
 
 MOST_SIDE_BY_SIDE = 12
 _NO_REPAIR = OtherPlan(baseline="no_repair")
@@ -83,7 +83,7 @@ class CompareTab(QWidget):
             name = self.tr("{0} (ignores pins)").format(name)
         return f"{self._letters[entry]}. {name}"
 
-    def _columns(self) -> list[Column]:
+    def _columns(self) -> list[Attribute]:
         network = self._session.project.network
 
         def cost(entry: Entry) -> tuple[float, str] | None:
@@ -105,9 +105,9 @@ class CompareTab(QWidget):
             return (0.0, outcome.total_time), text.format(format_number(outcome.total_time))
 
         return [
-            Column(self.tr("Plan"), self._title),
+            Attribute(self.tr("Plan"), self._title),
             WordedColumn(self.tr("Cost"), cost, "number", network.settings.money_unit),
-            Column(self.tr("Resilience"), resilience, "number", decimals=3, tip=resilience_tip()),
+            Attribute(self.tr("Resilience"), resilience, "number", decimals=3, tip=resilience_tip()),
             WordedColumn(self.tr("Transport time"), time, "number", summary.total_time_unit(network)),
         ]
 
@@ -137,7 +137,7 @@ class CompareTab(QWidget):
         repairs: defaultdict[str, list[float]] = defaultdict(list)
         for entry, outcome in outcomes[:MOST_SIDE_BY_SIDE]:
             levels = {link: outcome.links[link].repair for link, loss in entry.scenario.losses.items() if loss > 0}
-            columns.append(Column(self._letters[entry], levels.get, "percent", tip=self._title(entry)))
+            columns.append(Attribute(self._letters[entry], levels.get, "percent", tip=self._title(entry)))
             for link, level in levels.items():
                 repairs[link].append(level)
         links = [link for link, levels in repairs.items() if any(levels)]

@@ -15,7 +15,7 @@ from gui.panels.fields import Field
 from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable
 from gui.panels.recovery.words import LinkFinder, link_column, link_title, require_level, table_filters
-from gui.panels.table_model import Column, Edit, TableModel
+from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.waiting import wait_for
 
 MOST_SUGGESTIONS = 50
@@ -32,7 +32,7 @@ class DamagePanel(QWidget):
         self.mark_button.setCheckable(True)
         self.mark_button.toggled.connect(self.marking_changed)
         tip = self.tr("The share of capacity that a link loses when you mark or add it.")
-        self.loss_field = Field(Column(self.tr("Loss of marked links"), str, "percent", tip=tip), self._set_loss)
+        self.loss_field = Field(Attribute(self.tr("Loss of marked links"), str, "percent", tip=tip), self._set_loss)
         self.load_button = widgets.button(self.tr("&Load…"), "folder-open", "flat")
         self.load_button.setToolTip(self.tr("Replace the damage by that in a table with the columns link and loss"))
         self.load_button.clicked.connect(self._load)
@@ -74,12 +74,12 @@ class DamagePanel(QWidget):
         layout.addWidget(self.finder)
         layout.addWidget(self.total)
 
-    def _columns(self) -> list[Column]:
+    def _columns(self) -> list[Attribute]:
         network, scenario = self._session.project.network, self._session.project.scenario
         loss_tip = self.tr("The share of its capacity that the link has lost.")
         pin_tip = self.tr("A repair that is already decided: 100 % rebuilds the link, 0 % rules it out. Empty is free.")
-        loss = Column(self.tr("Loss"), scenario.losses.get, "percent", editable=True, tip=loss_tip, name="loss")
-        pin = Column(
+        loss = Attribute(self.tr("Loss"), scenario.losses.get, "percent", editable=True, tip=loss_tip, name="loss")
+        pin = Attribute(
             self.tr("Pin"), scenario.pins.get, "percent", editable=True, optional=True, tip=pin_tip, name="pin"
         )
         return [link_column(network), loss, pin]

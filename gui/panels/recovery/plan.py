@@ -18,7 +18,7 @@ from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.task_row import TaskRow
 from gui.panels.recovery.words import link_column, node_title, resilience_tip
-from gui.panels.table_model import Column, TableModel
+from gui.panels.table_model import Attribute, TableModel
 
 FIRST_CHECK_SECONDS, LONGER_CHECK_SECONDS = 60.0, 600.0
 
@@ -185,7 +185,7 @@ class PlanTab(QWidget):
         ]
         return sorted(repairs, key=lambda repair: -repair.cost)
 
-    def _columns(self, solution: Solution | None) -> list[Column]:
+    def _columns(self, solution: Solution | None) -> list[Attribute]:
         network = self._session.project.network
         pins = (solution.scenario if solution else self._session.project.scenario).pins
 
@@ -196,13 +196,13 @@ class PlanTab(QWidget):
         columns = [
             link_column(network, lambda repair: repair.link),
             WordedColumn(self.tr("Repair"), level, "number", tip=self.tr("The share of the damage that is put right.")),
-            Column(self.tr("Cost"), lambda repair: repair.cost, "number", network.settings.money_unit),
+            Attribute(self.tr("Cost"), lambda repair: repair.cost, "number", network.settings.money_unit),
         ]
         if solution and solution.explanation and solution.explanation.without:
             columns.append(self._dropped_column(solution.recovered, solution.explanation))
         return columns
 
-    def _dropped_column(self, outcome: Outcome, explanation: Explanation) -> Column:
+    def _dropped_column(self, outcome: Outcome, explanation: Explanation) -> Attribute:
         texts = summary.if_dropped(outcome, explanation)
 
         def value(repair: Repair) -> tuple[tuple[float, float], str] | None:
@@ -215,14 +215,14 @@ class PlanTab(QWidget):
         tip = self.tr("The transport time lost, or the freight stranded, if only this repair were left out.")
         return WordedColumn(self.tr("If dropped"), value, "number", unit, tip=tip)
 
-    def _shortfall_columns(self, solution: Solution | None) -> list[Column]:
+    def _shortfall_columns(self, solution: Solution | None) -> list[Attribute]:
         network, service = self._session.project.network, solution.recovered.service if solution else {}
         unit = network.settings.volume_unit
         return [
-            Column(self.tr("Still short"), partial(node_title, network)),
-            Column(self.tr("Demand"), lambda node: service[node].demand, "number", unit),
-            Column(self.tr("Delivered"), lambda node: service[node].delivered, "number", unit),
-            Column(self.tr("Shortfall"), lambda node: service[node].shortfall, "number", unit),
+            Attribute(self.tr("Still short"), partial(node_title, network)),
+            Attribute(self.tr("Demand"), lambda node: service[node].demand, "number", unit),
+            Attribute(self.tr("Delivered"), lambda node: service[node].delivered, "number", unit),
+            Attribute(self.tr("Shortfall"), lambda node: service[node].shortfall, "number", unit),
         ]
 
     def _show_tasks(self, solution: Solution | None) -> None:

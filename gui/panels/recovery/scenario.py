@@ -17,7 +17,7 @@ from gui.panels.recovery.advanced import AdvancedSettings
 from gui.panels.recovery.damage import DamagePanel
 from gui.panels.recovery.named_list import NamedList
 from gui.panels.recovery.session import Session
-from gui.panels.table_model import Column
+from gui.panels.table_model import Attribute
 
 
 class ScenarioPanel(QWidget):
@@ -61,9 +61,9 @@ class ScenarioPanel(QWidget):
         )
         behaviours = {behaviour: summary.behaviour_name(behaviour) for behaviour in BEHAVIOURS}
         columns = (
-            Column(self.tr("Budget"), str, "number", tip=self.tr("The most that repairs may cost."), name="budget"),
-            Column(self.tr("Slowdown"), str, "number", tip=slowdown_tip, name="slowdown"),
-            Column(self.tr("Carriers"), str, "choice", choices=behaviours, tip=behaviour_tip, name="behaviour"),
+            Attribute(self.tr("Budget"), str, "number", tip=self.tr("The most that repairs may cost."), name="budget"),
+            Attribute(self.tr("Slowdown"), str, "number", tip=slowdown_tip, name="slowdown"),
+            Attribute(self.tr("Carriers"), str, "choice", choices=behaviours, tip=behaviour_tip, name="behaviour"),
         )
         self.budget, self.slowdown, self.behaviour = (Field(each, partial(self._commit, each)) for each in columns)
         self.slowdown.editor.setMinimumWidth(44)
@@ -165,7 +165,7 @@ class ScenarioPanel(QWidget):
         bar = self._area.verticalScrollBar()
         bar.setValue(bar.maximum())
 
-    def _commit(self, column: Column, value: Any) -> None:
+    def _commit(self, column: Attribute, value: Any) -> None:
         changed = edits.change_scenario(self._document.project, **{column.name: value})
         self._document.apply(self.tr("Change the {0}").format(column.title.lower()), changed)
 

@@ -7,14 +7,14 @@ from typing import Any
 from PySide6.QtCore import QSize
 
 from engine.language.numbers import decimals_for, format_number
-from gui.panels.table_model import Column, TableModel
+from gui.panels.table_model import Attribute, TableModel
 from gui.panels.table_view import TablePanel
 
 MOST_WRAPPED = 100  # measuring more rows than this would hold up the window
 
 
 @dataclass(frozen=True)
-class WordedColumn(Column):
+class WordedColumn(Attribute):
     """For figures that sometimes need words. Its values are (rank, text), and it sorts by the rank."""
 
     copies_rank: bool = False  # the rank is the figure itself, and a spreadsheet gets it in place of the words
@@ -27,15 +27,15 @@ class WordedColumn(Column):
 
 
 @dataclass(frozen=True)
-class _LinedUpColumn(Column):
+class _LinedUpColumn(Attribute):
     def display(self, value: Any) -> str:
         """A figure too small for the column's decimals keeps its own, and is not shown as nothing."""
         return format_number(value, digits=2) if value and not round(value, self.decimals) else super().display(value)
 
 
-def _lined_up(column: Column, rows: Sequence[Any]) -> Column:
+def _lined_up(column: Attribute, rows: Sequence[Any]) -> Attribute:
     """Computed figures get the same decimals all down their column, as in the report."""
-    if type(column) is not Column or column.kind != "number" or column.editable or column.decimals is not None:
+    if type(column) is not Attribute or column.kind != "number" or column.editable or column.decimals is not None:
         return column
     return _LinedUpColumn(**{**vars(column), "decimals": decimals_for(map(column.value, rows))})
 
@@ -56,7 +56,7 @@ class NarrowTable(TablePanel):
     def sizeHint(self) -> QSize:
         return self.minimumSizeHint()  # so that a panel's stretch factors alone share out its height
 
-    def show_rows(self, columns: Sequence[Column], rows: Iterable[Any]) -> None:
+    def show_rows(self, columns: Sequence[Attribute], rows: Iterable[Any]) -> None:
         header, count = self.view.horizontalHeader(), len(self.model.columns)
         section, order = header.sortIndicatorSection(), header.sortIndicatorOrder()
         rows = list(rows)

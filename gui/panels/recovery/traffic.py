@@ -14,7 +14,7 @@ from gui.document.refresher import Refresher
 from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable
 from gui.panels.recovery.words import link_column, link_title, node_title
-from gui.panels.table_model import Column, TableModel
+from gui.panels.table_model import Attribute, TableModel
 
 
 def _freight(volume: float, state: LinkState) -> float:
@@ -42,7 +42,7 @@ class TrafficTab(QWidget):
         Refresher(self, self._refresh, session.changed)
         Refresher(self, self._show_selected, session.document.selection_changed)
 
-    def _columns(self, outcome: Outcome | None) -> list[Column]:
+    def _columns(self, outcome: Outcome | None) -> list[Attribute]:
         network, states = self._session.project.network, outcome.links if outcome else {}
         units, links = network.settings, network.links
 
@@ -52,20 +52,22 @@ class TrafficTab(QWidget):
         columns = [link_column(network)]
         tip = self.tr("Freight from the link's first node to its second.")
         flow = of_state(lambda state: _freight(state.flow, state))
-        columns.append(Column(self.tr("Flow"), flow, "number", units.volume_unit, tip=tip))
+        columns.append(Attribute(self.tr("Flow"), flow, "number", units.volume_unit, tip=tip))
         if any(state.flow_back is not None for state in states.values()):
             back = of_state(lambda state: state.flow_back and _freight(state.flow_back, state))
             tip = self.tr("Freight in the other direction of a two-way link.")
-            columns.append(Column(self.tr("Back"), back, "number", units.volume_unit, tip=tip))
+            columns.append(Attribute(self.tr("Back"), back, "number", units.volume_unit, tip=tip))
         use = of_state(lambda state: state.congestion and round(state.congestion, 4))
         tip = self.tr("All traffic as a share of the capacity that is left, in the busier direction.")
-        columns.append(Column(self.tr("In use"), use, "percent", empty=self.tr("closed"), tip=tip))
+        columns.append(Attribute(self.tr("In use"), use, "percent", empty=self.tr("closed"), tip=tip))
         if any(state.capacity_value > 0 for state in states.values()):
             worth = of_state(lambda state: state.capacity_value or None)
             tip = self.tr("What carriers would save, time included, if this full link admitted one more unit.")
-            columns.append(Column(self.tr("Worth"), worth, "number", units.money_unit, tip=tip))
+            columns.append(Attribute(self.tr("Worth"), worth, "number", units.money_unit, tip=tip))
         if len({link.mode for link in links.values()}) > 1:
-            columns.append(Column(self.tr("Mode"), lambda link: mode_name(links[link].mode) if link in links else None))
+            columns.append(
+                Attribute(self.tr("Mode"), lambda link: mode_name(links[link].mode) if link in links else None)
+            )
         return columns
 
     def _refresh(self) -> None:

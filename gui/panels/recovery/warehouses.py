@@ -21,7 +21,7 @@ from gui.document.refresher import Refresher
 from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.words import node_title
-from gui.panels.table_model import Column, TableModel
+from gui.panels.table_model import Attribute, TableModel
 from gui.workers import Job, Report
 
 if TYPE_CHECKING:
@@ -102,17 +102,19 @@ class WarehousesTab(QWidget):
             return self.tr("This plan"), outcome
         return session.state_title("recovered"), solution.recovered
 
-    def _columns(self, solution: Solution | None) -> list[Column]:
+    def _columns(self, solution: Solution | None) -> list[Attribute]:
         network, title = self._session.project.network, self._session.state_title
         units = network.settings
-        columns = [Column(self.tr("Destination"), partial(node_title, network))]
+        columns = [Attribute(self.tr("Destination"), partial(node_title, network))]
         if solution is None:
             return columns
         name, after = self._after(solution)
-        columns.append(Column(self.tr("Demand"), lambda node: after.service[node].demand, "number", units.volume_unit))
+        columns.append(
+            Attribute(self.tr("Demand"), lambda node: after.service[node].demand, "number", units.volume_unit)
+        )
         if short := set(summary.short_destinations(after)):
             shortfall = {node: after.service[node].shortfall for node in short}
-            columns.append(Column(self.tr("Shortfall"), shortfall.get, "number", units.volume_unit))
+            columns.append(Attribute(self.tr("Shortfall"), shortfall.get, "number", units.volume_unit))
         tip, none = self.tr("The mean travel time of the freight that arrives."), self.tr("cut off")
         for heading, outcome in (title("before"), solution.before), (title("damaged"), solution.damaged), (name, after):
             times = _times(outcome).get
@@ -121,16 +123,16 @@ class WarehousesTab(QWidget):
             )
         return columns
 
-    def _route_columns(self) -> list[Column]:
+    def _route_columns(self) -> list[Attribute]:
         network = self._session.project.network
 
         def way(route: Route) -> str:
             return " → ".join(node_title(network, node) for node in route.nodes)
 
         return [
-            Column(self.tr("Route"), way),
-            Column(self.tr("Freight"), lambda route: route.volume, "number", network.settings.volume_unit),
-            Column(self.tr("Time"), lambda route: route.time, "number", network.settings.time_unit, 2),
+            Attribute(self.tr("Route"), way),
+            Attribute(self.tr("Freight"), lambda route: route.volume, "number", network.settings.volume_unit),
+            Attribute(self.tr("Time"), lambda route: route.time, "number", network.settings.time_unit, 2),
         ]
 
     def _refresh(self) -> None:

@@ -20,7 +20,7 @@ from gui.panels.recovery.named_list import NamedList
 from gui.panels.recovery.session import OtherPlan, Session
 from gui.panels.recovery.tables import NarrowTable, WordedColumn
 from gui.panels.recovery.words import breaks_pins, link_column, require_level, table_filters
-from gui.panels.table_model import Column, Edit, TableModel
+from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.waiting import wait_for
 
 
@@ -111,13 +111,13 @@ class WhatIfTab(QWidget):
         levels = {link: own.get(link, 0.0) for link, loss in solution.scenario.losses.items() if loss > 0}
         return {link: level for link, level in levels.items() if abs(level - states[link].repair) > summary.NEGLIGIBLE}
 
-    def _columns(self, solution: Solution | None) -> list[Column]:
+    def _columns(self, solution: Solution | None) -> list[Attribute]:
         network, own = self._session.project.network, self._levels()
         states, losses = solution.recovered.links if solution else {}, self._session.project.scenario.losses
-        yours = Column(self.tr("Your plan"), lambda link: own.get(link, 0.0), "percent", editable=True)
+        yours = Attribute(self.tr("Your plan"), lambda link: own.get(link, 0.0), "percent", editable=True)
         return [
             link_column(network),
-            Column(
+            Attribute(
                 self.tr("Full repair"),
                 lambda link: (network.links[link].repair_cost or 0.0) * losses[link],
                 "number",

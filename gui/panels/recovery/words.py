@@ -10,7 +10,7 @@ from engine.model.network import Network
 from engine.model.results import Outcome
 from engine.model.scenario import Scenario
 from gui import summary
-from gui.panels.table_model import Column
+from gui.panels.table_model import Attribute
 
 
 def tr(text: str) -> str:
@@ -33,8 +33,8 @@ def node_title(network: Network, key: str) -> str:
     return summary.isolated(node.label) if node else tr("{0} (no longer in the network)").format(key)
 
 
-def link_column(network: Network, key: Callable[[Any], str] = lambda row: row) -> Column:
-    return Column(tr("Link"), lambda row: link_title(network, key(row)))
+def link_column(network: Network, key: Callable[[Any], str] = lambda row: row) -> Attribute:
+    return Attribute(tr("Link"), lambda row: link_title(network, key(row)))
 
 
 def require_level(network: Network, link: str, level: float) -> None:

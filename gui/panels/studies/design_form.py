@@ -21,7 +21,7 @@ from gui.document.document import Document
 from gui.document.refresher import Refresher
 from gui.panels.fields import Field
 from gui.panels.studies import wording
-from gui.panels.table_model import Column
+from gui.panels.table_model import Attribute
 
 _ICONS = ("gauge", "chart-column", "wallet", "truck", "scale", "trending-up", "route")
 _ROW_PIXELS, _UNIT_PIXELS = 26, 54
@@ -145,7 +145,7 @@ class DesignForm(QWidget):
 
     def _add_fields(self) -> None:
         def add(name: str, title: str, read: Callable[[Any], Any], tip: str, **column: Any) -> None:
-            self.fields[name] = Field(Column(title, str, tip=tip, **column), partial(self._commit, name, read))
+            self.fields[name] = Field(Attribute(title, str, tip=tip, **column), partial(self._commit, name, read))
             self.fields[name].unit.setMinimumWidth(_UNIT_PIXELS)
             self._form.addRow(title, self.fields[name])
 

@@ -31,7 +31,7 @@ from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox, Field
 from gui.panels.studies import wording
 from gui.panels.studies.variant_form import VariantForm, add_row
-from gui.panels.table_model import Column
+from gui.panels.table_model import Attribute
 
 
 class HazardEditor(QWidget):
@@ -82,9 +82,9 @@ class HazardEditor(QWidget):
         likely = self.tr("Weighs this hazard in the figure over all hazards. Only the proportions count.")
         slow = self.tr("A link that has lost half its capacity takes 1 + slowdown / 2 times as long, even when empty.")
         for name, column in (
-            ("name", Column(self.tr("Name"), str)),
-            ("probability", Column(self.tr("Probability"), str, "percent", tip=likely)),
-            ("slowdown", Column(self.tr("Slowdown"), str, "number", unit=self.tr("× share lost"), tip=slow)),
+            ("name", Attribute(self.tr("Name"), str)),
+            ("probability", Attribute(self.tr("Probability"), str, "percent", tip=likely)),
+            ("slowdown", Attribute(self.tr("Slowdown"), str, "number", unit=self.tr("× share lost"), tip=slow)),
         ):
             self.fields[name] = Field(column, partial(self._change_value, name))
             add_row(form, self.fields[name])

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 from engine.studies.findings.parts import Place, Table
 from gui.document.document import Document
 from gui.panels.studies import wording
-from gui.panels.table_model import Column, TableModel
+from gui.panels.table_model import Attribute, TableModel
 from gui.panels.table_view import TablePanel
 
 SCENARIOS = "scenarios"
@@ -106,7 +106,7 @@ class StudyTables(QWidget):
         if fit or refit:
             self._fit_columns(table, columns, refit)
 
-    def _fit_columns(self, table: Table, columns: list[Column], afresh: bool) -> None:
+    def _fit_columns(self, table: Table, columns: list[Attribute], afresh: bool) -> None:
         """Tighter than the usual fit, since these tables are wide. Figures that arrive later may widen a column."""
         view = self.panel.view
         header, sample = view.horizontalHeader(), table.rows[:: 1 + len(table.rows) // _MEASURED_ROWS]
@@ -146,11 +146,13 @@ class StudyTables(QWidget):
             self.panel.view.select_keys(self._document.selection.links)
 
 
-def _column(table: Table, number: int) -> Column:
+def _column(table: Table, number: int) -> Attribute:
     column = table.columns[number]
     kind: Any = {"text": "text", "share": "percent"}.get(column.style, "number")
     title = column.title if column.unit else textwrap.fill(column.title, _HEADING_LETTERS)
-    return Column(title, partial(_cell, number), kind, column.unit, wording.decimals_of(table, number), tip=column.hint)
+    return Attribute(
+        title, partial(_cell, number), kind, column.unit, wording.decimals_of(table, number), tip=column.hint
+    )
 
 
 def _cell(number: int, row: tuple[Any, Sequence[Any]]) -> Any:

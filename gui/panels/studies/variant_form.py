@@ -14,7 +14,7 @@ from gui.canvas.view import MapView
 from gui.panels.fields import Field
 from gui.panels.studies import wording
 from gui.panels.studies.design_form import whole
-from gui.panels.table_model import Column, Edit, TableModel
+from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
 
 _LABEL_PIXELS, _UNIT_PIXELS, _LOSS_PIXELS = 66, 74, 60
@@ -97,7 +97,7 @@ class VariantForm(QWidget):
 
     def _add_fields(self) -> None:
         def add(name: str, title: str, kind: Any, commit: Callable[[Any], None], tip: str = "") -> None:
-            self.fields[name] = Field(Column(title, str, kind, tip=tip), commit)
+            self.fields[name] = Field(Attribute(title, str, kind, tip=tip), commit)
             add_row(self._form, self.fields[name])
 
         add("count", self.tr("Hits"), "number", lambda count: self._change(count=whole(count)))
@@ -112,9 +112,9 @@ class VariantForm(QWidget):
 
     def _link_table(self) -> TablePanel:
         columns = [
-            Column(self.tr("Link"), lambda row: self._link_text(row[0])),
-            Column(self.tr("Least"), lambda row: row[1][0], "percent", editable=True, name="low"),
-            Column(self.tr("Most"), lambda row: row[1][1], "percent", editable=True, name="high"),
+            Attribute(self.tr("Link"), lambda row: self._link_text(row[0])),
+            Attribute(self.tr("Least"), lambda row: row[1][0], "percent", editable=True, name="low"),
+            Attribute(self.tr("Most"), lambda row: row[1][1], "percent", editable=True, name="high"),
         ]
         model = TableModel(columns, key=lambda row: row[0], commit=self._edit_links)
         panel = TablePanel(model, self.tr("Pick links on the map."), filterable=False)

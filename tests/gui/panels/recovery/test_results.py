@@ -10,7 +10,7 @@ from engine.model import edits
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.project import Project
 from engine.model.scenario import Scenario
-from gui.panels.table_model import Column
+from gui.panels.table_model import Attribute
 from tests.gui.analyst import cells
 
 
@@ -146,7 +146,7 @@ def test_figures_line_up_and_a_partial_delivery_is_marked(analyst):
     analyst.solve()
     traffic, warehouses = analyst.workspace.traffic, analyst.workspace.warehouses
     assert [row[1] for row in cells(analyst.open_tab(traffic).table)[:3]] == ["1,573", "980", "934"]
-    traffic.table.show_rows([Column("Link", str), Column("Flow", float, "number")], [1573.2, 980.2, 0.04, 0])
+    traffic.table.show_rows([Attribute("Link", str), Attribute("Flow", float, "number")], [1573.2, 980.2, 0.04, 0])
     assert [row[1] for row in cells(traffic.table)] == ["1,573", "980", "0.04", "0"]
     table = analyst.open_tab(warehouses).table
     assert [row[3] for row in cells(table)[2:]] == ["13.44", "cut off", "* 17.88"] and warehouses.footnote.isVisible()

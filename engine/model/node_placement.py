@@ -18,7 +18,7 @@ _MOST_FOR_STRESS = 250
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
-def automatic_layout(network: Network) -> dict[str, Point]:
+def automatic_positions(network: Network) -> dict[str, Point]:
     """A schematic position for every node, with disconnected pieces side by side."""
     return _lay_out(list(network.nodes), network)
 
@@ -27,7 +27,7 @@ def missing_positions(network: Network) -> dict[str, Point]:
     """Positions for the nodes that lack one: among their placed neighbours, or else beside the rest."""
     known = {node.id: node.position for node in network.nodes.values() if node.position is not None}
     if not known:
-        return automatic_layout(network)
+        return automatic_positions(network)
     placed = np.array(list(known.values()))
     step = float(np.ptp(placed, axis=0).max()) / math.sqrt(len(known)) / 2 or SPACING
     found = _among_neighbours(network, known, step)

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
-from engine.model.layout import SPACING, automatic_layout, missing_positions
 from engine.model.network import Link, Network, Node
+from engine.model.node_placement import SPACING, automatic_positions, missing_positions
 from tests.support import random_network
 
 
@@ -17,7 +17,7 @@ def unplaced(network, nodes):
 
 
 def test_the_papers_network_flows_from_left_to_right(example):
-    positions = automatic_layout(example.network)
+    positions = automatic_positions(example.network)
     assert all(positions[link.start][0] < positions[link.end][0] for link in example.network.links.values())
     heights = [positions[f"Warehouse {number}"][1] for number in range(1, 6)]
     assert heights == sorted(heights, reverse=True)
@@ -26,7 +26,7 @@ def test_the_papers_network_flows_from_left_to_right(example):
 @pytest.mark.parametrize("nodes", [40, 1000])
 def test_a_road_network_comes_out_like_its_true_map(nodes):
     network = random_network(3, nodes)
-    found = np.array(list(automatic_layout(network).values()))
+    found = np.array(list(automatic_positions(network).values()))
     true = np.array([node.position for node in network.nodes.values()])
     assert np.corrcoef(pdist(found), pdist(true))[0, 1] > 0.7
 
