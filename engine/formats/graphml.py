@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from engine.formats.files import File, require_table_size
-from engine.formats.tables.table import Column, Table, tidy
+from engine.formats.tables.table import InputColumn, Table, tidy
 from engine.formats.xml_file import children, parse_xml
 from engine.model.errors import InputError
 
@@ -33,7 +33,7 @@ def _table(file: File, name: str, records: list[dict[str, str]]) -> Table:
     headings = dict.fromkeys(heading for record in records for heading in record)
     require_table_size(len(records), len(records) * len(headings), file.name)
     columns = {
-        heading: Column(heading, [tidy(record.get(heading, "")) for record in records], source, rows, ",")
+        heading: InputColumn(heading, [tidy(record.get(heading, "")) for record in records], source, rows, ",")
         for heading in headings
     }
     return Table(source, name, columns, rows)

@@ -126,7 +126,7 @@ class ColumnsPage(Page):
         self._extent.setText(self.tr("Showing {0} of {1} rows").format(*counts))
 
 
-def _shown(column: tables.Column, index: int) -> str:
+def _shown(column: tables.InputColumn, index: int) -> str:
     cell = column.cells[index]
     if isinstance(cell, tables.Percentage):
         return format_percent(cell)

@@ -8,7 +8,7 @@ import shapely
 
 from engine.formats.findings import Findings, Place
 from engine.formats.gis.projection import crs_name
-from engine.formats.tables.table import Cell, Column, Table, distinct
+from engine.formats.tables.table import Cell, InputColumn, Table, distinct
 from engine.model.errors import InputError
 
 KINDS = ("points", "lines", "polygons")  # by their dimension
@@ -25,7 +25,9 @@ def feature_tables(source: str, name: str, fields: Mapping[str, Sequence[Cell]],
     fields = dict(zip(distinct(list(fields)), fields.values(), strict=True))
     if shapes is None:
         rows = range(1, max(map(len, fields.values()), default=0) + 1)
-        return [Table(source, name, {key: Column(key, cells, source, rows) for key, cells in fields.items()}, rows)]
+        return [
+            Table(source, name, {key: InputColumn(key, cells, source, rows) for key, cells in fields.items()}, rows)
+        ]
     points, owners = shapely.get_coordinates(shapes, return_index=True)
     shapes = shapely.force_2d(shapes)
     shapes[owners[~(np.abs(points) < 1e12).all(axis=1)]] = None
@@ -39,6 +41,6 @@ def feature_tables(source: str, name: str, fields: Mapping[str, Sequence[Cell]],
         kind = KINDS[dimension] if present else ""
         label = f"{source} [{kind}]" if len(present) > 1 else source
         numbers = [index + 1 for index in chosen]
-        columns = {key: Column(key, [cells[i] for i in chosen], label, numbers) for key, cells in fields.items()}
+        columns = {key: InputColumn(key, [cells[i] for i in chosen], label, numbers) for key, cells in fields.items()}
         tables.append(Table(label, name, columns, numbers, findings, shapes[chosen] if kind else None, kind, crs))
     return tables

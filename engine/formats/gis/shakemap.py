@@ -8,7 +8,7 @@ import shapely
 
 from engine.formats.files import File, require_table_size
 from engine.formats.gis.projection import DEGREES, Points
-from engine.formats.tables.table import Column, Table
+from engine.formats.tables.table import InputColumn, Table
 from engine.formats.xml_file import children, parse_xml
 from engine.model.errors import InputError
 
@@ -36,7 +36,7 @@ def read_shakemap(file: File) -> Table:
     units = [field.get("units", "").replace("pctg", "% of g").replace("cms", "cm/s") for field in fields]
     headings = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
     by_column: Any = values.T  # arrays, since lists of a large grid would fill the memory
-    columns = {name: Column(name, cells, file.name, rows) for name, cells in zip(headings, by_column, strict=True)}
+    columns = {name: InputColumn(name, cells, file.name, rows) for name, cells in zip(headings, by_column, strict=True)}
     event = next(iter(children(root, "event")), root).get("event_description", "").strip().title()
     name = f"Earthquake, {event}" if event else "Earthquake"
     return Table(file.name, name, columns, rows, shapes=axes, shape_kind="grid", crs=DEGREES)

@@ -8,7 +8,7 @@ from engine.formats.importing.recipe import Source
 from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.ids import loose
 from engine.formats.tables.mapping import DBF_NAME_LENGTH
-from engine.formats.tables.table import Column, Table
+from engine.formats.tables.table import InputColumn, Table
 from engine.language.text import listing
 
 _ID_KEYS = FIELDS["links"][0].keys
@@ -79,9 +79,9 @@ def _joined(links: Table, own: str, table: Table, other: str, findings: Findings
         if heading != other:
             cells = ["" if match is None else column.cells[match] for match in matches]
             name = f"{table.name}: {heading}" if heading in columns else heading
-            columns[name] = Column(heading, cells, column.source, rows, column.separator)
+            columns[name] = InputColumn(heading, cells, column.source, rows, column.separator)
     return replace(links, columns=columns)
 
 
-def _keys(column: Column) -> list[str]:
+def _keys(column: InputColumn) -> list[str]:
     return [loose(text) for text in column.texts()]

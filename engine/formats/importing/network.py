@@ -12,9 +12,9 @@ from engine.formats.findings import Findings
 from engine.formats.gis.projection import crs_name, lengths_km, metres_per_unit
 from engine.formats.importing.classes import Classes
 from engine.formats.importing.coordinates import ask_network_crs, positions_in, shapes_in
+from engine.formats.importing.junctions import connect, divided
 from engine.formats.importing.link_values import Context, complete_values, is_complete, set_directions
 from engine.formats.importing.recipe import Draft, Recipe, Source
-from engine.formats.importing.topology import connect, divided
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids, loose
 from engine.formats.tables.links import LinkRow, make_links, match_ends, read_link_rows

@@ -9,23 +9,21 @@ from engine.control import Stop
 from engine.formats.findings import Findings, counted
 from engine.formats.importing.backdrops import make_backdrop
 from engine.formats.importing.coordinates import ask_network_crs
-from engine.formats.importing.hazard_maps import apply_hazard
+from engine.formats.importing.junctions import without_strays
 from engine.formats.importing.network import read_all_nodes, read_nodes_and_links
 from engine.formats.importing.places import add_places
-from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe
+from engine.formats.importing.recipe import Draft, Opened, Recipe
 from engine.formats.importing.roles import assign_roles
-from engine.formats.importing.topology import without_strays
+from engine.formats.importing.scenarios import add_scenarios
 from engine.formats.importing.zones import add_demand
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings
-from engine.formats.tables.shares import read_shares
 from engine.language.text import listing
 from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.network import Network, Settings
 from engine.model.project import Project
 from engine.model.road_classes import units_per_hour
-from engine.model.scenario import SLOWDOWNS, Scenario
 
 _RULES = {"hard": "Flow never exceeds capacity", "soft": "Flow may exceed capacity, with delay"}
 _HIGHWAY_CURVE = Settings(alpha=0.15, beta=4.0, capacity_rule="soft")  # the Bureau of Public Roads' own
@@ -41,7 +39,7 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
     try:
         draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
         draft.preview = base
-        for step in (_network, _places_and_demand, _backdrops, _scenarios):
+        for step in (_network, _places_and_demand, _backdrops, add_scenarios):
             draft.findings.checkpoint()
             if step is not _network and not draft.preview.network.nodes and draft.findings.problems:
                 break  # with no nodes, every other row would be a problem too
@@ -197,45 +195,3 @@ def _backdrops(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -
             backdrops[backdrop.name] = backdrop
             draft.summary.append(f"the backdrop '{backdrop.name}'")
     return replace(project, backdrops=tuple(backdrops.values()))
-
-
-def _scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:
-    """Each damage table or hazard map is a new scenario, and each plan goes to the last of them."""
-    findings, network = draft.findings, project.network
-    for source in sorted(draft.of(*SCENARIO_ROLES), key=lambda source: source.role == "plan"):
-        name = source.table.name.strip() or source.name
-        if not network.links:
-            findings.problem(
-                "It needs a network. Import that too, or name a project that has it.", source.table.place()
-            )
-            continue
-        if source.role == "hazard":
-            use = apply_hazard(source, network, recipe.losses.get(source.name), findings)
-            if use:
-                draft.hazards[source.name] = use
-            shares = dict(use.losses) if use else {}
-        else:
-            shares = read_shares(Reading(source.table, source.columns, findings), source.role, network)
-        if source.role == "plan":
-            plans, damaged = project.scenario.plans, project.scenario.losses
-            if whole := [link for link, level in shares.items() if level and not damaged.get(link)]:
-                message = f"It repairs links that '{project.scenario.name}' does not damage: {listing(whole)}."
-                findings.warn(message, source.table.place())
-            name = edits.fresh_name(plans, name, first=2) if name in plans else name
-            project = edits.change_scenario(project, plans={**plans, name: shares})
-            draft.summary.append(f"the plan '{name}' for the scenario '{project.scenario.name}'")
-            continue
-        losses = {link: loss for link, loss in shares.items() if loss}
-        project = _with_scenario(project, name, losses, earthquake=source.table.shape_kind == "grid")
-        draft.summary.append(f"the scenario '{project.scenario.name}' with {counted(len(losses), 'damaged link')}")
-    return project
-
-
-def _with_scenario(project: Project, name: str, losses: dict[str, float], earthquake: bool) -> Project:
-    """The new scenario keeps the budget and the carriers of the active one, and replaces it if that is still empty."""
-    active = project.scenario
-    slowdown = SLOWDOWNS["earthquake"] if earthquake else Scenario().slowdown
-    scenario = Scenario(name, losses, slowdown, active.budget, active.behaviour)
-    if len(project.scenarios) == 1 and active.name == Scenario().name and not (active.losses or active.plans):
-        return replace(project, scenarios=(scenario,), solutions={})
-    return edits.add_scenario(project, scenario)

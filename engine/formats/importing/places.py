@@ -55,6 +55,7 @@ def add_places(network: Network, draft: Draft) -> tuple[Network, dict[str, str]]
         points = positions_in(network.settings.crs, source, reading)
         ids, names, furthest = reading.texts("id"), reading.texts("name"), 0.0
         found = [_node_for(point, nearest) for point in points]
+        draft.place_nodes[source.name] = [node if distance <= reach else "" for node, distance in found]
         far = sum(distance > reach for _, distance in found)
         text = f"{source.name} has {counted(far, 'place')} with no node within {reach:,.0f} {unit}. Leave out?"
         # If none is near, the coordinate system is wrong.

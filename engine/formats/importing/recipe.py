@@ -118,6 +118,7 @@ class Draft:
     summary: list[str] = field(default_factory=list)  # what the import brings, such as "158 links"
     preview: Project | None = None  # as far as it got
     new_network: bool = False
+    place_nodes: dict[str, list[str]] = field(default_factory=dict)  # by table of places, each row's; "" if left out
 
     @property
     def project(self) -> Project | None:

@@ -9,7 +9,7 @@ from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import Column, Table, is_numeric, is_total
+from engine.formats.tables.table import InputColumn, Table, is_numeric, is_total
 from engine.model.network import Pair
 
 _NO_TRIPS = ("", "-", "–", "—", "x", "X", "×")  # how a matrix marks its diagonal
@@ -19,8 +19,8 @@ _NO_TRIPS = ("", "-", "–", "—", "x", "X", "×")  # how a matrix marks its di
 class Trips:
     """Demand as its table has it, with the ends still as they were written."""
 
-    origins: Column
-    destinations: Column
+    origins: InputColumn
+    destinations: InputColumn
     volumes: list[float | None]
 
     def ends(self) -> set[str]:
@@ -84,8 +84,8 @@ def read_matrix(table: Table, findings: Findings) -> Trips | None:
     ]
     cells.sort(key=lambda cell: cell[0])
     numbers = [table.rows[index] for index, _, _ in cells]
-    down = Column(side.name, [labels[index] for index, _, _ in cells], table.source, numbers)
-    across = Column("", [heading for _, heading, _ in cells], table.source, [0] * len(cells))
+    down = InputColumn(side.name, [labels[index] for index, _, _ in cells], table.source, numbers)
+    across = InputColumn("", [heading for _, heading, _ in cells], table.source, [0] * len(cells))
     volumes: list[float | None] = [volume for _, _, volume in cells]
     return Trips(down, across, volumes) if rows == "origins" else Trips(across, down, volumes)
 
@@ -116,7 +116,7 @@ def make_demand(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict
     return demand
 
 
-def _nodes_named(column: Column, nodes: Ids, findings: Findings) -> list[str | None]:
+def _nodes_named(column: InputColumn, nodes: Ids, findings: Findings) -> list[str | None]:
     texts = column.texts()
     found: dict[str, str | None] = {"": None}
     for index, text in enumerate(texts):

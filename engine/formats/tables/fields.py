@@ -30,7 +30,7 @@ def heading_unit(heading: str) -> str:
 
 
 @dataclass(frozen=True)
-class Field:
+class InputField:
     name: str
     label: str
     aliases: str = ""  # heading keys, the likeliest first
@@ -42,15 +42,15 @@ class Field:
         return [heading_key(self.name), *self.aliases.split()]
 
 
-def _extra(name: str, label: str, aliases: str = "") -> Field:
-    return Field(name, label, aliases, native=False)
+def _extra(name: str, label: str, aliases: str = "") -> InputField:
+    return InputField(name, label, aliases, native=False)
 
 
-_X = Field("x", "X or longitude", "xcoord lon longitude long lng easting positionx xcoordinate")
-_Y = Field("y", "Y or latitude", "ycoord lat latitude northing positiony ycoordinate")
-_NAME = Field("name", "Name", "label nodename placename portname title")
+_X = InputField("x", "X or longitude", "xcoord lon longitude long lng easting positionx xcoordinate")
+_Y = InputField("y", "Y or latitude", "ycoord lat latitude northing positiony ycoordinate")
+_NAME = InputField("name", "Name", "label nodename placename portname title")
 _KINDS = "nodetype nodekind type category"
-_LINK = Field("link", "Link id", "linkid id linkno road roadid edgeid segmentid", required=True)
+_LINK = InputField("link", "Link id", "linkid id linkno road roadid edgeid segmentid", required=True)
 _CAPACITY = "cap capacityperlane lanecapacity capacityvph capacityteu"
 _SPEED = _extra("speed", "Speed", "freespeed freeflowspeed travelspeed speedkmh speedkph speedmph speedlimit maxspeed")
 _COST_PER_KM = _extra("cost_per_km", "Transport cost per km", "costkm transportcostperkm unitcostperkm costpermile")
@@ -60,69 +60,73 @@ _REPAIR_PER_KM = _extra(
     "repaircostkm repairperkm rebuildcostperkm reconstructioncostperkm replacementcostperkm repaircostpermile",
 )
 _LENGTHS = "lengthkm lengthm lengthmi lenkm len segmentlength distance distancekm dist km longueur comprimento länge"
-_FROM = Field("from", "From node", "fromnodeid fromnode fromid source initnode anode startnode start origin u a", True)
-_TO = Field("to", "To node", "tonodeid tonode toid target termnode bnode endnode end destination v b", True)
+_FROM = InputField(
+    "from", "From node", "fromnodeid fromnode fromid source initnode anode startnode start origin u a", True
+)
+_TO = InputField("to", "To node", "tonodeid tonode toid target termnode bnode endnode end destination v b", True)
 _ENDS = replace(_FROM, required=False, native=False), replace(_TO, required=False, native=False)
 _CLASSES = "class facilitytype fclass highway roadtype functionalclass linktype category type"
 
-FIELDS: Mapping[str, tuple[Field, ...]] = {
+FIELDS: Mapping[str, tuple[InputField, ...]] = {
     "nodes": (
-        Field("id", "Id", "nodeid node nodeno nodenumber n no osmid", required=True),
-        Field("kind", "Kind", _KINDS, required=True),
+        InputField("id", "Id", "nodeid node nodeno nodenumber n no osmid", required=True),
+        InputField("kind", "Kind", _KINDS, required=True),
         _X,
         _Y,
         _NAME,
-        Field("through", "Through traffic", "throughtraffic"),
+        InputField("through", "Through traffic", "throughtraffic"),
         _extra("zone", "Zone", "zoneid taz"),
     ),
     "links": (
-        Field("id", "Id", "linkid link linkno edgeid segmentid roadid objectid fid osmid", required=True),
+        InputField("id", "Id", "linkid link linkno edgeid segmentid roadid objectid fid osmid", required=True),
         _FROM,
         _TO,
-        Field("name", "Name", "roadname linkname streetname roadnumber label ref"),
-        Field("capacity", "Capacity", _CAPACITY, required=True),
-        Field("free_flow_time", "Free-flow time", "fftime fft traveltime time timemin timeh minutes hours", True),
-        Field("cost", "Transport cost", "transportcost unitcost", required=True),
-        Field("repair_cost", "Repair cost", "rebuildcost reconstructioncost replacementcost", required=True),
-        Field("road_class", "Road class", _CLASSES),
+        InputField("name", "Name", "roadname linkname streetname roadnumber label ref"),
+        InputField("capacity", "Capacity", _CAPACITY, required=True),
+        InputField("free_flow_time", "Free-flow time", "fftime fft traveltime time timemin timeh minutes hours", True),
+        InputField("cost", "Transport cost", "transportcost unitcost", required=True),
+        InputField("repair_cost", "Repair cost", "rebuildcost reconstructioncost replacementcost", required=True),
+        InputField("road_class", "Road class", _CLASSES),
         _extra("length", "Length", _LENGTHS),
         _SPEED,
         _extra("lanes", "Lanes", "numlanes nlanes numberoflanes"),
-        Field("two_way", "Two-way", "bidirectional bothways"),
+        InputField("two_way", "Two-way", "bidirectional bothways"),
         _extra("one_way", "One-way", "directed direction"),
-        Field("mode", "Mode", "transportmode"),
-        Field("repair", "Repair: partial or whole", "repairtype"),
+        InputField("mode", "Mode", "transportmode"),
+        InputField("repair", "Repair: partial or whole", "repairtype"),
         _COST_PER_KM,
         _REPAIR_PER_KM,
         _extra("toll", "Toll"),
-        Field("background_flow", "Other traffic", "background othertraffic"),
-        Field("alpha", "Alpha", "bpralpha vdfalpha"),
-        Field("beta", "Beta", "bprbeta vdfbeta power"),
+        InputField("background_flow", "Other traffic", "background othertraffic"),
+        InputField("alpha", "Alpha", "bpralpha vdfalpha"),
+        InputField("beta", "Beta", "bprbeta vdfbeta power"),
         _extra("bridge", "Is a bridge", "isbridge"),
         _extra("ferry", "Is a ferry", "isferry"),
         _extra("allowed_uses", "Allowed uses"),
-        Field("geometry", "Shape (WKT)", "wkt geom thegeom wktgeom"),
+        InputField("geometry", "Shape (WKT)", "wkt geom thegeom wktgeom"),
         _extra("from_x", "X of the from node", "startx x1 fromlon positionx"),
         _extra("from_y", "Y of the from node", "starty y1 fromlat positiony"),
         _extra("to_x", "X of the to node", "endx x2 tolon"),
         _extra("to_y", "Y of the to node", "endy y2 tolat"),
     ),
     "demand": (
-        Field("origin", "Origin", "ozoneid origtaz origzoneid originzone originid orig fromzone from source o", True),
-        Field(
+        InputField(
+            "origin", "Origin", "ozoneid origtaz origzoneid originzone originid orig fromzone from source o", True
+        ),
+        InputField(
             "destination",
             "Destination",
             "dzoneid desttaz destzoneid destinationzone destinationid dest tozone to target d",
             required=True,
         ),
-        Field("volume", "Volume", "demand total trips containers teu vehicles trucks tonnes flow quantity", True),
+        InputField("volume", "Volume", "demand total trips containers teu vehicles trucks tonnes flow quantity", True),
     ),
     "settings": (
-        Field("setting", "Setting", "parameter key name", required=True),
-        Field("value", "Value", required=True),
+        InputField("setting", "Setting", "parameter key name", required=True),
+        InputField("value", "Value", required=True),
     ),
-    "damage": (_LINK, Field("loss", "Loss", "damage capacityloss losspct losspercent", required=True), *_ENDS),
-    "plan": (_LINK, Field("repair", "Repair level", "repairlevel level", required=True), *_ENDS),
+    "damage": (_LINK, InputField("loss", "Loss", "damage capacityloss losspct losspercent", required=True), *_ENDS),
+    "plan": (_LINK, InputField("repair", "Repair level", "repairlevel level", required=True), *_ENDS),
     "places": (_extra("id", "Id", "code placeid locode zoneid"), _NAME, _extra("kind", "Kind", _KINDS), _X, _Y),
     "zones": (_extra("zone", "Zone in the demand"), _extra("target", "Its node or area")),
     "classes": (

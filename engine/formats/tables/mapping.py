@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from engine.formats.files import require_few_links
 from engine.formats.findings import Findings, Place
-from engine.formats.tables.fields import FIELDS, Field, heading_key
+from engine.formats.tables.fields import FIELDS, InputField, heading_key
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table
 from engine.model.network import MAX_LINKS
 
@@ -84,7 +84,7 @@ def refuse_too_many_links(source: str, start: list[Row], rows: int) -> None:
             require_few_links(rows - (len(start) - len(table)), source)
 
 
-def _rank(field: Field, heading: str) -> float | None:
+def _rank(field: InputField, heading: str) -> float | None:
     key, keys = heading_key(heading), field.keys
     if key in keys:
         return keys.index(key)

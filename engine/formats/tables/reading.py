@@ -9,7 +9,7 @@ from typing import TypeVar
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import heading_key, heading_unit
 from engine.formats.tables.numbers import LABELS, MISSING, Number, parse_number
-from engine.formats.tables.table import Column, Table, as_text, is_numeric
+from engine.formats.tables.table import InputColumn, Table, as_text, is_numeric
 from engine.language.text import listing
 
 T = TypeVar("T")
@@ -36,7 +36,7 @@ class Reading:
     def __init__(self, table: Table, columns: Mapping[str, str], findings: Findings) -> None:
         self.table = table
         self.findings = findings
-        self.columns: dict[str, Column] = {field: table.columns[heading] for field, heading in columns.items()}
+        self.columns: dict[str, InputColumn] = {field: table.columns[heading] for field, heading in columns.items()}
         self._units: dict[str, str] = {}
         self._parsed: dict[str, list[Number | ValueError | None]] = {}
         self._marks: dict[str, str] = {}

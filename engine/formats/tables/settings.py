@@ -6,7 +6,7 @@ from typing import Any
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.numbers import HOURS
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import Column, Table
+from engine.formats.tables.table import InputColumn, Table
 from engine.model.network import CAPACITY_RULES, Settings
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))
@@ -47,7 +47,9 @@ def read_settings(reading: Reading) -> dict[str, Any]:
 def _numbers(reading: Reading, rows: dict[str, int]) -> dict[str, float]:
     whole = reading.columns["value"]
     numbers = [whole.rows[index] for index in rows.values()]
-    column = Column(whole.name, [whole.cells[index] for index in rows.values()], whole.source, numbers, whole.separator)
+    column = InputColumn(
+        whole.name, [whole.cells[index] for index in rows.values()], whole.source, numbers, whole.separator
+    )
     part = Reading(Table(whole.source, "", {whole.name: column}, numbers), {"value": whole.name}, reading.findings)
     values = part.numbers("value", required=reading.findings.strict)
     return {name: value for name, value in zip(rows, values, strict=True) if value is not None}

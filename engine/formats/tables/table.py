@@ -34,7 +34,7 @@ class Percentage(float):
 
 
 @dataclass(frozen=True)
-class Column:
+class InputColumn:
     name: str
     cells: Sequence[Cell]
     source: str
@@ -52,7 +52,7 @@ class Column:
 class Table:
     source: str  # how messages name it, such as "links.csv" or "network.xlsx [links]"
     name: str  # of the file without its extension, or of the sheet or layer
-    columns: dict[str, Column]
+    columns: dict[str, InputColumn]
     rows: Sequence[int]
     findings: Findings = field(default_factory=Findings)  # about its layout; they count if the table is used
     shapes: Any = None  # a GIS layer's array of shapely geometries, one for each row
@@ -122,7 +122,7 @@ def cut_table(source: str, name: str, grid: list[Row], separator: str = "") -> T
     by_column = list(zip_longest(headings, *(cells for _, cells in body), fillvalue=""))
     names = distinct([" ".join(as_text(cells[0]).split()) for cells in by_column])
     columns = {
-        heading: Column(heading, cells[1:], source, numbers, separator)
+        heading: InputColumn(heading, cells[1:], source, numbers, separator)
         for heading, cells in zip(names, by_column, strict=True)
         if cells.count("") < len(cells)
     }

@@ -4,7 +4,7 @@ import math
 import re
 from statistics import mode
 
-from engine.formats.tntp.text import Text, amount, is_number, node_number
+from engine.formats.tntp.text import TntpFile, amount, is_number, node_number
 from engine.model.errors import InputError
 from engine.model.network import MAX_LINKS, Link
 
@@ -25,7 +25,7 @@ _HEADINGS = {
 }
 
 
-def read_links(text: Text, toll_weight: float, distance_weight: float) -> list[Link]:
+def read_links(text: TntpFile, toll_weight: float, distance_weight: float) -> list[Link]:
     """Links are numbered by their rows, from 1."""
     rows = [(line, row) for line, whole in text.rows for row in whole.split(";") if row.strip()]
     headings = text.comments[::-1]
@@ -53,7 +53,7 @@ def read_links(text: Text, toll_weight: float, distance_weight: float) -> list[L
     return links
 
 
-def _check_count(text: Text, count: int, last_line: int) -> None:
+def _check_count(text: TntpFile, count: int, last_line: int) -> None:
     stated = text.tag("NUMBER OF LINKS") or count
     message = f"The file lists {count:,} links, but <NUMBER OF LINKS> says {stated:,.0f}."
     if count < stated:

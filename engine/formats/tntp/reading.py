@@ -11,7 +11,7 @@ from pathlib import Path
 from engine.formats.files import file_at
 from engine.formats.findings import Findings
 from engine.formats.tntp.links import read_links
-from engine.formats.tntp.text import Text, amount, is_number, node_number, number, open_text
+from engine.formats.tntp.text import TntpFile, amount, is_number, node_number, number, open_text
 from engine.model.errors import InputError, require_amount
 from engine.model.network import Network, Node, NodeKind, Pair, Point, Settings
 
@@ -103,7 +103,7 @@ def _beside(net_path: Path, *endings: str) -> Path | None:
     return None
 
 
-def _read_trips(text: Text, linked: Container[str], zones: float) -> dict[Pair, float]:
+def _read_trips(text: TntpFile, linked: Container[str], zones: float) -> dict[Pair, float]:
     known: dict[str, str] = {}
 
     def node(word: str, what: str) -> str:
@@ -161,7 +161,7 @@ def _read_positions(path: Path, findings: Findings) -> tuple[dict[str, Point], s
     return positions, ""
 
 
-def _read_rows(text: Text) -> dict[str, Point]:
+def _read_rows(text: TntpFile) -> dict[str, Point]:
     positions: dict[str, Point] = {}
     for index, (line, row) in enumerate(text.rows):
         words = row.replace(";", " ").split()

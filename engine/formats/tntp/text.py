@@ -18,7 +18,7 @@ _NODE = re.compile(r"(\d{1,30})(\.0*)?", re.ASCII)
 
 
 @dataclass
-class Text:
+class TntpFile:
     name: str
     findings: Findings
     tags: dict[str, tuple[int, str]] = field(default_factory=dict)  # line and value
@@ -46,14 +46,14 @@ class Text:
         return None
 
 
-def open_text(path: Path, findings: Findings) -> Text:
+def open_text(path: Path, findings: Findings) -> TntpFile:
     data = file_at(path).read()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     content = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
     if "\0" in content:
         raise InputError(f"{path.name} is not a text file. Choose a TNTP file.")
     require_table_size(max(content.count("\n"), content.count("\r")), content.count(";"), path.name)
-    text = Text(path.name, findings)
+    text = TntpFile(path.name, findings)
     for number, line in enumerate(re.split(r"\r\n|\r|\n", content.replace('"', "")), start=1):
         row, tilde, comment = line.partition("~")
         if tag := _TAG.match(line.strip()):
