@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from engine.formats.importing.recipe import HazardUse
-from engine.language.numbers import format_number
+from engine.language.text import tr
 from engine.model.errors import InputError, require_share
 from gui import widgets
 from gui.importing.page import Page
@@ -19,19 +19,19 @@ class HazardPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.name = self.tr("Hazard map")
-        self.hint = self.tr("Say how much capacity is lost at each intensity. A link gets the worst along its length.")
+        self.name = tr("Hazard map")
+        self.hint = tr("Say how much capacity is lost at each intensity. A link gets the worst along its length.")
         self._rows: list[tuple[float | str, float]] = []
         self.chooser = ComboBox()
         self.chooser.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.chooser.setAccessibleName(self.name)
         self.chooser.activated.connect(self._show_map)
         self.table = TablePanel(TableModel([], commit=self._commit), filterable=False)
-        self.table.view.setAccessibleName(self.tr("Loss by intensity"))
+        self.table.view.setAccessibleName(tr("Loss by intensity"))
         self.table.view.setSortingEnabled(False)
         self.table.view.delete_requested.connect(self._remove_rows)
-        self.add_row = widgets.button(self.tr("&Add a row"), "plus", "flat")
-        self.remove_row = widgets.button(self.tr("&Remove"), "minus", "flat")
+        self.add_row = widgets.button(tr("&Add a row"), "plus", "flat")
+        self.remove_row = widgets.button(tr("&Remove"), "minus", "flat")
         self.add_row.clicked.connect(self._add_row)
         self.remove_row.clicked.connect(self._remove_rows)
         self._rule, self.effect, self.preview = widgets.label(role="hint", wrap=True), widgets.Banner(), Preview()
@@ -66,13 +66,11 @@ class HazardPage(Page):
         numeric, model = not isinstance(use.table[0][0], str), self.table.model
         model.set_rows([])
         self._rows = list(use.table)
-        title = use.intensity or self.tr("Where")
+        title = use.intensity or tr("Where")
         model.set_columns(
             [
                 Attribute(title, lambda row: self._rows[row][0], "number" if numeric else "text", editable=numeric),
-                Attribute(
-                    self.tr("Capacity lost"), lambda row: self._rows[row][1], "percent", editable=True, name="loss"
-                ),
+                Attribute(tr("Capacity lost"), lambda row: self._rows[row][1], "percent", editable=True, name="loss"),
             ]
         )
         model.set_rows(range(len(self._rows)))
@@ -84,31 +82,33 @@ class HazardPage(Page):
         if problems := [problem for problem in draft.findings.problems if problem.place.source == source]:
             self.effect.say(problems[0].message, "error")
         elif use.losses:
-            counts = map(format_number, (len(use.losses), sum(loss == 1 for loss in use.losses.values())))
-            self.effect.say(self.tr("Damaged links: {0}, of which closed: {1}.").format(*counts))
+            closed = sum(loss == 1 for loss in use.losses.values())
+            self.effect.say(
+                tr("Damaged links: {damaged}, of which closed: {closed}.", damaged=len(use.losses), closed=closed)
+            )
         else:
-            self.effect.say(self.tr("No link is damaged."), "warning")
+            self.effect.say(tr("No link is damaged."), "warning")
         self.preview.show_project(draft.preview, use.losses, use.outlines)
 
     def _explanation(self, use: HazardUse, numeric: bool) -> str:
         if not numeric:
-            return "" if use.intensity else self.tr("If a column holds the intensity, choose it under Columns.")
-        text = self.tr(
+            return "" if use.intensity else tr("If a column holds the intensity, choose it under Columns.")
+        text: str = tr(
             "Between rows the loss follows a straight line; below the first there is none. "
             "The starting figures are illustrations: enter your own."
         )
         if use.met:
-            text += " " + self.tr("On the links, the intensity is {0} to {1}.").format(*map(format_number, use.met))
+            text += " " + tr("On the links, the intensity is {least} to {most}.", least=use.met[0], most=use.met[1])
         return text
 
     def _commit(self, edits: list[Edit]) -> None:
         rows = list(self._rows)
         for row, column, value in edits:
             if column.name == "loss":
-                require_share(value, self.tr("The loss"))
+                require_share(value, tr("The loss"))
             rows[row] = (rows[row][0], value) if column.name == "loss" else (value, rows[row][1])
         if len({level for level, _ in rows}) < len(rows):
-            raise InputError(self.tr("That intensity already has a row."))
+            raise InputError(tr("That intensity already has a row."))
         self._store(rows)
 
     def _add_row(self) -> None:

@@ -9,6 +9,7 @@ import shapely
 from engine.formats.findings import Findings, Place
 from engine.formats.gis.projection import crs_name
 from engine.formats.tables.table import Cell, InputColumn, Table, distinct
+from engine.language.text import tr
 from engine.model.errors import InputError
 
 KINDS = ("points", "lines", "polygons")  # by their dimension
@@ -20,7 +21,7 @@ def feature_tables(source: str, name: str, fields: Mapping[str, Sequence[Cell]],
     try:
         crs = crs_name(crs)
     except InputError as error:
-        findings.warn(f"Its coordinate system is disregarded. {error}", Place(source))
+        findings.warn(tr("Its coordinate system is disregarded. {reason}", reason=str(error)), Place(source))
         crs = ""
     fields = dict(zip(distinct(list(fields)), fields.values(), strict=True))
     if shapes is None:

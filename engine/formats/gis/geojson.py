@@ -12,6 +12,7 @@ from engine.formats.gis.features import feature_tables
 from engine.formats.gis.projection import DEGREES, could_be_degrees
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
 from engine.formats.tables.table import Cell, Table, tidy
+from engine.language.text import tr
 from engine.model.errors import InputError
 
 
@@ -32,9 +33,10 @@ def read_geojson(file: File, findings: Findings) -> list[Table]:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        raise InputError(f"{file.name} is damaged at line {error.lineno}: {error.msg}. Export it again.") from error
+        message = tr("{file} is damaged at line {line}. Export it again.", file=file.name, line=error.lineno)
+        raise InputError(message) from error
     except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
-        raise InputError(f"{file.name} is not GeoJSON. Export it again from your GIS.") from error
+        raise InputError(tr("{file} is not GeoJSON. Export it again from your GIS.", file=file.name)) from error
     shapes = shapely.from_geojson(geometries, on_invalid="ignore")
     if stated.endswith("CRS84") or (not content.get("crs") and could_be_degrees(shapely.get_coordinates(shapes))):
         stated = DEGREES

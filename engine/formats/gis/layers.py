@@ -21,7 +21,7 @@ from engine.formats.findings import Findings, Place
 from engine.formats.gis.features import feature_tables
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
 from engine.formats.tables.table import Cell, Table, tidy
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.errors import InputError
 
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
@@ -41,7 +41,7 @@ def read_shapefile(file: File, beside: Sequence[File], findings: Findings) -> li
     }
     _require_signature(file, parts[file.suffix])
     if ".dbf" not in parts:
-        findings.warn("Its .dbf file is missing, so it has shapes but no attributes.", Place(file.name))
+        findings.warn(tr("Its .dbf file is missing, so it has shapes but no attributes."), Place(file.name))
     if ".prj" in parts:  # a local system's name may be in any code page, and plays no part
         parts[".prj"] = (decode_unicode(parts[".prj"]) or parts[".prj"].decode("ascii", "ignore")).encode()
     stated = _states_code_page(parts)
@@ -78,7 +78,7 @@ def read_geopackage(file: File, findings: Findings) -> list[Table]:
             source = f"{file.name} [{name}]" if len(names) > 1 else file.name
             tables += feature_tables(source, name, _tidied(fields), shapes, crs)
     if not tables:
-        raise InputError(f"{file.name} holds no layer of points, lines or polygons. Choose another file.")
+        raise InputError(tr("{file} holds no layer of points, lines or polygons. Choose another file.", file=file.name))
     return tables
 
 
@@ -86,7 +86,13 @@ def _require_signature(file: File, data: bytes) -> None:
     # A dBASE header has no signature, but two reserved zero bytes, which no text file has.
     fits = data.startswith(_SIGNATURES[file.suffix]) if file.suffix in _SIGNATURES else data[12:14] == b"\0\0"
     if not fits or (file.suffix == ".dbf" and data[0] not in (0x03, 0x04, 0x30, 0x83, 0x8B, 0xF5)):
-        raise InputError(f"{file.name} is not a {file.suffix} file, whatever its name says. Export it again.")
+        raise InputError(
+            tr(
+                "{file} is not a {kind} file, whatever its name says. Export it again.",
+                file=file.name,
+                kind=file.suffix,
+            )
+        )
 
 
 @contextlib.contextmanager
@@ -104,7 +110,9 @@ def _private_folder(file: File) -> Iterator[Path]:
     except InputError:
         raise
     except Exception as error:  # pyogrio raises errors of many kinds on a damaged file
-        raise InputError(f"{file.name} is damaged or incomplete. Export it again from your GIS.") from error
+        raise InputError(
+            tr("{file} is damaged or incomplete. Export it again from your GIS.", file=file.name)
+        ) from error
 
 
 def _plain_layers(path: Path, file: File, findings: Findings) -> list[str]:
@@ -112,7 +120,9 @@ def _plain_layers(path: Path, file: File, findings: Findings) -> list[str]:
     with contextlib.closing(sqlite3.connect(path)) as database:
         schema = database.execute("SELECT type, name, lower(sql) FROM sqlite_master").fetchall()
         if any("virtual" in (sql or "").split()[:2] and not name.startswith("rtree_") for _, name, sql in schema):
-            raise InputError(f"{file.name} links to data outside itself. Export its layers to a new GeoPackage.")
+            raise InputError(
+                tr("{file} links to data outside itself. Export its layers to a new GeoPackage.", file=file.name)
+            )
         views = [name for kind, name, _ in schema if kind == "view"]
         for view in views:
             database.execute('DROP VIEW "{}"'.format(view.replace('"', '""')))
@@ -120,7 +130,9 @@ def _plain_layers(path: Path, file: File, findings: Findings) -> list[str]:
         query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
         names = [name for (name,) in database.execute(query)]
     if skipped := [name for name in names if name in views]:
-        findings.warn(f"Views are not read; export them as layers: {listing(skipped)}.", Place(file.name))
+        findings.warn(
+            tr("Views are not read; export them as layers: {views}.", views=listing(skipped)), Place(file.name)
+        )
     return [name for name in names if name not in views and name != "layer_styles"]
 
 

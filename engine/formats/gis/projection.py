@@ -12,6 +12,7 @@ import shapely
 from numpy.typing import NDArray
 from pyproj.exceptions import ProjError
 
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import Point
 
@@ -28,9 +29,13 @@ def crs_name(text: str) -> str:
     try:
         crs = pyproj.CRS(int(text) if text.isdecimal() else text)
     except (ProjError, ValueError, TypeError, AttributeError) as error:
-        raise InputError(f"'{text[:60]}' is not a known coordinate system. Enter a code such as EPSG:4326.") from error
+        raise InputError(
+            tr("'{crs}' is not a known coordinate system. Enter a code such as EPSG:4326.", crs=text[:60])
+        ) from error
     if not (crs.is_geographic or crs.is_projected):
-        raise InputError(f"'{crs.name[:60]}' does not place points on the Earth. Enter a code such as EPSG:4326.")
+        raise InputError(
+            tr("'{crs}' does not place points on the Earth. Enter a code such as EPSG:4326.", crs=crs.name[:60])
+        )
     authority = crs.to_authority(min_confidence=70)
     return ":".join(authority) if authority else text
 
@@ -93,5 +98,9 @@ def _transformer(source: str, target: str) -> pyproj.Transformer:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except ProjError as error:
         raise InputError(
-            f"Coordinates in {source[:60]} cannot be converted to {target[:60]}. Enter a code such as EPSG:4326."
+            tr(
+                "Coordinates in {source} cannot be converted to {target}. Enter a code such as EPSG:4326.",
+                source=source[:60],
+                target=target[:60],
+            )
         ) from error

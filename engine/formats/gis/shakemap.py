@@ -10,12 +10,13 @@ from engine.formats.files import File, require_table_size
 from engine.formats.gis.projection import DEGREES, Points
 from engine.formats.tables.table import InputColumn, Table
 from engine.formats.xml_file import children, parse_xml
+from engine.language.text import tr
 from engine.model.errors import InputError
 
 
 def read_shakemap(file: File) -> Table:
     """A row for each point of the grid, from south-west to north-east. The columns vary, and are found by name."""
-    root = parse_xml(file, "shakemap_grid", "a ShakeMap grid.xml")
+    root = parse_xml(file, "shakemap_grid", "ShakeMap grid.xml")
     try:
         fields = sorted(children(root, "grid_field"), key=lambda field: int(field.attrib["index"]))
         names = [field.attrib["name"].upper() for field in fields]
@@ -31,14 +32,16 @@ def read_shakemap(file: File) -> Table:
     except InputError:
         raise
     except (IndexError, KeyError, ValueError) as error:
-        raise InputError(f"{file.name} is not a whole ShakeMap grid. Get a new copy of grid.xml.") from error
+        raise InputError(
+            tr("{file} is not a whole ShakeMap grid. Get a new copy of grid.xml.", file=file.name)
+        ) from error
     values, rows = values[np.lexsort((lon, lat))], range(1, len(values) + 1)
     units = [field.get("units", "").replace("pctg", "% of g").replace("cms", "cm/s") for field in fields]
     headings = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
     by_column: Any = values.T  # arrays, since lists of a large grid would fill the memory
     columns = {name: InputColumn(name, cells, file.name, rows) for name, cells in zip(headings, by_column, strict=True)}
     event = next(iter(children(root, "event")), root).get("event_description", "").strip().title()
-    name = f"Earthquake, {event}" if event else "Earthquake"
+    name = tr("Earthquake, {place}", place=event) if event else tr("Earthquake")
     return Table(file.name, name, columns, rows, shapes=axes, shape_kind="grid", crs=DEGREES)
 
 

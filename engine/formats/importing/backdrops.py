@@ -8,6 +8,7 @@ import shapely
 from engine.formats.findings import Findings
 from engine.formats.importing.coordinates import shapes_in
 from engine.formats.importing.recipe import Source
+from engine.language.text import tr
 from engine.model.network import Network, Point
 from engine.model.project import Backdrop
 
@@ -26,7 +27,7 @@ def make_backdrop(source: Source, network: Network, findings: Findings) -> Backd
     parts = shapely.get_parts(shapely.get_parts(shapes))
     parts = parts[~shapely.is_empty(parts)]
     if not len(parts):
-        findings.warn("It lies far from the network, and is left out. Check its coordinates.", source.table.place())
+        findings.warn(tr("It lies far from the network, and is left out. Check its coordinates."), source.table.place())
         return None
     parts = _thinned(parts, source, findings)
     dimensions = shapely.get_dimensions(parts)
@@ -41,13 +42,13 @@ def make_backdrop(source: Source, network: Network, findings: Findings) -> Backd
 def _thinned(parts: Any, source: Source, findings: Findings) -> Any:
     if shapely.get_num_coordinates(parts).sum() <= MOST_POINTS:
         return parts
-    findings.note("Its outlines are simplified, to keep the map quick.", source.table.place())
+    findings.note(tr("Its outlines are simplified, to keep the map quick."), source.table.place())
     left, bottom, right, top = shapely.total_bounds(parts)
     for share in (1e-5, 1e-4, 3e-4, 1e-3):
         parts = shapely.simplify(parts, share * max(right - left, top - bottom))
         if shapely.get_num_coordinates(parts).sum() <= MOST_POINTS:
             return parts
-    findings.warn("It has too many shapes to draw, and only the largest are kept.", source.table.place())
+    findings.warn(tr("It has too many shapes to draw, and only the largest are kept."), source.table.place())
     parts = parts[np.argsort(-shapely.length(parts), kind="stable")]
     return parts[: max(1, int((shapely.get_num_coordinates(parts).cumsum() <= MOST_POINTS).sum()))]
 

@@ -17,7 +17,8 @@ from engine.formats.tables.ids import loose
 from engine.formats.tables.numbers import MISSING
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import is_numeric
-from engine.language.text import listing
+from engine.language.numbers import format_number
+from engine.language.text import listing, tr
 from engine.model.network import Network, Point
 
 INSIDE = "inside"  # the one category of a map without intensities
@@ -38,11 +39,11 @@ def apply_hazard(source: Source, network: Network, stated: LossTable | None, fin
     table, crs = source.table, network.settings.crs
     paths = {key: path for key, link in network.links.items() if (path := network.path(link))}
     if not paths or (table.shape_kind == "grid" and not crs):
-        message = "A hazard map needs a network with coordinates and their system. Import or name that too."
+        message = tr("A hazard map needs a network with coordinates and their system. Import or name that too.")
         findings.problem(message, table.place())
         return None
     if unplaced := [key for key in network.links if key not in paths]:
-        findings.warn(f"Links with no position get no damage: {listing(unplaced)}.", table.place())
+        findings.warn(tr("Links with no position get no damage: {links}.", links=listing(unplaced)), table.place())
     sizes = [len(path) for path in paths.values()]
     lines = shapely.linestrings(np.concatenate(list(paths.values())), indices=np.repeat(range(len(paths)), sizes))
     reading = Reading(table, source.columns, findings)
@@ -64,8 +65,11 @@ def apply_hazard(source: Source, network: Network, stated: LossTable | None, fin
     losses_by_level = _checked(stated, on_map, source, findings) or _default_table(reading, on_map)
     if not reaches:
         findings.problem(
-            f"The map misses the network: {_extents(source, lines, crs)}. Check both coordinate systems, "
-            "or choose a map of this region.",
+            tr(
+                "The map misses the network: it lies around {map}, and the network around {network}. Check both "
+                "coordinate systems, or choose a map of this region.",
+                **_middles(source, lines, crs),
+            ),
             table.place(),
         )
     losses: dict[str, float] = {}
@@ -74,8 +78,8 @@ def apply_hazard(source: Source, network: Network, stated: LossTable | None, fin
         if loss > losses.get(ids[index], 0.0):
             losses[ids[index]] = loss
     if reaches and not losses:
-        cause = "the intensity on the links is too low for any loss" if levels else "no link crosses its areas"
-        findings.warn(f"The map damages no link: {cause}.", table.place())
+        too_low = tr("The map damages no link: the intensity on the links is too low for any loss.")
+        findings.warn(too_low if levels else tr("The map damages no link: no link crosses its areas."), table.place())
     numbers = [level for level in levels if isinstance(level, float)]
     met = (min(numbers), max(numbers)) if numbers else None
     return HazardUse(
@@ -101,7 +105,7 @@ def _intensities(reading: Reading) -> list[float | str | None]:
         return [text or "(empty)" for text in texts]
     numbers = reading.numbers("intensity", signed=True, units=("%",) if "%" in "".join(stated) else _DEPTH_UNITS)
     if empty := [str(reading.table.rows[index]) for index, text in enumerate(texts) if MISSING.fullmatch(text)]:
-        message = f"Areas with no intensity do no damage, in rows {listing(empty)}."
+        message = tr("Areas with no intensity do no damage, in rows {rows}.", rows=listing(empty))
         reading.findings.warn(message, reading.place("intensity"))
     return list(numbers)
 
@@ -114,8 +118,10 @@ def _default_table(reading: Reading, levels: list[Any]) -> LossTable:
     if "depth" in key:
         source = reading.table.source
         guess = unit if unit in _DEPTH_UNITS else "m" if greatest <= 30 else "cm" if greatest <= 600 else "mm"
-        options = {"m": "Metres", "cm": "Centimetres", "mm": "Millimetres", "ft": "Feet"}
-        unit = reading.findings.choose(f"{source}:depth_unit", f"Unit of the depths in {source}", options, guess)
+        options = {"m": tr("Metres"), "cm": tr("Centimetres"), "mm": tr("Millimetres"), "ft": tr("Feet")}
+        unit = reading.findings.choose(
+            f"{source}:depth_unit", tr("Unit of the depths in {source}", source=source), options, guess
+        )
         return (0.0, 0.0), (round(CLOSING_DEPTH / _DEPTH_UNITS[unit], 3), 1.0)
     if key == "pga" and reading.table.shape_kind != "grid" and greatest < 3:  # in g, rather than per cent of it
         return tuple((float(level) / 100, loss) for level, loss in _SHAKING[key])
@@ -130,19 +136,21 @@ def _checked(table: LossTable | None, levels: list[Any], source: Source, finding
         return None
     complaint = ""
     if not all(0 <= loss <= 1 for _, loss in table):
-        complaint = "Each loss must be from 0 to 100 %."
+        complaint = tr("Each loss in the table of losses must be from 0 to 100 %.")
     elif any(isinstance(level, str) for level in levels):
         named = {loose(str(level)) for level, _ in table}
         if absent := [level for level in dict.fromkeys(levels) if loose(level) not in named]:
-            complaint = f"Add a loss for: {listing(absent)}."
+            complaint = tr(
+                "The table of losses does not suit this map. Add a loss for: {kinds}.", kinds=listing(absent)
+            )
     elif not all(isinstance(level, float) and math.isfinite(level) for level, _ in table):
-        complaint = "The map's intensities are numbers, so the table's must be too."
+        complaint = tr("The map's intensities are numbers, so those in the table of losses must be too.")
     else:
         table = tuple(sorted(table))
         if any(low[0] == high[0] for low, high in pairwise(table)):
-            complaint = "Give each intensity only once."
+            complaint = tr("Give each intensity only once in the table of losses.")
     if complaint:
-        findings.problem(f"The table of losses does not suit this map. {complaint}", source.table.place())
+        findings.problem(complaint, source.table.place())
         return None
     return table
 
@@ -159,7 +167,7 @@ def _losses(levels: list[Any], table: LossTable) -> list[float]:
     return [round(loss, 4) for loss in losses.tolist()]
 
 
-def _extents(source: Source, lines: Any, crs: str) -> str:
+def _middles(source: Source, lines: Any, crs: str) -> dict[str, str]:
     """Where the two are, in degrees if that is known."""
     table = source.table
     areas = table.shapes
@@ -169,5 +177,6 @@ def _extents(source: Source, lines: Any, crs: str) -> str:
     for shapes, own in ((areas, table.crs), (lines, crs)):
         points = shapely.get_coordinates(reproject(shapes, own, DEGREES))
         x, y = points.mean(axis=0) if len(points) else (math.nan, math.nan)
-        middles.append(f"longitude {x:.2f}, latitude {y:.2f}" if own else f"x {x:,.0f}, y {y:,.0f}")
-    return "it lies around {}, and the network around {}".format(*middles)
+        degrees = tr("longitude {x}, latitude {y}", x=format_number(x, 2), y=format_number(y, 2))
+        middles.append(degrees if own else tr("x {x}, y {y}", x=format_number(x, 0), y=format_number(y, 0)))
+    return dict(zip(("map", "network"), middles, strict=True))

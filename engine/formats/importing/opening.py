@@ -16,7 +16,7 @@ from engine.formats.importing.recipe import Opened
 from engine.formats.project_file import read_project
 from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
 from engine.formats.tables.table import Table
-from engine.language.text import listing
+from engine.language.text import listing, mark, tr
 from engine.model.edits import fresh_name
 from engine.model.errors import InputError
 from engine.model.project import Project
@@ -26,10 +26,12 @@ _LAYERS = (".shp", ".dbf", ".gpkg", ".geojson", ".json", ".xml", ".graphml")
 _PARTS_OF_SHAPEFILES = (*SIDECARS, ".qix", ".sbn", ".sbx", ".qpj", ".qmd")
 _DOUBTFUL = (".txt", ".json", ".xml")  # in a folder, these are more often notes than data
 _REMEDIES = {
-    **dict.fromkeys((".tif", ".tiff", ".asc", ".nc"), "Turn the raster into polygons, as QGIS's Polygonize does."),
-    **dict.fromkeys((".kml", ".kmz", ".gpx", ".dxf", ".osm", ".pbf"), "Export it from your GIS as a GeoPackage."),
-    **dict.fromkeys((".ods", ".xlsb", ".numbers"), "Save it as an Excel workbook (.xlsx)."),
-    **dict.fromkeys((".rar", ".7z", ".gz"), "Unpack it first."),
+    **dict.fromkeys(
+        (".tif", ".tiff", ".asc", ".nc"), mark("Turn the raster into polygons, as QGIS's Polygonize does.")
+    ),
+    **dict.fromkeys((".kml", ".kmz", ".gpx", ".dxf", ".osm", ".pbf"), mark("Export it from your GIS as a GeoPackage.")),
+    **dict.fromkeys((".ods", ".xlsb", ".numbers"), mark("Save it as an Excel workbook (.xlsx).")),
+    **dict.fromkeys((".rar", ".7z", ".gz"), mark("Unpack it first.")),
 }
 
 
@@ -56,7 +58,7 @@ def open_sources(paths: Sequence[Path], answers: Mapping[str, str], stop: Stop |
             else:
                 unread.append(file.name)
     if unread:
-        findings.note(f"These files are not data that can be imported: {listing(unread)}.")
+        findings.note(tr("These files are not data that can be imported: {files}.", files=listing(unread)))
     origins = {
         table.source: path
         for file, path in named_by.items()
@@ -75,7 +77,13 @@ def _files(paths: Sequence[Path], findings: Findings) -> dict[File, Path]:
             files = files_at(path)
             if path.is_dir():
                 if inner := sorted(entry.name for entry in path.iterdir() if entry.is_dir() and entry.name[0] != "."):
-                    findings.warn(f"Folders inside {path.name} are not read. Add any that you need: {listing(inner)}.")
+                    findings.warn(
+                        tr(
+                            "Folders inside {folder} are not read. Add any that you need: {folders}.",
+                            folder=path.name,
+                            folders=listing(inner),
+                        )
+                    )
                 files = [one for file in files for one in (members(file) if file.suffix == ".zip" else [file])]
             elif path.suffix.lower() in (".shp", *_PARTS_OF_SHAPEFILES):
                 parts = (entry for entry in path.parent.iterdir() if entry.stem.casefold() == path.stem.casefold())
@@ -118,13 +126,17 @@ def _layers(file: File, files: Sequence[File], findings: Findings) -> list[Table
         return read_graphml(file)
     if file.suffix == ".xml":
         return [read_shakemap(file)]
-    remedy = _REMEDIES.get(file.suffix, "Save it as CSV, xlsx, Shapefile, GeoPackage or GeoJSON.")
-    raise InputError(f"{file.name} is not a kind of file that can be imported. {remedy}")
+    remedy = _REMEDIES.get(file.suffix, mark("Save it as CSV, xlsx, Shapefile, GeoPackage or GeoJSON."))
+    raise InputError(
+        tr("{file} is not a kind of file that can be imported. {remedy}", file=file.name, remedy=tr(remedy))
+    )
 
 
 def _project(files: list[File], findings: Findings) -> Project | None:
     if len(files) > 1:
-        findings.problem(f"Projects cannot be merged: {listing([file.name for file in files])}. Name only one.")
+        findings.problem(
+            tr("Projects cannot be merged: {files}. Name only one.", files=listing(file.name for file in files))
+        )
     try:
         return read_project(files[0].path) if files else None
     except InputError as error:
@@ -138,7 +150,7 @@ def _tntp(files: list[File], findings: Findings) -> tuple[Path, ...]:
     if len(nets) == 1 and nets[0].path.is_file():
         return nets[0].path, *(file.path for file in others if file.named and file not in nets)
     if files:
-        findings.problem("Choose one TNTP net file, unpacked, with its trips beside it.", Place(files[0].name))
+        findings.problem(tr("Choose one TNTP net file, unpacked, with its trips beside it."), Place(files[0].name))
     return ()
 
 

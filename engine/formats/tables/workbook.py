@@ -14,7 +14,7 @@ from typing import Any
 from engine.formats.files import open_archive, require_table_size
 from engine.formats.tables.mapping import refuse_too_many_links
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, Percentage, Row, Table, cut_table, tidy
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.errors import Cancelled, InputError
 
 UNCALCULATED = "#FORMULA"
@@ -27,7 +27,9 @@ _LITERALS = re.compile(r'"[^"]*"|\\.')
 def read_workbook(data: bytes, file_name: str, checkpoint: Callable[[], None]) -> list[Table]:
     """A table for each sheet that holds anything."""
     if data.startswith(OLD_OR_LOCKED):
-        raise InputError(f"{file_name} has a password or is in the old .xls format. Save a plain .xlsx copy.")
+        raise InputError(
+            tr("{file} has a password or is in the old .xls format. Save a plain .xlsx copy.", file=file_name)
+        )
     archive = open_archive(data, file_name)
     tables = []
     try:
@@ -45,7 +47,9 @@ def read_workbook(data: bytes, file_name: str, checkpoint: Callable[[], None]) -
     except (InputError, Cancelled):
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise InputError(f"{file_name} is damaged or is not a workbook. Open it in Excel and save it again.") from error
+        raise InputError(
+            tr("{file} is damaged or is not a workbook. Open it in Excel and save it again.", file=file_name)
+        ) from error
     return [table for table in tables if table.columns] or [Table(file_name, PurePath(file_name).stem, {}, [])]
 
 
@@ -73,12 +77,12 @@ def _table(
     repeated = _fill_merged(grid, markup)
     table = cut_table(source, sheet.title, grid)
     if merged := sorted(repeated.intersection(table.rows)):
-        message = f"A merged cell counts in each of its rows: {listing([str(number) for number in merged])}."
+        message = tr("A merged cell counts in each of its rows: {rows}.", rows=listing(map(str, merged)))
         table.findings.warn(message, table.place())
     for column in table.columns.values():
         if uncalculated and UNCALCULATED in column.cells:
             table.findings.problem(
-                "This column's formulas have never been calculated. Open the workbook in Excel and save it again.",
+                tr("This column's formulas have never been calculated. Open the workbook in Excel and save it again."),
                 column.place(column.cells.index(UNCALCULATED)),
             )
     return table
