@@ -1,5 +1,6 @@
 """The export commands of the window. Files are written in a worker, from a snapshot of the project."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -21,11 +22,14 @@ from engine.formats.sheet import (
     write_sheet,
     write_workbook,
 )
-from engine.model.errors import Cancelled
+from engine.language.text import tr
+from engine.model.errors import Cancelled, InputError
 from engine.model.project import Project
 from engine.model.results import Solution
+from engine.presentation.exports import Destination, Export, Subject, file_filters
 from gui import dialogs, preferences, theme, widgets
 from gui.document.document import Document
+from gui.report import painters
 from gui.workers import Job
 
 PATIENCE_MS = 400  # an export that ends sooner shows no progress dialog
@@ -83,6 +87,15 @@ class Exports(QObject):
         writing = _Writing(path, work, self._window, self)
         self._writing.add(writing)
         writing.ended.connect(self._ended)
+
+    def save(self, export: Export[Subject], subject: Subject, name: str) -> None:
+        """Ask where to put one of a result's exports, and write it. `name` goes into the suggested file name."""
+        title = re.sub(r"\(&\w\)|[&…]", "", tr(export.menu))
+        if path := self._ask(title, file_filters(*export.suffixes), export.suggested_name(name)):
+            try:
+                self.run(path, export.prepare(subject, Destination(path, painters, self.csv_style)))
+            except InputError as error:
+                dialogs.show_error(self._window, error, tr("The export failed"))
 
     def save_csv(self, title: str, name: str, make_sheet: Callable[[], Sheet]) -> None:
         """Ask where to put a table, and write it in the user's CSV style. `make_sheet` runs in a worker."""

@@ -36,7 +36,7 @@ from engine.studies.statistics import Level
 from gui.charts.study import StudyChart
 from gui.panels.studies import wording
 from gui.report.headless import start_qt
-from gui.report.pages import Report
+from gui.report.old_pages import Report
 from gui.report.study import add_plot, add_table
 
 BUDGET = 4000.0

@@ -13,6 +13,7 @@ from concurrent.futures import Future, wait
 from typing import Any, TextIO, TypeVar
 
 from engine.control import Stop
+from engine.language.text import tr
 
 Result = TypeVar("Result")
 
@@ -33,7 +34,11 @@ def note(text: str) -> None:
 
 
 def warn(text: str) -> None:
-    note(f"Warning: {text}")
+    note(tr("Warning: {text}", text=text))
+
+
+def error(text: object) -> None:
+    note(tr("Error: {text}", text=str(text)))
 
 
 def print_json(content: dict[str, Any]) -> None:
@@ -42,15 +47,20 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 def print_facts(facts: Sequence[tuple[str, str]]) -> None:
-    width = max(len(label) for label, _ in facts)
-    say("\n".join(f"{label:{width}}  {_one_line(value)}" for label, value in facts))
+    width = max(_width(label) for label, _ in facts)
+    say("\n".join(f"{label}{' ' * (width - _width(label))}  {one_line(value)}" for label, value in facts))
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1, title: str = "") -> None:
-    """Aligned columns: the first `text_columns` to the left, and the numbers after them to the right."""
-    lines = [[_one_line(cell) for cell in row] for row in (header, *rows)]
+    """Aligned columns: the first `text_columns` to the left, and the numbers after them to the right.
+
+    A heading may have a second line.
+    """
+    titles, _, units = zip(*(heading.partition("\n") for heading in header), strict=True)
+    headings = [titles, units] if any(units) else [titles]
+    lines = [[one_line(cell) for cell in row] for row in (*headings, *rows)]
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
+    lines.insert(len(headings), ["-" * width for width in widths])
 
     def padded(column: int, cell: str) -> str:
         space = " " * (widths[column] - _width(cell))
@@ -89,7 +99,7 @@ class ProgressLine:
     def __enter__(self) -> "ProgressLine":
         return self
 
-    def __exit__(self, *error: object) -> None:
+    def __exit__(self, *fault: object) -> None:
         if self._length:
             _write(sys.stderr, f"\r{' ' * self._length}\r")
 
@@ -112,8 +122,8 @@ def interruptible(work: Callable[[Stop], Result]) -> Result:
     def run() -> None:
         try:
             future.set_result(work(stop))
-        except BaseException as error:
-            future.set_exception(error)
+        except BaseException as fault:
+            future.set_exception(fault)
 
     def interrupt(*_: object) -> None:
         stop.request()
@@ -126,7 +136,7 @@ def interruptible(work: Callable[[Stop], Result]) -> Result:
         while not stop.requested and wait([future], timeout=0.1).not_done:
             pass
         if not future.done():
-            note("\nStopping, and keeping what is done. Press Ctrl+C again to quit at once.")
+            note("\n" + tr("Stopping, and keeping what is done. Press Ctrl+C again to quit at once."))
         return future.result()
     finally:
         signal.signal(signal.SIGINT, previous)
@@ -138,8 +148,8 @@ def _write(stream: TextIO | None, text: str) -> None:
     try:
         stream.write(text)
         stream.flush()
-    except OSError as error:
-        if not isinstance(error, BrokenPipeError) and sys.platform != "win32":  # Windows calls it an invalid argument
+    except OSError as fault:
+        if not isinstance(fault, BrokenPipeError) and sys.platform != "win32":  # Windows calls it an invalid argument
             raise
         # The reader, such as `head`, has seen enough; the files asked for are still to be written.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
@@ -153,7 +163,7 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     """Text as the console will show it: without control characters, and with escapes where its code page ends."""
     if not text.isprintable():
         text = "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in text)

@@ -1,16 +1,51 @@
 """The files that a command writes once its answer is printed."""
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
 from engine.cli import console
 from engine.cli.app import BAD_INPUT
+from engine.cli.render import print_warnings
 from engine.formats.sheet import CSV_STYLES, CsvStyle
+from engine.language.text import tr
 from engine.model.errors import InputError
+from engine.presentation.exports import Destination, Export, Subject
 
-Export = tuple[Path | None, Callable[[Path], None]]  # the file asked for, if any, and its writer
+OldExport = tuple[Path | None, Callable[[Path], None]]  # the file asked for, if any, and its writer
+
+
+def add_export_arguments(parser: argparse.ArgumentParser, exports: Sequence[Export]) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
+    for export in exports:
+        kind = Path if export.any_suffix else file_ending_in(*export.suffixes)
+        group.add_argument(f"--{export.flag}", type=kind, metavar="FILE", help=export.help)
+    add_csv_style_argument(group)
+    return group
+
+
+def export_targets(args: argparse.Namespace, exports: Sequence[Export]) -> list[Path | None]:
+    return [getattr(args, export.flag.replace("-", "_")) for export in exports]
+
+
+def run_exports(args: argparse.Namespace, exports: Sequence[Export[Subject]], subject: Subject) -> int:
+    """Write each file asked for, whichever others fail. Returns the command's exit code."""
+    code = 0
+    for export, path in zip(exports, export_targets(args, exports), strict=True):
+        if path is None:
+            continue
+        destination = Destination(path, args.painters, csv_style(args), getattr(args, "map_shows", None))
+        try:
+            warnings = console.interruptible(export.prepare(subject, destination))
+        except InputError as error:
+            console.error(error)
+            code = BAD_INPUT
+        else:
+            print_warnings(warnings or ())
+            console.note(tr("Wrote {file}", file=path))
+    return code
 
 
 def add_csv_style_argument(parser: argparse._ActionsContainer) -> None:
@@ -43,13 +78,15 @@ def require_distinct(targets: Iterable[Path | None], sources: Iterable[Path | No
     inputs, written = list(filter(None, sources)), set()
     for target in filter(None, targets):
         if any(is_read_with(source, target) for source in inputs):
-            raise InputError(f"{target} is an input of this run and would be overwritten. Choose another name.")
+            raise InputError(
+                tr("{file} is an input of this run and would be overwritten. Choose another name.", file=target)
+            )
         if target.resolve() in written:
-            raise InputError(f"{target} is named for two exports. Give each its own name.")
+            raise InputError(tr("{file} is named for two exports. Give each its own name.", file=target))
         written.add(target.resolve())
 
 
-def write_exports(exports: Iterable[Export]) -> int:
+def write_exports(exports: Iterable[OldExport]) -> int:
     """Write each file asked for, whichever others fail. Returns the command's exit code."""
     code = 0
     for path, write in exports:

@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from engine.cli.console import interruptible
-from engine.cli.exports import Export, add_csv_style_argument, csv_style, file_ending_in
+from engine.cli.exports import OldExport as Export
+from engine.cli.exports import add_csv_style_argument, csv_style, file_ending_in
 from engine.control import Stop
 from engine.formats.result_layers import LAYER_SUFFIXES, write_layers
 from engine.formats.result_tables import trip_sheet

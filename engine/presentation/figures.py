@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from engine.model.results import Outcome
+from engine.model.results import Outcome, Step
 from engine.model.scenario import Plan
 from engine.presentation.tables import Place
 
@@ -34,6 +34,14 @@ class Plot:
     link_values: Mapping[str, float] = field(default_factory=dict)  # the same measure for all links, for a map
     link_unit: str = ""
     off_scale: Collection[str] = ()  # links whose values would squeeze all others into the map's lowest class
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """How a search closed in on its answer."""
+
+    steps: Sequence[Step]
+    unit: str  # of what it minimised
 
 
 @dataclass(frozen=True)

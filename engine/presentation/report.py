@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from engine.presentation.figures import Map, Plot
+from engine.presentation.figures import Convergence, Map, Plot
 from engine.presentation.tables import Table
 
 Tone = Literal["info", "good", "warning", "error"]  # "good" is for good news alone
@@ -74,7 +74,7 @@ class Subheading:
 
 
 # A table or a plot goes under its title, if it has one. A block without text is left out.
-Block = Lead | Statement | Paragraph | Note | KeyFigures | Facts | Subheading | Table | Plot | Map
+Block = Lead | Statement | Paragraph | Note | KeyFigures | Facts | Subheading | Table | Plot | Convergence | Map
 
 
 @dataclass(frozen=True)

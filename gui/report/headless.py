@@ -5,10 +5,25 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.results import Outcome, Solution
 from engine.model.study import Study
+from engine.presentation.exports import Work
+from engine.presentation.figures import Map
+from engine.presentation.report import Report
+from gui.report import painters
+
+
+def pdf(project: Project, report: Report, path: Path) -> Work:
+    start_qt()
+    return painters.pdf(project, report, path)
+
+
+def picture(project: Project, figure: Map, path: Path) -> Work:
+    start_qt()
+    return painters.picture(project, figure, path)
 
 
 def plan_pdf(project: Project, solution: Solution, path: Path) -> None:
@@ -39,5 +54,5 @@ def start_qt() -> None:
     try:
         from gui.application import ensure_application
     except ImportError as error:  # a server may lack the system's graphics libraries
-        raise InputError(f"PDFs and maps need Qt, which could not be loaded: {error}") from error
+        raise InputError(tr("PDFs and maps need Qt, which could not be loaded: {cause}", cause=str(error))) from error
     ensure_application()

@@ -1,11 +1,10 @@
-"""A report: blocks of content that flow onto numbered A4 pages.
+"""Content that flows onto numbered A4 pages.
 
-Build it on the window's thread, which is quick, and `write` it on any. Table rows may be a generator and figures
-are callbacks, so both cost nothing until then. Text is always plain text.
+Add it on the window's thread, which is quick, and `write` it on any. Text is always plain text.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,16 +13,17 @@ from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter, QPicture
 
 from engine.control import Stop
 from engine.formats.atomic import write_bytes
+from engine.language.current import current_language, speaking
+from engine.language.text import tr, trc
 from engine.model.errors import Cancelled
+from engine.presentation.report import KeyFigure, Tone
+from engine.presentation.tables import Table
 from engine.version import VERSION
 from gui import theme
 from gui.report import searchable
 from gui.report.flow import BOTTOM, DPI, LEFT, PAGE_WIDTH, WIDTH, Page, Paint, Strip, paginate
-from gui.report.tables import Alert, Bar, Column, Strong, Table
-from gui.report.text import Style, Type, tr
-from gui.widgets import Tone
-
-__all__ = ["Alert", "Bar", "Card", "Column", "Report", "Strong"]
+from gui.report.tables import TableLayout
+from gui.report.text import Style, Type
 
 LEAD, BODY, NOTE = Style(19, theme.NAVY, bold=True), Style(13), Style(11, theme.MUTED)
 _TINTS = {
@@ -34,21 +34,12 @@ _TINTS = {
 }
 
 
-@dataclass(frozen=True)
-class Card:
-    """A headline figure."""
-
-    label: str
-    value: str
-    note: str = ""
-    alert: bool = False
-
-
-class Report:
+class Pages:
     def __init__(self, kind: str, title: str, subtitle: str = "") -> None:
         """The three head the first page, for instance 'Recovery plan', the scenario and the project."""
         theme.load_fallback_fonts()
-        self._name = f"{kind}: {title}"
+        self._name = tr("{name}: {text}", name=kind, text=title)
+        self._language = current_language()
         self._blocks: list[Callable[[], Iterable[Strip]]] = [partial(_masthead, kind, title, subtitle)]
 
     def heading(self, text: str, new_page: bool = False) -> None:
@@ -75,16 +66,16 @@ class Report:
     def callout(self, text: str, tone: Tone = "info") -> None:
         self._blocks.append(partial(_callout, text, tone))
 
-    def cards(self, cards: Sequence[Card]) -> None:
+    def cards(self, cards: Sequence[KeyFigure]) -> None:
         """Up to four side by side."""
         self._blocks.append(partial(_cards, cards))
 
-    def facts(self, facts: Sequence[tuple[str, str]], keep_with_next: bool = False) -> None:
-        """Labels with their values or meanings, on one page if they fit."""
-        self._blocks.append(partial(_facts, facts, keep_with_next))
+    def facts(self, facts: Sequence[tuple[str, str]]) -> None:
+        """Labels with their values or meanings, on one page if they are few."""
+        self._blocks.append(partial(_facts, facts))
 
-    def table(self, columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> None:
-        self._blocks.append(lambda: Table(columns, rows).strips())
+    def table(self, table: Table) -> None:
+        self._blocks.append(lambda: TableLayout(table).strips())
 
     def figure(self, paint: Paint, height: float, stretch: float = 0.0, framed: bool = False) -> None:
         """`paint` runs on the writing thread, so it must touch no widget. The figure may grow by `stretch`."""
@@ -100,6 +91,10 @@ class Report:
 
     def write(self, path: Path, stop: Stop | None = None) -> None:
         """Call it once. Raises InputError if the file cannot be written, and leaves the old one."""
+        with speaking(self._language):  # a worker's thread does not inherit the report's language
+            self._write(path, stop)
+
+    def _write(self, path: Path, stop: Stop | None) -> None:
         pages = paginate(strip for block in self._blocks for strip in block())
         buffer = QBuffer()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -115,7 +110,7 @@ class Report:
                     raise Cancelled
                 if number > 1:
                     pdf.newPage()
-                self._paint_page(painter, page, tr("Page {0} of {1}").format(number, len(pages)))
+                self._paint_page(painter, page, tr("Page {number} of {all}", number=number, all=len(pages)))
         marks = [(s.bookmark, index, rect.top()) for index, page in enumerate(pages) for s, rect in page if s.bookmark]
         write_bytes(path, searchable.finish(bytes(buffer.data().data()), marks))
 
@@ -146,7 +141,7 @@ def _masthead(kind: str, title: str, subtitle: str) -> Iterator[Strip]:
 
 def _today() -> str:
     """With the month in words, in the language of the report."""
-    return QLocale(tr("en_GB")).toString(QDate.currentDate(), "d MMMM yyyy")
+    return QLocale(current_language().code).toString(QDate.currentDate(), trc("date, in Qt's notation", "d MMMM yyyy"))
 
 
 def _heading(text: str, new_page: bool) -> Iterator[Strip]:
@@ -190,7 +185,7 @@ def _callout(text: str, tone: Tone) -> Iterator[Strip]:
         yield Strip(len(lines) * kind.line_height + 14, paint, gap=10)
 
 
-def _cards(cards: Sequence[Card]) -> Iterator[Strip]:
+def _cards(cards: Sequence[KeyFigure]) -> Iterator[Strip]:
     width = (WIDTH - 10 * (len(cards) - 1)) / len(cards)
     inner, label, small = width - 24, Type(Style(12, theme.MUTED, bold=True)), Type(NOTE)
     widest = max(Type(Style(26, bold=True)).width(card.value) for card in cards)
@@ -211,7 +206,7 @@ def _cards(cards: Sequence[Card]) -> Iterator[Strip]:
     yield Strip(68 + max(map(len, notes)) * small.line_height, paint, gap=16)
 
 
-def _facts(facts: Sequence[tuple[str, str]], keep_with_next: bool) -> Iterator[Strip]:
+def _facts(facts: Sequence[tuple[str, str]]) -> Iterator[Strip]:
     names, values, indent = Type(Style(12, theme.NAVY, bold=True)), Type(Style(12)), 170
 
     def paint(name: list[str], value: list[str], painter: QPainter, rect: QRectF) -> None:
@@ -222,7 +217,7 @@ def _facts(facts: Sequence[tuple[str, str]], keep_with_next: bool) -> Iterator[S
     for index, (label, text) in enumerate(facts):
         name, value = names.wrap(label, indent - 12, 6), values.wrap(text, WIDTH - indent, 40)
         height = max(len(name), len(value)) * values.line_height + 6
-        keep = keep_with_next or index < len(facts) - 1
+        keep = index < len(facts) - 1 and (len(facts) < 8 or index in (0, len(facts) - 2))
         yield Strip(height, partial(paint, name, value), 0 if index else 8, keep)
 
 

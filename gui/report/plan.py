@@ -9,7 +9,7 @@ from engine.model.project import Project
 from engine.model.results import Solution
 from gui import summary
 from gui.report import plan_method, plan_repairs, plan_traffic
-from gui.report.pages import Card, Report
+from gui.report.old_pages import Card, Report
 from gui.report.plan_maps import close_up, whole_map
 from gui.report.text import tr
 

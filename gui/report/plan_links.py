@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from engine.language.numbers import format_number
 from engine.model.network import Mode, Network
-from gui.report.pages import Column, Report
+from gui.report.old_pages import Column, Report
 from gui.report.text import tr
 from gui.summary import isolated
 

@@ -11,7 +11,7 @@ from engine.model.scenario import Search
 from gui import summary
 from gui.charts.base import paint_chart
 from gui.charts.convergence import ConvergenceChart
-from gui.report.pages import Report
+from gui.report.old_pages import Report
 from gui.report.text import tr
 
 MOST_PINS = 20

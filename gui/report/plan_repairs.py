@@ -8,7 +8,7 @@ from engine.model.network import Network
 from engine.model.results import Outcome, Solution
 from gui import summary
 from gui.report.flow import Paint
-from gui.report.pages import Alert, Bar, Column, Report, Strong
+from gui.report.old_pages import Alert, Bar, Column, Report, Strong
 from gui.report.plan_links import LinkNames, extract
 from gui.report.text import tr
 

@@ -8,7 +8,7 @@ from engine.model.network import MODES, Network
 from engine.model.results import LinkState, Outcome, Solution
 from gui import summary
 from gui.report.flow import Paint
-from gui.report.pages import Alert, Bar, Column, Report
+from gui.report.old_pages import Alert, Bar, Column, Report
 from gui.report.plan_links import MOST_ROWS, LinkNames, extract, mode_name
 from gui.report.text import tr
 

@@ -26,7 +26,7 @@ from gui.charts.study import StudyChart
 from gui.panels.studies import wording
 from gui.panels.studies.digest import Digest, digest_of
 from gui.panels.studies.scenario_strip import link_style
-from gui.report.pages import Column, Report, Strong
+from gui.report.old_pages import Column, Report, Strong
 from gui.report.text import tr
 
 MOST_LINKS = 25  # in the ranking; the CSV holds them all

@@ -1,12 +1,12 @@
 """Tables for reports: columns fitted to their content, and rows that continue under their header."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
+from engine.presentation.tables import Emphasis, Table
 from gui import theme
 from gui.report.flow import WIDTH, Strip
 from gui.report.text import Style, Type
@@ -17,44 +17,17 @@ MOST_LINES = 6
 LONGEST_BAR, BAR_COLOUR = 80.0, "#cfe4f6"
 
 
-@dataclass(frozen=True)
-class Column:
-    title: str
-    unit: str = ""  # under the title
-    text: bool = False  # text is set left and wraps; numbers are set right
-
-
-class Strong(str):
-    """A cell in bold."""
-
-
-class Alert(str):
-    """A cell in bold and in the colour of danger."""
-
-
-class Bar(str):
-    """A cell over a bar that shows a share."""
-
-    share: float
-
-    def __new__(cls, text: str, share: float) -> "Bar":
-        cell = super().__new__(cls, text)
-        cell.share = min(max(share, 0.0), 1.0)
-        return cell
-
-
-class Table:
-    def __init__(self, columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> None:
-        self._columns, self._rows = columns, list(rows)
+class TableLayout:
+    def __init__(self, table: Table) -> None:
+        self._table, self._columns, self._rows = table, table.columns, table.texts()
         for size in (12, 11, 10, 9, 8):  # smaller type sooner than broken numbers and words
-            self._types = {
-                str: Type(Style(size)),
-                Bar: Type(Style(size)),
-                Strong: Type(Style(size, bold=True)),
-                Alert: Type(Style(size, theme.DANGER, bold=True)),
+            self._types: dict[Emphasis, Type] = {
+                "": Type(Style(size)),
+                "strong": Type(Style(size, bold=True)),
+                "alert": Type(Style(size, theme.DANGER, bold=True)),
             }
             self._title, self._unit = Type(Style(size, theme.NAVY, bold=True)), Type(Style(size - 1, theme.MUTED))
-            least, most = zip(*map(self._needs, range(len(columns))), strict=True)
+            least, most = zip(*map(self._needs, range(len(self._columns))), strict=True)
             if sum(least) <= WIDTH:
                 break
         self._widths = _share(least, most)
@@ -65,22 +38,22 @@ class Table:
         yield header
         for number, row in enumerate(self._rows):
             lines = [
-                self._types[type(cell)].wrap(cell, room, MOST_LINES)
-                for cell, room in zip(row, self._rooms, strict=True)
+                self._types[self._table.emphasis(number, at)].wrap(cell, self._rooms[at], MOST_LINES)
+                for at, cell in enumerate(row)
             ]
             height = self._title.line_height * max(map(len, lines)) + 6
             lonely = number < last and number in (0, last - 1)  # neither end of a table gets a page to one row
-            yield Strip(height, partial(self._paint_row, row, lines), keep_with_next=lonely, header=header)
+            yield Strip(height, partial(self._paint_row, number, lines), keep_with_next=lonely, header=header)
 
     def _needs(self, index: int) -> tuple[float, float]:
         """The column's least width, and the width at which no cell wraps and the title takes about two lines."""
-        column, bold = self._columns[index], self._types[Strong]
+        column, bold = self._columns[index], self._types["strong"]
         cells = {part for row in self._rows for part in row[index].split("\n")}
         widest = max(map(bold.width, cells), default=0.0)
         words = [*map(self._title.width, column.title.split()), *map(self._unit.width, column.unit.split()), 0.0]
         heading = min(max(words) + OVERHANG, 110.0)
         least = widest
-        if column.text:
+        if column.style == "text":
             word = max((bold.width(word) for word in {word for cell in cells for word in cell.split()}), default=0.0)
             least = min(widest, max(min(word + OVERHANG, 100.0), 76.0))
         two_lines = min(max(0.65 * self._title.width(column.title), self._unit.width(column.unit)), 110.0)
@@ -106,21 +79,21 @@ class Table:
 
         return Strip(upper + max(map(len, units)) * self._unit.line_height + 9, paint, gap=10, keep_with_next=True)
 
-    def _paint_row(self, row: Sequence[str], lines: list[list[str]], painter: QPainter, rect: QRectF) -> None:
-        for (x, right), cell, text, width in zip(self._anchors(rect), row, lines, self._widths, strict=True):
-            kind = self._types[type(cell)]
-            if isinstance(cell, Bar):
-                length = min(width - 2 * PADDING + 3, LONGEST_BAR)
-                for share, colour in ((1.0, theme.WINDOW), (cell.share, BAR_COLOUR)):
+    def _paint_row(self, row: int, lines: list[list[str]], painter: QPainter, rect: QRectF) -> None:
+        for at, (x, right) in enumerate(self._anchors(rect)):
+            kind, value = self._types[self._table.emphasis(row, at)], self._table.value(row, at)
+            if self._columns[at].bar and isinstance(value, int | float):
+                length = min(self._widths[at] - 2 * PADDING + 3, LONGEST_BAR)
+                for share, colour in ((1.0, theme.WINDOW), (min(max(value, 0.0), 1.0), BAR_COLOUR)):
                     bar = QRectF(x + 3 - length, rect.top() + 3, length * share, kind.line_height)
                     painter.fillRect(bar, QColor(colour))
-            kind.draw(painter, x, rect.top() + 3, text, right)
+            kind.draw(painter, x, rect.top() + 3, lines[at], right)
         painter.fillRect(QRectF(rect.left(), rect.bottom() - 0.5, rect.width(), 0.5), QColor(theme.BORDER))
 
     def _anchors(self, rect: QRectF) -> Iterator[tuple[float, bool]]:
         left = rect.left()
         for column, width in zip(self._columns, self._widths, strict=True):
-            yield (left + PADDING, False) if column.text else (left + width - PADDING, True)
+            yield (left + PADDING, False) if column.style == "text" else (left + width - PADDING, True)
             left += width
 
 

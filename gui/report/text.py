@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QCoreApplication, QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
+from engine.presentation.words import LEFT_TO_RIGHT, has_right_to_left
 from gui import theme
-from gui.summary import LEFT_TO_RIGHT, has_right_to_left
 
 
 def tr(text: str) -> str:

@@ -14,8 +14,8 @@ from engine.model.errors import Cancelled
 from gui import theme
 from gui.charts.base import Chart, paint_chart
 from gui.report.flow import BOTTOM, TOP, WIDTH, Strip, paginate
-from gui.report.pages import Column, Report
-from gui.report.tables import Table
+from gui.report.old_pages import Column, Report
+from gui.report.old_tables import Table
 from gui.report.text import Style, Type
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's tools")

@@ -1,0 +1,136 @@
+"""Tables for reports: columns fitted to their content, and rows that continue under their header."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from gui import theme
+from gui.report.flow import WIDTH, Strip
+from gui.report.text import Style, Type
+
+PADDING = 6.0
+OVERHANG = 1.5  # a word's last letter can reach past its width, and Qt would then break the word
+MOST_LINES = 6
+LONGEST_BAR, BAR_COLOUR = 80.0, "#cfe4f6"
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    unit: str = ""  # under the title
+    text: bool = False  # text is set left and wraps; numbers are set right
+
+
+class Strong(str):
+    """A cell in bold."""
+
+
+class Alert(str):
+    """A cell in bold and in the colour of danger."""
+
+
+class Bar(str):
+    """A cell over a bar that shows a share."""
+
+    share: float
+
+    def __new__(cls, text: str, share: float) -> "Bar":
+        cell = super().__new__(cls, text)
+        cell.share = min(max(share, 0.0), 1.0)
+        return cell
+
+
+class Table:
+    def __init__(self, columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> None:
+        self._columns, self._rows = columns, list(rows)
+        for size in (12, 11, 10, 9, 8):  # smaller type sooner than broken numbers and words
+            self._types = {
+                str: Type(Style(size)),
+                Bar: Type(Style(size)),
+                Strong: Type(Style(size, bold=True)),
+                Alert: Type(Style(size, theme.DANGER, bold=True)),
+            }
+            self._title, self._unit = Type(Style(size, theme.NAVY, bold=True)), Type(Style(size - 1, theme.MUTED))
+            least, most = zip(*map(self._needs, range(len(columns))), strict=True)
+            if sum(least) <= WIDTH:
+                break
+        self._widths = _share(least, most)
+        self._rooms = [width - 2 * PADDING + 0.01 for width in self._widths]
+
+    def strips(self) -> Iterator[Strip]:
+        header, last = self._header(), len(self._rows) - 1
+        yield header
+        for number, row in enumerate(self._rows):
+            lines = [
+                self._types[type(cell)].wrap(cell, room, MOST_LINES)
+                for cell, room in zip(row, self._rooms, strict=True)
+            ]
+            height = self._title.line_height * max(map(len, lines)) + 6
+            lonely = number < last and number in (0, last - 1)  # neither end of a table gets a page to one row
+            yield Strip(height, partial(self._paint_row, row, lines), keep_with_next=lonely, header=header)
+
+    def _needs(self, index: int) -> tuple[float, float]:
+        """The column's least width, and the width at which no cell wraps and the title takes about two lines."""
+        column, bold = self._columns[index], self._types[Strong]
+        cells = {part for row in self._rows for part in row[index].split("\n")}
+        widest = max(map(bold.width, cells), default=0.0)
+        words = [*map(self._title.width, column.title.split()), *map(self._unit.width, column.unit.split()), 0.0]
+        heading = min(max(words) + OVERHANG, 110.0)
+        least = widest
+        if column.text:
+            word = max((bold.width(word) for word in {word for cell in cells for word in cell.split()}), default=0.0)
+            least = min(widest, max(min(word + OVERHANG, 100.0), 76.0))
+        two_lines = min(max(0.65 * self._title.width(column.title), self._unit.width(column.unit)), 110.0)
+        return max(least, heading) + 2 * PADDING, max(widest, heading, two_lines) + 2 * PADDING
+
+    def _header(self) -> Strip:
+        titles = [
+            self._title.wrap(c.title, width, MOST_LINES) for c, width in zip(self._columns, self._rooms, strict=True)
+        ]
+        units = [
+            self._unit.wrap(c.unit, w, 3) if c.unit else [] for c, w in zip(self._columns, self._rooms, strict=True)
+        ]
+        upper = max(map(len, titles)) * self._title.line_height
+
+        def paint(painter: QPainter, rect: QRectF) -> None:
+            painter.fillRect(rect, QColor(theme.WINDOW))
+            painter.fillRect(QRectF(rect.left(), rect.bottom() - 1, rect.width(), 1), QColor(theme.NAVY))
+            for (x, right), title, unit in zip(self._anchors(rect), titles, units, strict=True):
+                self._title.draw(
+                    painter, x, rect.top() + 4 + upper - len(title) * self._title.line_height, title, right
+                )
+                self._unit.draw(painter, x, rect.top() + 3 + upper, unit, right)
+
+        return Strip(upper + max(map(len, units)) * self._unit.line_height + 9, paint, gap=10, keep_with_next=True)
+
+    def _paint_row(self, row: Sequence[str], lines: list[list[str]], painter: QPainter, rect: QRectF) -> None:
+        for (x, right), cell, text, width in zip(self._anchors(rect), row, lines, self._widths, strict=True):
+            kind = self._types[type(cell)]
+            if isinstance(cell, Bar):
+                length = min(width - 2 * PADDING + 3, LONGEST_BAR)
+                for share, colour in ((1.0, theme.WINDOW), (cell.share, BAR_COLOUR)):
+                    bar = QRectF(x + 3 - length, rect.top() + 3, length * share, kind.line_height)
+                    painter.fillRect(bar, QColor(colour))
+            kind.draw(painter, x, rect.top() + 3, text, right)
+        painter.fillRect(QRectF(rect.left(), rect.bottom() - 0.5, rect.width(), 0.5), QColor(theme.BORDER))
+
+    def _anchors(self, rect: QRectF) -> Iterator[tuple[float, bool]]:
+        left = rect.left()
+        for column, width in zip(self._columns, self._widths, strict=True):
+            yield (left + PADDING, False) if column.text else (left + width - PADDING, True)
+            left += width
+
+
+def _share(least: Sequence[float], most: Sequence[float]) -> list[float]:
+    """Widths that fill the page. Spare room goes first to the columns that need least to stop wrapping."""
+    if sum(least) >= WIDTH:
+        return [width * WIDTH / sum(least) for width in least]
+    widths = list(least)
+    wanting = sorted(range(len(widths)), key=lambda index: most[index] - least[index])
+    for served, index in enumerate(wanting):
+        widths[index] += min(most[index] - least[index], (WIDTH - sum(widths)) / (len(wanting) - served))
+    spare = (WIDTH - sum(widths)) / len(widths)
+    return [width + spare for width in widths]
