@@ -5,9 +5,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QStandardPaths, Qt
+from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
 from gui import preferences, theme
 from gui.widgets import TONES, Tone
@@ -20,11 +21,12 @@ def describe(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
     log.error("Unexpected error", exc_info=error)
-    return QCoreApplication.translate(
-        "dialogs",
+    return tr(
         "Portmend met an unexpected error. Your project is still open and can be saved. "
-        "The details are in the log (Help > Open log folder).\n\n{0}: {1}",
-    ).format(type(error).__name__, str(error)[:500])
+        "The details are in the log (Help > Open log folder).\n\n{kind}: {details}",
+        kind=type(error).__name__,
+        details=str(error)[:500],
+    )
 
 
 def show_error(parent: QWidget | None, error: BaseException | str, title: str = "") -> None:
@@ -43,7 +45,7 @@ def choose(parent: QWidget | None, title: str, text: str, answers: Sequence[str]
     """The index of the chosen answer, of which the first is the default; None for Cancel or Esc."""
     box = _box(parent, title, text, "warning")
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
-    box.addButton(cancel or QCoreApplication.translate("dialogs", "Cancel"), QMessageBox.ButtonRole.RejectRole)
+    box.addButton(cancel or tr("Cancel"), QMessageBox.ButtonRole.RejectRole)
     box.setDefaultButton(buttons[0])
     _run(box)
     return next((index for index, button in enumerate(buttons) if button is box.clickedButton()), None)
@@ -77,8 +79,8 @@ def ask_save_path(parent: QWidget | None, title: str, filters: str, suggestion: 
     if chosen is None or chosen.suffix.lower() in _suffixes(filters) or not _suffixes(filters):
         return chosen
     chosen = chosen.with_name(chosen.name + (_suffixes(dialog.selectedNameFilter()) or _suffixes(filters))[0])
-    question = QCoreApplication.translate("dialogs", "{0} already exists. Replace it?").format(chosen.name)
-    if chosen.exists() and not confirm(parent, title, question, QCoreApplication.translate("dialogs", "Replace")):
+    question = tr("{file} already exists. Replace it?", file=chosen.name)
+    if chosen.exists() and not confirm(parent, title, question, tr("Replace")):
         return None
     return chosen
 

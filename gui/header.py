@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGridLayout, QMenuBar, QTabBar, QToolButton, QWidget
 
+from engine.language.text import tr
 from gui import theme
 
 
@@ -19,7 +20,7 @@ class Header(QWidget):
         self.setFixedHeight(40)
         self.menus = QMenuBar(nativeMenuBar=False)
         self.tabs = QTabBar(expanding=False, usesScrollButtons=False)
-        self.tabs.setAccessibleName(self.tr("Workspaces"))
+        self.tabs.setAccessibleName(tr("Workspaces"))
         self.tabs.currentChanged.connect(self.chosen)
         self._tools: list[QWidget] = [self.tabs]
         self._grid = QGridLayout(self)

@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
 from engine.formats.project_file import SUFFIX
+from engine.language.text import tr
 from gui import dialogs, preferences
 from gui.document.autosave import Autosave
 from gui.document.document import Document
@@ -52,7 +53,7 @@ class MainWindow(QMainWindow):
         self.files = ProjectFiles(self.document, self.autosave, self)
         self.exports = Exports(self.document, self)
         self.header, self.welcome, self.status = Header(), WelcomePage(), StatusBar(self.document)
-        self.menus = Menus(self)
+        self.menus = Menus(self, self.header, self.document, self.files, self.exports)
         self.manual: Manual | None = None
         self.workspaces: dict[str, Workspace] = {}
         self.current: str | None = None  # None on the welcome page
@@ -64,6 +65,13 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
 
+        self.menus.import_.triggered.connect(lambda: self.import_files())
+        self.menus.export_map.triggered.connect(self.export_map)
+        self.menus.close.triggered.connect(self.close_project)
+        self.menus.fit.triggered.connect(self.fit_map)
+        self.menus.manual.triggered.connect(self.show_manual)
+        self.menus.workspace_requested.connect(self.show_workspace)
+        self.menus.recent_cleared.connect(self.welcome.list_recent)
         self.header.chosen.connect(self._on_tab)
         self.welcome.example_chosen.connect(self.files.open_example)
         self.welcome.file_chosen.connect(self._open_recent)
@@ -113,7 +121,7 @@ class MainWindow(QMainWindow):
         elif len(paths) == 1:
             self.files.open(projects[0])
         else:
-            dialogs.show_message(self, self.tr("Drop one project on its own, or only files to import."))
+            dialogs.show_message(self, tr("Drop one project on its own, or only files to import."))
 
     def import_files(self, paths: Sequence[Path] = ()) -> None:
         from gui.importing.wizard import run_import
@@ -130,9 +138,9 @@ class MainWindow(QMainWindow):
     def export_map(self) -> None:
         from gui.canvas.render import export_map
 
-        filters = self.tr("PNG picture (*.png);;SVG drawing (*.svg)")
-        name = self.tr("Map - {0}.png").format(self.files.name)
-        if self.current and (path := dialogs.ask_save_path(self, self.tr("Export the map"), filters, name)):
+        filters = tr("PNG picture (*.png);;SVG drawing (*.svg)")
+        name = tr("Map - {project}.png", project=self.files.name)
+        if self.current and (path := dialogs.ask_save_path(self, tr("Export the map"), filters, name)):
             project, style = self.document.project, self.workspaces[self.current].map.content.style
             self.exports.run(path, lambda stop: export_map(project, style, path))
 
@@ -200,5 +208,5 @@ class MainWindow(QMainWindow):
             self.manual.close()
 
     def _may_stop_exports(self) -> bool:
-        question = self.tr("An export is still being written, and closing now abandons it.")
-        return not self.exports.running or dialogs.confirm(self, "Portmend", question, self.tr("Close anyway"))
+        question = tr("An export is still being written, and closing now abandons it.")
+        return not self.exports.running or dialogs.confirm(self, "Portmend", question, tr("Close anyway"))

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QColor, QKeySequence, QShortcut, QTextCursor
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QListWidgetItem, QTextEdit, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from engine.resource_files import RESOURCES
 from gui import theme, widgets
 from gui.manual_page import PageView
@@ -35,22 +36,22 @@ def _title(name: str, page: str) -> str:
 class Manual(QWidget):
     def __init__(self, parent: QWidget | None = None, folder: Path | None = None) -> None:
         super().__init__(parent, Qt.WindowType.Window)
-        self.setWindowTitle(self.tr("Portmend manual"))
+        self.setWindowTitle(tr("Portmend manual"))
         self.resize(1100, 660)
         folder = folder or manual_folder()
         self.pages, self.page = read_pages(folder), ""
         self._history: list[tuple[str, int]] = []
-        self.search = QLineEdit(placeholderText=self.tr("Search the manual"), clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText=tr("Search the manual"), clearButtonEnabled=True)
         self.search.addAction(theme.icon("search", theme.MUTED), QLineEdit.ActionPosition.LeadingPosition)
-        self.search.setToolTip(self.tr("Enter goes to the next match."))
+        self.search.setToolTip(tr("Enter goes to the next match."))
         self.contents, self.view = QListWidget(), PageView(folder)
         self.contents.setWordWrap(True)
         self.contents.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.contents.setObjectName("contents")
-        self.contents.setAccessibleName(self.tr("Pages"))
+        self.contents.setAccessibleName(tr("Pages"))
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._nothing = widgets.label(self.tr("No page has these words."), "hint")
-        self.back = widgets.button(self.tr("Back"), "arrow-left", "flat")
+        self._nothing = widgets.label(tr("No page has these words."), "hint")
+        self.back = widgets.button(tr("Back"), "arrow-left", "flat")
         self.back.setShortcut(QKeySequence.StandardKey.Back)
         side = QWidget()
         side.setFixedWidth(290)

@@ -8,7 +8,8 @@ from PySide6.QtCore import Qt, QTimer, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from engine.language.numbers import format_amount, format_number
+from engine.language.numbers import format_amount
+from engine.language.text import tr
 from engine.model.network import Network
 from gui import widgets
 from gui.document.document import Document
@@ -31,10 +32,10 @@ class StatusBar(QStatusBar):
         super().__init__(sizeGripEnabled=False)
         self._document = document
         self._counted: Network | None = None
-        self.preparing = widgets.label(self.tr("Preparing the solver (slow only the first time)"), "hint")
+        self.preparing = widgets.label(tr("Preparing the solver (slow only the first time)"), "hint")
         self._busy = QProgressBar(minimum=0, maximum=0)
         self._busy.setFixedWidth(70)
-        self.autosave_warning = widgets.label(self.tr("Autosave is failing: save your work"), "error")
+        self.autosave_warning = widgets.label(tr("Autosave is failing: save your work"), "error")
         self.counts = widgets.label(role="hint")
         self.counts.setContentsMargins(12, 0, 8, 0)
         self.open_export = widgets.button("", "external-link", "flat")
@@ -56,13 +57,13 @@ class StatusBar(QStatusBar):
     def offer_export(self, path: Path) -> None:
         self._export = path
         name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 240)
-        self.open_export.setText(self.tr("Open {0}").format(widgets.menu_text(name)))
+        self.open_export.setText(tr("Open {file}", file=widgets.menu_text(name)))
         self.open_export.setToolTip(widgets.tooltip(str(path)))
         self.open_export.show()
 
     def _open_export(self) -> None:
         if not (self._export.exists() and QDesktopServices.openUrl(QUrl.fromLocalFile(self._export))):
-            self.say(self.tr("{0} is gone, or no program here opens it.").format(self._export))
+            self.say(tr("{file} is gone, or no program here opens it.", file=self._export))
 
     def show_autosave_problem(self, reason: str) -> None:
         self.autosave_warning.setVisible(bool(reason))
@@ -89,9 +90,10 @@ class StatusBar(QStatusBar):
         network = self._document.project.network
         if network is not self._counted:
             self._counted = network
-            text = self.tr("Nodes: {0}   Links: {1}   Demand: {2}").format(
-                format_number(len(network.nodes)),
-                format_number(len(network.links)),
-                format_amount(sum(network.demand.values()), network.settings.volume_unit),
+            text = tr(
+                "Nodes: {nodes}   Links: {links}   Demand: {demand}",
+                nodes=len(network.nodes),
+                links=len(network.links),
+                demand=format_amount(sum(network.demand.values()), network.settings.volume_unit),
             )
             self.counts.setText(text if network.nodes else "")

@@ -8,11 +8,11 @@ from PySide6.QtCore import QBuffer, QPointF, Qt, Signal
 from PySide6.QtGui import QImage, QImageIOHandler, QImageReader
 from PySide6.QtWidgets import QMenu, QWidget
 
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.project import Picture
 from gui import dialogs, theme
 from gui.canvas.view import MapView
-from gui.canvas.words import tr
 from gui.widgets import menu_text
 
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp")
@@ -28,12 +28,17 @@ def read_picture(path: Path) -> tuple[bytes, QImage]:
     reader.setAutoTransform(True)
     size, kind = reader.size(), bytes(reader.format().data())
     if size.width() * size.height() > _MOST_MEGAPIXELS * 1e6:
-        message = tr("{0} has more than {1} million pixels. Save a smaller copy, and choose that.")
-        raise InputError(message.format(path.name, _MOST_MEGAPIXELS))
+        raise InputError(
+            tr(
+                "{file} has more than {limit} million pixels. Save a smaller copy, and choose that.",
+                file=path.name,
+                limit=_MOST_MEGAPIXELS,
+            )
+        )
     upright = reader.transformation() == QImageIOHandler.Transformation.TransformationNone
     image = reader.read()
     if image.isNull():
-        raise InputError(tr("{0} could not be read as a picture. Choose a PNG or JPEG file.").format(path.name))
+        raise InputError(tr("{file} could not be read as a picture. Choose a PNG or JPEG file.", file=path.name))
     if max(image.width(), image.height()) > _LONGEST_SIDE:
         smooth = Qt.TransformationMode.SmoothTransformation
         image = image.scaled(_LONGEST_SIDE, _LONGEST_SIDE, Qt.AspectRatioMode.KeepAspectRatio, smooth)
@@ -68,12 +73,14 @@ class BackgroundMenu(QMenu):
             self.addSeparator()
             self.addAction(theme.icon("trash-2"), tr("Remove the picture"), self._remove_picture)
         for row, backdrop in enumerate(project.backdrops):
-            text = tr("Remove the backdrop {0}").format(menu_text(backdrop.name))
+            text = tr("Remove the backdrop {name}", name=menu_text(backdrop.name))
             self.addAction(theme.icon("layers"), text, partial(self._remove_backdrop, row))
 
     def _choose(self) -> None:
         readable = {"." + bytes(kind.data()).decode() for kind in QImageReader.supportedImageFormats()}
-        filters = tr("Pictures ({0})").format(" ".join(f"*{end}" for end in PICTURE_SUFFIXES if end in readable))
+        filters = tr(
+            "Pictures ({patterns})", patterns=" ".join(f"*{end}" for end in PICTURE_SUFFIXES if end in readable)
+        )
         if path := dialogs.ask_open_path(self._view, tr("Picture to trace"), filters):
             self.add_picture(path)
 

@@ -1,29 +1,23 @@
 """What only the screen shows over the map: the hint, the zoom buttons, and what the pointer is on."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QFrame, QToolButton, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QToolButton, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from gui import theme
 from gui.canvas.batches import finish, pen, stroke, translucent
 from gui.canvas.controls import ZOOM_STEP
 from gui.canvas.scene import Item, Scene
-from gui.canvas.words import tr
-
-if TYPE_CHECKING:
-    from gui.canvas.view import MapView
+from gui.canvas.surface import MapSurface
 
 HINT_HEIGHT = 26
 _WRAPPED = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap
 
 
 class ZoomButtons(QFrame):
-    def __init__(self, view: MapView) -> None:
-        super().__init__(view)
+    def __init__(self, view: MapSurface, parent: QWidget) -> None:
+        super().__init__(parent)
         theme.set_role(self, "card")
         self.setCursor(Qt.CursorShape.ArrowCursor)
         column = QVBoxLayout(self)

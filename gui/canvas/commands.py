@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from engine.formats import codec
+from engine.language.text import tr, trn
 from engine.model import edits, topology
 from engine.model.errors import InputError
 from engine.model.network import Network, Point
@@ -20,7 +21,7 @@ from gui.canvas.drafting import Drafting
 from gui.canvas.lines import Lines
 from gui.canvas.scene import Item
 from gui.canvas.text_boxes import RenameBox
-from gui.canvas.words import counted, tr
+from gui.canvas.words import counted, described
 
 _PIECE_FORMAT = "application/x-portmend-network"
 
@@ -88,22 +89,24 @@ class Commands(QObject):
     def _selected(self) -> tuple[frozenset[str], frozenset[str]]:
         return self._document.selection.nodes, self._document.selection.links
 
-    def _label(self, pattern: str) -> str:
-        return pattern.format(self._drafting.described(*self._selected))
+    @property
+    def _items(self) -> str:
+        return described(self._document.project.network, *self._selected)
 
-    def _on_links(self, pattern: str) -> str:
-        return pattern.format(self._drafting.described((), self._selected[1]))
+    @property
+    def _links(self) -> str:
+        return described(self._document.project.network, links=self._selected[1])
 
     def _copy(self) -> None:
         piece = topology.excerpt(self._drafting.settled().network, *self._selected)
         data = QMimeData()
         data.setData(_PIECE_FORMAT, json.dumps(codec.encode(piece)).encode())
         QGuiApplication.clipboard().setMimeData(data)
-        self._document.announced.emit(tr("Copied {0}.").format(counted(len(piece.nodes), len(piece.links))))
+        self._document.announced.emit(tr("Copied {items}.", items=counted(len(piece.nodes), len(piece.links))))
 
     def _cut(self) -> None:
         self._copy()
-        self._remove(tr("Cut {0}"))
+        self._remove(tr("Cut {items}", items=self._items))
 
     def _paste(self) -> None:
         try:
@@ -112,7 +115,7 @@ class Commands(QObject):
         except InputError as error:
             dialogs.show_error(self._view, error)
             return
-        self._drafting.commit(tr("Paste {0}").format(counted(len(edited.nodes), len(edited.links))), edited)
+        self._drafting.commit(tr("Paste {items}", items=counted(len(edited.nodes), len(edited.links))), edited)
 
     def _paste_offset(self, piece: Network) -> Point:
         """To the pointer, or else the middle of the view; and on from there until no node hides another."""
@@ -133,21 +136,21 @@ class Commands(QObject):
         first = self._view.content.geometry.position(min(nodes)) if nodes else None
         by = self._clear_offset(first, first) if first else (0.0, 0.0)
         edited = topology.duplicate(self._drafting.settled(nodes), nodes, links, by)
-        self._drafting.commit(self._label(tr("Duplicate {0}")), edited)
+        self._drafting.commit(tr("Duplicate {items}", items=self._items), edited)
 
     def _delete(self) -> None:
-        self._remove(tr("Delete {0}"))
+        self._remove(tr("Delete {items}", items=self._items))
 
-    def _remove(self, pattern: str) -> None:
+    def _remove(self, label: str) -> None:
         before = self._document.project
         after = edits.remove(before, *self._selected)
-        self._document.apply(self._label(pattern), after)
+        self._document.apply(label, after)
         old, new = before.network, after.network
         gone = counted(len(old.nodes) - len(new.nodes), len(old.links) - len(new.links))
-        message = tr("Removed {0}. Ctrl+Z undoes this.")
+        message = tr("Removed {items}. Ctrl+Z undoes this.", items=gone)
         if len(new.demand) < len(old.demand):
-            message = tr("Removed {0}, and the demand there. Ctrl+Z undoes this.")
-        self._document.announced.emit(message.format(gone))
+            message = tr("Removed {items}, and the demand there. Ctrl+Z undoes this.", items=gone)
+        self._document.announced.emit(message)
 
     def _select_all(self) -> None:
         network = self._document.project.network
@@ -159,12 +162,14 @@ class Commands(QObject):
 
     def _reverse(self) -> None:
         reversed_ = topology.reverse_links(self._document.project, self._selected[1])
-        self._document.apply(self._on_links(tr("Reverse {0}")), reversed_)
+        self._document.apply(tr("Reverse {items}", items=self._links), reversed_)
 
     def _switch_two_way(self) -> None:
         two_way = self.two_way.isChecked()
         changed = edits.change_links(self._document.project, self._selected[1], two_way=two_way)
-        self._document.apply(self._on_links(tr("Make {0} two-way") if two_way else tr("Make {0} one-way")), changed)
+        items = self._links
+        label = tr("Make {items} two-way", items=items) if two_way else tr("Make {items} one-way", items=items)
+        self._document.apply(label, changed)
 
     def _split(self) -> None:
         """Where the link is pointed at, and otherwise half-way."""
@@ -179,16 +184,20 @@ class Commands(QObject):
 
     def _straighten(self) -> None:
         straight = edits.change_links(self._document.project, self._selected[1], bends=())
-        self._document.apply(self._on_links(tr("Straighten {0}")), straight)
+        self._document.apply(tr("Straighten {items}", items=self._links), straight)
 
     def _merge(self) -> None:
         nodes, before = self._selected[0], self._drafting.settled()
         edited = topology.merge_nodes(before, nodes)
-        self._drafting.commit(tr("Merge {0}").format(counted(len(nodes), 0)), edited)
+        self._drafting.commit(tr("Merge {items}", items=counted(len(nodes), 0)), edited)
         after = edited.project.network
-        message = tr("{0} took over the links and demand.").format(after.nodes[edited.nodes[0]].label)
+        message = tr("{node} took over the links and demand.", node=after.nodes[edited.nodes[0]].label)
         if gone := len(before.network.links) - len(after.links):
-            message += " " + tr("Removed {0} between the merged nodes.").format(counted(0, gone))
+            message += " " + trn(
+                "Removed {count} link between the merged nodes.",
+                "Removed {count} links between the merged nodes.",
+                gone,
+            )
         self._document.announced.emit(message)
 
     def _lay_out(self) -> None:

@@ -1,19 +1,13 @@
 """Mouse and keyboard on a map. The keyboard moves a crosshair and clicks with it, so it can work every tool."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from PySide6.QtCore import QPointF, Qt, QTimer
+from PySide6.QtCore import QObject, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from gui.canvas.scene import Item
-from gui.canvas.tools.base import Gesture, Pointer
+from gui.canvas.surface import MapSurface, Pointer
+from gui.canvas.tools.base import Gesture, Tool
 from gui.canvas.tools.browse import Pan
-
-if TYPE_CHECKING:
-    from gui.canvas.view import MapView
 
 Key, Button, Modifier = Qt.Key, Qt.MouseButton, Qt.KeyboardModifier
 ARROWS = {Key.Key_Left: (-1, 0), Key.Key_Right: (1, 0), Key.Key_Up: (0, -1), Key.Key_Down: (0, 1)}
@@ -23,16 +17,20 @@ SCROLL_DELAY_MS, SCROLL_STEP_MS = 250, 30
 _EXTEND = Modifier.ShiftModifier | Modifier.ControlModifier
 
 
-class Controls:
-    def __init__(self, view: MapView) -> None:
-        self._view = view
+class Controls(QObject):
+    menu_requested = Signal(QPoint)
+    escaped = Signal()
+
+    def __init__(self, view: MapSurface, tool: Tool, parent: QObject) -> None:
+        super().__init__(parent)
+        self._view, self.tool = view, tool
         self.pixel: QPointF | None = None  # where the mouse or the crosshair is
         self.by_keyboard = False
         self.gesture: Gesture | None = None
         self._extend = False
         self._pressed: tuple[Qt.MouseButton, Pointer, bool] | None = None  # the flag marks a double click
         self._visited = -1  # by Page Up and Page Down, counting nodes and then links
-        self._scrolling = QTimer(view, singleShot=True)
+        self._scrolling = QTimer(self, singleShot=True)
         self._scrolling.timeout.connect(self._scroll)
 
     @property
@@ -52,7 +50,7 @@ class Controls:
         if panning_too or not isinstance(self.gesture, Pan):
             self.gesture = self._pressed = None
         self._view.preview()
-        return self._view.active_tool.cancel() or dragging
+        return self.tool.cancel() or dragging
 
     def press(self, event: QMouseEvent, double: bool = False) -> None:
         pointer = self._follow(event)
@@ -66,7 +64,7 @@ class Controls:
         if self._pressed and self.gesture is None:
             button, start, _ = self._pressed
             if (pointer.pixel - start.pixel).manhattanLength() >= QApplication.startDragDistance() / 2:
-                own = self._view.active_tool.drag(start) if button == Button.LeftButton else None
+                own = self.tool.drag(start) if button == Button.LeftButton else None
                 self.gesture = own or Pan(self._view, start)
         if self.gesture:
             self.gesture.move(pointer)
@@ -94,7 +92,7 @@ class Controls:
         if not self._pressed or self._pressed[0] != event.button():
             return
         self.move(event)
-        (button, _, double), gesture, tool = self._pressed, self.gesture, self._view.active_tool
+        (button, _, double), gesture, tool = self._pressed, self.gesture, self.tool
         self.gesture = self._pressed = None
         self._view.preview()
         pointer = self._follow(event)
@@ -103,7 +101,7 @@ class Controls:
         elif button == Button.LeftButton:
             (tool.double_click if double else tool.click)(pointer)
         elif button == Button.RightButton and not tool.cancel():
-            self._view.menu_requested.emit(pointer.pixel.toPoint())
+            self.menu_requested.emit(pointer.pixel.toPoint())
 
     def wheel(self, event: QWheelEvent) -> None:
         self._view.zoom(1.25 ** (event.angleDelta().y() / 120), self._follow(event).pixel)
@@ -120,15 +118,15 @@ class Controls:
         self._extend = bool(event.modifiers() & _EXTEND)
         if key == Key.Key_Escape:
             if not self.abandon():
-                view.escaped.emit()
-        elif self.gesture or view.active_tool.key(key, self._extend):
+                self.escaped.emit()
+        elif self.gesture or self.tool.key(key, self._extend):
             pass
         elif key in ARROWS:
             self._step(QPointF(*ARROWS[key]) * (60 if self._extend else 10))
         elif key in (Key.Key_PageDown, Key.Key_PageUp):
             self._visit(1 if key == Key.Key_PageDown else -1)
         elif key in (Key.Key_Space, Key.Key_Return, Key.Key_Enter) and self.pointer:
-            view.active_tool.click(self.pointer)
+            self.tool.click(self.pointer)
         elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):
             view.zoom(1 / ZOOM_STEP if key == Key.Key_Minus else ZOOM_STEP, self.pixel if self.by_keyboard else None)
         elif key == Key.Key_Home:

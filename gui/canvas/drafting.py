@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QPointF
 
-from engine.language.numbers import format_amount
+from engine.language.text import join, tr
 from engine.model import topology
 from engine.model.errors import InputError
 from engine.model.network import NodeKind, Point
@@ -14,7 +14,7 @@ from engine.model.road_classes import DEFAULT_CLASS, ROAD_CLASSES, SCHEMATIC_KM
 from engine.model.topology import Edited
 from gui.canvas.camera import grid_step
 from gui.canvas.view import MapView
-from gui.canvas.words import counted, kind_name, tr
+from gui.canvas.words import class_name, described, kind_name
 
 
 class Drafting:
@@ -51,7 +51,7 @@ class Drafting:
             self.split(link, pixel, kind)
             return
         edited = topology.add_node(self.settled(), kind, self.snapped(self.view.camera.to_map(pixel)), kind_name(kind))
-        self.commit(tr("Add {0}").format(*edited.nodes), edited)
+        self.commit(tr("Add {items}", items=edited.nodes[0]), edited)
 
     def link_to_split(self, kind: NodeKind, pixel: QPointF) -> str | None:
         scene = self.view.scene
@@ -67,9 +67,9 @@ class Drafting:
         except InputError as error:
             self.document.announced.emit(str(error))
             return
-        self.commit(tr("Split link {0}").format(link.label), edited._replace(links=()))
-        message = tr("Links {0} and {1} now share the time, cost and repair cost by length.")
-        self.document.announced.emit(message.format(*edited.links))
+        self.commit(tr("Split link {link}", link=link.label), edited._replace(links=()))
+        message = tr("Links {links} now share the time, cost and repair cost by length.", links=join(edited.links))
+        self.document.announced.emit(message)
 
     def add_link(self, start: str, end: str | Point, bends: Sequence[Point] = ()) -> str:
         """`end` is a node, or the place for a new junction. Returns the node at the end."""
@@ -83,19 +83,18 @@ class Drafting:
         values = ROAD_CLASSES[self.road_class].values(length, project.network.settings.time_unit)
         edited = topology.add_link(project, start, end, {**values, "two_way": self.two_way, "bends": tuple(bends)})
         nodes = project.network.nodes
-        self.commit(tr("Link {0} to {1}").format(nodes[start].label, nodes[end].label), edited)
-        message = tr("Link {0} has the template's values for {1} of {2}. Replace them with your own.")
-        self.document.announced.emit(message.format(*edited.links, format_amount(length, tr("km")), self.road_class))
+        self.commit(tr("Link {start} to {end}", start=nodes[start].label, end=nodes[end].label), edited)
+        message = tr(
+            "Link {link} has the illustrative values of the class '{name}' for {length} km. Replace them with yours.",
+            link=edited.links[0],
+            name=class_name(self.road_class),
+            length=length,
+        )
+        self.document.announced.emit(message)
         return end
 
     def move(self, nodes: Collection[str], by: Point, merge: bool = False) -> None:
         """With `merge`, moves of the same nodes in a row are one step."""
-        label = tr("Move {0}").format(self.described(nodes, ()))
+        label = tr("Move {items}", items=described(self.document.project.network, nodes))
         key = ("move", frozenset(nodes)) if merge else None
         self.document.apply(label, topology.move_nodes(self.settled(nodes), nodes, by), key)
-
-    def described(self, nodes: Collection[str], links: Collection[str]) -> str:
-        network = self.document.project.network
-        if len(nodes) + len(links) != 1:
-            return counted(len(nodes), len(links))
-        return network.nodes[min(nodes)].label if nodes else tr("link {0}").format(network.links[min(links)].label)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QIcon, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
-from engine.language.numbers import format_number
+from engine.language.text import tr, trc
 from engine.model.network import NodeKind
 from engine.model.road_classes import ROAD_CLASSES
 from gui import theme
@@ -21,7 +21,7 @@ from gui.canvas.tools.picture import PictureTool
 from gui.canvas.tools.place import PlaceTool
 from gui.canvas.tools.select import SelectTool
 from gui.canvas.view import MapView
-from gui.canvas.words import kind_name, tr
+from gui.canvas.words import class_name, kind_name
 from gui.document.document import Document
 from gui.panels.fields import ComboBox
 from gui.widgets import label
@@ -86,7 +86,11 @@ class NetworkEditor(QWidget):
             selecting, theme.icon("mouse-pointer-2"), tr("Select"), "V", tr("Select, move and bend")
         )
         self.link_tool = self._tool(
-            LinkTool(self._drafting), theme.icon("spline"), tr("Link"), "L", tr("Draw links, one by one or in chains")
+            LinkTool(self._drafting),
+            theme.icon("spline"),
+            trc("the tool that draws links", "Link"),
+            "L",
+            tr("Draw links, one by one or in chains"),
         )
         placing = tr("Drag onto the map, or click here and then on the map")
         self.palette_buttons = {
@@ -133,11 +137,9 @@ class NetworkEditor(QWidget):
     def _bar(self) -> QFrame:
         self.road_class, self.direction = ComboBox(), ComboBox()
         for index, template in enumerate(ROAD_CLASSES.values()):
-            self.road_class.addItem(tr(template.name).capitalize(), template.name)
-            figures = format_number(template.capacity), format_number(template.speed)
-            self.road_class.setItemData(
-                index, tr("Capacity {0}, {1} km/h").format(*figures), Qt.ItemDataRole.ToolTipRole
-            )
+            self.road_class.addItem(class_name(template.name), template.name)
+            figures = tr("Capacity {capacity}, {speed} km/h", capacity=template.capacity, speed=template.speed)
+            self.road_class.setItemData(index, figures, Qt.ItemDataRole.ToolTipRole)
         self.road_class.setCurrentIndex(self.road_class.findData(self._drafting.road_class))
         self.direction.addItems([tr("One-way"), tr("Two-way")])
         for box, text in (
@@ -216,8 +218,13 @@ class NetworkEditor(QWidget):
         self.menu = menu = QMenu(self)
         clipboard, shape, whole = commands.groups
         if item is None:
-            for kind in _PALETTE:
-                text = tr("Add a {0} here").format(kind_name(kind).lower())
+            texts: dict[NodeKind, str] = {
+                "port": tr("Add a port here"),
+                "junction": tr("Add a junction here"),
+                "terminal": tr("Add a terminal here"),
+                "warehouse": tr("Add a warehouse here"),
+            }
+            for kind, text in texts.items():
                 menu.addAction(node_icon(kind), text, partial(self._drafting.add_node, kind, QPointF(pixel)))
         for group in shape, clipboard, [] if item else whole:
             menu.addSeparator()

@@ -3,10 +3,11 @@
 from html import escape
 
 from engine.language.numbers import format_amount, format_percent
+from engine.language.text import mark, tr
 from engine.model.network import Link, Network, Node
 from engine.model.results import LinkState, Service
 from gui import theme
-from gui.canvas.words import kind_name, mode_name, tr
+from gui.canvas.words import kind_name, mode_name
 
 Facts = list[tuple[str, str]]  # name and value, as plain text
 
@@ -35,13 +36,15 @@ def of_state(network: Network, link: str, state: LinkState) -> Facts:
     else:
         ends = network.links[link]
         for node, flow, time in (ends.end, state.flow, state.time), (ends.start, state.flow_back, state.time_back):
-            towards = tr("Towards {0}").format(network.nodes[node].label)
-            facts.append((towards, tr("{0} in {1}").format(freight(flow), format_amount(time, units.time_unit))))
+            towards = tr("Towards {node}", node=network.nodes[node].label)
+            facts.append(
+                (towards, tr("{volume} in {time}", volume=freight(flow), time=format_amount(time, units.time_unit)))
+            )
     facts.append((tr("Capacity for freight"), format_amount(state.capacity, units.volume_unit)))
     facts.append((tr("Capacity in use"), format_percent(round(state.congestion or 0, 4))))
     if state.capacity_value > 0:
         worth = format_amount(state.capacity_value, units.money_unit)
-        facts.append((tr("One more unit of capacity"), tr("saves carriers {0}").format(worth)))
+        facts.append((tr("Saved by one more unit of capacity"), worth))
     return facts
 
 
@@ -58,7 +61,9 @@ def of_service(network: Network, service: Service) -> Facts:
 def link_tooltip(network: Network, link: Link, more: Facts) -> str:
     units = network.settings
     start, end = network.nodes[link.start].label, network.nodes[link.end].label
-    route = tr("{0}, both ways between {1} and {2}") if link.two_way else tr("{0}, from {1} to {2}")
+    route = (
+        mark("{mode}, both ways between {start} and {end}") if link.two_way else mark("{mode}, from {start} to {end}")
+    )
     amounts = (
         (tr("Capacity each way") if link.two_way else tr("Capacity"), link.capacity, units.volume_unit),
         (tr("Travel time without traffic"), link.free_flow_time, units.time_unit),
@@ -70,8 +75,8 @@ def link_tooltip(network: Network, link: Link, more: Facts) -> str:
         facts.append((tr("Other traffic"), format_amount(link.background_flow, units.volume_unit)))
     if link.whole_repair:
         facts.append((tr("Repair"), tr("whole or not at all")))
-    title = f"{link.name} ({link.id})" if link.name else tr("Link {0}").format(link.id)
-    return _html(title, route.format(mode_name(link.mode), start, end), more, facts)
+    title = f"{link.name} ({link.id})" if link.name else tr("Link {link}", link=link.id)
+    return _html(title, tr(route, mode=mode_name(link.mode), start=start, end=end), more, facts)
 
 
 def node_tooltip(network: Network, node: Node, more: Facts, position_guessed: bool) -> str:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from engine.formats.atomic import write_bytes
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.project import Project
 from gui.canvas.batches import finish
@@ -18,7 +19,7 @@ from gui.canvas.geometry import Geometry
 from gui.canvas.legend import Legend
 from gui.canvas.scene import Content, Scene
 from gui.canvas.styles import MapStyle
-from gui.canvas.words import one_line, tr
+from gui.canvas.words import one_line
 
 PAGE_PIXELS = 780  # across the text width of A4, this makes the labels about 8 points
 _FILE_PIXELS = 1200
@@ -46,7 +47,7 @@ def export_map(project: Project, style: MapStyle, path: Path) -> None:
     """Write a PNG or an SVG, by the file's suffix, shaped to suit the network."""
     suffix = path.suffix.lower()
     if suffix not in (".png", ".svg"):
-        raise InputError(tr("A map cannot be saved as {0}. End the name with .png or .svg.").format(path.name))
+        raise InputError(tr("A map cannot be saved as {file}. End the name with .png or .svg.", file=path.name))
     size, buffer = _file_size(Geometry(project.network)), QBuffer()
     device: QImage | QSvgGenerator
     if suffix == ".png":

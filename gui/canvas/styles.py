@@ -8,14 +8,14 @@ from typing import Literal
 
 import numpy as np
 
-from engine.language.numbers import format_amount, format_number, format_percent
+from engine.language.numbers import format_amount, format_percent
+from engine.language.text import tr, trc
 from engine.model.network import Network, Point
 from engine.model.results import LinkState, Outcome
 from engine.model.scenario import Plan
 from gui import summary, theme
 from gui.canvas import facts
 from gui.canvas.facts import Facts
-from gui.canvas.words import tr
 
 Show = Literal["damage", "repair", "flow", "congestion"]
 
@@ -78,16 +78,24 @@ def plain_style(network: Network) -> MapStyle:
     limits = sorted(limit for limit in thirds if capacities[0] <= limit < capacities[-1])
     if not limits:
         return MapStyle()
-    labels = [tr("up to {0}").format(format_number(limit)) for limit in limits] + [tr("more")]
+    labels = [tr("up to {limit}", limit=limit) for limit in limits] + [tr("more")]
     return MapStyle(
-        tr("Capacity ({0})").format(network.settings.volume_unit),
+        tr("Capacity ({unit})", unit=network.settings.volume_unit),
         tuple(Swatch(label, None, 1.6 + rank) for rank, label in enumerate(labels)),
         capacity_limits=tuple(limits),
     )
 
 
+def _up_to(share: float) -> str:
+    return tr("up to {limit}", limit=format_percent(share))
+
+
+def _over(share: float) -> str:
+    return tr("over {limit}", limit=format_percent(share))
+
+
 def damage_style(network: Network, losses: Mapping[str, float]) -> MapStyle:
-    labels = tr("up to 40 %"), tr("up to 70 %"), tr("over 70 %"), tr("all")
+    labels = _up_to(0.4), _up_to(0.7), _over(0.7), trc("capacity lost", "all")
     damaged = (Swatch(label, WARM[rank], 3.4 + 0.6 * rank, True) for rank, label in enumerate(labels))
     return MapStyle(
         tr("Capacity lost"),
@@ -127,10 +135,8 @@ def value_style(network: Network, values_by_link: Mapping[str, float], title: st
     for rank, limit in enumerate(limits if values else ()):
         shade = round(rank * (len(COOL) - 1) / (count - 1)) if count > 1 else 2
         unbounded = rank == count - 1 and max(values.values()) > limit * (1 + 1e-6)
-        label = tr("over {0}").format(format_number(limit - step)) if unbounded else tr("up to {0}")
-        swatches.append(
-            Swatch(label.format(format_number(limit)), COOL[shade], 2.6 + 1.35 * shade, len(values) < 100 or shade > 1)
-        )
+        label = tr("over {limit}", limit=limit - step) if unbounded else tr("up to {limit}", limit=limit)
+        swatches.append(Swatch(label, COOL[shade], 2.6 + 1.35 * shade, len(values) < 100 or shade > 1))
     edges = [limit * (1 + 1e-6) for limit in limits[:-1]]  # a solver's 1000.0000001 is 1000
     return MapStyle(
         f"{title} ({unit})" if unit else title,
@@ -171,7 +177,7 @@ def outcome_style(network: Network, outcome: Outcome, show: Show) -> MapStyle:
         link_facts=lambda link: facts.of_state(network, link, states[link]) if link in states else [],
         node_facts=lambda node: facts.of_service(network, outcome.service[node]) if node in outcome.service else [],
         warnings={
-            node: tr("{0} short").format(format_percent(service.shortfall / service.demand))
+            node: tr("{share} short", share=format_percent(service.shortfall / service.demand))
             if service.delivered > 1e-6 * service.demand
             else tr("cut off")
             for node, service in short.items()
@@ -185,9 +191,9 @@ def _congestion_style(states: Mapping[str, LinkState]) -> MapStyle:
         tr("Capacity in use"),
         (
             Swatch(tr("none"), QUIET, 1.5),
-            Swatch(tr("up to 50 %"), COOL[1], 2.6),
-            Swatch(tr("up to 75 %"), WARM[0], 3.6),
-            Swatch(tr("over 75 %"), WARM[1], 4.8, True),
+            Swatch(_up_to(0.5), COOL[1], 2.6),
+            Swatch(_up_to(0.75), WARM[0], 3.6),
+            Swatch(_over(0.75), WARM[1], 4.8, True),
             Swatch(tr("full or over"), WARM[3], 6.2, True),
         ),
         {link: 1 + bisect_left((0.5, 0.75, 0.9999), share or 0) for link, share in used.items()},

@@ -4,13 +4,14 @@ from PySide6.QtCore import QModelIndex, QPoint, QStringListModel, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit, QToolTip
 
+from engine.language.text import tr
 from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.network import Link, Node
 from gui import theme
 from gui.canvas.scene import Item
 from gui.canvas.view import MapView
-from gui.canvas.words import kind_name, tr
+from gui.canvas.words import kind_name
 from gui.widgets import tooltip
 
 _ENTER = Qt.Key.Key_Return, Qt.Key.Key_Enter
@@ -55,7 +56,7 @@ class RenameBox(QLineEdit):
             self._view.document.announced.emit(str(error))
             return False
         self._close()
-        self._view.document.apply(tr("Rename {0} to {1}").format(old.label, text or key), renamed)
+        self._view.document.apply(tr("Rename {old} to {new}", old=old.label, new=text or key), renamed)
         self._view.document.select(*Item(kind, key if old.name else text).as_ids())
         return True
 
@@ -107,7 +108,7 @@ class FindBox(QLineEdit):
         return [
             (Item("node", item.id), f"{item.label}  ·  {kind_name(item.kind)}")
             if isinstance(item, Node)
-            else (Item("link", item.id), f"{item.label}  ·  {tr('Link')}")
+            else (Item("link", item.id), f"{item.label}  ·  " + tr("Link"))
             for _, item in sorted(found, key=lambda match: match[0])[:_MOST_MATCHES]
         ]
 
@@ -138,7 +139,7 @@ class FindBox(QLineEdit):
         elif event.key() in _ENTER and (matches := self._matches()):
             self._show(matches[0][0])
         elif event.key() in _ENTER:
-            self._view.document.announced.emit(tr("No node or link has '{0}' in its name.").format(self.text()))
+            self._view.document.announced.emit(tr("No node or link has '{text}' in its name.", text=self.text()))
         elif event.key() == Qt.Key.Key_Escape:
             self._leave()
         else:

@@ -17,6 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from engine.language.text import tr
 from engine.model.project import Project
 from gui.canvas import chrome, facts, framing
 from gui.canvas.camera import Camera
@@ -26,9 +27,9 @@ from gui.canvas.geometry import Geometry
 from gui.canvas.legend import Legend
 from gui.canvas.scene import Content, Item, Scene
 from gui.canvas.styles import MapStyle, plain_style
-from gui.canvas.tools.base import Pointer, Tool
+from gui.canvas.surface import Pointer
+from gui.canvas.tools.base import Tool
 from gui.canvas.tools.browse import BrowseTool, Pan
-from gui.canvas.words import tr
 from gui.document.document import Document
 
 
@@ -55,15 +56,17 @@ class MapView(QWidget):
         self._fit_due, self._reveal_due = True, False
         self._browse = BrowseTool(self)
         self._browse.view = self
-        self.controls = Controls(self)
+        self.controls = Controls(self, self._browse, self)
         self.frames = Frames(self._frame_request, self)
-        self._buttons = chrome.ZoomButtons(self)
+        self._buttons = chrome.ZoomButtons(self, self)
 
         self.setAccessibleName(tr("Map"))
         self.setMinimumSize(240, 180)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.controls.menu_requested.connect(self.menu_requested)
+        self.controls.escaped.connect(self.escaped)
         self.frames.arrived.connect(self.update)
         document.changed.connect(self._on_change)
         document.replaced.connect(self._on_replace)
@@ -78,7 +81,7 @@ class MapView(QWidget):
     def set_tool(self, tool: Tool | None) -> None:
         """With None, a click selects and a drag pans."""
         self.controls.abandon()
-        self.tool = tool
+        self.tool, self.controls.tool = tool, tool or self._browse
         if tool:
             tool.view = self
             tool.setParent(tool.parent() or self)
@@ -87,7 +90,7 @@ class MapView(QWidget):
 
     @property
     def active_tool(self) -> Tool:
-        return self.tool or self._browse
+        return self.controls.tool
 
     @property
     def grid(self) -> bool:

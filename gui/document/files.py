@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.formats.examples import load_example
 from engine.formats.project_file import SUFFIX, read_project, write_project
+from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
 from engine.model.project import Project
 from gui import dialogs, preferences
@@ -49,21 +50,21 @@ class ProjectFiles(QObject):
     def __init__(self, document: Document, autosave: Autosave, window: QWidget) -> None:
         super().__init__(window)
         self._document, self._autosave, self._window = document, autosave, window
-        self._filter = self.tr("Portmend projects (*{0})").format(SUFFIX)
+        self._filter = tr("Portmend projects (*{suffix})", suffix=SUFFIX)
 
     @property
     def name(self) -> str:
         document = self._document
-        return document.path.stem if document.path else document.project.title or self.tr("Untitled")
+        return document.path.stem if document.path else document.project.title or tr("Untitled")
 
     def may_discard(self) -> bool:
         """Offer to save what is unsaved."""
         _finish_typing()
         if not self._document.modified:
             return True
-        question = self.tr("Save the changes to '{0}'?").format(self.name)
-        answers = [self.tr("&Save"), self.tr("&Don't save")]
-        answer = dialogs.choose(self._window, self.tr("Unsaved changes"), question, answers)
+        question = tr("Save the changes to '{project}'?", project=self.name)
+        answers = [tr("&Save"), tr("&Don't save")]
+        answer = dialogs.choose(self._window, tr("Unsaved changes"), question, answers)
         return answer == 1 or (answer == 0 and self.save())
 
     def new(self) -> bool:
@@ -73,16 +74,16 @@ class ProjectFiles(QObject):
         return self._take(load_example(name))
 
     def choose_and_open(self) -> bool:
-        path = dialogs.ask_open_path(self._window, self.tr("Open a project"), self._filter)
+        path = dialogs.ask_open_path(self._window, tr("Open a project"), self._filter)
         return path is not None and self.open(path)
 
     def open(self, path: Path) -> bool:
         path = path.absolute()
-        waiting = self.tr("Opening {0}…").format(path.name)
+        waiting = tr("Opening {file}…", file=path.name)
         try:
             project, digest = wait_for(self._window, waiting, lambda: _read(path), cancellable=True)
         except (InputError, Cancelled, OSError) as error:
-            dialogs.show_error(self._window, error, self.tr("The project was not opened"))
+            dialogs.show_error(self._window, error, tr("The project was not opened"))
             if not path.exists() and path.parent.exists():  # a stick that is unplugged may come back
                 preferences.set_recent_files([other for other in preferences.recent_files() if other != path])
             return False
@@ -107,12 +108,13 @@ class ProjectFiles(QObject):
             return self.save_as()
         on_disk = _digest(document.path)
         if on_disk and on_disk != document.digest:
-            warning = self.tr(
-                "{0} has changed on disk since you opened or saved it, perhaps in another window or by a colleague. "
-                "Overwriting it loses those changes."
-            ).format(document.path.name)
-            answers = [self.tr("Save &as…"), self.tr("&Overwrite")]
-            answer = dialogs.choose(self._window, self.tr("The file has changed"), warning, answers)
+            warning = tr(
+                "{file} has changed on disk since you opened or saved it, perhaps in another window or by a colleague. "
+                "Overwriting it loses those changes.",
+                file=document.path.name,
+            )
+            answers = [tr("Save &as…"), tr("&Overwrite")]
+            answer = dialogs.choose(self._window, tr("The file has changed"), warning, answers)
             if answer != 1:
                 return answer == 0 and self.save_as()
         elif on_disk and not document.modified:
@@ -122,7 +124,7 @@ class ProjectFiles(QObject):
     def save_as(self) -> bool:
         _finish_typing()
         suggestion = self._document.path or f"{self.name}{SUFFIX}"
-        path = dialogs.ask_save_path(self._window, self.tr("Save the project"), self._filter, suggestion)
+        path = dialogs.ask_save_path(self._window, tr("Save the project"), self._filter, suggestion)
         return path is not None and self._write(path.absolute())
 
     def _write(self, path: Path) -> bool:
@@ -133,17 +135,17 @@ class ProjectFiles(QObject):
             return _digest(path)
 
         try:
-            document.digest = wait_for(self._window, self.tr("Saving {0}…").format(path.name), write)
+            document.digest = wait_for(self._window, tr("Saving {file}…", file=path.name), write)
         except InputError as error:
-            title = self.tr("The project was not saved")
-            return dialogs.confirm(self._window, title, str(error), self.tr("Save &as…")) and self.save_as()
+            title = tr("The project was not saved")
+            return dialogs.confirm(self._window, title, str(error), tr("Save &as…")) and self.save_as()
         document.path = path
         if document.project is project:
             document.undo_stack.setClean()
         else:  # a result arrived meanwhile
             document.undo_stack.resetClean()
         self._remember(path)
-        document.announced.emit(self.tr("Saved {0}").format(path))
+        document.announced.emit(tr("Saved {file}", file=path))
         self.saved.emit()
         return True
 
@@ -155,11 +157,20 @@ class ProjectFiles(QObject):
         for orphan in orphans():
             path, _ = orphan.origin()
             when = QLocale().toString(QDateTime(orphan.time), QLocale.FormatType.ShortFormat)  # type: ignore[call-overload]
-            question = self.tr("Portmend did not close normally. It kept your unsaved work on {0} as of {1}.").format(
-                path.name if path else self.tr("a new project"), when
+            question = (
+                tr(
+                    "Portmend did not close normally. It kept your unsaved work on {file} as of {time}.",
+                    file=path.name,
+                    time=when,
+                )
+                if path
+                else tr(
+                    "Portmend did not close normally. It kept your unsaved work on a new project as of {time}.",
+                    time=when,
+                )
             )
-            answers, later = [self.tr("&Recover"), self.tr("&Discard")], self.tr("Decide later")
-            answer = dialogs.choose(self._window, self.tr("Recover unsaved work"), question, answers, later)
+            answers, later = [tr("&Recover"), tr("&Discard")], tr("Decide later")
+            answer = dialogs.choose(self._window, tr("Recover unsaved work"), question, answers, later)
             if answer == 0 and self._recover(orphan):
                 return True
             if answer == 1:
@@ -169,9 +180,9 @@ class ProjectFiles(QObject):
 
     def _recover(self, orphan: Copy) -> bool:
         try:
-            project = wait_for(self._window, self.tr("Recovering…"), lambda: read_project(orphan.project_path))
+            project = wait_for(self._window, tr("Recovering…"), lambda: read_project(orphan.project_path))
         except InputError as error:
-            dialogs.show_error(self._window, error, self.tr("The work could not be recovered"))
+            dialogs.show_error(self._window, error, tr("The work could not be recovered"))
             return False
         self._document.replace(project, *orphan.origin())
         self._document.undo_stack.resetClean()

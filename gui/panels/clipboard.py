@@ -5,10 +5,11 @@ import html
 import io
 from collections.abc import Sequence
 
-from PySide6.QtCore import QCoreApplication, QMimeData
+from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
 
 from engine.formats.sheet import guard, unguard
+from engine.language.text import tr
 from engine.model.errors import InputError
 
 
@@ -36,6 +37,6 @@ def pasted_block() -> list[list[str]]:
         except csv.Error:  # Excel leaves a cell that merely starts with a quotation mark as it is
             lines = list(csv.reader(io.StringIO(text, newline=""), "excel-tab", quoting=csv.QUOTE_NONE))
     except csv.Error:
-        raise InputError(QCoreApplication.translate("table", "The clipboard holds no block of cells.")) from None
+        raise InputError(tr("The clipboard holds no block of cells.")) from None
     width = max([1, *map(len, lines)])
     return [[*map(unguard, line), *[""] * (width - len(line))] for line in lines]

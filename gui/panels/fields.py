@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from engine.language.numbers import format_number
+from engine.language.text import tr
 from engine.model.errors import InputError
 from gui import theme, widgets
 from gui.panels.cell_editor import complete
@@ -115,10 +116,10 @@ class Field(QWidget):
             self.editor.setCheckState(Qt.CheckState.PartiallyChecked if mixed else state)
             self.editor.setTristate(mixed)
         elif self.column.kind == "choice":
-            self.editor.setPlaceholderText(self.tr("Several values"))
+            self.editor.setPlaceholderText(tr("Several values"))
             self.editor.setCurrentIndex(-1 if mixed else self.editor.findData(value))
         else:
-            self.editor.setPlaceholderText(self.tr("Several values") if mixed else self.column.empty * (value is None))
+            self.editor.setPlaceholderText(tr("Several values") if mixed else self.column.empty * (value is None))
             self.editor.setText("" if mixed else self._text(value))
             if not self.editor.hasFocus():
                 self.editor.setCursorPosition(0)

@@ -8,11 +8,12 @@ from typing import Any, Literal
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 
-from engine.language.numbers import format_number
+from engine.language.text import tr
 from engine.model import edits, entries
-from engine.model.errors import require_name
+from engine.model.errors import InputError
 from engine.model.network import Network, Pair
 from gui import theme, widgets
+from gui.canvas.words import change_label, described
 from gui.document.document import Document, Selection
 from gui.document.refresher import Refresher
 from gui.panels.fields import Field
@@ -43,8 +44,8 @@ class Form(QWidget):
         self.box.addWidget(self._holder)
 
     def show_items(self, columns: Sequence[Attribute], items: Collection[Any]) -> None:
-        layout = [(column.name, column.title) for column in columns]
-        if layout != [(name, field.column.title) for name, field in self.fields.items()]:
+        wanted = [(column.name, column.title) for column in columns]
+        if wanted != [(name, field.column.title) for name, field in self.fields.items()]:
             self._build(columns)
         for column in columns:
             field = self.fields[column.name]
@@ -74,22 +75,22 @@ class Inspector(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._columns = NetworkColumns(lambda: document.project.network, self)
+        self._columns = NetworkColumns(lambda: document.project.network)
         self._shown = Selection()
         self.nodes, self.links = Form(partial(self._change, "nodes")), Form(partial(self._change, "links"))
         self.demand = Form(self._change_demand)
         self.description = Form(
-            self._change_description, self.tr("Network"), self.tr("Select nodes or links to see and edit their values.")
+            self._change_description, tr("Network"), tr("Select nodes or links to see and edit their values.")
         )
         self.traffic = Form(
             self._change_setting,
-            self.tr("Traffic"),
-            self.tr("The value of time is for one unit of freight and one of time."),
+            tr("Traffic"),
+            tr("The value of time is for one unit of freight and one of time."),
         )
-        self.units = Form(self._change_unit, self.tr("Units"), self.tr("Labels only: no number is converted."))
+        self.units = Form(self._change_unit, tr("Units"), tr("Labels only: no number is converted."))
         self._crs = widgets.label(role="hint", wrap=True)
         self.units.box.addWidget(self._crs)
-        self.straighten = widgets.button(self.tr("Remove the bends"), "spline", "flat")
+        self.straighten = widgets.button(tr("Remove the bends"), "spline", "flat")
         self.straighten.clicked.connect(self._straighten)
         self.links.box.addWidget(self.straighten, alignment=Qt.AlignmentFlag.AlignLeft)
         self._forms = (self.nodes, self.demand, self.links, self.description, self.traffic, self.units)
@@ -123,7 +124,11 @@ class Inspector(QWidget):
             self.traffic.show_items(self._columns.traffic_settings(), [network.settings])
             self.units.show_items(self._columns.units(), [network.settings])
             crs = " ".join(network.settings.crs.split())[:60]
-            self._crs.setText(self.tr("Coordinates: {0}").format(crs or self.tr("a schematic drawing, with no scale")))
+            self._crs.setText(
+                tr("Coordinates: {system}", system=crs)
+                if crs
+                else tr("Coordinates: a schematic drawing, with no scale")
+            )
         shown = (selection.nodes, has_demand, selection.links, *[not selection] * 3)
         for form, visible in zip(self._forms, shown, strict=True):
             form.setVisible(bool(visible))
@@ -138,11 +143,11 @@ class Inspector(QWidget):
 
     def _name(self, part: Literal["nodes", "links"]) -> str:
         keys = getattr(self._shown, part)
-        if len(keys) > 1:
-            many = self.tr("{0} nodes") if part == "nodes" else self.tr("{0} links")
-            return many.format(format_number(len(keys)))
-        item = getattr(self._document.project.network, part)[next(iter(keys))]
-        return item.label if part == "nodes" or item.name else self.tr("Link {0}").format(item.id)
+        network = self._document.project.network
+        if len(keys) > 1 or part == "nodes":
+            return described(network, **{part: keys})
+        link = network.links[min(keys)]
+        return link.name or tr("Link {link}", link=link.id)
 
     def _show_demand(self, network: Network) -> bool:
         """One field for each port, while the selection holds warehouses only."""
@@ -154,17 +159,17 @@ class Inspector(QWidget):
             return False
         columns = [
             Attribute(
-                self.tr("From {0}").format(port.label),
+                tr("From {origin}", origin=port.label),
                 partial(lambda origin, node: network.demand.get((origin, node)), port.id),
                 "number",
                 network.settings.volume_unit,
                 optional=True,
-                empty=self.tr("none"),
+                empty=tr("none"),
                 name=port.id,
             )
             for port in ports
         ]
-        self.demand.heading.setText(self.tr("Demand") if len(nodes) == 1 else self.tr("Demand at each"))
+        self.demand.heading.setText(tr("Demand") if len(nodes) == 1 else tr("Demand at each"))
         self.demand.show_items(columns, nodes)
         return True
 
@@ -172,27 +177,31 @@ class Inspector(QWidget):
         document, selection = self._document, self._shown
         enter = entries.enter_nodes if part == "nodes" else entries.enter_links
         project = enter(document.project, {key: {column.name: value} for key in getattr(selection, part)})
-        document.apply(self.tr("Change {0} of {1}").format(column.title.lower(), self._name(part)), project)
+        items = described(document.project.network, **{part: getattr(selection, part)})
+        document.apply(change_label(column.title, items), project)
         if column.name == "id":
             document.select(**{"nodes": selection.nodes, "links": selection.links, part: [value]})
 
     def _change_demand(self, column: Attribute, volume: float | None) -> None:
         volumes: dict[Pair, float | None] = {(column.name, node): volume for node in sorted(self._shown.nodes)}
-        self._document.apply(self.tr("Change demand"), edits.set_demand(self._document.project, volumes))
+        self._document.apply(tr("Change demand"), edits.set_demand(self._document.project, volumes))
 
     def _straighten(self) -> None:
         project = edits.change_links(self._document.project, self._shown.links, bends=())
-        self._document.apply(self.tr("Remove bends"), project)
+        self._document.apply(tr("Remove bends"), project)
 
     def _change_description(self, column: Attribute, text: Any) -> None:
-        label = self.tr("Change {0}").format(column.title.lower())
-        self._document.apply(label, replace(self._document.project, **{column.name: text}))
+        self._document.apply(change_label(column.title), replace(self._document.project, **{column.name: text}))
 
     def _change_setting(self, column: Attribute, value: Any) -> None:
-        label = self.tr("Change the network's {0}").format(column.title.lower())
-        self._document.apply(label, edits.change_settings(self._document.project, **{column.name: value}))
+        self._document.apply(
+            change_label(column.title), edits.change_settings(self._document.project, **{column.name: value})
+        )
 
     def _change_unit(self, column: Attribute, unit: str) -> None:
-        require_name(unit, self.tr("The unit"))
-        label = self.tr("Change the unit of {0}").format(column.title.lower())
-        self._document.apply(label, edits.change_settings(self._document.project, **{column.name: unit}))
+        if not unit:
+            raise InputError(tr("The unit is empty; enter some text."))
+        self._document.apply(
+            tr("Change a unit to {unit}", unit=unit),
+            edits.change_settings(self._document.project, **{column.name: unit}),
+        )

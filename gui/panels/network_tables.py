@@ -7,11 +7,12 @@ from typing import Any, Literal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit
 
-from engine.language.numbers import format_number
+from engine.language.text import tr
 from engine.model import edits, entries
 from engine.model.errors import InputError
 from engine.model.network import Network, NodeKind
 from gui import numbers, theme, widgets
+from gui.canvas.words import change_label, described
 from gui.document.document import Document
 from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox
@@ -24,9 +25,9 @@ class _NetworkTable(TablePanel):
     def __init__(self, document: Document, part: str, key: Callable[[Any], Any]) -> None:
         super().__init__(TableModel([], key, self._commit, self._append), filterable=False)
         self._document, self._part = document, part
-        self._columns = getattr(NetworkColumns(lambda: document.project.network, self), part)
+        self._columns = getattr(NetworkColumns(lambda: document.project.network), part)
         self._shown: Network | None = None
-        self._delete_action = QAction(theme.icon("trash-2"), self.tr("Delete rows"), self)
+        self._delete_action = QAction(theme.icon("trash-2"), tr("Delete rows"), self)
         self._delete_action.triggered.connect(self._delete)
         self.view.addAction(self._delete_action)
         self.view.delete_requested.connect(self._delete)
@@ -57,8 +58,10 @@ class _NetworkTable(TablePanel):
         return changes
 
     def _announce_paste(self, pasted: int, added: int) -> None:
-        message = self.tr("Rows added: {0}. Rows that matched existing ones: {1}.")
-        self._document.announced.emit(message.format(*map(format_number, (added, pasted - added))))
+        message = tr(
+            "Rows added: {added}. Rows that matched existing ones: {matched}.", added=added, matched=pasted - added
+        )
+        self._document.announced.emit(message)
 
     def _commit(self, cells: list[Edit]) -> None:
         raise NotImplementedError
@@ -74,22 +77,18 @@ class ItemTable(_NetworkTable):
     def __init__(self, document: Document, part: Literal["nodes", "links"]) -> None:
         super().__init__(document, part, attrgetter("id"))
         self._enter = entries.enter_nodes if part == "nodes" else entries.enter_links
-        self._noun = self.tr("nodes") if part == "nodes" else self.tr("links")
         self.view.empty_text = (
-            self.tr("No nodes yet. Drag them from the palette onto the map, or paste rows from a spreadsheet.")
+            tr("No nodes yet. Drag them from the palette onto the map, or paste rows from a spreadsheet.")
             if part == "nodes"
-            else self.tr("No links yet. Drag from node to node on the map, or paste rows from a spreadsheet.")
+            else tr("No links yet. Drag from node to node on the map, or paste rows from a spreadsheet.")
         )
         self.view.share_selection(document, part)
 
     def _commit(self, cells: list[Edit]) -> None:
         titles, changes = {cell.column.title for cell in cells}, self._by_row(cells)
-        what = titles.pop().lower() if len(titles) == 1 else self.tr("values")
-        whose = f"{format_number(len(changes))} {self._noun}"
-        if len(changes) == 1:
-            whose = cells[0].row.id if self._part == "nodes" else self.tr("link {0}").format(cells[0].row.id)
+        items = described(self._document.project.network, **{self._part: changes})
         selected = getattr(self._document.selection, self._part)
-        label = self.tr("Change {0} of {1}").format(what, whose)
+        label = change_label(min(titles), items) if len(titles) == 1 else tr("Change {items}", items=items)
         self._document.apply(label, self._enter(self._document.project, changes))
         if any("id" in values for values in changes.values()):
             self._document.select(**{self._part: [changes.get(key, {}).get("id", key) for key in selected]})
@@ -99,20 +98,21 @@ class ItemTable(_NetworkTable):
         changes: dict[str, dict[str, Any]] = {}
         for key, *values in rows:
             if key in changes:
-                raise InputError(self.tr("The id '{0}' is in the copied block twice; keep one row.").format(key))
+                raise InputError(tr("The id '{id}' is in the copied block twice; keep one row.", id=key))
             # A value that only lost digits on its way through a spreadsheet is left as it is.
             changes[key] = {
                 column.name: value
                 for column, value in zip(self.model.columns[1:], values, strict=False)
                 if key not in items or column.text(value) != column.text(column.value(items[key]))
             }
-        self._document.apply(self.tr("Paste {0}").format(self._noun), self._enter(self._document.project, changes))
+        label = tr("Paste nodes") if self._part == "nodes" else tr("Paste links")
+        self._document.apply(label, self._enter(self._document.project, changes))
         self._document.select(**{self._part: changes})
         self._announce_paste(len(changes), sum(key not in items for key in changes))
 
     def _delete(self) -> None:
         project = edits.remove(self._document.project, **{self._part: self.view.selected_keys()})
-        self._document.apply(self.tr("Delete {0}").format(self._noun), project)
+        self._document.apply(tr("Delete nodes") if self._part == "nodes" else tr("Delete links"), project)
 
 
 class DemandTable(_NetworkTable):
@@ -120,16 +120,16 @@ class DemandTable(_NetworkTable):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "demand", itemgetter(0))
-        self.view.empty_text = self.tr(
+        self.view.empty_text = tr(
             "No demand yet. Add it above, select a warehouse on the map, or paste rows from a spreadsheet."
         )
         self.origin, self.destination = ComboBox(), ComboBox()
-        self.volume = QLineEdit(placeholderText=self.tr("Volume"))
-        self.volume.setAccessibleName(self.tr("Volume"))
+        self.volume = QLineEdit(placeholderText=tr("Volume"))
+        self.volume.setAccessibleName(tr("Volume"))
         self.volume.setFixedWidth(90)
-        self.add_button = widgets.button(self.tr("Add demand"), "plus")
+        self.add_button = widgets.button(tr("Add demand"), "plus")
         self._places: list[tuple[NodeKind, str, str]] = []
-        for title, box in ((self.tr("From"), self.origin), (self.tr("To"), self.destination)):
+        for title, box in ((tr("From"), self.origin), (tr("To"), self.destination)):
             box.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(12)
             box.setAccessibleName(title)
@@ -165,12 +165,18 @@ class DemandTable(_NetworkTable):
         try:
             if pair in project.network.demand:
                 self.view.select_keys([pair])
-                raise InputError(self.tr("There is already demand from {0} to {1}; change its row.").format(*pair))
+                raise InputError(
+                    tr(
+                        "There is already demand from {origin} to {destination}; change that row instead.",
+                        origin=pair[0],
+                        destination=pair[1],
+                    )
+                )
             project = entries.add_demand(project, [(*pair, numbers.parse_number(self.volume.text()))])
         except InputError as error:
             self.message.say(str(error), "error")
         else:
-            self._document.apply(self.tr("Add demand"), project)
+            self._document.apply(tr("Add demand"), project)
             self.view.select_keys([pair])
             self.volume.clear()
             self.destination.setCurrentIndex((self.destination.currentIndex() + 1) % self.destination.count())
@@ -178,16 +184,16 @@ class DemandTable(_NetworkTable):
 
     def _commit(self, cells: list[Edit]) -> None:
         project = entries.enter_demand(self._document.project, self._by_row(cells))
-        self._document.apply(self.tr("Change demand"), project)
+        self._document.apply(tr("Change demand"), project)
 
     def _append(self, rows: list[list[Any]]) -> None:
         before = self.model.total
-        self._document.apply(self.tr("Paste demand"), entries.add_demand(self._document.project, rows))
+        self._document.apply(tr("Paste demand"), entries.add_demand(self._document.project, rows))
         self._announce_paste(len(rows), self.model.total - before)
 
     def _delete(self) -> None:
         project = edits.set_demand(self._document.project, dict.fromkeys(self.view.selected_keys()))
-        self._document.apply(self.tr("Delete demand"), project)
+        self._document.apply(tr("Delete demand"), project)
 
     def _selected_places(self) -> set[str]:
         return {node for pair in self.view.selected_keys() for node in pair}

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from engine.control import Stop
+from engine.language.text import tr
 from engine.model.network import Network
 from gui import dialogs, theme, widgets
 from gui.document.document import Document
@@ -36,7 +37,7 @@ class ProblemList(QWidget):
         self.verdict = widgets.Banner()
         self.list = QListWidget()
         self.list.setWordWrap(True)
-        self.list.setAccessibleName(self.tr("Problems"))
+        self.list.setAccessibleName(tr("Problems"))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
@@ -73,7 +74,7 @@ class ProblemList(QWidget):
         if not self.current:
             self.problems = []
             self.list.clear()
-            self.verdict.say(self.tr("Checking the network…"))
+            self.verdict.say(tr("Checking the network…"))
             self.checked.emit()
 
     def _start(self) -> None:
@@ -91,17 +92,17 @@ class ProblemList(QWidget):
                 icon = theme.icon(*widgets.TONES["error" if problem.blocking else "warning"])
                 self.list.addItem(QListWidgetItem(icon, problem.message))
         if any(problem.blocking for problem in problems):
-            self.verdict.say(self.tr("The network cannot be solved yet. Click a problem to see its place."), "error")
+            self.verdict.say(tr("The network cannot be solved yet. Click a problem to see its place."), "error")
         elif problems:
-            self.verdict.say(self.tr("The network can be solved, but check these. Click one to see it."), "warning")
+            self.verdict.say(tr("The network can be solved, but check these. Click one to see it."), "warning")
         else:
-            self.verdict.say(self.tr("No problems: the network can carry all of its demand."), "good")
+            self.verdict.say(tr("No problems: the network can carry all of its demand."), "good")
         self.checked.emit()
 
     def _on_failed(self, error: BaseException) -> None:
         self.problems = []
         self.list.clear()
-        self.verdict.say(self.tr("The network could not be checked. {0}").format(dialogs.describe(error)), "error")
+        self.verdict.say(tr("The network could not be checked. {reason}", reason=dialogs.describe(error)), "error")
         self.checked.emit()
 
     def _reveal(self, item: QListWidgetItem) -> None:

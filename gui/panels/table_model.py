@@ -9,7 +9,6 @@ from typing import Any, Literal, NamedTuple
 
 from PySide6.QtCore import (
     QAbstractTableModel,
-    QCoreApplication,
     QModelIndex,
     QObject,
     QPersistentModelIndex,
@@ -19,6 +18,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor
 
 from engine.language.numbers import MISSING, edit_text, format_number, format_percent
+from engine.language.text import listing, tr
 from engine.model.errors import InputError
 from gui import numbers, theme
 from gui.widgets import tooltip
@@ -75,7 +75,7 @@ class Attribute:
         if self.numeric:
             return edit_text(value) if self.kind == "number" else f"{edit_text(100 * value)}%"
         if self.kind == "flag":
-            return QCoreApplication.translate("table", "Yes") if value else QCoreApplication.translate("table", "No")
+            return tr("Yes") if value else tr("No")
         return self.choices.get(value, str(value))
 
     @property
@@ -96,8 +96,9 @@ class Attribute:
                 return value
         if self.kind == "flag" and word in _YES | _NO:
             return word in _YES
-        message = QCoreApplication.translate("table", "'{0}' is not one of: {1}.")
-        raise InputError(message.format(text[:40], ", ".join(self.options.values())))
+        raise InputError(
+            tr("'{text}' is not one of: {choices}.", text=text[:40], choices=listing(self.options.values()))
+        )
 
 
 class Edit(NamedTuple):
@@ -227,7 +228,7 @@ class TableModel(QAbstractTableModel):
                 if text == column.text(old):
                     continue
                 if not (column.editable and self.commit):
-                    raise InputError(self.tr("The column '{0}' cannot be changed.").format(column.title))
+                    raise InputError(tr("The column '{column}' cannot be changed.", column=column.title))
                 first = self.columns[0]
                 edits.append(Edit(row, column, self._parse(first.text(first.value(row)), column, text)))
             if edits and self.commit:
@@ -242,7 +243,7 @@ class TableModel(QAbstractTableModel):
         """Hand whole rows of text to `append`."""
         try:
             if len(block[0]) > len(self.columns):
-                raise InputError(self.tr("The copied block has more columns than the table, so nothing was pasted."))
+                raise InputError(tr("The copied block has more columns than the table, so nothing was pasted."))
             rows = [
                 [self._parse(line[0], column, text) for column, text in zip(self.columns, line, strict=False)]
                 for line in block
@@ -259,7 +260,9 @@ class TableModel(QAbstractTableModel):
         try:
             return column.parse(text)
         except InputError as error:
-            raise InputError(self.tr("{0} in row '{1}': {2}").format(column.title, row_name[:40], error)) from None
+            raise InputError(
+                tr("{column} in row '{row}': {problem}", column=column.title, row=row_name[:40], problem=error)
+            ) from None
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.keys)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, Sign
 from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QTableView, QVBoxLayout, QWidget
 
-from engine.language.numbers import format_number
+from engine.language.text import tr, trn
 from engine.model.errors import InputError
 from gui import theme, widgets
 from gui.document.document import Document
@@ -197,7 +197,7 @@ class TableView(QTableView):
             lines = zip(rows, block, strict=True)
             table.enter((row, left + step, text) for row, line in lines for step, text in enumerate(line))
         else:
-            table.refused.emit(self.tr("The copied block does not fit in the table from here, so nothing was pasted."))
+            table.refused.emit(tr("The copied block does not fit in the table from here, so nothing was pasted."))
 
     def _are_titles(self, line: list[str], left: int) -> bool:
         return all(
@@ -254,19 +254,19 @@ class TableView(QTableView):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if self._document:
-            menu.addAction(theme.icon("locate-fixed"), self.tr("Show on the map"), self._reveal)
-        menu.addAction(theme.icon("copy"), self.tr("Copy\tCtrl+C"), lambda: self.copy())
-        menu.addAction(self.tr("Copy with headings"), lambda: self.copy(headers=True))
+            menu.addAction(theme.icon("locate-fixed"), tr("Show on the map"), self._reveal)
+        menu.addAction(theme.icon("copy"), tr("Copy") + "\tCtrl+C", lambda: self.copy())
+        menu.addAction(tr("Copy with headings"), lambda: self.copy(headers=True))
         if self.table.commit:
-            menu.addAction(theme.icon("clipboard-paste"), self.tr("Paste\tCtrl+V"), self.paste)
-            menu.addAction(self.tr("Select column\tCtrl+Space"), self._select_column)
+            menu.addAction(theme.icon("clipboard-paste"), tr("Paste") + "\tCtrl+V", self.paste)
+            menu.addAction(tr("Select column") + "\tCtrl+Space", self._select_column)
         menu.addActions(self.actions())
         menu.popup(event.globalPos())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self.table.keys:
-            text = self.tr("No row matches the filter.") if self.table.total else self.empty_text
+            text = tr("No row matches the filter.") if self.table.total else self.empty_text
             with QPainter(self.viewport()) as painter:
                 painter.setPen(QColor(theme.MUTED))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
@@ -280,8 +280,8 @@ class TablePanel(QWidget):
         super().__init__()
         self.model, self.view = model, TableView(model, empty_text)
         self.message = widgets.Banner()
-        self.filter = QLineEdit(placeholderText=self.tr("Filter"), clearButtonEnabled=True)
-        self.filter.setAccessibleName(self.tr("Filter"))
+        self.filter = QLineEdit(placeholderText=tr("Filter"), clearButtonEnabled=True)
+        self.filter.setAccessibleName(tr("Filter"))
         self.filter.setMaximumWidth(220)
         self.filter.addAction(theme.icon("search", theme.MUTED), QLineEdit.ActionPosition.LeadingPosition)
         self.filter.textChanged.connect(model.set_filter)
@@ -309,5 +309,7 @@ class TablePanel(QWidget):
         self.message.say(reason, "error")
 
     def _show_count(self) -> None:
-        shown, total = format_number(len(self.model.keys)), format_number(self.model.total)
-        self._count.setText("" if shown == total else self.tr("{0} of {1} rows").format(shown, total))
+        shown, total = len(self.model.keys), self.model.total
+        self._count.setText(
+            "" if shown == total else trn("{shown} of {count} row", "{shown} of {count} rows", total, shown=shown)
+        )

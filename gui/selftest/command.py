@@ -13,6 +13,8 @@ from typing import Any
 
 from engine.cli import console
 from engine.control import Stopwatch
+from engine.language.numbers import format_number
+from engine.language.text import tr, trn
 from engine.model.errors import InputError
 from engine.version import VERSION
 from gui.selftest.verdict import Failed
@@ -34,14 +36,21 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    console.say(f"Portmend {VERSION} on {platform.platform()}, Python {platform.python_version()}")
+    console.say(f"Portmend {VERSION}, {platform.platform()}, Python {platform.python_version()}")
     with TemporaryDirectory(prefix="portmend-", ignore_cleanup_errors=True) as name, _user_folder(Path(name, "user")):
         kept = _made(args.keep) if args.keep else Path(name)
         passed = [_passes(title, check) for title, check in _checks(Path(name), kept)]
     if all(passed):
-        console.say(f"All {len(passed)} checks passed.")
+        console.say(trn("{count} check passed.", "All {count} checks passed.", len(passed)))
         return 0
-    console.say(f"{passed.count(False)} of {len(passed)} checks FAILED. Install again from a fresh copy.")
+    console.say(
+        trn(
+            "{count} of {total} checks FAILED. Install again from a fresh copy.",
+            "{count} of {total} checks FAILED. Install again from a fresh copy.",
+            passed.count(False),
+            total=len(passed),
+        )
+    )
     return FAILED
 
 
@@ -50,20 +59,20 @@ def _checks(scratch: Path, kept: Path) -> Iterator[tuple[str, Check]]:
     from gui.selftest import drawing, installation, libraries, solving
 
     if installation.FROZEN:
-        yield "The program's files are complete and unchanged", installation.files
-        yield "Every native library loads", installation.native_libraries
-    yield "Every part of the program loads", installation.modules
-    yield "The paper's Tables 7 and 9, by both methods", solving.paper
-    yield "Braess's network, and a region with two ports", solving.regions
-    yield "The least budget (HiGHS) and a proof (SCIP)", solving.programs
-    yield "A study, on one thread and on two", solving.study
-    yield "Linear algebra, statistics and layout", libraries.numerics
-    yield "Workbooks and text tables", partial(libraries.tables, scratch)
-    yield "GIS layers (GDAL, GEOS, PROJ, SQLite)", partial(libraries.layers, scratch)
-    yield "The window, from the example to a plan", partial(drawing.window, kept)
-    yield "A PDF with Cyrillic and Chinese names", partial(drawing.report, kept)
+        yield tr("The program's files are complete and unchanged"), installation.files
+        yield tr("Every native library loads"), installation.native_libraries
+    yield tr("Every part of the program loads"), installation.modules
+    yield tr("The paper's Tables 7 and 9, by both methods"), solving.paper
+    yield tr("Braess's network, and a region with two ports"), solving.regions
+    yield tr("The least budget (HiGHS) and a proof (SCIP)"), solving.programs
+    yield tr("A study, on one thread and on two"), solving.study
+    yield tr("Linear algebra, statistics and layout"), libraries.numerics
+    yield tr("Workbooks and text tables"), partial(libraries.tables, scratch)
+    yield tr("GIS layers (GDAL, GEOS, PROJ, SQLite)"), partial(libraries.layers, scratch)
+    yield tr("The window, from the example to a plan"), partial(drawing.window, kept)
+    yield tr("A PDF with Cyrillic and Chinese names"), partial(drawing.report, kept)
     if installation.FROZEN:
-        yield "The solver came ready-made", installation.shipped_kernels
+        yield tr("The solver came ready-made"), installation.shipped_kernels
 
 
 def _passes(title: str, check: Check) -> bool:
@@ -74,7 +83,8 @@ def _passes(title: str, check: Check) -> bool:
         fault = str(error)
     except Exception:
         fault = traceback.format_exc()
-    console.say(f"{'FAILED' if fault else 'ok':6}  {title:50}{watch.seconds:5.1f} s")
+    verdict = tr("FAILED") if fault else tr("ok")
+    console.say(f"{verdict:6}  {title:50}{format_number(watch.seconds, 1):>5} s")
     for line in fault.splitlines():
         console.say(f"{'':8}{line}")
     return not fault
@@ -84,7 +94,9 @@ def _made(folder: Path) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{folder} cannot be made ({error.strerror}). Choose another folder.") from error
+        raise InputError(
+            tr("{folder} cannot be made ({reason}). Choose another folder.", folder=folder, reason=error.strerror)
+        ) from error
     return folder
 
 

@@ -8,7 +8,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.resource_files import RESOURCES
 from gui.selftest.verdict import require
 
@@ -25,7 +25,7 @@ def write_manifest(folder: Path) -> None:
 
 def files(folder: Path = INTERNAL) -> None:
     wrong = [name for name, digest in _listed(folder).items() if _digest(folder / name) != digest]
-    require(not wrong, f"Missing or changed in {folder}: {listing(wrong)}.")
+    require(not wrong, tr("Missing or changed in {folder}: {files}.", folder=folder, files=listing(wrong)))
 
 
 def native_libraries() -> None:
@@ -59,7 +59,9 @@ def shipped_kernels() -> None:
 
 
 def _listed(folder: Path) -> dict[str, str]:
-    require((folder / MANIFEST).is_file(), f"{folder / MANIFEST} is missing.")
+    require(
+        (folder / MANIFEST).is_file(), tr("Missing or changed in {folder}: {files}.", folder=folder, files=MANIFEST)
+    )
     return {line[66:]: line[:64] for line in (folder / MANIFEST).read_text("utf-8").splitlines()}
 
 

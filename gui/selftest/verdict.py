@@ -2,7 +2,7 @@
 
 
 class Failed(Exception):
-    """A check found something wrong. The message says what."""
+    """A check found something wrong. The message is for the developers, so it stays English, as tracebacks do."""
 
 
 def require(holds: object, message: str) -> None:

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from engine.language.numbers import format_number
+from engine.language.text import tr
 from engine.model.project import Project
 from gui import preferences, theme, widgets
 from gui.canvas.editor import NetworkEditor
@@ -26,12 +26,12 @@ class NetworkWorkspace(Workspace):
         self.links, self.nodes = ItemTable(document, "links"), ItemTable(document, "nodes")
         self.demand = DemandTable(document)
         self.tabs = QTabWidget()
-        titles = self.tr("Links"), self.tr("Nodes"), self.tr("Demand")
+        titles = tr("Links"), tr("Nodes"), tr("Demand")
         for table, title in zip((self.links, self.nodes, self.demand), titles, strict=True):
             self.tabs.addTab(table, title)
             table.view.setAccessibleName(title)
-        self.tabs.addTab(self.problems, self.tr("Problems"))
-        onward = widgets.button(self.tr("Plan a recovery"), "arrow-right", "flat")
+        self.tabs.addTab(self.problems, tr("Problems"))
+        onward = widgets.button(tr("Plan a recovery"), "arrow-right", "flat")
         onward.setLayoutDirection(Qt.LayoutDirection.RightToLeft)  # the arrow after the words
         onward.clicked.connect(self._go_on)
         corner = QWidget()
@@ -98,8 +98,8 @@ class NetworkWorkspace(Workspace):
     def _on_checked(self) -> None:
         problems, tab = self.problems.problems, self.tabs.indexOf(self.problems)
         blocked = any(problem.blocking for problem in problems)
-        count = self.tr("Problems ({0})").format(format_number(len(problems)))
-        self.tabs.setTabText(tab, count if problems else self.tr("Problems"))
+        count = tr("Problems ({count})", count=len(problems))
+        self.tabs.setTabText(tab, count if problems else tr("Problems"))
         tone = widgets.TONES["error" if blocked else "warning" if problems else "good"]
         self.tabs.setTabIcon(tab, theme.icon(*tone) if self.problems.current else QIcon())
         if self.problems.current:

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from engine.language.text import tr
 from gui import preferences, theme, widgets
 
 
@@ -46,37 +47,37 @@ class WelcomePage(QScrollArea):
         super().__init__(widgetResizable=True)
         self.coast = _card(
             "ship",
-            self.tr("A coastal region"),
-            self.tr("A synthetic region with two ports, a railway and a river, and two disasters to answer."),
+            tr("A coastal region"),
+            tr("A synthetic region with two ports, a railway and a river, and two disasters to answer."),
         )
         self.paper = _card(
             "book-open",
-            self.tr("The paper's network"),
-            self.tr("One port, five warehouses and 16 links, from Gao and Liu (2022)."),
+            tr("The paper's network"),
+            tr("One port, five warehouses and 16 links, from Gao and Liu (2022)."),
         )
         self.new = _card(
             "pencil-ruler",
-            self.tr("Draw a new network"),
-            self.tr("Drag ports and warehouses onto the map, and link them."),
+            tr("Draw a new network"),
+            tr("Drag ports and warehouses onto the map, and link them."),
         )
         self.import_ = _card(
             "import",
-            self.tr("Import your data"),
-            self.tr("Spreadsheets, GIS road layers, GMNS or TNTP. You can also drop files on this window."),
+            tr("Import your data"),
+            tr("Spreadsheets, GIS road layers, GMNS or TNTP. You can also drop files on this window."),
         )
         self.coast.clicked.connect(lambda: self.example_chosen.emit("coast"))
         self.paper.clicked.connect(lambda: self.example_chosen.emit("example"))
-        self.open = widgets.button(self.tr("Open a project…"), "folder-open", "flat")
-        self.manual = widgets.button(self.tr("Read the manual (F1)"), "circle-question-mark", "flat")
+        self.open = widgets.button(tr("Open a project…"), "folder-open", "flat")
+        self.manual = widgets.button(tr("Read the manual (F1)"), "circle-question-mark", "flat")
         self.recent = QListWidget()
         self.recent.setObjectName("recent")
-        self.recent.setAccessibleName(self.tr("Recent projects"))
+        self.recent.setAccessibleName(tr("Recent projects"))
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.recent.setFixedHeight(128)
         self.recent.itemClicked.connect(self._choose)
         self.recent.itemActivated.connect(self._choose)
-        self._no_recent = widgets.label(self.tr("Projects that you open or save will be listed here."), "hint")
+        self._no_recent = widgets.label(tr("Projects that you open or save will be listed here."), "hint")
         self._lay_out()
 
     def _lay_out(self) -> None:
@@ -85,7 +86,7 @@ class WelcomePage(QScrollArea):
         picture.setDevicePixelRatio(2)
         logo.setPixmap(picture)
         name.setFont(theme.font(30, bold=True))
-        purpose = self.tr("Which damaged links should be repaired, and how far, given that trucks re-route?")
+        purpose = tr("Which damaged links should be repaired, and how far, given that trucks re-route?")
         top = QGridLayout()
         top.setHorizontalSpacing(16)
         top.setVerticalSpacing(0)
@@ -100,8 +101,8 @@ class WelcomePage(QScrollArea):
         layout.setSpacing(8)
         layout.addLayout(top)
         for title, items in (
-            (self.tr("Try an example: open it and press Solve"), (self.coast, self.paper)),
-            (self.tr("Start your own"), (self.new, self.import_)),
+            (tr("Try an example: open it and press Solve"), (self.coast, self.paper)),
+            (tr("Start your own"), (self.new, self.import_)),
         ):
             row = QHBoxLayout()
             row.setSpacing(12)
@@ -111,7 +112,7 @@ class WelcomePage(QScrollArea):
             layout.addWidget(widgets.label(title, "heading"))
             layout.addLayout(row)
         row = QHBoxLayout()
-        row.addWidget(widgets.label(self.tr("Recent projects"), "heading"), 1)
+        row.addWidget(widgets.label(tr("Recent projects"), "heading"), 1)
         row.addWidget(self.open)
         row.addWidget(self.manual)
         layout.addSpacing(10)

@@ -15,6 +15,7 @@ from engine.model import edits
 from gui import faults, preferences
 from gui.main_window import MainWindow
 from gui.workers import Job
+from tests.gui.events import deliver_events
 from tests.support import ROOT
 
 LEFT, CTRL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
@@ -73,14 +74,14 @@ def test_every_page_fits_a_small_screen(window, path, qtbot):
     for key, name in ((Qt.Key.Key_1, "network"), (Qt.Key.Key_3, "studies"), (Qt.Key.Key_2, "recovery")):
         press(window, key)
         assert window.workspaces[name].isVisible()
-    qtbot.wait(10)
+    deliver_events()
     assert window.minimumSizeHint().width() <= 1366
     assert window.minimumSizeHint().height() <= 690  # less the title and the task bar
 
 
 def test_a_reopened_project_shows_its_plan_without_solving(window, qtbot):
     window.open_paths([ROOT / "tests" / "engine" / "formats" / "version_1.portmend"])
-    qtbot.wait(10)
+    deliver_events()
     words = " ".join(label.text() for label in window.workspaces["recovery"].findChildren(QLabel) if label.isVisible())
     assert "6,000" in words and "outdated" not in words
     assert window.exports.plan_pdf.isEnabled() and not window.isWindowModified()
@@ -207,9 +208,11 @@ def test_an_unexpected_exception_is_shown_once_and_the_work_can_be_saved(
     faults.FaultReporter(window, window.autosave.save_now).install()
     window.open_paths([path])
     edit(window)
-    for _ in range(3):
-        QTimer.singleShot(0, lambda: 1 / 0)
-        qtbot.wait(20)
+    raised = []
+    for count in (1, 2, 3):
+        QTimer.singleShot(0, lambda: raised.append(None) or 1 / 0)
+        qtbot.waitUntil(lambda count=count: len(raised) == count)
+        deliver_events()
     assert len(dialogs.messages) == 1 and "ZeroDivisionError" in dialogs.messages[0]
     assert "Traceback" in caplog.text
     assert window.files.save()

@@ -6,6 +6,7 @@ import shiboken6
 
 from engine.model.errors import Cancelled
 from gui.workers import Job, stop_all
+from tests.gui.events import outlast_workers
 
 
 def until_stopped(report, stop):
@@ -42,8 +43,9 @@ def test_restarting_drops_the_earlier_run(qtbot):
     job = Job(until_stopped)
     job.start()
     job.work = lambda report, stop: "second"
-    with qtbot.assertNotEmitted(job.failed, wait=100), qtbot.waitSignal(job.finished) as result:
+    with qtbot.assertNotEmitted(job.failed), qtbot.waitSignal(job.finished) as result:
         job.start()
+        outlast_workers()
     assert result.args == ["second"]
 
 

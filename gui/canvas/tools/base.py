@@ -1,25 +1,10 @@
 """What a tool is. The map turns mouse and keyboard into clicks and drags, and hands them to its tool."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-from PySide6.QtCore import QObject, QPointF, Qt
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QPainter
 
-from engine.model.network import Point
 from gui.canvas.scene import Item
-
-if TYPE_CHECKING:
-    from gui.canvas.view import MapView
-
-
-@dataclass(frozen=True)
-class Pointer:
-    pixel: QPointF
-    point: Point  # on the map
-    extend: bool = False  # Shift or Ctrl is held
+from gui.canvas.surface import MapSurface, Pointer
 
 
 class Gesture:
@@ -38,7 +23,7 @@ class Gesture:
 
 
 class Tool(QObject):
-    view: MapView  # set by MapView.set_tool
+    view: MapSurface  # set by MapView.set_tool
     cursor = Qt.CursorShape.CrossCursor
 
     @property

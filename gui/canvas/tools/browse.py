@@ -1,19 +1,13 @@
 """Looking and selecting, without changing anything: what a map does while it has no other tool."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from gui import theme
 from gui.canvas.batches import pen, translucent
 from gui.canvas.scene import Item
-from gui.canvas.tools.base import Gesture, Pointer, Tool
-
-if TYPE_CHECKING:
-    from gui.canvas.view import MapView
+from gui.canvas.surface import MapSurface, Pointer
+from gui.canvas.tools.base import Gesture, Tool
 
 
 class BrowseTool(Tool):
@@ -34,7 +28,7 @@ class BrowseTool(Tool):
 
 
 class Pan(Gesture):
-    def __init__(self, view: MapView, start: Pointer) -> None:
+    def __init__(self, view: MapSurface, start: Pointer) -> None:
         self._view, self._held = view, start.point
 
     def move(self, pointer: Pointer) -> None:
@@ -43,7 +37,7 @@ class Pan(Gesture):
 
 
 class RubberBand(Gesture):
-    def __init__(self, view: MapView, start: Pointer) -> None:
+    def __init__(self, view: MapSurface, start: Pointer) -> None:
         self._view, self._start, self._end = view, start, start
 
     @property

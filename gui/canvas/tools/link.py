@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
+from engine.language.text import tr
 from engine.model.network import Point
 from gui import theme
 from gui.canvas import symbols
@@ -13,8 +14,8 @@ from gui.canvas.batches import finish, pen, stroke
 from gui.canvas.drafting import Drafting
 from gui.canvas.lines import Lines
 from gui.canvas.scene import Item
-from gui.canvas.tools.base import Gesture, Pointer, Tool
-from gui.canvas.words import tr
+from gui.canvas.surface import Pointer
+from gui.canvas.tools.base import Gesture, Tool
 
 
 def draw_new_link(painter: QPainter, drafting: Drafting, path: Sequence[Point]) -> None:

@@ -3,12 +3,13 @@
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 
+from engine.language.text import tr
 from engine.model.network import Point
 from gui import theme
 from gui.canvas.batches import pen, translucent
 from gui.canvas.scene import Item
-from gui.canvas.tools.base import Pointer, Tool
-from gui.canvas.words import tr
+from gui.canvas.surface import Pointer
+from gui.canvas.tools.base import Tool
 
 
 class _Picker(Tool):

@@ -5,14 +5,14 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
+from engine.language.text import tr
 from engine.model.project import Picture
 from gui import theme
 from gui.canvas.batches import pen
 from gui.canvas.controls import ARROWS
-from gui.canvas.tools.base import Gesture, Pointer, Tool
+from gui.canvas.surface import MapSurface, Pointer
+from gui.canvas.tools.base import Gesture, Tool
 from gui.canvas.underlay import picture_rect
-from gui.canvas.view import MapView
-from gui.canvas.words import tr
 
 _SMALLEST = 20  # pixels across
 
@@ -30,7 +30,7 @@ def _draw_frame(painter: QPainter, rect: QRectF) -> None:
         painter.drawRect(QRectF(corner - QPointF(4, 4), corner + QPointF(4, 4)))
 
 
-def _fitted_to(view: MapView, picture: Picture, rect: QRectF) -> Picture:
+def _fitted_to(view: MapSurface, picture: Picture, rect: QRectF) -> Picture:
     camera = view.camera
     return replace(picture, top_left=camera.to_map(rect.topLeft()), width=rect.width() / camera.scale / camera.aspect)
 
@@ -73,7 +73,7 @@ class PictureTool(Tool):
 
 
 class DragPicture(Gesture):
-    def __init__(self, view: MapView, picture: Picture, start: Pointer, corner: int | None) -> None:
+    def __init__(self, view: MapSurface, picture: Picture, start: Pointer, corner: int | None) -> None:
         self._view, self._before, self._after, self._start, self._corner = view, picture, picture, start, corner
 
     def move(self, pointer: Pointer) -> None:

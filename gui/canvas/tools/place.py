@@ -2,12 +2,13 @@
 
 from PySide6.QtGui import QPainter
 
+from engine.language.text import tr
 from engine.model.network import NodeKind
 from gui.canvas import symbols
 from gui.canvas.drafting import Drafting
 from gui.canvas.scene import Item
-from gui.canvas.tools.base import Pointer, Tool
-from gui.canvas.words import kind_name, tr
+from gui.canvas.surface import Pointer
+from gui.canvas.tools.base import Tool
 
 
 class PlaceTool(Tool):
@@ -18,9 +19,12 @@ class PlaceTool(Tool):
 
     @property
     def hint(self) -> str:
-        return tr("Each click on the map adds a {0}. Press Esc when you have enough.").format(
-            kind_name(self.kind).lower()
-        )
+        return {
+            "port": tr("Each click on the map adds a port. Press Esc when you have enough."),
+            "junction": tr("Each click on the map adds a junction. Press Esc when you have enough."),
+            "terminal": tr("Each click on the map adds a terminal. Press Esc when you have enough."),
+            "warehouse": tr("Each click on the map adds a warehouse. Press Esc when you have enough."),
+        }[self.kind]
 
     def target(self, pointer: Pointer) -> Item | None:
         link = self._drafting.link_to_split(self.kind, pointer.pixel)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 
+from engine.language.text import tr
 from engine.model import edits
 from engine.model.topology import nearest_on
 from gui import theme
@@ -13,10 +14,10 @@ from gui.canvas.camera import grid_step
 from gui.canvas.controls import ARROWS
 from gui.canvas.drafting import Drafting
 from gui.canvas.scene import Scene
-from gui.canvas.tools.base import Gesture, Pointer
+from gui.canvas.surface import Pointer
+from gui.canvas.tools.base import Gesture
 from gui.canvas.tools.browse import BrowseTool, RubberBand
 from gui.canvas.tools.link import draw_new_link
-from gui.canvas.words import tr
 
 _MOST_HANDLES = 200
 
@@ -108,7 +109,7 @@ class MoveNodes(Gesture):
             self._at_rest = Scene(content, view.camera)
         self._onto = self._at_rest.node_at(pointer.pixel, other_than=self._held) if len(self._nodes) == 1 else None
         if self._onto:
-            self.hint = tr("Release to link to {0}.").format(self._drafting.described([self._onto], ()))
+            self.hint = tr("Release to link to {node}.", node=view.document.project.network.nodes[self._onto].label)
             view.preview()
             return
         self.hint = tr("Release to move here. Esc abandons the move.")
@@ -150,7 +151,7 @@ class BendLink(Gesture):
         link = self._link
         project = self._drafting.settled([link.start, link.end])
         bent = edits.change_links(project, [link.id], bends=tuple(self._path[1:-1]))
-        self._drafting.document.apply(tr("Bend link {0}").format(link.label), bent)
+        self._drafting.document.apply(tr("Bend link {link}", link=link.label), bent)
 
     def paint(self, painter: QPainter) -> None:
         painter.setPen(pen(theme.ACCENT, 2))

@@ -6,12 +6,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.scenario import Search
 from gui import theme, widgets
+from gui.canvas.words import change_label
 from gui.document.document import Document
 from gui.panels.fields import Field
-from gui.panels.recovery.words import tr
 from gui.panels.table_model import Attribute
 
 _WHOLE = ("seed", "particles", "iterations")
@@ -49,13 +50,13 @@ class AdvancedSettings(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.toggle = widgets.button(self.tr("&Advanced"), "chevron-right", "flat")
+        self.toggle = widgets.button(tr("&Advanced"), "chevron-right", "flat")
         self.toggle.setCheckable(True)
         self.toggle.setStyleSheet("QPushButton { text-align: left; padding-left: 0; }")
         self.toggle.toggled.connect(self._fold)
         self.fields = {column.name: Field(column, partial(self._commit, column)) for column in _columns()}
-        self.reset_button = widgets.button(self.tr("Restore defaults"), role="flat")
-        self.reset_button.clicked.connect(lambda: self._apply(self.tr("Restore the search settings"), Search()))
+        self.reset_button = widgets.button(tr("Restore defaults"), role="flat")
+        self.reset_button.clicked.connect(lambda: self._apply(tr("Restore the search settings"), Search()))
         self._body = QWidget()
         self._form = QFormLayout(self._body)
         self._form.setContentsMargins(0, 0, 0, 0)
@@ -74,7 +75,7 @@ class AdvancedSettings(QWidget):
             field.show_value(field.column.value(search))
             self._form.setRowVisible(field, name != "effort" if search.method == "pso" else name not in _SWARM)
         changed = search != Search()
-        self.toggle.setText(self.tr("&Advanced (changed)") if changed else self.tr("&Advanced"))
+        self.toggle.setText(tr("&Advanced (changed)") if changed else tr("&Advanced"))
         self.reset_button.setEnabled(changed)
 
     def _fold(self, shown: bool) -> None:
@@ -84,10 +85,10 @@ class AdvancedSettings(QWidget):
     def _commit(self, column: Attribute, value: Any) -> None:
         if column.name in _WHOLE:
             if value != int(value) or value >= _MOST_WHOLE:
-                raise InputError(self.tr("Enter a whole number of up to 15 digits."))
+                raise InputError(tr("Enter a whole number of up to 15 digits."))
             value = int(value)
         search = replace(self._document.project.search, **{column.name: value})
-        self._apply(self.tr("Change the search: {0}").format(column.title.lower()), search)
+        self._apply(change_label(column.title), search)
 
     def _apply(self, label: str, search: Search) -> None:
         self._document.apply(label, replace(self._document.project, search=search))

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QMenu, QPushButton, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from gui import theme, widgets
 from gui.panels.fields import ComboBox
 
@@ -25,8 +26,8 @@ class NamedList(QObject):
         self.combo = ComboBox()
         self.combo.setAccessibleName(title)
         self.menu = QMenu(owner)
-        self.button = menu_button(self.tr("Manage"), self.menu)
-        self.button.setAccessibleName(self.tr("Manage: {0}").format(title))
+        self.button = menu_button(tr("Manage"), self.menu)
+        self.button.setAccessibleName(tr("Manage: {list}", list=title))
 
     def add_action(self, text: str, icon: str, act: Callable[[], None]) -> QAction:
         return self.menu.addAction(theme.icon(icon), text, act)
@@ -54,12 +55,12 @@ class NameDialog(QDialog):
         self.setMinimumWidth(380)
         self._taken = taken
         self.editor, self.problem = QLineEdit(suggestion), widgets.label(role="error")
-        self.editor.setAccessibleName(self.tr("Name"))
+        self.editor.setAccessibleName(tr("Name"))
         self.editor.selectAll()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self._ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
         layout = QVBoxLayout(self)
-        for widget in (widgets.label(self.tr("Name")), self.editor, self.problem, buttons):
+        for widget in (widgets.label(tr("Name")), self.editor, self.problem, buttons):
             layout.addWidget(widget)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -72,5 +73,5 @@ class NameDialog(QDialog):
 
     def _check(self) -> None:
         taken = self.name in self._taken
-        self.problem.setText(self.tr("That name is taken. Choose another.") if taken else "")
+        self.problem.setText(tr("That name is taken. Choose another.") if taken else "")
         self._ok.setEnabled(bool(self.name) and not taken)

@@ -8,9 +8,11 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from engine.model import edits
 from engine.model.scenario import BEHAVIOURS, SLOWDOWNS, Scenario
 from gui import summary, theme, widgets
+from gui.canvas.words import change_label
 from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox, Field
 from gui.panels.recovery.advanced import AdvancedSettings
@@ -28,50 +30,50 @@ class ScenarioPanel(QWidget):
         self._session, self._document = session, session.document
         self._shown = ""
         self._inputs: tuple[object, ...] = (None,) * 4
-        self.names = NamedList(self.tr("Scenario"), self)
+        self.names = NamedList(tr("Scenario"), self)
         self.names.combo.activated.connect(session.switch_scenario)
-        self.add_action = self.names.add_action(self.tr("&New scenario"), "plus", self._add)
-        self.duplicate_action = self.names.add_action(self.tr("D&uplicate"), "copy", self._duplicate)
-        self.rename_action = self.names.add_action(self.tr("&Rename…"), "pencil", self._rename)
-        self.delete_action = self.names.add_action(self.tr("&Delete"), "trash-2", self._delete)
+        self.add_action = self.names.add_action(tr("&New scenario"), "plus", self._add)
+        self.duplicate_action = self.names.add_action(tr("D&uplicate"), "copy", self._duplicate)
+        self.rename_action = self.names.add_action(tr("&Rename…"), "pencil", self._rename)
+        self.delete_action = self.names.add_action(tr("&Delete"), "trash-2", self._delete)
         self.damage = DamagePanel(session)
         self._make_fields()
         self.advanced = AdvancedSettings(self._document)
-        self.solve_button = widgets.button(self.tr("Solve"), "play", "primary")
-        self.solve_button.setToolTip(self.tr("Find the best repair plan for this scenario (F5)"))
+        self.solve_button = widgets.button(tr("Solve"), "play", "primary")
+        self.solve_button.setToolTip(tr("Find the best repair plan for this scenario (F5)"))
         self.solve_button.clicked.connect(self.solve)
-        self.cancel_button = widgets.button(self.tr("Cancel"))
-        self.cancel_button.setToolTip(self.tr("Stop the search, and keep the best plan so far"))
+        self.cancel_button = widgets.button(tr("Cancel"))
+        self.cancel_button.setToolTip(tr("Stop the search, and keep the best plan so far"))
         self.cancel_button.clicked.connect(session.solving.cancel)
         self.progress = QProgressBar(textVisible=False)
-        self.progress.setAccessibleName(self.tr("Progress of the search"))
+        self.progress.setAccessibleName(tr("Progress of the search"))
         self._lay_out()
         Refresher(self, self._show_scenario, self._document.changed)
         Refresher(self, self._show_work, session.changed, session.solving.progressed)
         self.advanced.toggle.toggled.connect(lambda: QTimer.singleShot(0, self, self._scroll_down))
 
     def _make_fields(self) -> None:
-        slowdown_tip = self.tr(
+        slowdown_tip = tr(
             "How much slower a damaged link is. With a slowdown of 3, a link that lacks half its capacity "
             "takes 1 + 3 × 0.5 = 2.5 times as long."
         )
-        behaviour_tip = self.tr(
+        behaviour_tip = tr(
             "Coordinated: routes give the least cost for all freight together (system optimum).\n"
             "Own routes: each truck takes the route that is cheapest for itself (user equilibrium)."
         )
         behaviours = {behaviour: summary.behaviour_name(behaviour) for behaviour in BEHAVIOURS}
         columns = (
-            Attribute(self.tr("Budget"), str, "number", tip=self.tr("The most that repairs may cost."), name="budget"),
-            Attribute(self.tr("Slowdown"), str, "number", tip=slowdown_tip, name="slowdown"),
-            Attribute(self.tr("Carriers"), str, "choice", choices=behaviours, tip=behaviour_tip, name="behaviour"),
+            Attribute(tr("Budget"), str, "number", tip=tr("The most that repairs may cost."), name="budget"),
+            Attribute(tr("Slowdown"), str, "number", tip=slowdown_tip, name="slowdown"),
+            Attribute(tr("Carriers"), str, "choice", choices=behaviours, tip=behaviour_tip, name="behaviour"),
         )
         self.budget, self.slowdown, self.behaviour = (Field(each, partial(self._commit, each)) for each in columns)
         self.slowdown.editor.setMinimumWidth(44)
         self.presets = ComboBox()
-        self.presets.setAccessibleName(self.tr("Usual slowdowns"))
-        self.presets.setToolTip(self.tr("The slowdowns that Gao and Liu (2022) use"))
-        self.presets.setPlaceholderText(self.tr("Presets"))
-        names = {"attack": self.tr("Attack"), "earthquake": self.tr("Earthquake"), "freeze": self.tr("Freeze")}
+        self.presets.setAccessibleName(tr("Usual slowdowns"))
+        self.presets.setToolTip(tr("The slowdowns that Gao and Liu (2022) use"))
+        self.presets.setPlaceholderText(tr("Presets"))
+        names = {"attack": tr("Attack"), "earthquake": tr("Earthquake"), "freeze": tr("Freeze")}
         for key, value in SLOWDOWNS.items():
             self.presets.addItem(names[key], value)
         self.presets.setMinimumWidth(108)
@@ -81,13 +83,13 @@ class ScenarioPanel(QWidget):
         slowdown, form, content = QHBoxLayout(), QFormLayout(), QWidget()
         slowdown.addWidget(self.slowdown, 1)
         slowdown.addWidget(self.presets, 0, Qt.AlignmentFlag.AlignTop)
-        form.addRow(self.tr("Slowdown"), slowdown)
-        form.addRow(self.tr("&Budget"), self.budget)
+        form.addRow(tr("Slowdown"), slowdown)
+        form.addRow(tr("&Budget"), self.budget)
         form.addRow(self.behaviour)
         column = QVBoxLayout(content)
         column.setContentsMargins(12, 6, 12, 0)
         heading = QHBoxLayout()
-        heading.addWidget(widgets.label(self.tr("Scenario"), "heading"), 1)
+        heading.addWidget(widgets.label(tr("Scenario"), "heading"), 1)
         heading.addWidget(theme.set_role(self.names.button, "flat"))
         column.addLayout(heading)
         column.addWidget(self.names.combo)
@@ -147,7 +149,7 @@ class ScenarioPanel(QWidget):
 
     def _show_work(self) -> None:
         solving = self._session.solving
-        self.cancel_button.setText(self.tr("Stopping…") if solving.stopping else self.tr("Cancel"))
+        self.cancel_button.setText(tr("Stopping…") if solving.stopping else tr("Cancel"))
         solvable = bool(self._session.project.network.links) and not solving.live
         usable = {self.solve_button: solvable, self.cancel_button: solving.running}
         hand_over = any(button.hasFocus() and not usable[button] for button in usable)
@@ -167,7 +169,7 @@ class ScenarioPanel(QWidget):
 
     def _commit(self, column: Attribute, value: Any) -> None:
         changed = edits.change_scenario(self._document.project, **{column.name: value})
-        self._document.apply(self.tr("Change the {0}").format(column.title.lower()), changed)
+        self._document.apply(change_label(column.title), changed)
 
     def _use_preset(self) -> None:
         self._commit(self.slowdown.column, self.presets.currentData())
@@ -175,28 +177,26 @@ class ScenarioPanel(QWidget):
 
     def _add(self) -> None:
         project = self._document.project
-        name = edits.fresh_name({each.name for each in project.scenarios}, self.tr("Scenario"))
+        name = edits.fresh_name({each.name for each in project.scenarios}, tr("Scenario"))
         scenario = Scenario(name, budget=project.scenario.budget, behaviour=project.scenario.behaviour)
-        self._document.apply(self.tr("Add scenario {0}").format(name), edits.add_scenario(project, scenario))
+        self._document.apply(tr("Add scenario {name}", name=name), edits.add_scenario(project, scenario))
 
     def _duplicate(self) -> None:
         project = self._document.project
-        copy = replace(project.scenario, name=self.tr("{0} (copy)").format(project.scenario.name))
+        copy = replace(project.scenario, name=tr("{name} (copy)", name=project.scenario.name))
         changed = edits.add_scenario(project, copy)
-        self._document.apply(self.tr("Duplicate scenario {0}").format(project.scenario.name), changed)
+        self._document.apply(tr("Duplicate scenario {name}", name=project.scenario.name), changed)
 
     def _rename(self) -> None:
         project = self._document.project
         taken = {each.name for each in project.scenarios if each is not project.scenario}
-        self.names.ask_name(self.tr("Rename the scenario"), project.scenario.name, taken, self._set_name)
+        self.names.ask_name(tr("Rename the scenario"), project.scenario.name, taken, self._set_name)
 
     def _set_name(self, name: str) -> None:
         changed = edits.change_scenario(self._document.project, name=name)
-        self._document.apply(self.tr("Rename scenario to {0}").format(name), changed)
+        self._document.apply(tr("Rename scenario to {name}", name=name), changed)
 
     def _delete(self) -> None:
         project = self._document.project
-        self._document.apply(
-            self.tr("Delete scenario {0}").format(project.scenario.name), edits.remove_scenario(project)
-        )
-        self._document.announced.emit(self.tr("Deleted '{0}'. Ctrl+Z brings it back.").format(project.scenario.name))
+        self._document.apply(tr("Delete scenario {name}", name=project.scenario.name), edits.remove_scenario(project))
+        self._document.announced.emit(tr("Deleted '{name}'. Ctrl+Z brings it back.", name=project.scenario.name))

@@ -377,7 +377,7 @@ def test_a_drag_at_the_edge_scrolls_the_map(open_editor, qtbot, ending):
         hand.keys("Esc")
     hand.release(edge)
     camera = view.camera
-    qtbot.wait(100)
+    qtbot.waitUntil(lambda: not view.controls._scrolling.isActive())
     assert view.camera == camera
     if ending == "escape":
         assert editor.document.project == pair()

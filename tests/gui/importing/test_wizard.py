@@ -13,6 +13,7 @@ from engine.formats.sources import write_network
 from engine.model.project import Project
 from gui.importing.session import Session
 from tests.gui.analyst import cells
+from tests.gui.events import outlast_workers
 from tests.import_support import NETWORK, TABLES, csv_text, write_files, write_layer
 
 ROADS = "Link No,A,B,Class,Length (km)\n007,Quay,Town,Motorway,40\n008,Town,Farm,Local,7\n"
@@ -193,6 +194,7 @@ def test_files_are_read_in_a_worker_and_cancelling_changes_nothing(user, tmp_pat
     assert user.wizard.status.text() == "Reading…" and threads != [threading.get_ident()]
     user.click(user.wizard.cancel)
     release.set()
+    outlast_workers()
     assert not user.wizard and user.project == example and not user.document.modified
 
 

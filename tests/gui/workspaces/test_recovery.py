@@ -10,6 +10,7 @@ from engine.formats.sources import read_plan
 from gui import theme, workers
 from gui.main_window import MainWindow
 from tests.gui.analyst import Analyst, cells
+from tests.gui.events import outlast_workers
 from tests.gui.pixels import pixels_of
 from tests.support import ROOT
 
@@ -78,7 +79,7 @@ def test_closing_the_window_mid_solve_is_clean(analyst, window, dialogs, qtbot):
     dialogs.answers = ["Don't save"]
     assert window.close()
     assert thread.wait(60_000) and thread.error is None
-    qtbot.wait(100)
+    outlast_workers()
     assert not analyst.project.solutions
 
 

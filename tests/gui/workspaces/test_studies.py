@@ -20,6 +20,7 @@ from gui.document.document import Document
 from gui.exports import Exports
 from gui.numbers import use_locale
 from gui.workspaces.studies import StudiesWorkspace
+from tests.gui.events import outlast_workers
 
 LEFT = Qt.MouseButton.LeftButton
 PATIENCE = 240_000  # a first run compiles
@@ -167,7 +168,7 @@ def test_opening_another_project_abandons_the_study(analyst, gate, qtbot):
     qtbot.waitUntil(lambda: analyst.trials > 0, timeout=PATIENCE)
     analyst.document.replace(Project())
     gate.set()
-    qtbot.wait(150)
+    outlast_workers()
     assert analyst.document.project == Project() and analyst.page.digest is None
     assert not analyst.page.run_bar.run.isEnabled()
 

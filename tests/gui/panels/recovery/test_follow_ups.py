@@ -15,6 +15,7 @@ from engine.recovery.planning import assign
 from gui import workers
 from gui.panels.recovery.session import OtherPlan
 from tests.gui.analyst import cells
+from tests.gui.events import deliver_events
 from tests.support import random_network, random_scenario
 
 OWN = 3  # the column of the analyst's levels
@@ -55,7 +56,7 @@ def test_a_check_never_lands_on_a_newer_plan(analyst, workspace):
     newer = replace(old, recovered=replace(old.recovered))
     analyst.document.record(edits.store_solution(analyst.project, old.scenario.name, newer))
     assert workers.stop_all(120)
-    analyst.qtbot.wait(100)
+    deliver_events()
     assert analyst.project.solution.proof is None
 
 

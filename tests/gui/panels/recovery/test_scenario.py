@@ -9,6 +9,7 @@ from engine.model.project import Project
 from engine.model.scenario import Search
 from gui.numbers import use_locale
 from tests.gui.analyst import cells
+from tests.gui.events import deliver_events
 
 
 @pytest.fixture
@@ -81,7 +82,7 @@ def test_enter_takes_a_suggestion_only_if_it_was_chosen(analyst, panel, qtbot, t
     assert popup.isVisible()
     for key in [Qt.Key_Down] * downs + [Qt.Key_Return]:
         qtbot.keyClick(popup, key)
-    qtbot.wait(5)
+    deliver_events()
     assert analyst.project.scenario.losses.keys() - {"6", "14", "16"} == added
 
 

@@ -6,8 +6,9 @@ import pytest
 
 from engine.model import edits
 from engine.model.project import Project
-from gui import theme, workers
+from gui import theme
 from tests.gui.analyst import cells
+from tests.gui.events import outlast_workers
 from tests.gui.pixels import pixels_of
 
 
@@ -80,8 +81,8 @@ def test_the_plan_goes_to_its_own_scenario_after_a_rename_and_a_switch(analyst, 
 def test_deleting_the_scenario_ends_its_search(analyst, workspace):
     analyst.start_endless_solve()
     workspace.scenario.delete_action.trigger()
-    assert not analyst.session.solving.running and workers.stop_all(60)
-    analyst.qtbot.wait(100)
+    assert not analyst.session.solving.running
+    outlast_workers()
     assert not analyst.project.solutions
 
 
@@ -90,8 +91,8 @@ def test_opening_another_project_ends_the_search(analyst, example, same):
     other = example if same else Project()
     analyst.start_endless_solve()
     analyst.document.replace(other)
-    assert not analyst.session.solving.running and workers.stop_all(60)
-    analyst.qtbot.wait(100)
+    assert not analyst.session.solving.running
+    outlast_workers()
     assert analyst.project is other and not analyst.document.modified and "Searching" not in analyst.answer
 
 
