@@ -189,7 +189,7 @@ def test_tooltips_give_the_figures_and_keep_text_as_text(open_map):
         "Towards B 70 containers in 3.5 hours",
         "Towards A 20 containers",
         "Spent on repair 180 units",
-        "One more unit of capacity saves carriers 12.5 units",
+        "Saved by one more unit of capacity 12.5 units",
     ):
         assert part in text
     assert "Not delivered 30 containers" in tooltip(hand.view, hand.pixel("B"))

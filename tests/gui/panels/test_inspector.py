@@ -40,7 +40,7 @@ def test_one_value_goes_to_every_selected_link(inspector, document, enter, qtbot
     assert not document.modified
     enter(capacity, "2,500")
     assert [document.project.network.links[key].capacity for key in "123"] == [2500, 2500, 600]
-    assert (document.undo_stack.count(), document.undo_stack.undoText()) == (1, "Change capacity of 2 links")
+    assert (document.undo_stack.count(), document.undo_stack.undoText()) == (1, "Change 'Capacity' of 2 links")
 
 
 def test_large_amounts_show_thousands_marks(inspector, document, enter):

@@ -61,7 +61,7 @@ def test_a_typed_number_follows_the_locale(links, document, click, type_in):
     click(links, "2", "capacity")
     type_in(links, "1.250,5")
     assert capacities(document, "2") == [1250.5]
-    assert document.undo_stack.undoText() == "Change capacity of link 2"
+    assert document.undo_stack.undoText() == "Change 'Capacity' of link 2"
     assert links.view.selected_keys() == ["3"]
 
 
