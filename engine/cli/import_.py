@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.cli import console
-from engine.language.text import listing
+from engine.language.numbers import format_number
+from engine.language.text import listing, tr, trn
 from engine.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,24 +45,23 @@ def run(args: argparse.Namespace) -> int:
     from engine.assignment.problems import find_problems
     from engine.formats.importing.opening import open_sources
     from engine.formats.importing.pipeline import build
+    from engine.formats.importing.unattended import accepted
     from engine.formats.project_file import write_project
 
     if args.out.suffix.lower() != ".portmend":
-        raise InputError(f"--out is {args.out}. Give the project a name that ends in .portmend.")
+        raise InputError(tr("--out is {out}. Give the project a name that ends in .portmend.", out=args.out))
     recipe = _recipe(args)
     draft = build(open_sources(args.sources, recipe.answers), recipe)
     _print_guesses(draft)
-    draft.findings.raise_problems()
-    if unasked := [key for key in recipe.answers if key not in draft.findings.questions]:
-        asked = listing(list(draft.findings.questions), 30) or "none"
-        raise InputError(f"These files do not raise the question {listing(unasked)}. The questions are: {asked}.")
-    if unused := [name for name in recipe.kept_classes if name not in draft.classes]:
-        raise InputError(f"No link has the class {listing(unused)}. The classes are: {listing(list(draft.classes))}.")
-    assert draft.project
-    write_project(draft.project, args.out)
-    console.say(f"\nWrote {args.out}: {', '.join(draft.summary) or 'nothing new'}.")
-    for problem in find_problems(draft.project.network):
-        console.warn(f"{'Before it can be solved: ' if problem.blocking else ''}{problem.message}")
+    project = accepted(draft, recipe)
+    write_project(project, args.out)
+    console.say(
+        "\n" + tr("Wrote {path}: {contents}.", path=args.out, contents=listing(draft.summary, 99) or tr("nothing new"))
+    )
+    for problem in find_problems(project.network):
+        console.warn(
+            tr("Before it can be solved: {message}", message=problem.message) if problem.blocking else problem.message
+        )
     return 0
 
 
@@ -80,7 +80,7 @@ def _recipe(args: argparse.Namespace) -> "Recipe":
         losses[table] = (*losses.get(table, ()), (_level(level), _share(loss)))
     kept = dict(_pair(text, "--keep-class") for text in args.keep_class)
     if set(kept.values()) - {"yes", "no"}:
-        raise InputError("--keep-class takes CLASS=yes or CLASS=no.")
+        raise InputError(tr("--keep-class takes CLASS=yes or CLASS=no."))
     roles = dict(_pair(text, "--role") for text in args.role)
     return Recipe(
         roles, columns, answers, kept_classes={name: keep == "yes" for name, keep in kept.items()}, losses=losses
@@ -90,7 +90,9 @@ def _recipe(args: argparse.Namespace) -> "Recipe":
 def _pair(text: str, option: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
-        raise InputError(f"{option} is '{text}', which has no '='. See 'portmend import --help'.")
+        raise InputError(
+            tr("{option} is '{text}', which has no '='. See 'portmend import --help'.", option=option, text=text)
+        )
     return name.strip(), value.strip()
 
 
@@ -98,7 +100,9 @@ def _triple(text: str, option: str) -> tuple[str, str, str]:
     name, value = _pair(text, option)
     table, colon, field = name.rpartition(":")
     if not colon:
-        raise InputError(f"{option} is '{text}'. Start it with the table's name and a colon.")
+        raise InputError(
+            tr("{option} is '{text}'. Start it with the table's name and a colon.", option=option, text=text)
+        )
     return table, field, value
 
 
@@ -113,42 +117,62 @@ def _share(text: str) -> float:
     try:
         return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
-        raise InputError(f"--loss has the loss '{text}'. Write it like 0.8 or 80%.") from None
+        raise InputError(tr("--loss has the loss '{text}'. Write it like 0.8 or 80%.", text=text)) from None
 
 
 def _choices(question: "Question") -> str:
     if question.several:
-        return f" Put semicolons between any of: {listing(list(question.options.values()))}."
+        return " " + tr("Put semicolons between any of: {names}.", names=listing(list(question.options.values())))
     return f" [{'|'.join(question.options)}]" if question.options else ""
 
 
 def _print_guesses(draft: "Draft") -> None:
-    from engine.formats.findings import counted, in_order
+    from engine.formats.findings import in_order
+    from engine.formats.importing.unattended import warnings_of
 
     findings = draft.findings
     for source in draft.sources:
-        console.say(f"{source.name}: {source.role}, {counted(len(source.table), 'row')}")
+        console.say(
+            trn(
+                "{name}: {role}, {count} row",
+                "{name}: {role}, {count} rows",
+                len(source.table),
+                name=source.name,
+                role=source.role,
+            )
+        )
         if source.columns:
             console.say("    " + ", ".join(f"{field}={heading}" for field, heading in source.columns.items()))
         if use := draft.hazards.get(source.name):
-            console.say("    losses: " + ", ".join(f"{level}={loss:.0%}" for level, loss in use.table))
+            rows_as_typed = ", ".join(f"{level}={loss:.0%}" for level, loss in use.table)
+            console.say("    " + tr("losses: {table}", table=rows_as_typed))
     if draft.classes:
-        header = ("Class", "Kept", "Mode", "Links", "Capacity", "km/h", "Cost/km", "Repair/km")
+        header = (
+            tr("Class"),
+            tr("Kept"),
+            tr("Mode"),
+            tr("Links"),
+            tr("Capacity"),
+            tr("km/h"),
+            tr("Cost/km"),
+            tr("Repair/km"),
+        )
         rows = [
-            [name or "(none)", "yes" if use.kept else "no", use.values.mode, f"{use.links:,}"]
-            + [f"{getattr(use.values, f):g}" for f in ("capacity", "speed", "cost_per_km", "repair_cost_per_km")]
+            [name or tr("(no class)"), tr("yes") if use.kept else tr("no"), use.values.mode, format_number(use.links)]
+            + [
+                format_number(getattr(use.values, f))
+                for f in ("capacity", "speed", "cost_per_km", "repair_cost_per_km")
+            ]
             for name, use in draft.classes.items()
         ]
         console.print_table(
-            header, rows, 3, "Illustrative values for what the links lack (a 'classes' table sets yours)"
+            header, rows, 3, tr("Illustrative values for what the links lack (a 'classes' table sets yours)")
         )
     if guesses := [question for question in findings.questions.values() if not question.answered]:
-        console.say("\nGuesses (change one with --answer NAME=VALUE)")
+        console.say("\n" + tr("Guesses (change one with --answer NAME=VALUE)"))
         for question in guesses:
             console.say(f"  {question.key}={question.answer}\n      {question.text}{_choices(question)}")
     if findings.notes:
         console.say("\n" + "\n".join(map(str, in_order(findings.notes))))
-    for question in (question for question in guesses if question.ambiguous):
-        console.warn(f"{question.text} Taken as: {question.options[question.answer]}.")
-    for warning in in_order(findings.warnings):
-        console.warn(str(warning))
+    for warning in warnings_of(draft):
+        console.warn(warning)

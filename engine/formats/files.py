@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import MAX_LINKS
 
@@ -47,11 +48,13 @@ def files_at(path: Path) -> list[File]:
         try:
             paths = sorted(entry for entry in path.iterdir() if entry.is_file() and not _hidden(entry.name))
         except OSError as error:
-            raise InputError(f"The folder {path} cannot be read ({error.strerror}). Choose another.") from error
+            raise InputError(
+                tr("The folder {path} cannot be read ({reason}). Choose another.", path=path, reason=error.strerror)
+            ) from error
         _require_few(len(paths), path)
         return [file_at(entry, named=False) for entry in paths]
     if not os.path.isfile(path):
-        raise InputError(f"There is no file or folder {path}. Check the name.")
+        raise InputError(tr("There is no file or folder {path}. Check the name.", path=path))
     return members(file_at(path)) if path.suffix.lower() == ".zip" else [file_at(path)]
 
 
@@ -68,12 +71,18 @@ def open_archive(data: bytes, name: str) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except ZIP_ERRORS as error:
-        raise InputError(f"{name} is damaged, or is not what its name says. Save or copy it again.") from error
+        raise InputError(
+            tr("{name} is damaged, or is not what its name says. Save or copy it again.", name=name)
+        ) from error
     size = sum(entry.file_size for entry in archive.infolist())
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{name} unpacks to {size / 1e6:,.0f} MB and the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
-            "Keep only the part that you need."
+            tr(
+                "{name} unpacks to {size} MB and the limit is {limit} MB. Keep only the part that you need.",
+                name=name,
+                size=round(size / 1000000.0),
+                limit=round(MAX_UNPACKED_BYTES / 1000000.0),
+            )
         )
     return archive
 
@@ -81,15 +90,24 @@ def open_archive(data: bytes, name: str) -> zipfile.ZipFile:
 def require_table_size(rows: int, cells: int, name: str) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise InputError(
-            f"{name} is too large: the limit is {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. "
-            "Keep only the part that you need."
+            tr(
+                "{name} is too large: the limit is {rows} rows and {cells} cells. Keep only the part that you need.",
+                name=name,
+                rows=MAX_ROWS,
+                cells=MAX_CELLS,
+            )
         )
 
 
 def require_few_links(count: int, name: str) -> None:
     if count > MAX_LINKS:
         raise InputError(
-            f"{name} has {count:,} links and the limit is {MAX_LINKS:,}. Keep the main roads, or a smaller region."
+            tr(
+                "{name} has {count} links and the limit is {limit}. Keep the main roads, or a smaller region.",
+                name=name,
+                count=count,
+                limit=MAX_LINKS,
+            )
         )
 
 
@@ -100,22 +118,35 @@ def _hidden(name: str) -> bool:
 
 def _require_few(count: int, path: Path) -> None:
     if count > MAX_FILES:
-        raise InputError(f"{path} holds {count:,} files and the limit is {MAX_FILES}. Choose the files that you need.")
+        raise InputError(
+            tr(
+                "{path} holds {count} files and the limit is {limit}. Choose the files that you need.",
+                path=path,
+                count=count,
+                limit=MAX_FILES,
+            )
+        )
 
 
 def _read(path: Path) -> bytes:
     try:
         if not path.is_file():
-            raise InputError(f"There is no file {path}. Check the name.")
+            raise InputError(tr("There is no file {path}. Check the name.", path=path))
         size = path.stat().st_size
         if size > MAX_FILE_BYTES:
             raise InputError(
-                f"{path.name} has {size / 1e6:,.0f} MB and the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB. "
-                "Keep only the part that you need."
+                tr(
+                    "{name} has {size} MB and the limit is {limit} MB. Keep only the part that you need.",
+                    name=path.name,
+                    size=round(size / 1000000.0),
+                    limit=round(MAX_FILE_BYTES / 1000000.0),
+                )
             )
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}). Close it in other programs.") from error
+        raise InputError(
+            tr("{path} cannot be read ({reason}). Close it in other programs.", path=path, reason=error.strerror)
+        ) from error
 
 
 def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> bytes:
@@ -123,4 +154,6 @@ def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> byte
         with archive.open(entry) as member:
             return member.read(entry.file_size + 1)
     except ZIP_ERRORS as error:
-        raise InputError(f"{entry.filename} in {name} is damaged or has a password. Unpack it first.") from error
+        raise InputError(
+            tr("{member} in {name} is damaged or has a password. Unpack it first.", member=entry.filename, name=name)
+        ) from error

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from engine.language.text import listing, tr, trn
 from engine.model.errors import Cancelled, InputError
 
 if TYPE_CHECKING:
@@ -21,8 +22,9 @@ class Place:
     column: str = ""
 
     def __str__(self) -> str:
-        parts = self.source, self.row and f"row {self.row}", self.column and f"column {self.column}"
-        return ", ".join(part for part in parts if part)
+        row = self.row and tr("row {row}", row=str(self.row))
+        parts = self.source, row, self.column and tr("column {column}", column=self.column)
+        return listing(part for part in parts if part)
 
 
 NOWHERE = Place()
@@ -34,7 +36,9 @@ class Finding:
     place: Place = NOWHERE
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place != NOWHERE else self.message
+        return (
+            tr("{place}: {message}", place=self.place, message=self.message) if self.place != NOWHERE else self.message
+        )
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,11 @@ class Question:
     ambiguous: bool = False  # the files allow two readings, and the wrong one gives wrong numbers
     numeric: bool = False
     several: bool = False  # any number of the options may be chosen
+
+
+def translated(options: Mapping[str, str]) -> dict[str, str]:
+    """Options whose labels are marked templates."""
+    return {answer: tr(label) for answer, label in options.items()}
 
 
 def joined(chosen: Iterable[str]) -> str:
@@ -93,7 +102,15 @@ class Findings:
         """The analyst's choice among `options`, or else the guess."""
         answer = self.answers.get(key, guess)
         if answer not in options:
-            self.problem(f"'{answer}' does not answer '{key}'. {text} Use one of: {', '.join(options)}.")
+            self.problem(
+                tr(
+                    "'{answer}' does not answer '{key}'. {text} Use one of: {names}.",
+                    answer=answer,
+                    key=key,
+                    text=text,
+                    names=", ".join(options),
+                )
+            )
             answer = guess
         self.questions[key] = Question(key, text, answer, key in self.answers, options, ambiguous)
         return answer
@@ -103,10 +120,10 @@ class Findings:
         if self.strict:
             self.problem(f"{text} {remedy}", place)
             return guess
-        return self.choose(key, f"{place}: {text}", options, guess, ambiguous=True)
+        return self.choose(key, str(Finding(text, place)), options, guess, ambiguous=True)
 
     def agree(self, key: str, text: str, guess: bool, ambiguous: bool = False) -> bool:
-        return self.choose(key, text, {"yes": "Yes", "no": "No"}, "yes" if guess else "no", ambiguous) == "yes"
+        return self.choose(key, text, {"yes": tr("Yes"), "no": "No"}, "yes" if guess else "no", ambiguous) == "yes"
 
     def enter(self, key: str, text: str, guess: str) -> str:
         answer = self.answers.get(key, guess).strip()
@@ -125,7 +142,13 @@ class Findings:
         except ValueError:
             value = math.nan
         if not 0 <= value < math.inf:
-            self.problem(f"'{self.answers.get(key)}' does not answer '{key}'. Enter a number of 0 or more.")
+            self.problem(
+                tr(
+                    "'{answer}' does not answer '{key}'. Enter a number of 0 or more.",
+                    answer=self.answers.get(key),
+                    key=key,
+                )
+            )
             value = guess
         self.questions[key] = Question(key, text, f"{value:.12g}", key in self.answers, numeric=True)
         return value
@@ -142,12 +165,9 @@ class Findings:
         if self.problems:
             lines = [f"- {problem}" for problem in in_order(self.problems)[:MOST_PRINTED]]
             if len(self.problems) > MOST_PRINTED:
-                lines.append(f"... and {len(self.problems) - MOST_PRINTED:,} more.")
-            raise InputError("\n".join([f"{len(self.problems):,} problems were found:", *lines]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+                lines.append(trn("... and {count} more.", "... and {count} more.", len(self.problems) - MOST_PRINTED))
+            heading = trn("{count} problem was found:", "{count} problems were found:", len(self.problems))
+            raise InputError("\n".join([heading, *lines]))
 
 
 def in_order(findings: Iterable[Finding]) -> list[Finding]:

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 from engine.formats.files import File, require_table_size
 from engine.formats.tables.table import InputColumn, Table, tidy
 from engine.formats.xml_file import children, parse_xml
+from engine.language.text import tr
 from engine.model.errors import InputError
 
 
@@ -12,7 +13,9 @@ def read_graphml(file: File) -> list[Table]:
     root = parse_xml(file, "graphml", "GraphML")
     graphs = children(root, "graph")
     if len(graphs) != 1:
-        raise InputError(f"{file.name} holds {len(graphs)} graphs. Save one graph to a file.")
+        raise InputError(
+            tr("{name} holds {count} graphs. Save one graph to a file.", name=file.name, count=len(graphs))
+        )
     names = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in children(root, "key")}
 
     def attributes(element: Element) -> dict[str, str]:

@@ -7,7 +7,7 @@ import logging
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from engine.formats.examples import EXAMPLES, load_example
 from engine.formats.files import file_at, files_at
@@ -21,8 +21,8 @@ from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.shares import SHARE_FIELDS, read_shares
 from engine.formats.tables.writing import network_sheets, write_folder, write_network_workbook, write_template
-from engine.language.text import listing
-from engine.model.errors import InputError, require_choice
+from engine.language.text import listing, tr
+from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.project import Project
 
@@ -50,7 +50,7 @@ def load(source: str | Path, toll_weight: float | None = None, distance_weight: 
         _log_warnings(findings)
         return Project(network, title=path.stem.removesuffix("_net"))
     if toll_weight or distance_weight:
-        raise InputError("Toll and distance weights apply only to a TNTP net file. Leave them out.")
+        raise InputError(tr("Toll and distance weights apply only to a TNTP net file. Leave them out."))
     if suffix == ".portmend":
         return read_project(path)
     files = files_at(path)
@@ -58,8 +58,11 @@ def load(source: str | Path, toll_weight: float | None = None, distance_weight: 
         files = [file for file in files if _names_a_table(file.path)]
     elif suffix not in WORKBOOK_SUFFIXES:
         raise InputError(
-            f"{path} is not a whole network. Name a folder or workbook of tables, a project or a TNTP net file, "
-            "or make a project of it with 'portmend import'."
+            tr(
+                "{path} is not a whole network. Name a folder or workbook of tables, a project or a TNTP net "
+                "file, or make a project of it with 'portmend import'.",
+                path=path,
+            )
         )
     tables = open_tables(files, findings)
     if path.is_dir() or suffix == ".zip":  # a workbook among the files goes by its own name, not by its sheet's
@@ -98,7 +101,10 @@ def read_plan(path: str | Path, network: Network) -> dict[str, float]:
 
 def write_network(network: Network, path: str | Path, kind: NetworkFormat) -> list[str]:
     """`path` is a folder for tables and for GMNS, and a file for the others. Returns what the format cannot hold."""
-    require_choice(kind, ("tables", "workbook", "gmns", "tntp"), "The format")
+    if kind not in get_args(NetworkFormat):
+        raise InputError(
+            tr("The format is '{kind}'; use one of: {names}.", kind=kind, names=listing(get_args(NetworkFormat)))
+        )
     path = Path(path)
     if kind == "tables":
         write_folder(network_sheets(network), path)
@@ -125,7 +131,14 @@ def _read_shares(path: Path, role: str, network: Network) -> dict[str, float]:
     chosen = [table for table in fitting if heading_key(table.name) in (role, "repairs")] or fitting or tables[:1]
     if len(chosen) > 1:
         names = listing([table.name for table in chosen])
-        raise InputError(f"{path} has several sheets that could be meant: {names}. Name the right one '{role}'.")
+        raise InputError(
+            tr(
+                "{path} has several sheets that could be meant: {names}. Name the right one '{role}'.",
+                path=path,
+                names=names,
+                role=role,
+            )
+        )
     shares = read_shares(Reading(chosen[0], stated_columns(chosen[0], role, findings), findings), role, network)
     _log_warnings(findings)
     findings.raise_problems()

@@ -5,19 +5,26 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from engine.formats.files import File
+from engine.language.text import tr
 from engine.model.errors import InputError
 
 
-def parse_xml(file: File, root_name: str, what: str) -> Element:
+def parse_xml(file: File, root_name: str, format_name: str) -> Element:
     data = file.read()
     try:
         root: Element = ElementTree.fromstring(data.lstrip())
     except DefusedXmlException as error:
-        raise InputError(f"{file.name} defines XML entities, which are not read. Get a plain copy of it.") from error
+        raise InputError(
+            tr("{name} defines XML entities, which are not read. Get a plain copy of it.", name=file.name)
+        ) from error
     except (ParseError, LookupError, ValueError) as error:
-        raise InputError(f"{file.name} is damaged or incomplete ({error}). Get a new copy of it.") from error
+        raise InputError(
+            tr("{name} is damaged or incomplete ({error}). Get a new copy of it.", name=file.name, error=error)
+        ) from error
     if _bare(root) != root_name:
-        raise InputError(f"{file.name} is not {what}. Choose another file.")
+        raise InputError(
+            tr("{name} is not {format_name}. Choose another file.", name=file.name, format_name=format_name)
+        )
     return root
 
 

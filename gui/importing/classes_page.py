@@ -6,10 +6,12 @@ from typing import Any
 from PySide6.QtWidgets import QVBoxLayout
 
 from engine.formats.importing.recipe import ClassUse
+from engine.language.text import tr
 from engine.model.errors import InputError, require_amount
 from engine.model.network import MODES, Settings
 from gui import widgets
-from gui.importing.page import Page, engine_text
+from gui.canvas.words import mode_name
+from gui.importing.page import Page
 from gui.importing.session import Session
 from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
@@ -20,8 +22,8 @@ class ClassesPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.name = self.tr("Road classes")
-        self.hint = self.tr("A link that lacks a value gets that of its class. Values that it has are never changed.")
+        self.name = tr("Road classes")
+        self.hint = tr("A link that lacks a value gets that of its class. Values that it has are never changed.")
         self._uses: dict[str, ClassUse] = {}
         model = TableModel(self._columns(Settings()), key=lambda row: row[0], commit=self._commit)
         self.table = TablePanel(model, filterable=False)
@@ -32,7 +34,7 @@ class ClassesPage(Page):
         layout.addWidget(caution)
         layout.addWidget(self.table, 1)
         caution.say(
-            self.tr(
+            tr(
                 "The starting figures are round illustrations, not measurements. Type your own over them, or paste "
                 "them from Excel. Capacity must be for the same period as the demand."
             ),
@@ -56,18 +58,18 @@ class ClassesPage(Page):
         def value(title: str, name: str, **options: Any) -> Attribute:
             return Attribute(title, lambda row: getattr(row[1].values, name), editable=True, name=name, **options)
 
-        money, unnamed = settings.money_unit, self.tr("(no class)")
-        cost_tip = self.tr("To move one unit of freight one kilometre")
+        money, unnamed = settings.money_unit, tr("(no class)")
+        cost_tip = tr("To move one unit of freight one kilometre")
         return [
-            Attribute(self.tr("Class"), lambda row: row[0] or unnamed),
-            Attribute(self.tr("Links"), lambda row: row[1].links, "number"),
-            Attribute(self.tr("Import"), lambda row: row[1].kept, "flag", editable=True, name="kept"),
-            value(self.tr("Mode"), "mode", kind="choice", choices={mode: engine_text(mode.title()) for mode in MODES}),
-            value(self.tr("Capacity"), "capacity", kind="number", unit=settings.volume_unit),
-            value(self.tr("Speed"), "speed", kind="number", unit=self.tr("km/h")),
-            value(self.tr("Transport cost"), "cost_per_km", kind="number", unit=f"{money}/km", tip=cost_tip),
-            value(self.tr("Repair cost"), "repair_cost_per_km", kind="number", unit=f"{money}/km"),
-            value(self.tr("Whole repair"), "whole_repair", kind="flag", tip=self.tr("Rebuilt entirely, or not at all")),
+            Attribute(tr("Class"), lambda row: row[0] or unnamed),
+            Attribute(tr("Links"), lambda row: row[1].links, "number"),
+            Attribute(tr("Import"), lambda row: row[1].kept, "flag", editable=True, name="kept"),
+            value(tr("Mode"), "mode", kind="choice", choices={mode: mode_name(mode) for mode in MODES}),
+            value(tr("Capacity"), "capacity", kind="number", unit=settings.volume_unit),
+            value(tr("Speed"), "speed", kind="number", unit=tr("km/h")),
+            value(tr("Transport cost"), "cost_per_km", kind="number", unit=f"{money}/km", tip=cost_tip),
+            value(tr("Repair cost"), "repair_cost_per_km", kind="number", unit=f"{money}/km"),
+            value(tr("Whole repair"), "whole_repair", kind="flag", tip=tr("Rebuilt entirely, or not at all")),
         ]
 
     def _commit(self, edits: list[Edit]) -> None:
@@ -76,7 +78,7 @@ class ClassesPage(Page):
             if column.kind == "number":
                 require_amount(value, column.title)
             if column.name == "speed" and not value:
-                raise InputError(self.tr("The speed is 0; enter one above 0."))
+                raise InputError(tr("The speed is 0; enter one above 0."))
             use = uses[name]
             own = {"kept": value} if column.name == "kept" else {"values": replace(use.values, **{column.name: value})}
             uses[name] = replace(use, **own)

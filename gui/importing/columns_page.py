@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 from engine.formats.importing.recipe import ROLES, Source
 from engine.formats.tables import table as tables
 from engine.formats.tables.fields import FIELDS
-from engine.language.numbers import edit_text, format_number, format_percent
+from engine.language.numbers import edit_text, format_percent
+from engine.language.text import tr, trn
 from gui import widgets
-from gui.importing.page import FindingList, Form, Page, engine_text
+from gui.importing.page import FindingList, Form, Page
 from gui.importing.session import Session
 from gui.panels.fields import ComboBox
 from gui.panels.table_model import Attribute, TableModel
@@ -23,21 +24,21 @@ class ColumnsPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.name = self.tr("Columns")
-        self.hint = self.tr("Check which column is read for what. Values that have no column can be worked out.")
+        self.name = tr("Columns")
+        self.hint = tr("Check which column is read for what. Values that have no column can be worked out.")
         self.fields: dict[str, ComboBox] = {}
         self.chooser = ComboBox()
-        self.chooser.setAccessibleName(self.tr("Table"))
+        self.chooser.setAccessibleName(tr("Table"))
         self.chooser.setMaxVisibleItems(20)
         self.chooser.activated.connect(self._show_source)
         self._extent = widgets.label(role="hint")
         self._form, self.findings = Form(), FindingList()
         self._form.setFixedWidth(350)
         self.findings.setFixedHeight(116)
-        self.preview = TableView(TableModel([]), self.tr("This table has no rows."))
-        self.preview.setAccessibleName(self.tr("Preview"))
+        self.preview = TableView(TableModel([]), tr("This table has no rows."))
+        self.preview.setAccessibleName(tr("Preview"))
         top, middle, right, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
-        top.addWidget(widgets.label(self.tr("Table")))
+        top.addWidget(widgets.label(tr("Table")))
         top.addWidget(self.chooser)
         top.addStretch()
         top.addWidget(self._extent)
@@ -61,7 +62,7 @@ class ColumnsPage(Page):
         chosen = self.chooser.currentData()
         self.chooser.clear()
         for source in self._sources():
-            self.chooser.addItem(f"{engine_text(ROLES[source.role])}: {source.name}", source.name)
+            self.chooser.addItem(f"{tr(ROLES[source.role])}: {source.name}", source.name)
         self.chooser.setCurrentIndex(max(0, self.chooser.findData(chosen)))
         self._show_source()
 
@@ -93,13 +94,13 @@ class ColumnsPage(Page):
             box = self.fields[field.name] = ComboBox()
             box.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setObjectName(field.name)
-            box.setAccessibleName(engine_text(field.label))
+            box.setAccessibleName(tr(field.label))
             box.setMaxVisibleItems(20)
             box.addItem("–", "")
             for heading in source.table.columns:
                 box.addItem(heading, heading)
             box.activated.connect(partial(self._on_chosen, source.name, field.name))
-            form.addRow(engine_text(field.label), box)
+            form.addRow(tr(field.label), box)
         return content
 
     def _on_chosen(self, source: str, field: str, index: int) -> None:
@@ -108,12 +109,8 @@ class ColumnsPage(Page):
     def _show_preview(self, source: Source) -> None:
         """The columns that are read come first, with their field under the heading."""
         table = source.table
-        read = {
-            source.columns[f.name]: engine_text(f.label)
-            for f in FIELDS.get(source.role, ())
-            if f.name in source.columns
-        }
-        columns = [Attribute(self.tr("Row"), lambda index: str(table.rows[index]))]
+        read = {source.columns[f.name]: tr(f.label) for f in FIELDS.get(source.role, ()) if f.name in source.columns}
+        columns = [Attribute(tr("Row"), lambda index: str(table.rows[index]))]
         for heading in list(dict.fromkeys([*read, *table.columns]))[:PREVIEW_COLUMNS]:
             unit = f"→ {read[heading]}" if heading in read else ""
             columns.append(Attribute(heading, partial(_shown, table.columns[heading]), unit=unit))
@@ -122,8 +119,9 @@ class ColumnsPage(Page):
         model.set_columns(columns)
         model.set_rows(range(min(len(table), PREVIEW_ROWS)))
         self.preview.fit_columns()
-        counts = format_number(model.total), format_number(len(table))
-        self._extent.setText(self.tr("Showing {0} of {1} rows").format(*counts))
+        self._extent.setText(
+            trn("Showing {shown} of {count} row", "Showing {shown} of {count} rows", len(table), shown=model.total)
+        )
 
 
 def _shown(column: tables.InputColumn, index: int) -> str:

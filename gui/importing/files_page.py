@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from engine.formats.importing.recipe import ROLES, Source
-from engine.language.numbers import format_number
+from engine.language.text import mark, tr
 from engine.model.errors import InputError
 from gui import dialogs, theme, widgets
-from gui.importing.page import Form, Page, engine_text
+from gui.importing.page import Form, Page
 from gui.importing.session import Session
 from gui.panels.fields import ComboBox
 
@@ -23,13 +23,13 @@ class FilesPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.name = self.tr("Files")
-        self.hint = self.tr("Add everything that belongs together, and check what each table is taken for.")
+        self.name = tr("Files")
+        self.hint = tr("Add everything that belongs together, and check what each table is taken for.")
         self.roles: dict[str, ComboBox] = {}
         self._form, self._unread = Form(), widgets.Banner()
-        self.add_files = widgets.button(self.tr("&Add files…"), "file-plus")
-        self.add_folder = widgets.button(self.tr("Add a &folder…"), "folder-plus")
-        self.template = widgets.button(self.tr("Save a blank &workbook to fill in…"), "file-spreadsheet", "flat")
+        self.add_files = widgets.button(tr("&Add files…"), "file-plus")
+        self.add_folder = widgets.button(tr("Add a &folder…"), "folder-plus")
+        self.template = widgets.button(tr("Save a blank &workbook to fill in…"), "file-spreadsheet", "flat")
         self.add_files.clicked.connect(self._ask_files)
         self.add_folder.clicked.connect(self._ask_folder)
         self.template.clicked.connect(self._save_template)
@@ -63,7 +63,7 @@ class FilesPage(Page):
         layout = QVBoxLayout(content)
         picture = QLabel()
         picture.setPixmap(theme.icon("import", theme.FAINT).pixmap(64))
-        kinds = self.tr(
+        kinds = tr(
             "Spreadsheets: CSV, TSV and Excel tables of nodes, links, demand, damage and plans\n"
             "GIS layers: Shapefile (also zipped), GeoPackage and GeoJSON\n"
             "Transport models: GMNS, TNTP and GraphML\n"
@@ -72,7 +72,7 @@ class FilesPage(Page):
         layout.addStretch()
         for part in (
             picture,
-            widgets.label(self.tr("Drop files or a folder here"), "heading"),
+            widgets.label(tr("Drop files or a folder here"), "heading"),
             widgets.label(kinds, "hint"),
         ):
             part.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -114,7 +114,7 @@ class FilesPage(Page):
         if removable:
             remove = QToolButton()
             remove.setIcon(theme.icon("x", theme.MUTED))
-            remove.setAccessibleName(self.tr("Remove {0}").format(name))
+            remove.setAccessibleName(tr("Remove {name}", name=name))
             remove.setToolTip(widgets.tooltip(remove.accessibleName()))
             remove.clicked.connect(lambda: self.session.remove(removable))
             grid.addWidget(remove, row, 3)
@@ -123,23 +123,23 @@ class FilesPage(Page):
     def _description(self, source: Source) -> str:
         table = source.table
         counted = {
-            "": self.tr("Rows: {0}"),
-            "points": self.tr("Points: {0}"),
-            "lines": self.tr("Lines: {0}"),
-            "polygons": self.tr("Areas: {0}"),
-            "grid": self.tr("Grid points: {0}"),
+            "": mark("Rows: {count}"),
+            "points": mark("Points: {count}"),
+            "lines": mark("Lines: {count}"),
+            "polygons": mark("Areas: {count}"),
+            "grid": mark("Grid points: {count}"),
         }
-        text = counted[table.shape_kind].format(format_number(len(table)))
+        text = tr(counted[table.shape_kind], count=len(table))
         return f"{text} · {table.crs}" if 0 < len(table.crs) < 16 else text
 
     def _role_box(self, source: Source) -> ComboBox:
         box = self.roles[source.name] = ComboBox()
         box.setObjectName(source.name)
-        box.setAccessibleName(self.tr("What {0} holds").format(source.name))
+        box.setAccessibleName(tr("What {name} holds", name=source.name))
         box.setMinimumWidth(210)
         box.setMaxVisibleItems(len(ROLES))
         for role in source.possible_roles:
-            box.addItem(engine_text(ROLES[role]), role)
+            box.addItem(tr(ROLES[role]), role)
         box.activated.connect(partial(self._on_role, source.name))
         return box
 
@@ -147,22 +147,22 @@ class FilesPage(Page):
         self.session.set_role(source, self.roles[source].itemData(index))
 
     def _ask_files(self) -> None:
-        filters = self.tr("Tables and maps ({0});;All files (*)").format(PATTERNS)
-        if paths := dialogs.ask_open_paths(self, self.tr("Files to import"), filters):
+        filters = tr("Tables and maps ({patterns});;All files (*)", patterns=PATTERNS)
+        if paths := dialogs.ask_open_paths(self, tr("Files to import"), filters):
             self.session.add(paths)
 
     def _ask_folder(self) -> None:
-        if folder := dialogs.ask_folder(self, self.tr("Folder to import")):
+        if folder := dialogs.ask_folder(self, tr("Folder to import")):
             self.session.add([folder])
 
     def _save_template(self) -> None:
         from engine.formats.sources import write_template
 
-        title, filters = self.tr("Save a blank workbook"), self.tr("Excel workbook (*.xlsx)")
-        if path := dialogs.ask_save_path(self, title, filters, self.tr("Network.xlsx")):
+        title, filters = tr("Save a blank workbook"), tr("Excel workbook (*.xlsx)")
+        if path := dialogs.ask_save_path(self, title, filters, tr("Network.xlsx")):
             try:
                 write_template(path)
             except InputError as error:
                 dialogs.show_error(self, error)
             else:
-                self._unread.say(self.tr("Saved {0}. Fill it in, and then add it here.").format(path.name), "good")
+                self._unread.say(tr("Saved {name}. Fill it in, and then add it here.", name=path.name), "good")

@@ -2,20 +2,15 @@
 
 from collections.abc import Hashable, Sequence
 
-from PySide6.QtCore import QCoreApplication, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QScrollArea, QWidget
 
 from engine.formats.findings import NOWHERE, Finding, in_order
-from engine.language.numbers import format_number
+from engine.language.text import tr, trn
 from gui import theme, widgets
 from gui.importing.session import Session
 
 MOST_LISTED = 1000
-
-
-def engine_text(text: str) -> str:
-    """The name of a role or a field."""
-    return QCoreApplication.translate("import", text)
 
 
 class Page(QWidget):
@@ -73,7 +68,7 @@ class FindingList(QListWidget):
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setAccessibleName(self.tr("Problems and notes"))
+        self.setAccessibleName(tr("Problems and notes"))
         self._entries: list[tuple[widgets.Tone, Finding]] = []
 
     def show_findings(
@@ -86,7 +81,13 @@ class FindingList(QListWidget):
             text = finding.message if finding.place == NOWHERE else f"{finding.place}\n{finding.message}"
             self.addItem(QListWidgetItem(theme.icon(*widgets.TONES[tone]), text))
         if (more := len(self._entries) - MOST_LISTED) > 0:
-            self.addItem(self.tr("And {0} more. 'Copy the list' gives them all.").format(format_number(more)))
+            self.addItem(
+                trn(
+                    "And {count} more. 'Copy the list' gives them all.",
+                    "And {count} more. 'Copy the list' gives them all.",
+                    more,
+                )
+            )
 
     def copy(self) -> None:
         QApplication.clipboard().setText("\n".join(str(finding) for _, finding in self._entries))

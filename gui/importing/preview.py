@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from PySide6.QtWidgets import QFrame, QVBoxLayout
 
+from engine.language.text import tr
 from engine.model.network import Point
 from engine.model.project import Project
 from gui import theme
@@ -17,7 +18,7 @@ class Preview(QFrame):
         super().__init__()
         self._document = Document(parent=self)
         self.map = MapView(self._document)
-        self.map.empty_text = self.tr("The network appears here once it can be read.")
+        self.map.empty_text = tr("The network appears here once it can be read.")
         layout = QVBoxLayout(theme.set_role(self, "card"))
         layout.setContentsMargins(3, 3, 3, 3)
         layout.addWidget(self.map)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QListWidget, QListWidgetItem, QRadioButton, QVBoxLayout, QWidget
 
 from engine.formats.findings import Question, joined, parted
+from engine.language.text import tr
 from engine.model.errors import require_amount
 from gui import theme, widgets
 from gui.importing.page import Form, Page
@@ -22,8 +23,8 @@ class QuestionsPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.name = self.tr("Questions")
-        self.hint = self.tr("The files do not settle these. A wrong answer gives wrong numbers, so check each one.")
+        self.name = tr("Questions")
+        self.hint = tr("The files do not settle these. A wrong answer gives wrong numbers, so check each one.")
         self.fields: dict[str, Field] = {}
         self.options: dict[str, dict[str, QRadioButton]] = {}  # of the questions that must be answered
         self.lists: dict[str, _TickList] = {}
@@ -53,7 +54,7 @@ class QuestionsPage(Page):
         layout = QVBoxLayout(content)
         layout.setContentsMargins(16, 12, 16, 12)
         if ambiguous := [question for question in questions if question.ambiguous]:
-            layout.addWidget(widgets.label(self.tr("To be answered"), "heading"))
+            layout.addWidget(widgets.label(tr("To be answered"), "heading"))
             for question in ambiguous:
                 layout.addWidget(self._card(question))
             layout.addSpacing(8)
@@ -64,7 +65,7 @@ class QuestionsPage(Page):
             layout.addWidget(ticks)
             layout.addSpacing(8)
         if guessed := [question for question in questions if not (question.ambiguous or question.several)]:
-            layout.addWidget(widgets.label(self.tr("Guesses that you can change"), "heading"))
+            layout.addWidget(widgets.label(tr("Guesses that you can change"), "heading"))
             grid = QGridLayout()
             grid.setColumnStretch(0, 1)
             grid.setHorizontalSpacing(16)
@@ -86,7 +87,7 @@ class QuestionsPage(Page):
         self.options[question.key] = {}
         for value, text in question.options.items():
             likely = value == question.answer and not question.answered
-            option = QRadioButton(widgets.menu_text(self.tr("{0} (likely)").format(text) if likely else text))
+            option = QRadioButton(widgets.menu_text(tr("{answer} (likely)", answer=text) if likely else text))
             option.setObjectName(f"{question.key}={value}")
             option.clicked.connect(lambda _=False, value=value: self._answer(question, value))
             self.options[question.key][value] = option
@@ -104,7 +105,7 @@ class QuestionsPage(Page):
 
     def _answer(self, question: Question, value: str | float) -> None:
         if not isinstance(value, str):
-            require_amount(value, self.tr("This"))
+            require_amount(value, tr("This"))
         if question.key in self.fields:
             self.fields[question.key].show_values([value], discard_typing=True)
         self.session.decide("answers", {question.key: str(value)})

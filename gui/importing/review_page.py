@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
+from engine.language.text import listing, tr
 from gui import widgets
 from gui.importing.page import FindingList, Page
 from gui.importing.preview import Preview
@@ -13,13 +14,11 @@ class ReviewPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.name = self.tr("Review")
-        self.hint = self.tr(
-            "The import is one step that Undo takes back. What it still lacks is listed under Problems."
-        )
+        self.name = tr("Review")
+        self.hint = tr("The import is one step that Undo takes back. What it still lacks is listed under Problems.")
         self.summary, self.findings, self.preview = widgets.Banner(), FindingList(), Preview()
-        self.copy = widgets.button(self.tr("Cop&y the list"), "copy", "flat")
-        self.reread = widgets.button(self.tr("&Read the files again"), "refresh-cw", "flat")
+        self.copy = widgets.button(tr("Cop&y the list"), "copy", "flat")
+        self.reread = widgets.button(tr("&Read the files again"), "refresh-cw", "flat")
         self.copy.clicked.connect(self.findings.copy)
         self.reread.clicked.connect(self._reread)
         buttons, left, middle, layout = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
@@ -38,17 +37,15 @@ class ReviewPage(Page):
         draft = self.session.draft
         findings, project = draft.findings, draft.project
         if self.session.open_questions:
-            self.summary.say(
-                self.tr("The files can be read in more than one way. Say which under Questions."), "warning"
-            )
+            self.summary.say(tr("The files can be read in more than one way. Say which under Questions."), "warning")
         elif project:
-            self.summary.say(self.tr("This import brings {0}.").format(", ".join(draft.summary)), "good")
+            self.summary.say(tr("This import brings {contents}.", contents=listing(draft.summary, 99)), "good")
         else:
-            text = self.tr("Correct these in the files and read them again, or change a choice on an earlier page.")
+            text = tr("Correct these in the files and read them again, or change a choice on an earlier page.")
             self.summary.say(text, "error")
         self.findings.show_findings(findings.problems, findings.warnings, findings.notes)
         if not self.findings.count():
-            self.findings.addItem(self.tr("Every row was read as it stands."))
+            self.findings.addItem(tr("Every row was read as it stands."))
         self.preview.setVisible(project is not None)
         self.preview.show_project(
             project, project.scenario.losses if project and draft.of("damage", "hazard") else None

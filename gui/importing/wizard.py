@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from engine.formats.importing.recipe import SCENARIO_ROLES
 from engine.language.numbers import format_number
+from engine.language.text import listing, tr, trn
 from gui import theme, widgets
 from gui.document.document import Document
 from gui.importing.classes_page import ClassesPage
@@ -57,9 +58,9 @@ class ImportWizard(QDialog):
         self.steps, self._stack = QListWidget(), QStackedWidget()
         self._title, self._hint = widgets.label(role="title"), widgets.label(role="hint", wrap=True)
         self._sign, self.status, self._progress = QLabel(), widgets.label(), QProgressBar(maximum=0)
-        self.cancel = widgets.button(self.tr("Cancel"))
-        self.back, self.next = widgets.button(self.tr("&Back")), widgets.button(self.tr("&Next"), role="primary")
-        self.finish = widgets.button(self.tr("&Import"), role="primary")
+        self.cancel = widgets.button(tr("Cancel"))
+        self.back, self.next = widgets.button(tr("&Back")), widgets.button(tr("&Next"), role="primary")
+        self.finish = widgets.button(tr("&Import"), role="primary")
         self._lay_out()
 
         self.steps.currentRowChanged.connect(self._show_page)
@@ -78,11 +79,11 @@ class ImportWizard(QDialog):
         return self.pages[self.steps.currentRow()]
 
     def _lay_out(self) -> None:
-        self.setWindowTitle(self.tr("Import"))
+        self.setWindowTitle(tr("Import"))
         self.setAcceptDrops(True)
         self.resize(QSize(1140, 660).boundedTo(self.screen().availableSize() - QSize(20, 50)))
         self.steps.setObjectName("contents")
-        self.steps.setAccessibleName(self.tr("Steps"))
+        self.steps.setAccessibleName(tr("Steps"))
         self.steps.setFixedWidth(150)
         self.steps.setSpacing(2)
         for page in self.pages:
@@ -155,15 +156,15 @@ class ImportWizard(QDialog):
     def _state(self) -> tuple[str, widgets.Tone | None]:
         session, findings = self.session, self.session.draft.findings
         if session.busy:
-            return self.tr("Reading…"), None
+            return tr("Reading…"), None
         if not session.paths:
             return "", None
         if session.open_questions:
-            return self.tr("Questions to answer: {0}").format(len(session.open_questions)), "warning"
+            return tr("Questions to answer: {count}", count=len(session.open_questions)), "warning"
         if findings.problems:
             count = format_number(len(findings.problems))
-            return self.tr("Problems to correct: {0}. Review lists them.").format(count), "error"
-        return self.tr("Ready to import"), "good"
+            return tr("Problems to correct: {count}. Review lists them.", count=count), "error"
+        return tr("Ready to import"), "good"
 
     @property
     def _ready(self) -> bool:
@@ -177,12 +178,16 @@ class ImportWizard(QDialog):
         if not session.draft.new_network and not (session.opened and session.opened.project):
             # Results may have arrived while the wizard was open.
             project = replace(project, solutions=document.project.solutions, studies=document.project.studies)
-        names = session.paths[0].name if len(session.paths) == 1 else self.tr("{0} files").format(len(session.paths))
+        names = (
+            session.paths[0].name
+            if len(session.paths) == 1
+            else trn("{count} file", "{count} files", len(session.paths))
+        )
         self.accept()
-        document.apply(self.tr("Import {0}").format(names), project)
+        document.apply(tr("Import {names}", names=names), project)
         only_scenarios = not (session.draft.new_network or session.draft.of("links", "nodes", "places"))
         self.workspace_requested.emit("recovery" if only_scenarios and session.draft.of(*SCENARIO_ROLES) else "network")
-        document.announced.emit(self.tr("Imported {0}.").format(", ".join(session.draft.summary)))
+        document.announced.emit(tr("Imported {contents}.", contents=listing(session.draft.summary, 99)))
 
     def done(self, result: int) -> None:
         self.session.abandon()

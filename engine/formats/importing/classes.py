@@ -12,6 +12,7 @@ from engine.formats.tables.links import read_modes, read_repair_kinds
 from engine.formats.tables.numbers import KM_PER_HOUR
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import Table
+from engine.language.text import tr
 from engine.model.road_classes import DEFAULT_CLASS, ROAD_CLASSES, RoadClass
 
 _TEMPLATES = {
@@ -72,7 +73,7 @@ def _read(reading: Reading) -> dict[str, RoadClass]:
     speeds = reading.numbers("speed", units=KM_PER_HOUR)
     per_unit = KM_PER_HOUR.get(reading.unit("speed"), 1.0)
     for index in (index for index, speed in enumerate(speeds) if speed == 0):
-        reading.findings.problem("The speed is 0. Enter one above 0.", reading.place("speed", index))
+        reading.findings.problem(tr("The speed is 0. Enter one above 0."), reading.place("speed", index))
     columns: dict[str, list[Any]] = {
         "capacity": reading.numbers("capacity"),
         **{field: rates_per_km(reading, field) for field in ("cost_per_km", "repair_cost_per_km")},

@@ -10,6 +10,7 @@ from engine.formats.gis.projection import DEGREES, Points, could_be_degrees, crs
 from engine.formats.importing.recipe import Source
 from engine.formats.tables.nodes import read_points
 from engine.formats.tables.reading import Reading
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import Point
 
@@ -27,7 +28,7 @@ def ask_network_crs(points: Points, findings: Findings, may_be_a_drawing: bool =
     """For coordinates that come with no system. Degrees are told from a drawing by their range and many decimals."""
     precise = len(points) > 0 and np.mean(np.round(points, 2) != points) > 0.5
     guess = DEGREES if could_be_degrees(points) and precise and not may_be_a_drawing else ""
-    text = "Coordinate system of the network, such as EPSG:27700 (EPSG:4326 is longitude and latitude; empty: none)"
+    text = tr("Coordinate system of the network, such as EPSG:27700 (EPSG:4326 is longitude and latitude; empty: none)")
     return ask_crs("crs", text, guess, findings)
 
 
@@ -37,7 +38,7 @@ def shapes_in(crs: str, source: Source, findings: Findings, shapes: Any = None) 
     own = source.table.crs
     if not own and crs:
         looks_foreign = could_be_degrees(shapely.get_coordinates(shapes)) and not in_degrees(crs)
-        text = f"Coordinate system of {source.name}"
+        text = tr("Coordinate system of {name}", name=source.name)
         own = ask_crs(f"{source.name}:crs", text, DEGREES if looks_foreign else crs, findings)
     return reproject(shapes, own, crs)
 

@@ -9,7 +9,7 @@ from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.ids import loose
 from engine.formats.tables.mapping import DBF_NAME_LENGTH
 from engine.formats.tables.table import InputColumn, Table
-from engine.language.text import listing
+from engine.language.text import listing, tr
 
 _ID_KEYS = FIELDS["links"][0].keys
 
@@ -35,20 +35,25 @@ def join(tables: Sequence[Source], links: Sequence[Source], findings: Findings) 
     """Give each table's columns to the links that they fit best."""
     for source in tables:
         if not links or not source.table.columns:
-            message = "Its columns can only be joined to links of the same import. Add those, or leave it out."
+            message = tr("Its columns can only be joined to links of the same import. Add those, or leave it out.")
             findings.problem(message, source.table.place())
             continue
         guesses = [(target, guess_key(target, source.table, source.columns.get("key"))) for target in links]
         target, keys = next((guess for guess in guesses if guess[1]), guesses[0])
         own, other = keys or ("", source.columns.get("key", ""))
         if not other or not target.table.columns:
-            message = f"No column seems to match one of {target.name}. Choose the matching column."
+            message = tr("No column seems to match one of {name}. Choose the matching column.", name=target.name)
             findings.problem(message, source.table.place())
             continue
         source.columns["key"] = other
         own = findings.choose(
             f"{source.name}:joins_to",
-            f"Which column of {target.name} matches '{other}' of {source.name}?",
+            tr(
+                "Which column of {links} matches '{column}' of {table}?",
+                links=target.name,
+                column=other,
+                table=source.name,
+            ),
             {heading: heading for heading in target.table.columns},
             own or next(iter(target.table.columns)),
         )
@@ -65,14 +70,21 @@ def _joined(links: Table, own: str, table: Table, other: str, findings: Findings
     matches = [first.get(key) for key in own_keys]
     place, wanted = table.columns[other].place(), set(own_keys) - {""}
     if not first.keys() & wanted:
-        findings.problem(f"No value matches one in column {own} of {links.source}. Choose other columns.", place)
+        findings.problem(
+            tr("No value matches one in column {own} of {source}. Choose other columns.", own=own, source=links.source),
+            place,
+        )
         return links
     if lacking := [str(links.rows[index]) for index, match in enumerate(matches) if match is None]:
-        findings.warn(f"No row matches these rows of {links.source}: {listing(lacking)}.", place)
+        findings.warn(
+            tr("No row matches these rows of {source}: {names}.", source=links.source, names=listing(lacking)), place
+        )
     if unused := [str(table.rows[index]) for index, key in enumerate(keys) if key not in wanted]:
-        findings.warn(f"These rows match no link, and are not used: {listing(unused)}.", place)
+        findings.warn(tr("These rows match no link, and are not used: {names}.", names=listing(unused)), place)
     if repeats := [str(table.rows[index]) for index, key in enumerate(keys) if key in wanted and first[key] != index]:
-        findings.warn(f"These rows repeat the key of an earlier one, which is used: {listing(repeats)}.", place)
+        findings.warn(
+            tr("These rows repeat the key of an earlier one, which is used: {names}.", names=listing(repeats)), place
+        )
     columns = dict(links.columns)
     rows = [0 if match is None else table.rows[match] for match in matches]
     for heading, column in table.columns.items():

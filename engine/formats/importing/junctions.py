@@ -8,10 +8,10 @@ from itertools import count, pairwise
 import numpy as np
 import shapely
 
-from engine.formats.findings import Findings, Place, counted
+from engine.formats.findings import Findings, Place
 from engine.formats.gis.projection import Points, metres_per_unit
 from engine.formats.tables.links import LinkRow
-from engine.language.text import listing
+from engine.language.text import listing, tr, trn
 from engine.model.network import Network, Node, Point
 
 DEFAULT_SNAP = 1.0  # metres
@@ -35,8 +35,10 @@ def divided(row: LinkRow, lines: Sequence[list[Point]], scale: Points) -> list[L
 
 def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, findings: Findings) -> list[LinkRow]:
     """Give each row its two nodes, adding to `nodes` where none is near."""
-    unit = "metres" if crs else "map units"
-    snap = findings.amount("snap", f"Line ends are joined when they are within this many {unit}", DEFAULT_SNAP)
+    text = tr("Line ends are joined when they are within this many metres")
+    if not crs:
+        text = tr("Line ends are joined when they are within this many map units")
+    snap = findings.amount("snap", text, DEFAULT_SNAP)
     scale = metres_per_unit(crs, np.array([row.line[0] for row in rows]))
     rows = _cut_at_side_roads(rows, scale, snap, findings)
     snapper = _Snapper(nodes, scale, snap)
@@ -57,7 +59,10 @@ def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, findings: Fin
         connected += parts
     for source in dict.fromkeys(place.source for place in too_short):
         numbers = listing([str(place.row) for place in too_short if place.source == source])
-        findings.warn(f"Lines shorter than the joining distance become a node, in rows {numbers}.", Place(source))
+        findings.warn(
+            tr("Lines shorter than the joining distance become a node, in rows {numbers}.", numbers=numbers),
+            Place(source),
+        )
     _warn_of_level_crossings(connected, findings)
     return connected
 
@@ -67,8 +72,11 @@ def _warn_of_level_crossings(rows: list[LinkRow], findings: Findings) -> None:
     rail = dict.fromkeys(node for row in rows if row.mode == "rail" for node in (row.start, row.end))
     if shared := [node for node in rail if node in road]:
         findings.warn(
-            f"Roads and railways meet, so freight can change between them at no cost, at: {listing(shared)}. "
-            "If these are level crossings, leave out the class of the railways."
+            tr(
+                "Roads and railways meet, so freight can change between them at no cost, at: {names}. If "
+                "these are level crossings, leave out the class of the railways.",
+                names=listing(shared),
+            )
         )
 
 
@@ -116,8 +124,10 @@ def _cut_at_side_roads(rows: list[LinkRow], scale: Points, snap: float, findings
     gaps = np.minimum(shapely.distance(ends[end], ends[line]), shapely.distance(ends[end], ends[line + len(rows)]))
     beside = (gaps > 2 * snap + 1e-6) & (modes[end % len(rows)] == modes[line])
     end, line = end[beside], line[beside]
-    text = (
-        f"Lines end on the side of another line, in {counted(len(set(end.tolist())), 'place')}. Make junctions there?"
+    text = trn(
+        "Lines end on the side of another line, in {count} place. Make a junction there?",
+        "Lines end on the side of another line, in {count} places. Make junctions there?",
+        len(set(end.tolist())),
     )
     if not len(end) or not findings.agree("side_junctions", text, True, ambiguous=True):
         return rows
@@ -150,17 +160,26 @@ def without_strays(network: Network, findings: Findings) -> Network:
 
     graph = networkx.Graph((link.start, link.end) for link in network.links.values())
     if alone := [node for node in network.nodes if node not in graph]:
-        findings.warn(f"Nodes that no link touches: {listing(alone)}.")
+        findings.warn(tr("Nodes that no link touches: {names}.", names=listing(alone)))
     pieces = sorted(networkx.connected_components(graph), key=len, reverse=True)
     if len(pieces) < 2:
         return network
     main = pieces[0]
     apart = [link.id for link in network.links.values() if link.start not in main]
     findings.warn(
-        f"The network is in {len(pieces):,} pieces that are not joined. The largest has "
-        f"{counted(len(network.links) - len(apart), 'link')}; the others have these: {listing(apart)}."
+        trn(
+            "The network is in {pieces} pieces that are not joined. The largest has {count} link; "
+            "the others have these: {names}.",
+            "The network is in {pieces} pieces that are not joined. The largest has {count} links; "
+            "the others have these: {names}.",
+            len(network.links) - len(apart),
+            pieces=len(pieces),
+            names=listing(apart),
+        )
     )
-    if not findings.agree("largest_piece", f"Keep only the largest of the network's {len(pieces):,} pieces?", False):
+    if not findings.agree(
+        "largest_piece", tr("Keep only the largest of the network's {count} pieces?", count=len(pieces)), False
+    ):
         return network
     nodes = {key: node for key, node in network.nodes.items() if key in main}
     return replace(network, nodes=nodes, links={key: link for key, link in network.links.items() if link.start in main})

@@ -6,18 +6,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from engine.formats.findings import Findings, counted
+from engine.formats.findings import Findings
 from engine.formats.importing import units
 from engine.formats.importing.classes import Classes
-from engine.formats.tables.fields import heading_key
+from engine.formats.tables.fields import heading_key, label_of
 from engine.formats.tables.links import DIRECTION_WORDS, LinkRow
 from engine.formats.tables.numbers import HOURS
 from engine.formats.tables.reading import YES_NO, Reading
 from engine.formats.tables.settings import time_factor
-from engine.language.text import listing
+from engine.language.text import listing, tr, trn
 from engine.model.road_classes import RoadClass, units_per_hour
 
-_VALUES = {"capacity": "capacity", "free_flow_time": "travel time", "cost": "cost", "repair_cost": "repair cost"}
+_VALUES = ("capacity", "free_flow_time", "cost", "repair_cost")
 _MOTOR_USES = re.compile("all|auto|car|truck|hgv|freight|sov|hov|motor|rail")
 ONE_WAY_WORDS = {
     **{word: "both" if two_way else "along" for word, two_way in DIRECTION_WORDS.items()},
@@ -54,7 +54,7 @@ def set_directions(rows: list[LinkRow], reading: Reading) -> list[bool]:
     words = {text.casefold() for text in reading.texts("one_way")}
     if {"b", "f"} <= words or {"b", "t"} <= words:  # OpenStreetMap extracts: both ways, forwards, or towards the start
         meanings = {**ONE_WAY_WORDS, "f": "along", "t": "against"}
-    ways = reading.words("one_way", meanings, "yes, no, or -1 for against the line")
+    ways = reading.words("one_way", meanings, tr("Enter yes, no, or -1 for against the line."))
     for row, way in zip(rows, ways, strict=True):
         if row.two_way is None and way:
             row.two_way = way == "both"
@@ -63,7 +63,9 @@ def set_directions(rows: list[LinkRow], reading: Reading) -> list[bool]:
         ends = {(r.start, r.end) if r.start else (r.line[0], r.line[-1]) for r in undecided if r.start or r.line}
         paired = sum((end, start) in ends for start, end in ends if start != end) > 0.3 * len(ends)
         directed = "one_way" in reading and heading_key(reading.columns["one_way"].name) == "directed"
-        text = f"Are the links of {source} two-way" + (" where it does not say?" if len(undecided) < len(rows) else "?")
+        text = tr("Are the links of {source} two-way?", source=source)
+        if len(undecided) < len(rows):
+            text = tr("Are the links of {source} two-way where it does not say?", source=source)
         two_way = findings.agree(f"{source}:two_way", text, not paired and not directed)
         for row in undecided:
             row.two_way = two_way
@@ -85,9 +87,9 @@ def complete_values(rows: list[LinkRow], reading: Reading, on_map: units.Amounts
     if any(row.free_flow_time is None for row in rows):
         speeds = units.speeds_in_kmh(reading, context.config.get("speed", ""), length_unit)
     for field, origin, rates in (
-        ("free_flow_time", "length and speed", [speed and per_hour / speed for speed in speeds]),
-        ("cost", "length and cost per km", units.rates_per_km(reading, "cost_per_km")),
-        ("repair_cost", "length and repair cost per km", units.rates_per_km(reading, "repair_cost_per_km")),
+        ("free_flow_time", tr("length and speed"), [speed and per_hour / speed for speed in speeds]),
+        ("cost", tr("length and cost per km"), units.rates_per_km(reading, "cost_per_km")),
+        ("repair_cost", tr("length and repair cost per km"), units.rates_per_km(reading, "repair_cost_per_km")),
     ):
         for row, km, rate, keep in zip(rows, kilometres, rates, kept, strict=True):
             if keep and getattr(row, field) is None and km is not None and rate is not None:
@@ -98,7 +100,7 @@ def complete_values(rows: list[LinkRow], reading: Reading, on_map: units.Amounts
         row.road_class = "ferry" if ferry else row.road_class
     exported = is_complete(reading) and context.has_settings and ("length" not in reading or gmns)
     lacking = any(getattr(row, field) is None for row in rows for field in _VALUES)
-    text = f"Fill the values that {source} lacks from the road classes?"
+    text = tr("Fill the values that {source} lacks from the road classes?", source=source)
     fill = lacking and findings.agree(f"{source}:fill", text, not exported)
     bridges = [
         text.casefold() not in ("", "-") and YES_NO.get(text.casefold(), True) for text in reading.texts("bridge")
@@ -115,18 +117,25 @@ def complete_values(rows: list[LinkRow], reading: Reading, on_map: units.Amounts
             if fill and use.kept:
                 if gmns and row.capacity is None and lanes[index] is not None:
                     row.capacity = (lanes[index] or 0) * _lane_capacity(findings)
-                    made["capacity", "the lanes"] += 1
+                    made["capacity", tr("the lanes")] += 1
                 # A gap among given values is filled only from a class that the row names.
                 fields = [field for field in _VALUES if row.road_class or field not in given]
                 bridge = context.classes.use("bridge").values if bridges[index] else None
                 filled = _fill(row, fields, use.values, bridge, kilometres[index], per_hour)
-                made.update((field, "the road class") for field in filled)
+                made.update((field, tr("the road class")) for field in filled)
     _add_tolls(rows, reading, context)
     for origin, count in dict.fromkeys((origin, count) for (_, origin), count in made.items()):
-        names = ", ".join(name for field, name in _VALUES.items() if made[field, origin] == count)
-        findings.note(f"Worked out from {origin}, for {counted(count, 'link')}: {names}.", reading.table.place())
+        names = listing(label_of("links", field) for field in _VALUES if made[field, origin] == count)
+        message = trn(
+            "Worked out for {count} link: {names}. Source: {origin}.",
+            "Worked out for {count} links: {names}. Source: {origin}.",
+            count,
+            names=names,
+            origin=origin,
+        )
+        findings.note(message, reading.table.place())
     if left_out := [str(row.place.row) for row, keep in zip(rows, kept, strict=True) if not keep]:
-        message = f"Links that are not for freight are left out, in rows {listing(left_out)}."
+        message = tr("Links that are not for freight are left out, in rows {names}.", names=listing(left_out))
         findings.warn(message, reading.table.place())
     return kept
 
@@ -138,7 +147,9 @@ def _rounded(value: float) -> float:
 def _lane_capacity(findings: Findings) -> float:
     if "lane_capacity" in findings.questions:
         return float(findings.questions["lane_capacity"].answer)
-    return findings.amount("lane_capacity", "Capacity of one lane, for links that state lanes but no capacity", 1800)
+    return findings.amount(
+        "lane_capacity", tr("Capacity of one lane, for links that state lanes but no capacity"), 1800
+    )
 
 
 def _convert_times(rows: list[LinkRow], reading: Reading, kilometres: units.Amounts, context: Context) -> None:
@@ -162,7 +173,9 @@ def _apply_lanes(rows: list[LinkRow], reading: Reading, gmns: bool) -> list[floa
     lanes = reading.numbers("lanes")
     if "capacity" in reading and any(lane not in (None, 1) for lane in lanes):
         source, guess = reading.table.source, gmns or "lane" in reading.columns["capacity"].name.casefold()
-        if reading.findings.agree(f"{source}:per_lane", f"Is the capacity in {source} that of one lane?", guess):
+        if reading.findings.agree(
+            f"{source}:per_lane", tr("Is the capacity in {source} that of one lane?", source=source), guess
+        ):
             for row, lane in zip(rows, lanes, strict=True):
                 if row.capacity and lane is not None:
                     row.capacity *= lane
@@ -171,7 +184,9 @@ def _apply_lanes(rows: list[LinkRow], reading: Reading, gmns: bool) -> list[floa
 
 def _open_to_freight(reading: Reading) -> list[bool]:
     allowed = [not uses or bool(_MOTOR_USES.search(uses.casefold())) for uses in reading.texts("allowed_uses")]
-    text = f"Leave out the links of {reading.table.source} whose allowed uses include no trucks or cars?"
+    text = tr(
+        "Leave out the links of {source} whose allowed uses include no trucks or cars?", source=reading.table.source
+    )
     if all(allowed) or reading.findings.agree(f"{reading.table.source}:freight_only", text, True):
         return allowed
     return [True] * len(allowed)
@@ -202,7 +217,7 @@ def _add_tolls(rows: list[LinkRow], reading: Reading, context: Context) -> None:
     tolls = reading.numbers("toll")
     if any(tolls):
         guess = 0.01 if "cent" in context.config.get("currency", "").casefold() else 1.0
-        text = "Tolls are added to the transport cost, multiplied by"
+        text = tr("Tolls are added to the transport cost, multiplied by")
         weight = reading.findings.amount(f"{reading.table.source}:toll_factor", text, guess)
         for row, toll in zip(rows, tolls, strict=True):
             if toll:

@@ -20,7 +20,7 @@ from engine.formats.tables.ids import Ids, loose
 from engine.formats.tables.links import LinkRow, make_links, match_ends, read_link_rows
 from engine.formats.tables.nodes import read_nodes, read_points
 from engine.formats.tables.reading import Reading
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.errors import InputError
 from engine.model.network import Link, Node, Point
 
@@ -49,7 +49,7 @@ def read_nodes_and_links(
     crs = settings["crs"] = _network_crs(draft, tables, settings.get("crs") or config.get("crs", ""), context)
     layered = any(table.source.table.shape_kind for table in tables)
     nodes = read_all_nodes(draft, crs, ask_crs=layered)
-    listed = Ids(nodes, "node") if draft.of("nodes") else None
+    listed = Ids(nodes) if draft.of("nodes") else None
     named: list[LinkRow] = []
     drawn: list[LinkRow] = []
     _number(tables)
@@ -59,7 +59,7 @@ def read_nodes_and_links(
         (named if table.names_its_nodes else drawn).extend(_valued_rows(table, nodes, crs, context))
     loops = [row for row in named if row.start and row.start == row.end]
     for row in loops:
-        findings.warn(f"The link starts and ends at '{row.start}', and is left out.", row.place)
+        findings.warn(tr("The link starts and ends at '{start}', and is left out.", start=row.start), row.place)
     rows = [row for row in named if not row.start or row.start != row.end]
     rows += connect(drawn, nodes, crs, findings) if drawn else []
     _make_ids_unique(rows, findings)
@@ -72,7 +72,7 @@ def read_nodes_and_links(
         if end in nodes and nodes[end].kind == "junction":
             del nodes[end]
     if not links and not findings.problems:
-        findings.problem("None of the rows gives a link that carries freight. Check the columns and road classes.")
+        findings.problem(tr("None of the rows gives a link that carries freight. Check the columns and road classes."))
     return nodes, links
 
 
@@ -84,7 +84,9 @@ def read_all_nodes(draft: Draft, crs: str, ask_crs: bool) -> dict[str, Node]:
         ids = None if "id" in reading or not source.table.shape_kind else [f"N{row}" for row in source.table.rows]
         found = read_nodes(reading, positions, ids)
         if twice := [node for node in found if node in nodes]:
-            draft.findings.problem(f"Another table has these nodes too: {listing(twice)}.", source.table.place())
+            draft.findings.problem(
+                tr("Another table has these nodes too: {names}.", names=listing(twice)), source.table.place()
+            )
         nodes |= found
     return nodes
 
@@ -109,7 +111,7 @@ def _network_crs(draft: Draft, tables: list[_LinkTable], stated: str, context: C
         try:
             name = crs_name(stated)
         except InputError as error:
-            findings.warn(f"{error} It is disregarded.")
+            findings.warn(tr("{error} It is disregarded.", error=error))
         else:
             return stated if stated and context.has_settings and not stated.isdecimal() else name or layers[0]
     points: list[Point | None] = [row.line[0] for table in tables for row in table.rows if row.line]
@@ -132,7 +134,9 @@ def _number(tables: list[_LinkTable]) -> None:
         if "id" not in table.reading:
             for row in table.rows:
                 row.id = str(next(numbers))
-            table.reading.findings.note("It has no ids for links, so they are numbered.", table.reading.table.place())
+            table.reading.findings.note(
+                tr("It has no ids for links, so they are numbered."), table.reading.table.place()
+            )
 
 
 def _find_nodes(table: _LinkTable, nodes: dict[str, Node], listed: Ids | None) -> None:
@@ -172,7 +176,7 @@ def _valued_rows(table: _LinkTable, nodes: dict[str, Node], crs: str, context: C
         elif keep and lines:
             found += divided(row, lines, scale)
         elif keep:
-            reading.findings.warn("It has no line, and is left out.", row.place)
+            reading.findings.warn(tr("It has no line, and is left out."), row.place)
     return found
 
 
@@ -216,7 +220,7 @@ def _lengths(parts: list[Lines], crs: str, table: _LinkTable) -> list[float | No
     if crs:
         lengths = iter(lengths_km(lines, crs))
     elif table.source.table.shape_kind or not (table.names_its_nodes or is_complete(table.reading)):
-        text = "With no coordinate system, one unit of the map is this many metres"
+        text = tr("With no coordinate system, one unit of the map is this many metres")
         metres = table.reading.findings.amount("map_unit", text, 1.0)
         lengths = (float(np.hypot(*np.diff(line, axis=0).T).sum()) * metres / 1000 for line in lines)
     else:
@@ -235,4 +239,6 @@ def _make_ids_unique(rows: list[LinkRow], findings: Findings) -> None:
             renamed.append(row.id)
         seen.add(row.id)
     if renamed:
-        findings.warn(f"Links whose id was taken by one of another table are renamed: {listing(renamed)}.")
+        findings.warn(
+            tr("Links whose id was taken by one of another table are renamed: {names}.", names=listing(renamed))
+        )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.control import Stop
-from engine.formats.findings import Findings, counted
+from engine.formats.findings import Findings, translated
 from engine.formats.importing.backdrops import make_backdrop
 from engine.formats.importing.coordinates import ask_network_crs
 from engine.formats.importing.junctions import without_strays
@@ -15,17 +15,17 @@ from engine.formats.importing.places import add_places
 from engine.formats.importing.recipe import Draft, Opened, Recipe
 from engine.formats.importing.roles import assign_roles
 from engine.formats.importing.scenarios import add_scenarios
-from engine.formats.importing.zones import add_demand
+from engine.formats.importing.zones import add_demand, demand_summary
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings
-from engine.language.text import listing
+from engine.language.text import listing, mark, tr, trn
 from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.network import Network, Settings
 from engine.model.project import Project
 from engine.model.road_classes import units_per_hour
 
-_RULES = {"hard": "Flow never exceeds capacity", "soft": "Flow may exceed capacity, with delay"}
+_RULES = {"hard": mark("Flow never exceeds capacity"), "soft": mark("Flow may exceed capacity, with delay")}
 _HIGHWAY_CURVE = Settings(alpha=0.15, beta=4.0, capacity_rule="soft")  # the Bureau of Public Roads' own
 
 
@@ -34,7 +34,7 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
     draft = Draft(Findings(recipe.answers, stop=stop))
     draft.findings.absorb(opened.findings)
     if opened.project and base and base.network.nodes:
-        draft.findings.warn("The project among the files takes the place of the one that is open.")
+        draft.findings.warn(tr("The project among the files takes the place of the one that is open."))
     base = opened.project or base or Project()
     try:
         draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
@@ -48,7 +48,10 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
         draft.findings.problem(str(error))
     if not draft.summary and not draft.findings.problems and not opened.project:
         draft.findings.problem(
-            "Nothing in these files is recognised as links, nodes, demand, damage or a map. Say what each table holds."
+            tr(
+                "Nothing in these files is recognised as links, nodes, demand, damage or a map. Say what each"
+                " table holds."
+            )
         )
     return draft
 
@@ -59,7 +62,7 @@ def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Pro
     for source in draft.of("settings"):
         stated |= read_settings(Reading(source.table, source.columns, findings))
     if opened.tntp and draft.of("links", "nodes"):
-        raise InputError("A TNTP file is a whole network. Leave out either it, or the other links and nodes.")
+        raise InputError(tr("A TNTP file is a whole network. Leave out either it, or the other links and nodes."))
     if not opened.tntp and not draft.of("links"):
         return _amended(base, draft, stated)
     if opened.tntp:
@@ -69,9 +72,12 @@ def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Pro
         network = Network(*read_nodes_and_links(draft, recipe, stated, base.network.settings.time_unit))
         if not findings.problems:
             network = without_strays(network, findings)
-    draft.summary += [counted(len(network.nodes), "node"), counted(len(network.links), "link")]
+    draft.summary += [
+        trn("{count} node", "{count} nodes", len(network.nodes)),
+        trn("{count} link", "{count} links", len(network.links)),
+    ]
     if network.demand:
-        draft.summary.append(f"demand for {counted(len(network.demand), 'pair')} of places")
+        draft.summary.append(demand_summary(network.demand))
     if _updates(base, network, findings):
         return _updated(base, network, stated, draft)
     draft.new_network = True
@@ -95,17 +101,19 @@ def _settings(stated: dict[str, Any], draft: Draft) -> Settings:
     time_unit = stated.get("time_unit", usual.time_unit)
     amounts = {
         "value_of_time": (
-            f"Value of time, in money for one unit of freight and one {time_unit.removesuffix('s')}",
+            tr("Value of time, in money for one unit of freight and one unit of time ({unit})", unit=time_unit),
             float(f"{usual.value_of_time / units_per_hour(time_unit):.3g}"),
         ),
-        "alpha": ("Delay on a full link, as a share of its free-flow time (alpha)", usual.alpha),
-        "beta": ("How sharply delay rises with flow (beta)", usual.beta),
+        "alpha": (tr("Delay on a full link, as a share of its free-flow time (alpha)"), usual.alpha),
+        "beta": (tr("How sharply delay rises with flow (beta)"), usual.beta),
     }
     asked: dict[str, Any] = {name: findings.amount(name, *amounts[name]) for name in amounts if name not in stated}
     if not draft.of("settings") and "capacity_rule" not in stated:
-        asked["capacity_rule"] = findings.choose("capacity_rule", "Capacities", _RULES, usual.capacity_rule)
-        asked["volume_unit"] = findings.enter("volume_unit", "Freight is counted in", usual.volume_unit)
-        asked["money_unit"] = findings.enter("money_unit", "Money is counted in", usual.money_unit)
+        asked["capacity_rule"] = findings.choose(
+            "capacity_rule", tr("Capacities"), translated(_RULES), usual.capacity_rule
+        )
+        asked["volume_unit"] = findings.enter("volume_unit", tr("Freight is counted in"), usual.volume_unit)
+        asked["money_unit"] = findings.enter("money_unit", tr("Money is counted in"), usual.money_unit)
     return Settings(**asked, **stated)
 
 
@@ -118,13 +126,13 @@ def _updates(base: Project, network: Network, findings: Findings) -> bool:
         for key, old in base.network.links.items()
     )
     options = {
-        "update": "A new edition: keep demand, scenarios and settings",
-        "replace": "Another network: start afresh",
+        "update": tr("A new edition: keep demand, scenarios and settings"),
+        "replace": tr("Another network: start afresh"),
     }
     guess = "update" if same > len(base.network.links) / 2 else "replace"
-    updates = findings.choose("existing", "The project already has a network. What is this one?", options, guess)
+    updates = findings.choose("existing", tr("The project already has a network. What is this one?"), options, guess)
     if updates == "replace":
-        findings.warn("The project's present network, with its scenarios and results, is replaced.")
+        findings.warn(tr("The project's present network, with its scenarios and results, is replaced."))
     return updates == "update"
 
 
@@ -133,20 +141,26 @@ def _updated(base: Project, network: Network, stated: dict[str, Any], draft: Dra
     if not draft.of("nodes"):
         for key in nodes.keys() & old.nodes.keys():
             nodes[key] = replace(old.nodes[key], position=nodes[key].position or old.nodes[key].position)
-    draft.findings.warn("Each link gets all of its values from this import, and keeps none from the project.")
+    draft.findings.warn(tr("Each link gets all of its values from this import, and keeps none from the project."))
     if gone := [link for link in old.links if link not in network.links]:
-        draft.findings.warn(f"These links are no longer there, and leave the scenarios too: {listing(gone)}.")
+        draft.findings.warn(
+            tr("These links are no longer there, and leave the scenarios too: {names}.", names=listing(gone))
+        )
     demand = {pair: volume for pair, volume in old.demand.items() if pair[0] in nodes and pair[1] in nodes}
     if len(demand) < len(old.demand):
         draft.findings.warn(
-            f"Demand that has lost a node is removed: {counted(len(old.demand) - len(demand), 'pair')}."
+            trn(
+                "Demand that has lost a node is removed: {count} pair.",
+                "Demand that has lost a node is removed: {count} pairs.",
+                len(old.demand) - len(demand),
+            )
         )
     links = dict(network.links)
     if "value_of_time" not in stated:  # it stays, so its unit of time must too
         unit = old.settings.time_unit
         factor = units_per_hour(unit) / units_per_hour(stated.pop("time_unit", unit))
         if factor != 1:
-            draft.findings.note(f"The times are converted to the project's unit, {unit}.")
+            draft.findings.note(tr("The times are converted to the project's unit, {unit}.", unit=unit))
             links = {
                 key: replace(link, free_flow_time=link.free_flow_time and link.free_flow_time * factor)
                 for key, link in links.items()
@@ -159,7 +173,7 @@ def _amended(base: Project, draft: Draft, stated: dict[str, Any]) -> Project:
     """The project's own links, with any imported settings and nodes."""
     if stated:
         base = edits.change_settings(base, **stated)
-        draft.summary.append("settings")
+        draft.summary.append(tr("settings"))
     layers = [source.table.crs for source in draft.sources if source.role != "ignore" and source.table.crs]
     positions = np.array([node.position for node in base.network.nodes.values() if node.position])
     if layers and not base.network.settings.crs:
@@ -172,7 +186,7 @@ def _amended(base: Project, draft: Draft, stated: dict[str, Any]) -> Project:
             old, new = base.network.nodes[key], nodes[key]
             nodes[key] = replace(old, position=new.position or old.position, **{f: getattr(new, f) for f in given})
         base = edits.put(base, nodes.values())
-        draft.summary.append(counted(len(nodes), "node"))
+        draft.summary.append(trn("{count} node", "{count} nodes", len(nodes)))
     return base
 
 
@@ -181,7 +195,7 @@ def _places_and_demand(project: Project, draft: Draft, opened: Opened, recipe: R
     if draft.of("places"):
         network, places = add_places(network, draft)
     if (tables := draft.of("demand", "matrix")) and not network.nodes:
-        draft.findings.problem("Demand needs a network. Import its links too.", tables[0].table.place())
+        draft.findings.problem(tr("Demand needs a network. Import its links too."), tables[0].table.place())
     elif tables:
         network = add_demand(network, draft, places)
     return replace(project, network=network)
@@ -193,5 +207,5 @@ def _backdrops(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -
     for source in draft.of("backdrop"):
         if backdrop := make_backdrop(source, project.network, draft.findings):
             backdrops[backdrop.name] = backdrop
-            draft.summary.append(f"the backdrop '{backdrop.name}'")
+            draft.summary.append(tr("the backdrop '{name}'", name=backdrop.name))
     return replace(project, backdrops=tuple(backdrops.values()))

@@ -7,26 +7,27 @@ from typing import Any
 
 from engine.formats.findings import Findings
 from engine.formats.tables.table import Table
+from engine.language.text import mark
 from engine.model.network import Point
 from engine.model.project import Project
 from engine.model.road_classes import RoadClass
 
 ROLES = {
-    "links": "Links",
-    "nodes": "Nodes",
-    "places": "Ports and warehouses",
-    "demand": "Demand, as a list",
-    "matrix": "Demand, as a matrix",
-    "zones": "Nodes or areas of zones",
-    "join": "More columns for the links",
-    "classes": "Values by road class",
-    "settings": "Settings",
-    "config": "GMNS units",
-    "damage": "Damage",
-    "plan": "Repair plan",
-    "hazard": "Hazard map",
-    "backdrop": "Backdrop",
-    "ignore": "Not used",
+    "links": mark("Links"),
+    "nodes": mark("Nodes"),
+    "places": mark("Ports and warehouses"),
+    "demand": mark("Demand, as a list"),
+    "matrix": mark("Demand, as a matrix"),
+    "zones": mark("Nodes or areas of zones"),
+    "join": mark("More columns for the links"),
+    "classes": mark("Values by road class"),
+    "settings": mark("Settings"),
+    "config": mark("GMNS units"),
+    "damage": mark("Damage"),
+    "plan": mark("Repair plan"),
+    "hazard": mark("Hazard map"),
+    "backdrop": mark("Backdrop"),
+    "ignore": mark("Not used"),
 }
 SCENARIO_ROLES = ("damage", "hazard", "plan")
 _LAYER_ROLES = {

@@ -16,7 +16,7 @@ from engine.formats.tables.mapping import guess_columns, rival_columns
 from engine.formats.tables.reading import word_of
 from engine.formats.tables.shares import SHARE_FIELDS
 from engine.formats.tables.table import Table
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.network import Network
 
 _BY_NAME = {
@@ -65,7 +65,9 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
         _take_stated_columns(source, recipe, findings)
     if unknown := sorted({*recipe.roles, *recipe.columns, *recipe.losses} - {source.name for source in sources}):
         names = listing([source.name for source in sources], 20)
-        findings.problem(f"There is no table {listing(unknown)}. The tables are: {names}.")
+        findings.problem(
+            tr("There is no table {unknown}. The tables are: {names}.", unknown=listing(unknown), names=names)
+        )
     _report_doubts(sources, recipe, findings)
     return sources
 
@@ -74,12 +76,16 @@ def _report_doubts(sources: list[Source], recipe: Recipe, findings: Findings) ->
     """The tables that are passed over, and the columns that were picked from among equals."""
     unused = [s.name for s in sources if s.role == "ignore" and s.name not in recipe.roles and _may_matter(s.table)]
     if unused:
-        findings.warn(f"These tables are not used: {listing(unused, 20)}. If one is needed, say what it holds.")
+        findings.warn(
+            tr("These tables are not used: {names}. If one is needed, say what it holds.", names=listing(unused, 20))
+        )
     for source in sources:
         for field, others in rival_columns(source.table, source.role, source.columns).items():
             if field not in recipe.columns.get(source.name, {}):
                 place = source.table.columns[source.columns[field]].place()
-                findings.warn(f"This is read as the {field.replace('_', ' ')}, and not: {listing(others)}.", place)
+                findings.warn(
+                    tr("This is read as '{field}', and not: {names}.", field=field, names=listing(others)), place
+                )
 
 
 def _may_matter(table: Table) -> bool:
@@ -94,7 +100,8 @@ def _take_stated_role(source: Source, recipe: Recipe, findings: Findings) -> Non
     elif role is not None:
         source.role = "ignore"
         findings.problem(
-            f"It cannot be '{role}'. Use one of: {', '.join(source.possible_roles)}.", source.table.place()
+            tr("It cannot be '{role}'. Use one of: {names}.", role=role, names=", ".join(source.possible_roles)),
+            source.table.place(),
         )
 
 
@@ -106,14 +113,22 @@ def _take_stated_columns(source: Source, recipe: Recipe, findings: Findings) -> 
     source.columns = {field: heading for field, heading in source.columns.items() if heading not in stated.values()}
     for field, heading in stated.items():
         if field not in fields:
-            findings.problem(f"'{field}' is not one of its fields: {', '.join(fields)}.", source.table.place())
+            findings.problem(
+                tr("'{field}' is not one of its fields: {names}.", field=field, names=", ".join(fields)),
+                source.table.place(),
+            )
         elif heading in source.table.columns:
             source.columns[field] = heading
         else:
             source.columns.pop(field, None)
             if heading:
                 headings = listing(list(source.table.columns), 20)
-                findings.problem(f"There is no column '{heading}'. Choose one of: {headings}.", source.table.place())
+                findings.problem(
+                    tr(
+                        "There is no column '{heading}'. Choose one of: {headings}.", heading=heading, headings=headings
+                    ),
+                    source.table.place(),
+                )
 
 
 def _role_by_itself(table: Table) -> str:

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from engine.formats.findings import counted
 from engine.formats.importing.hazard_maps import apply_hazard
 from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.shares import read_shares
-from engine.language.text import listing
+from engine.language.text import listing, trn
 from engine.model import edits
 from engine.model.project import Project
 from engine.model.scenario import SLOWDOWNS, Scenario
@@ -41,7 +40,14 @@ def add_scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe
             continue
         losses = {link: loss for link, loss in shares.items() if loss}
         project = _with_scenario(project, name, losses, earthquake=source.table.shape_kind == "grid")
-        draft.summary.append(f"the scenario '{project.scenario.name}' with {counted(len(losses), 'damaged link')}")
+        draft.summary.append(
+            trn(
+                "the scenario '{name}' with {count} damaged link",
+                "the scenario '{name}' with {count} damaged links",
+                len(losses),
+                name=project.scenario.name,
+            )
+        )
     return project
 
 

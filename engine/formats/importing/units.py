@@ -4,16 +4,22 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import median
 
-from engine.formats.findings import counted
+from engine.formats.findings import translated
 from engine.formats.tables.fields import heading_key, per_length
 from engine.formats.tables.numbers import HOURS, KILOMETRES, KM_PER_HOUR
 from engine.formats.tables.reading import Reading
+from engine.language.text import mark, tr, trn
 
 Amounts = Sequence[float | None]
 
-_LENGTHS = {"km": "Kilometres", "m": "Metres", "mi": "Miles", "ft": "Feet"}
-_SPEEDS = {"km/h": "Kilometres an hour", "mph": "Miles an hour", "knots": "Knots", "m/s": "Metres a second"}
-_TIMES = {"hours": "Hours", "minutes": "Minutes", "seconds": "Seconds", "days": "Days"}
+_LENGTHS = {"km": mark("Kilometres"), "m": mark("Metres"), "mi": mark("Miles"), "ft": mark("Feet")}
+_SPEEDS = {
+    "km/h": mark("Kilometres an hour"),
+    "mph": mark("Miles an hour"),
+    "knots": mark("Knots"),
+    "m/s": mark("Metres a second"),
+}
+_TIMES = {"hours": mark("Hours"), "minutes": mark("Minutes"), "seconds": mark("Seconds"), "days": mark("Days")}
 _USUAL_SPEED, _TOP_SPEED = 55, 200  # km/h
 
 
@@ -33,24 +39,39 @@ def lengths_in_km(reading: Reading, on_map: Amounts, declared: str) -> tuple[lis
     else:
         fitting = "m" if median(length for length in lengths if length) > 300 else "km"
     if ratios and not 0.5 < median(ratios) * KILOMETRES[fitting] < 4:  # such as lengths in degrees
-        text = "These lengths fit the map in no unit. Which are right?"
-        unit = findings.resolve(key, text, {"map": "Those of the map", **_LENGTHS}, stated or "map", place, "")
+        text = tr("These lengths fit the map in no unit. Which are right?")
+        unit = findings.resolve(
+            key, text, {"map": tr("Those of the map"), **translated(_LENGTHS)}, stated or "map", place, ""
+        )
         if unit == "map":
             return list(on_map), "km"
     elif ratios and stated and stated != fitting and misfits[stated] > misfits[fitting] + 0.5:
-        names = _LENGTHS[stated].lower(), _LENGTHS[fitting].lower()
-        text = "The lengths are declared in {}, but the coordinates show {}. Which are they?".format(*names)
-        unit = findings.resolve(key, text, _LENGTHS, fitting, place, "")
+        text = tr(
+            "The lengths are declared in '{stated}', but the coordinates show '{fitting}'. Which are they?",
+            stated=stated,
+            fitting=fitting,
+        )
+        unit = findings.resolve(key, text, translated(_LENGTHS), fitting, place, "")
     else:
-        unit = findings.choose(key, f"Unit of the lengths in {reading.table.source}", _LENGTHS, stated or fitting)
+        unit = findings.choose(
+            key,
+            tr("Unit of the lengths in {source}", source=reading.table.source),
+            translated(_LENGTHS),
+            stated or fitting,
+        )
     kilometres = [
         km if length is None else length * KILOMETRES[unit] for length, km in zip(lengths, on_map, strict=True)
     ]
     odd = [i for i, (own, km) in enumerate(zip(kilometres, on_map, strict=True)) if own and km and _far_off(own, km)]
     if odd:
         findings.warn(
-            f"This length is {kilometres[odd[0]]:.3g} km, and the map gives {on_map[odd[0]]:.3g} km. "
-            f"Links that differ so much: {len(odd):,}. Check their lengths and positions.",
+            tr(
+                "This length is {kilometres} km, and the map gives {on_map} km. Links that differ so much: "
+                "{count}. Check their lengths and positions.",
+                kilometres=kilometres[odd[0]],
+                on_map=on_map[odd[0]],
+                count=len(odd),
+            ),
             reading.place("length", odd[0]),
         )
     return kilometres, unit
@@ -60,7 +81,12 @@ def _without_false_zeros(reading: Reading, on_map: Amounts) -> list[float | None
     """A GIS leaves 0 in a column that was never calculated."""
     lengths, source = reading.numbers("length", units=KILOMETRES), reading.table.source
     zeros = {index for index, km in enumerate(on_map) if lengths[index] == 0 and km}
-    text = f"The length of {counted(len(zeros), 'link')} in {source} is 0. Measure them on the map?"
+    text = trn(
+        "The length of {count} link in {source} is 0. Measure it on the map?",
+        "The length of {count} links in {source} is 0. Measure them on the map?",
+        len(zeros),
+        source=source,
+    )
     if zeros and reading.findings.agree(f"{source}:zero_lengths", text, True):
         return [None if index in zeros else length for index, length in enumerate(lengths)]
     return lengths
@@ -71,9 +97,9 @@ def rates_per_km(reading: Reading, field: str) -> list[float | None]:
     heading = reading.columns[field].name if field in reading else ""
     km = KILOMETRES.get(per_length(heading), 1.0)
     if km != 1:
-        reading.findings.note("These are converted to money for a kilometre.", reading.place(field))
+        reading.findings.note(tr("These are converted to money for a kilometre."), reading.place(field))
     if "lane" in heading.casefold():
-        reading.findings.warn("These are read as money for all lanes together.", reading.place(field))
+        reading.findings.warn(tr("These are read as money for all lanes together."), reading.place(field))
     return [rate and rate / km for rate in reading.numbers(field)]
 
 
@@ -87,11 +113,16 @@ def speeds_in_kmh(reading: Reading, declared: str, length_unit: str) -> list[flo
     stated = _known(reading.unit("speed"), KM_PER_HOUR, _SPEEDS) or _known(declared, KM_PER_HOUR, _SPEEDS)
     guess = stated or ("mph" if length_unit in ("mi", "ft") else "km/h")
     source = reading.table.source
-    unit = reading.findings.choose(f"{source}:speed_unit", f"Unit of the speeds in {source}", _SPEEDS, guess)
+    unit = reading.findings.choose(
+        f"{source}:speed_unit", tr("Unit of the speeds in {source}", source=source), translated(_SPEEDS), guess
+    )
     speeds = [speed * KM_PER_HOUR[unit] if speed else None for speed in speeds]
     if fast := [index for index, speed in enumerate(speeds) if speed and speed > _TOP_SPEED]:
-        message = (
-            f"This speed is {speeds[fast[0]]:,.0f} km/h. Links above {_TOP_SPEED} km/h: {len(fast):,}. Check them."
+        message = tr(
+            "This speed is {speed} km/h. Links above {limit} km/h: {count}. Check them.",
+            speed=round(speeds[fast[0]]),
+            limit=_TOP_SPEED,
+            count=len(fast),
         )
         reading.findings.warn(message, reading.place("speed", fast[0]))
     return speeds
@@ -104,7 +135,9 @@ def time_unit(reading: Reading, times: Amounts, kilometres: Amounts, usual: str)
     if not guess and speeds:
         guess = min(_TIMES, key=lambda unit: abs(_log(median(speeds) / HOURS[unit] / _USUAL_SPEED)))
     source, guess = reading.table.source, guess or _known(usual, HOURS, _TIMES) or "hours"
-    return reading.findings.choose(f"{source}:time_unit", f"Unit of the times in {source}", _TIMES, guess)
+    return reading.findings.choose(
+        f"{source}:time_unit", tr("Unit of the times in {source}", source=source), translated(_TIMES), guess
+    )
 
 
 def _known(word: str, sizes: Mapping[str, float], offered: Mapping[str, str]) -> str:

@@ -8,23 +8,24 @@ from typing import Any
 
 import shapely
 
-from engine.formats.findings import Findings, Place, counted
+from engine.formats.findings import Findings, Place
 from engine.formats.importing.coordinates import shapes_in
 from engine.formats.importing.places import NearestNode
 from engine.formats.importing.recipe import Draft
 from engine.formats.tables.demand import Trips, make_demand, read_list, read_matrix
-from engine.formats.tables.ids import Ids, loose
+from engine.formats.tables.ids import NO_AREA, NO_ZONE, Ids, loose
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
-from engine.language.text import listing
+from engine.language.numbers import format_exact
+from engine.language.text import listing, mark, tr, trn
 from engine.model.network import Network, Node, Pair
 
 _NAMINGS = {
-    "nodes": "Ids of nodes",
-    "zones": "Zones, as the table of nodes gives them",
-    "places": "Ports and warehouses",
-    "names": "Names of nodes",
-    "areas": "Areas of a layer",
+    "nodes": mark("Ids of nodes"),
+    "zones": mark("Zones, as the table of nodes gives them"),
+    "places": mark("Ports and warehouses"),
+    "names": mark("Names of nodes"),
+    "areas": mark("Areas of a layer"),
 }
 
 
@@ -36,33 +37,51 @@ def add_demand(network: Network, draft: Draft, places: Mapping[str, str]) -> Net
     locator = _Locator(network, draft)
     looked_up = locator.looked_up()
     aliases = locator.best_naming(ends - set(looked_up), places, tables) | looked_up
-    ids = Ids((), "node or zone", aliases)
+    ids = Ids((), NO_ZONE, aliases)
     demand = make_demand(tables, ids, findings)
     if len(tables) > 1:
-        findings.warn(f"These tables of demand are added up: {listing([trips.origins.source for trips in tables])}.")
+        findings.warn(
+            tr(
+                "These tables of demand are added up: {names}.",
+                names=listing([trips.origins.source for trips in tables]),
+            )
+        )
     if network.demand:
-        findings.warn(f"The project's demand for {counted(len(network.demand), 'pair')} is replaced.")
+        findings.warn(
+            trn(
+                "The project's demand for {count} pair is replaced.",
+                "The project's demand for {count} pairs is replaced.",
+                len(network.demand),
+            )
+        )
     if not draft.of("settings"):
-        text = "Multiply the demand by (to bring it to the unit and period of the capacities)"
+        text = tr("Multiply the demand by (to bring it to the unit and period of the capacities)")
         factor = findings.amount("demand_factor", text, 1.0)
         demand = {pair: min(volume * factor, 1e300) for pair, volume in demand.items()}
     if inside := sum(volume for (origin, destination), volume in demand.items() if origin == destination):
-        findings.note(f"A volume of {inside:,.6g} starts and ends at the same node, and uses no link.")
-    draft.summary.append(f"demand for {counted(len(demand), 'pair')} of places")
+        findings.note(
+            tr("A volume of {inside} starts and ends at the same node, and uses no link.", inside=format_exact(inside))
+        )
+    draft.summary.append(demand_summary(demand))
     nodes = dict(network.nodes)
     for zone in sorted(ends):
         node = ids.find(zone)
         if node and loose(node) != loose(zone) and not nodes[node].name:
             nodes[node] = replace(
-                nodes[node], name=locator.names.get(zone) or (f"Zone {zone}" if zone.isdecimal() else zone)
+                nodes[node],
+                name=locator.names.get(zone) or (str(tr("Zone {zone}", zone=zone)) if zone.isdecimal() else zone),
             )
     if not any("kind" in source.columns for source in draft.of("nodes")) or all(
         node.kind == "junction" for node in nodes.values()
     ):
         labels = {node.name: node.id for node in nodes.values()}
         written = {node: end for end in sorted(ends, reverse=True) if (node := ids.find(end))}
-        _mark_ends(nodes, demand, written, Ids(nodes, "node or zone", labels | aliases), findings)
+        _mark_ends(nodes, demand, written, Ids(nodes, NO_ZONE, labels | aliases), findings)
     return replace(network, nodes=nodes, demand=demand)
+
+
+def demand_summary(demand: Mapping[Pair, float]) -> str:
+    return trn("demand for {count} pair of places", "demand for {count} pairs of places", len(demand))
 
 
 def _read(draft: Draft, network: Network) -> list[Trips | None]:
@@ -86,17 +105,21 @@ def _mark_ends(
     ends = {**origins, **destinations}
     if junctions := [node for node in ends if nodes[node].kind == "junction"]:
         nodes.update((node, replace(nodes[node], kind="warehouse")) for node in junctions)
-        findings.note(f"Junctions at which freight starts or ends are marked as warehouses: {len(junctions):,}.")
+        findings.note(
+            tr("Junctions at which freight starts or ends are marked as warehouses: {count}.", count=len(junctions))
+        )
     if not ends or any(node.kind == "port" for node in nodes.values()):
         return
     senders = [written[node] for node in origins if node not in destinations]
     guess = senders if len(senders) == len(origins) <= len(destinations) else []
     options = {written[node]: nodes[node].label for node in ends}
-    for name in findings.tick("ports", "Which of the places in the demand are ports?", options, guess):
+    for name in findings.tick("ports", tr("Which of the places in the demand are ports?"), options, guess):
         if port := ids.find(name):
             nodes[port] = replace(nodes[port], kind="port")
         else:
-            findings.problem(f"'{name}' is named as a port, but is no node or zone. Choose the ports again.")
+            findings.problem(
+                tr("'{name}' is named as a port, but is no node or zone. Choose the ports again.", name=name)
+            )
 
 
 class _Locator:
@@ -109,7 +132,7 @@ class _Locator:
     def looked_up(self) -> dict[str, str]:
         """The node of each zone in the tables that say where zones are."""
         found: dict[str, str] = {}
-        nodes = Ids(self._network.nodes, "node or area")
+        nodes = Ids(self._network.nodes, NO_AREA)
         for source in self._draft.of("zones"):
             reading = Reading(source.table, source.columns, self._findings)
             if not reading.require("zone", "target"):
@@ -122,7 +145,9 @@ class _Locator:
                 if target and not node:
                     self._findings.problem(nodes.complaint(target), reading.place("target", index))
                 elif node and found.setdefault(zone, node) != node:
-                    message = f"Zone '{zone}' already has the node {found[zone]}. Keep one row for it."
+                    message = tr(
+                        "Zone '{zone}' already has the node {found}. Keep one row for it.", zone=zone, found=found[zone]
+                    )
                     self._findings.problem(message, reading.place("zone", index))
         return found
 
@@ -139,22 +164,24 @@ class _Locator:
         }
         found = {}
         for kind, naming in namings.items():
-            ids = Ids((), "", naming)
+            ids = Ids((), aliases=naming)
             found[kind] = {end: node for end in ends if (node := ids.find(end))}
         best = max(found, key=lambda kind: len(found[kind]))
         rivals = [kind for kind in found if len(found[kind]) == len(ends) and found[kind] != found[best]]
         if rivals := [kind for kind in rivals if kind != "areas"]:
-            options = {kind: _NAMINGS[kind] for kind in (best, *rivals)}
+            options = {kind: tr(_NAMINGS[kind]) for kind in (best, *rivals)}
             place = Place(tables[0].origins.source)
             best = self._findings.resolve(
-                "demand_ends", "What are its origins and destinations?", options, best, place, ""
+                "demand_ends", tr("What are its origins and destinations?"), options, best, place, ""
             )
         aliases = dict(namings[best])
         for kind, own in found.items():
             if kind != "zones" and all(found[best].get(end, node) == node for end, node in own.items()):
                 aliases = namings[kind] | aliases
         if best in ("zones", "areas") and any(loose(end) != loose(node) for end, node in found[best].items()):
-            self._findings.note("Each zone's freight starts and ends at one node: its centroid, or the most central.")
+            self._findings.note(
+                tr("Each zone's freight starts and ends at one node: its centroid, or the most central.")
+            )
         return aliases
 
     @cached_property
@@ -196,7 +223,9 @@ class _Locator:
             return self._nearest.to(points[inside].mean(axis=0), inside)[0]
         node = self._nearest.to(shape.centroid.coords[0])[0]
         if not quietly or key not in self._network.nodes:
-            self._findings.warn(f"The area '{name or key}' has no node, so the nearest is used: {node}.")
+            self._findings.warn(
+                tr("The area '{name}' has no node, so the nearest is used: {node}.", name=name or key, node=node)
+            )
         return node
 
 

@@ -12,6 +12,7 @@ from engine.formats.findings import Place
 from engine.formats.sheet import unguard
 from engine.formats.tables.mapping import refuse_too_many_links
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table, known_headings, tidy
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import MAX_LINKS
 
@@ -23,13 +24,21 @@ csv.field_size_limit(MAX_FILE_BYTES)  # a link's shape is one long cell
 
 def read_delimited(text: str, source: str, name: str) -> Table:
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 20:
-        raise InputError(f"{source} is not a text table. Save it from its own program as CSV or xlsx.")
+        raise InputError(
+            tr("{source} is not a text table. Save it from its own program as CSV or xlsx.", source=source)
+        )
     if stated := _SEPARATOR_LINE.match(text):
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = _separator(text[:200_000])
     if separator not in SEPARATORS:
-        raise InputError(f"{source} separates its cells by {separator!r}. Save it with commas, semicolons or tabs.")
+        raise InputError(
+            tr(
+                "{source} separates its cells by '{separator}'. Save it with commas, semicolons or tabs.",
+                source=source,
+                separator=separator,
+            )
+        )
     lines = max(text.count("\n"), text.count("\r"))
     require_table_size(lines, text.count(separator), source)
     if lines > MAX_LINKS:
@@ -46,7 +55,7 @@ def read_delimited(text: str, source: str, name: str) -> Table:
         for number, cells in grid:
             if any(_holds_rows(str(cell), separator, len(table.columns)) for cell in cells):
                 table.findings.problem(
-                    "A quotation mark opens here and swallows the rows below. Close it, or remove it.",
+                    tr("A quotation mark opens here and swallows the rows below. Close it, or remove it."),
                     Place(source, number),
                 )
     return table

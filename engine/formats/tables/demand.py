@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from engine.formats.findings import Findings, Place, counted
+from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import InputColumn, Table, is_numeric, is_total
+from engine.language.text import tr, trn
 from engine.model.network import Pair
 
 _NO_TRIPS = ("", "-", "–", "—", "x", "X", "×")  # how a matrix marks its diagonal
@@ -30,7 +31,9 @@ class Trips:
 def read_list(reading: Reading, only_port: str = "") -> Trips | None:
     """With `only_port`, the table needs no column of origins."""
     if only_port and "origin" not in reading and "destination" in reading:
-        reading.findings.note(f"It names no origins, so all freight starts at {only_port}.", reading.table.place())
+        reading.findings.note(
+            tr("It names no origins, so all freight starts at {only_port}.", only_port=only_port), reading.table.place()
+        )
         reading.columns["origin"] = replace(reading.columns["destination"], cells=[only_port] * len(reading))
     if not reading.require("origin", "destination", "volume"):
         return None
@@ -56,25 +59,30 @@ def looks_like_matrix(table: Table) -> bool:
 
 def read_matrix(table: Table, findings: Findings) -> Trips | None:
     if len(table.columns) < 2:
-        findings.problem("A matrix needs places down its first column and across its first row.", table.place())
+        findings.problem(tr("A matrix needs places down its first column and across its first row."), table.place())
         return None
     side, *columns = table.columns.values()
     if len(columns) > 1 and is_total(columns[-1].name):
-        findings.warn("This column is taken as totals, and is left out.", columns.pop().place())
+        findings.warn(tr("This column is taken as totals, and is left out."), columns.pop().place())
     plain = {c.name: replace(c, cells=["" if cell in _NO_TRIPS else cell for cell in c.cells]) for c in columns}
     reading = Reading(
         replace(table, columns=plain), {f"cells of {column.name}": column.name for column in columns}, findings
     )
     labels = side.texts()
     for index in (index for index, label in enumerate(labels) if not label):
-        findings.problem("This row has no place in its first cell. Enter one, or remove the row.", table.place(index))
+        findings.problem(
+            tr("This row has no place in its first cell. Enter one, or remove the row."), table.place(index)
+        )
     rows = _stated_rows(side.name) or findings.resolve(
         f"{table.source}:rows",
-        "The matrix does not say which way freight goes. What are its rows?",
-        {"origins": "Origins: from the row to the column", "destinations": "Destinations: from the column to the row"},
+        tr("The matrix does not say which way freight goes. What are its rows?"),
+        {
+            "origins": tr("Origins: from the row to the column"),
+            "destinations": tr("Destinations: from the column to the row"),
+        },
         "origins",
         table.place(),
-        "Write 'from \\ to' in its top left cell if they are origins, or 'to \\ from' if they are destinations.",
+        tr("Write 'from \\ to' in its top left cell if they are origins, or 'to \\ from' if they are destinations."),
     )
     cells = [
         (index, column.name, volume)
@@ -109,10 +117,14 @@ def make_demand(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict
                 repeated += (origin, destination) in demand
                 demand[origin, destination] = demand.get((origin, destination), 0.0) + volume
         if repeated:
-            message = f"Volumes for the same pair of places are added up, in {counted(repeated, 'row')}."
+            message = trn(
+                "Volumes for the same pair of places are added up, in {count} row.",
+                "Volumes for the same pair of places are added up, in {count} rows.",
+                repeated,
+            )
             findings.warn(message, Place(trips.origins.source))
     if not math.isfinite(sum(demand.values())):
-        findings.problem("The volumes of the demand are too large to add up. Enter them in a larger unit.")
+        findings.problem(tr("The volumes of the demand are too large to add up. Enter them in a larger unit."))
     return demand
 
 

@@ -7,24 +7,25 @@ import unicodedata
 from collections.abc import Iterable
 
 from engine.formats.findings import Findings, Place
+from engine.language.text import mark, tr
 
 CODE_PAGES = {
-    "cp1252": "Western European",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "cp1255": "Hebrew",
-    "cp1256": "Arabic",
-    "cp1257": "Baltic",
-    "cp1258": "Vietnamese",
-    "gb18030": "Chinese, simplified",
-    "cp950": "Chinese, traditional",
-    "cp932": "Japanese",
-    "cp949": "Korean",
-    "cp874": "Thai",
-    "mac_roman": "Macintosh",
-    "cp850": "MS-DOS",
+    "cp1252": mark("Western European"),
+    "cp1250": mark("Central European"),
+    "cp1251": mark("Cyrillic"),
+    "cp1253": mark("Greek"),
+    "cp1254": mark("Turkish"),
+    "cp1255": mark("Hebrew"),
+    "cp1256": mark("Arabic"),
+    "cp1257": mark("Baltic"),
+    "cp1258": mark("Vietnamese"),
+    "gb18030": mark("Chinese, simplified"),
+    "cp950": mark("Chinese, traditional"),
+    "cp932": mark("Japanese"),
+    "cp949": mark("Korean"),
+    "cp874": mark("Thai"),
+    "mac_roman": mark("Macintosh"),
+    "cp850": mark("MS-DOS"),
 }
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
 _WESTERN = "àâæçéèêëîïôœùûü", "áàâãçéêíóôõúü", "áéíñóúüàèòïç", "àèéìòù", "äöüßé", "åäöæøé"
@@ -47,8 +48,8 @@ _SAMPLE_CELLS = 500
 
 def decode_unicode(data: bytes) -> str | None:
     """The text of a file in UTF-8, -16 or -32; None if it is in a Windows code page."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for signature, encoding in _MARKS:
+        if data.startswith(signature):
             return data.decode(encoding, errors="replace")
     start = data[:200]
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
@@ -73,12 +74,18 @@ def choose_code_page(data: bytes, known_text: Iterable[str], source: str, findin
     matches = {page: len(known.intersection(texts)) for page, texts in readings.items()}
     confirmed = any(matches.values())
     guess = max(matches, key=matches.__getitem__) if confirmed else _likeliest(cells, readings)
-    options = {page: f"{CODE_PAGES[page]}: {', '.join(texts[:3])[:50]}" for page, texts in readings.items()}
-    page = findings.choose(key, f"{source}: which of these shows the names correctly?", options, guess)
+    options = {page: f"{tr(CODE_PAGES[page])}: {', '.join(texts[:3])[:50]}" for page, texts in readings.items()}
+    page = findings.choose(
+        key, tr("{source}: which of these shows the names correctly?", source=source), options, guess
+    )
     if findings.strict and not confirmed:
+        encoding = options[page]
         findings.warn(
-            f"The file does not state its encoding, and is read as {options[page]}. "
-            "If that is garbled, save it as 'CSV UTF-8'.",
+            tr(
+                "The file does not state its encoding, and is read as {encoding}. If that is garbled, save it"
+                " as 'CSV UTF-8'.",
+                encoding=encoding,
+            ),
             Place(source),
         )
     return page

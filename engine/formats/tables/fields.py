@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from engine.language.text import mark, tr
+
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _PER_LENGTH = re.compile(r"(?:/|per[ _]?)[^/(\[]{0,12}?(km|kilomet(?:re|er)|mile|\bmi|\bmet(?:re|er))\b", re.IGNORECASE)
 
@@ -46,106 +48,128 @@ def _extra(name: str, label: str, aliases: str = "") -> InputField:
     return InputField(name, label, aliases, native=False)
 
 
-_X = InputField("x", "X or longitude", "xcoord lon longitude long lng easting positionx xcoordinate")
-_Y = InputField("y", "Y or latitude", "ycoord lat latitude northing positiony ycoordinate")
-_NAME = InputField("name", "Name", "label nodename placename portname title")
+_X = InputField("x", mark("X or longitude"), "xcoord lon longitude long lng easting positionx xcoordinate")
+_Y = InputField("y", mark("Y or latitude"), "ycoord lat latitude northing positiony ycoordinate")
+_NAME = InputField("name", mark("Name"), "label nodename placename portname title")
 _KINDS = "nodetype nodekind type category"
-_LINK = InputField("link", "Link id", "linkid id linkno road roadid edgeid segmentid", required=True)
+_LINK = InputField("link", mark("Link id"), "linkid id linkno road roadid edgeid segmentid", required=True)
 _CAPACITY = "cap capacityperlane lanecapacity capacityvph capacityteu"
-_SPEED = _extra("speed", "Speed", "freespeed freeflowspeed travelspeed speedkmh speedkph speedmph speedlimit maxspeed")
-_COST_PER_KM = _extra("cost_per_km", "Transport cost per km", "costkm transportcostperkm unitcostperkm costpermile")
+_SPEED = _extra(
+    "speed", mark("Speed"), "freespeed freeflowspeed travelspeed speedkmh speedkph speedmph speedlimit maxspeed"
+)
+_COST_PER_KM = _extra(
+    "cost_per_km", mark("Transport cost per km"), "costkm transportcostperkm unitcostperkm costpermile"
+)
 _REPAIR_PER_KM = _extra(
     "repair_cost_per_km",
-    "Repair cost per km",
+    mark("Repair cost per km"),
     "repaircostkm repairperkm rebuildcostperkm reconstructioncostperkm replacementcostperkm repaircostpermile",
 )
 _LENGTHS = "lengthkm lengthm lengthmi lenkm len segmentlength distance distancekm dist km longueur comprimento länge"
 _FROM = InputField(
-    "from", "From node", "fromnodeid fromnode fromid source initnode anode startnode start origin u a", True
+    "from", mark("From node"), "fromnodeid fromnode fromid source initnode anode startnode start origin u a", True
 )
-_TO = InputField("to", "To node", "tonodeid tonode toid target termnode bnode endnode end destination v b", True)
+_TO = InputField("to", mark("To node"), "tonodeid tonode toid target termnode bnode endnode end destination v b", True)
 _ENDS = replace(_FROM, required=False, native=False), replace(_TO, required=False, native=False)
 _CLASSES = "class facilitytype fclass highway roadtype functionalclass linktype category type"
 
 FIELDS: Mapping[str, tuple[InputField, ...]] = {
     "nodes": (
-        InputField("id", "Id", "nodeid node nodeno nodenumber n no osmid", required=True),
-        InputField("kind", "Kind", _KINDS, required=True),
+        InputField("id", mark("Id"), "nodeid node nodeno nodenumber n no osmid", required=True),
+        InputField("kind", mark("Kind"), _KINDS, required=True),
         _X,
         _Y,
         _NAME,
-        InputField("through", "Through traffic", "throughtraffic"),
-        _extra("zone", "Zone", "zoneid taz"),
+        InputField("through", mark("Through traffic"), "throughtraffic"),
+        _extra("zone", mark("Zone"), "zoneid taz"),
     ),
     "links": (
-        InputField("id", "Id", "linkid link linkno edgeid segmentid roadid objectid fid osmid", required=True),
+        InputField("id", mark("Id"), "linkid link linkno edgeid segmentid roadid objectid fid osmid", required=True),
         _FROM,
         _TO,
-        InputField("name", "Name", "roadname linkname streetname roadnumber label ref"),
-        InputField("capacity", "Capacity", _CAPACITY, required=True),
-        InputField("free_flow_time", "Free-flow time", "fftime fft traveltime time timemin timeh minutes hours", True),
-        InputField("cost", "Transport cost", "transportcost unitcost", required=True),
-        InputField("repair_cost", "Repair cost", "rebuildcost reconstructioncost replacementcost", required=True),
-        InputField("road_class", "Road class", _CLASSES),
-        _extra("length", "Length", _LENGTHS),
+        InputField("name", mark("Name"), "roadname linkname streetname roadnumber label ref"),
+        InputField("capacity", mark("Capacity"), _CAPACITY, required=True),
+        InputField(
+            "free_flow_time", mark("Free-flow time"), "fftime fft traveltime time timemin timeh minutes hours", True
+        ),
+        InputField("cost", mark("Transport cost"), "transportcost unitcost", required=True),
+        InputField("repair_cost", mark("Repair cost"), "rebuildcost reconstructioncost replacementcost", required=True),
+        InputField("road_class", mark("Road class"), _CLASSES),
+        _extra("length", mark("Length"), _LENGTHS),
         _SPEED,
-        _extra("lanes", "Lanes", "numlanes nlanes numberoflanes"),
-        InputField("two_way", "Two-way", "bidirectional bothways"),
-        _extra("one_way", "One-way", "directed direction"),
-        InputField("mode", "Mode", "transportmode"),
-        InputField("repair", "Repair: partial or whole", "repairtype"),
+        _extra("lanes", mark("Lanes"), "numlanes nlanes numberoflanes"),
+        InputField("two_way", mark("Two-way"), "bidirectional bothways"),
+        _extra("one_way", mark("One-way"), "directed direction"),
+        InputField("mode", mark("Mode"), "transportmode"),
+        InputField("repair", mark("Repair: partial or whole"), "repairtype"),
         _COST_PER_KM,
         _REPAIR_PER_KM,
-        _extra("toll", "Toll"),
-        InputField("background_flow", "Other traffic", "background othertraffic"),
-        InputField("alpha", "Alpha", "bpralpha vdfalpha"),
-        InputField("beta", "Beta", "bprbeta vdfbeta power"),
-        _extra("bridge", "Is a bridge", "isbridge"),
-        _extra("ferry", "Is a ferry", "isferry"),
-        _extra("allowed_uses", "Allowed uses"),
-        InputField("geometry", "Shape (WKT)", "wkt geom thegeom wktgeom"),
-        _extra("from_x", "X of the from node", "startx x1 fromlon positionx"),
-        _extra("from_y", "Y of the from node", "starty y1 fromlat positiony"),
-        _extra("to_x", "X of the to node", "endx x2 tolon"),
-        _extra("to_y", "Y of the to node", "endy y2 tolat"),
+        _extra("toll", mark("Toll")),
+        InputField("background_flow", mark("Other traffic"), "background othertraffic"),
+        InputField("alpha", mark("Alpha"), "bpralpha vdfalpha"),
+        InputField("beta", mark("Beta"), "bprbeta vdfbeta power"),
+        _extra("bridge", mark("Is a bridge"), "isbridge"),
+        _extra("ferry", mark("Is a ferry"), "isferry"),
+        _extra("allowed_uses", mark("Allowed uses")),
+        InputField("geometry", mark("Shape (WKT)"), "wkt geom thegeom wktgeom"),
+        _extra("from_x", mark("X of the from node"), "startx x1 fromlon positionx"),
+        _extra("from_y", mark("Y of the from node"), "starty y1 fromlat positiony"),
+        _extra("to_x", mark("X of the to node"), "endx x2 tolon"),
+        _extra("to_y", mark("Y of the to node"), "endy y2 tolat"),
     ),
     "demand": (
         InputField(
-            "origin", "Origin", "ozoneid origtaz origzoneid originzone originid orig fromzone from source o", True
+            "origin", mark("Origin"), "ozoneid origtaz origzoneid originzone originid orig fromzone from source o", True
         ),
         InputField(
             "destination",
-            "Destination",
+            mark("Destination"),
             "dzoneid desttaz destzoneid destinationzone destinationid dest tozone to target d",
             required=True,
         ),
-        InputField("volume", "Volume", "demand total trips containers teu vehicles trucks tonnes flow quantity", True),
+        InputField(
+            "volume", mark("Volume"), "demand total trips containers teu vehicles trucks tonnes flow quantity", True
+        ),
     ),
     "settings": (
-        InputField("setting", "Setting", "parameter key name", required=True),
-        InputField("value", "Value", required=True),
+        InputField("setting", mark("Setting"), "parameter key name", required=True),
+        InputField("value", mark("Value"), required=True),
     ),
-    "damage": (_LINK, InputField("loss", "Loss", "damage capacityloss losspct losspercent", required=True), *_ENDS),
-    "plan": (_LINK, InputField("repair", "Repair level", "repairlevel level", required=True), *_ENDS),
-    "places": (_extra("id", "Id", "code placeid locode zoneid"), _NAME, _extra("kind", "Kind", _KINDS), _X, _Y),
-    "zones": (_extra("zone", "Zone in the demand"), _extra("target", "Its node or area")),
+    "damage": (
+        _LINK,
+        InputField("loss", mark("Loss"), "damage capacityloss losspct losspercent", required=True),
+        *_ENDS,
+    ),
+    "plan": (_LINK, InputField("repair", mark("Repair level"), "repairlevel level", required=True), *_ENDS),
+    "places": (
+        _extra("id", mark("Id"), "code placeid locode zoneid"),
+        _NAME,
+        _extra("kind", mark("Kind"), _KINDS),
+        _X,
+        _Y,
+    ),
+    "zones": (_extra("zone", mark("Zone in the demand")), _extra("target", mark("Its node or area"))),
     "classes": (
-        _extra("road_class", "Road class", _CLASSES),
-        _extra("capacity", "Capacity"),
+        _extra("road_class", mark("Road class"), _CLASSES),
+        _extra("capacity", mark("Capacity")),
         _SPEED,
         _COST_PER_KM,
         _REPAIR_PER_KM,
-        _extra("mode", "Mode"),
-        _extra("repair", "Repair: partial or whole"),
+        _extra("mode", mark("Mode")),
+        _extra("repair", mark("Repair: partial or whole")),
     ),
-    "join": (_extra("key", "Matching column"),),
+    "join": (_extra("key", mark("Matching column")),),
     "hazard": (
         _extra(
             "intensity",
-            "Intensity",
+            mark("Intensity"),
             "depth depthm depthcm depthmm waterdepth flooddepth maxdepth mmi pga pgv severity hazard loss gridcode",
         ),
     ),
 }
 
 KNOWN_HEADINGS = frozenset(key for fields in FIELDS.values() for field in fields for key in field.keys if len(key) > 1)
+
+
+def label_of(role: str, name: str) -> str:
+    return next(tr(field.label) for field in FIELDS[role] if field.name == name)

@@ -6,8 +6,14 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from engine.formats.tables.reading import Reading
+from engine.language.text import mark, tr
 
 _ROUNDED = re.compile(r"\d([.,]\d+)?e\+\d+", re.IGNORECASE)
+# What is said of an unknown id, and the remedy.
+NO_NODE = mark("There is no node '{id}'."), mark("Correct the id, or add the node.")
+NO_LINK = mark("There is no link '{id}'."), mark("Correct the id, or add the link.")
+NO_ZONE = mark("There is no node or zone '{id}'."), mark("Correct the id, or add the node or zone.")
+NO_AREA = mark("There is no node or area '{id}'."), mark("Correct the id, or add the node or area.")
 
 
 def loose(text: str) -> str:
@@ -19,9 +25,11 @@ def loose(text: str) -> str:
 class Ids:
     """Ids, and other names for them. A loose match counts only if it is the only one."""
 
-    def __init__(self, ids: Iterable[str], what: str, aliases: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, ids: Iterable[str], unknown: tuple[str, str] = NO_NODE, aliases: Mapping[str, str] | None = None
+    ) -> None:
         self._exact = {**{name: name for name in ids}, **(aliases or {})}
-        self._what = what
+        self._unknown, self._remedy = unknown
 
     @cached_property
     def _loose(self) -> dict[str, str | None]:
@@ -39,12 +47,14 @@ class Ids:
         return self._exact.get(text) or self._loose.get(loose(text))
 
     def complaint(self, text: str) -> str:
-        start = f"There is no {self._what} {text[:60]!r}."
+        remedy = tr(self._remedy)
         if similar := self._without_zeros.get(text.lstrip("0")):
-            return f"{start} If it is '{similar}', a spreadsheet has dropped zeros: format the ids as text."
-        if _ROUNDED.fullmatch(text):
-            return f"{start} A spreadsheet has rounded this id: format the column as text and enter it again."
-        return f"{start} Correct the id, or add the {self._what}."
+            remedy = tr(
+                "If it is '{similar}', a spreadsheet has dropped zeros: format the ids as text.", similar=similar
+            )
+        elif _ROUNDED.fullmatch(text):
+            remedy = tr("A spreadsheet has rounded this id: format the column as text and enter it again.")
+        return f"{tr(self._unknown, id=text[:60])} {remedy}"
 
     def read(self, reading: Reading, field: str) -> list[str | None]:
         """The id that each cell of a column names; None, and a problem, where it names none."""
@@ -63,10 +73,10 @@ def read_unique(reading: Reading, field: str) -> list[str | None]:
     for index, text in enumerate(reading.texts(field, required=True)):
         ids.append(text if text and first.setdefault(text, index) == index else None)
         if text and first[text] != index:
-            hint = "A spreadsheet has rounded it: format ids as text." if _ROUNDED.fullmatch(text) else ""
-            reading.findings.problem(
-                f"The id '{text[:60]}' is also in row {reading.place(field, first[text]).row}. "
-                f"{hint or 'Give each row its own.'}",
-                reading.place(field, index),
-            )
+            row = reading.place(field, first[text]).row
+            message = tr("The id '{text}' is also in row {row}.", text=text[:60], row=str(row))
+            remedy = tr("Give each row its own.")
+            if _ROUNDED.fullmatch(text):
+                remedy = tr("A spreadsheet has rounded it: format ids as text.")
+            reading.findings.problem(f"{message} {remedy}", reading.place(field, index))
     return ids

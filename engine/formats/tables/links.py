@@ -11,6 +11,7 @@ from engine.formats.tables.ids import Ids, read_unique
 from engine.formats.tables.numbers import HOURS
 from engine.formats.tables.reading import YES_NO, Reading
 from engine.formats.tables.wkt import parse_line
+from engine.language.text import tr
 from engine.model.network import MODES, Link, Mode, Node, Point
 
 REQUIRED = tuple(field.name for field in FIELDS["links"] if field.required)
@@ -65,7 +66,7 @@ def read_link_rows(reading: Reading) -> list[LinkRow]:
         reading.numbers("cost", strict),
         reading.numbers("repair_cost", strict),
         reading.texts("name"),
-        reading.words("two_way", YES_NO | DIRECTION_WORDS, "yes or no"),
+        reading.words("two_way", YES_NO | DIRECTION_WORDS, tr("Enter yes or no.")),
         read_modes(reading),
         reading.numbers("alpha", units=()),
         reading.numbers("beta", units=()),
@@ -78,11 +79,11 @@ def read_link_rows(reading: Reading) -> list[LinkRow]:
 
 
 def read_modes(reading: Reading) -> list[Mode | None]:
-    return reading.words("mode", MODE_WORDS, "road, rail, waterway or transfer")
+    return reading.words("mode", MODE_WORDS, tr("Enter road, rail, waterway or transfer."))
 
 
 def read_repair_kinds(reading: Reading) -> list[bool | None]:
-    return reading.words("repair", {"partial": False, "whole": True}, "partial or whole")
+    return reading.words("repair", {"partial": False, "whole": True}, tr("Enter partial or whole."))
 
 
 def _lines(reading: Reading) -> list[list[Point]]:
@@ -98,7 +99,10 @@ def _lines(reading: Reading) -> list[list[Point]]:
         except ValueError:
             lines.append([])
             reading.findings.problem(
-                f"'{text[:40]}' is not a line. Write it as LINESTRING (0 0, 5 2, 9 3), or leave the cell empty.",
+                tr(
+                    "'{text}' is not a line. Write it as LINESTRING (0 0, 5 2, 9 3), or leave the cell empty.",
+                    text=text[:40],
+                ),
                 reading.place("geometry", index),
             )
     return lines
@@ -119,7 +123,9 @@ def make_links(rows: list[LinkRow], nodes: dict[str, Node], findings: Findings) 
     links = {}
     for row in rows:
         if row.start and row.start == row.end:
-            message = f"The link starts and ends at '{row.start}'. Join two different nodes, or remove the row."
+            message = tr(
+                "The link starts and ends at '{start}'. Join two different nodes, or remove the row.", start=row.start
+            )
             findings.problem(message, row.place)
         elif row.id and row.start and row.end:
             links[row.id] = Link(

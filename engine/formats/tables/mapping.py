@@ -7,6 +7,7 @@ from engine.formats.files import require_few_links
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import FIELDS, InputField, heading_key
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table
+from engine.language.text import tr
 from engine.model.network import MAX_LINKS
 
 DBF_NAME_LENGTH = 10
@@ -61,7 +62,7 @@ def stated_columns(table: Table, role: str, findings: Findings) -> dict[str, str
             columns[field.name] = heading
         elif field.required and heading_key(heading) in field.keys:
             columns[field.name] = heading
-            findings.warn(f"This column is read as '{field.name}'.", Place(table.source, None, heading))
+            findings.warn(tr("This column is read as '{name}'.", name=field.name), Place(table.source, None, heading))
     return columns
 
 

@@ -12,7 +12,7 @@ from engine.formats.tables.nodes import read_nodes, read_points
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings, time_factor
 from engine.formats.tables.table import Table
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.network import Network, Settings
 
 TABLES = ("nodes", "links", "demand", "settings")
@@ -23,17 +23,27 @@ def read_network(tables: Sequence[Table], source: str, findings: Findings) -> Ne
     found = {role: [table for table in tables if heading_key(table.name) == role] for role in TABLES}
     if not findings.problems and (absent := [role for role in TABLES if not found[role]]):
         findings.problem(
-            f"{source} has no table called {' or '.join(absent)}. A network has four: {', '.join(TABLES)}. "
-            "For other files, use 'portmend import'."
+            tr(
+                "{source} has no table called {names}. A network has four: nodes, links, demand, settings. "
+                "For other files, use 'portmend import'.",
+                source=source,
+                names=listing(absent),
+            )
         )
     for role, several in found.items():
         if len(several) > 1:
-            findings.problem(f"{listing([table.source for table in several])} all hold {role}. Keep one of them.")
+            findings.problem(
+                tr(
+                    "{names} all hold {role}. Keep one of them.",
+                    names=listing([table.source for table in several]),
+                    role=role,
+                )
+            )
     findings.raise_problems()
 
     node_table = _reading(found["nodes"][0], "nodes", findings)
     nodes = read_nodes(node_table, read_points(node_table, "x", "y"))
-    node_ids = Ids(nodes, "node")
+    node_ids = Ids(nodes)
     has_nodes = "id" in node_table and "kind" in node_table  # if not, every mention of a node would be a problem
     stated = read_settings(_reading(found["settings"][0], "settings", findings))
 
@@ -59,5 +69,5 @@ def _reading(table: Table, role: str, findings: Findings) -> Reading:
     columns = stated_columns(table, role, findings)
     unread = [name for name in table.columns if name not in columns.values() and not name.startswith("geometry_")]
     if unread:
-        findings.warn(f"These columns are not used: {listing(unread)}.", table.place())
+        findings.warn(tr("These columns are not used: {names}.", names=listing(unread)), table.place())
     return Reading(table, columns, findings)

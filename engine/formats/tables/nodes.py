@@ -2,7 +2,7 @@
 
 from engine.formats.tables.ids import read_unique
 from engine.formats.tables.reading import Reading, word_of
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.network import NODE_KINDS, Node, NodeKind, Point
 
 KINDS: dict[str, NodeKind] = {
@@ -40,10 +40,12 @@ def read_kinds(reading: Reading) -> list[NodeKind | None]:
     """None where no kind is stated or, in an import, where it is none of ours."""
     if reading.findings.strict:
         reading.texts("kind", required=True)
-        return reading.words("kind", KINDS, "port, junction, terminal or warehouse")
+        return reading.words("kind", KINDS, tr("Enter port, junction, terminal or warehouse."))
     texts = reading.texts("kind")
     if others := [text for text in dict.fromkeys(texts) if text and word_of(text) not in KINDS]:
-        message = f"These are not port, junction, terminal or warehouse, and are disregarded: {listing(others)}."
+        message = tr(
+            "These are not port, junction, terminal or warehouse, and are disregarded: {names}.", names=listing(others)
+        )
         reading.findings.warn(message, reading.place("kind"))
     return [KINDS.get(word_of(text)) for text in texts]
 
@@ -60,5 +62,5 @@ def read_points(reading: Reading, x_field: str, y_field: str) -> list[Point | No
         points.append(None if x is None or y is None else (x, y))
         if (x is None) != (y is None) and readable:
             place = reading.place(x_field if x is None else y_field, index)
-            reading.findings.problem("Only one of the two coordinates is given. Enter both, or neither.", place)
+            reading.findings.problem(tr("Only one of the two coordinates is given. Enter both, or neither."), place)
     return points

@@ -6,6 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from engine.formats.tables.table import Cell, Percentage
+from engine.language.text import tr
 
 MISSING = re.compile(r"|[-–—?.]+|\*+|n/?a|n\.a\.|null|none|<null>|nan|unknown", re.IGNORECASE)
 
@@ -53,7 +54,7 @@ def parse_number(cell: Cell) -> Number | None:
     else:
         number = _parse_text(cell)
     if not math.isfinite(number.value):
-        raise ValueError("This number is too large. Enter a smaller one.")
+        raise ValueError(tr("This number is too large. Enter a smaller one."))
     return number
 
 
@@ -87,7 +88,10 @@ def _parse_text(cell: str) -> Number:
 
 def _complaint(cell: str) -> str:
     if cell.startswith("#"):
-        return f"The spreadsheet left the error {cell[:20]} here. Correct its formula, or enter a number."
+        return tr("The spreadsheet left the error {text} here. Correct its formula, or enter a number.", text=cell[:20])
     if re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d+[./]\d+[./]\d{4}|\d+:\d\d(:\d\d)?", cell):
-        return f"'{cell[:40]}' is a date or a time of day. Format the cell as a number, and enter the number again."
-    return f"'{cell[:40]}' is not a number. Enter a number alone."
+        return tr(
+            "'{text}' is a date or a time of day. Format the cell as a number, and enter the number again.",
+            text=cell[:40],
+        )
+    return tr("'{text}' is not a number. Enter a number alone.", text=cell[:40])

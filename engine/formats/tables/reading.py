@@ -10,7 +10,8 @@ from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import heading_key, heading_unit
 from engine.formats.tables.numbers import LABELS, MISSING, Number, parse_number
 from engine.formats.tables.table import InputColumn, Table, as_text, is_numeric
-from engine.language.text import listing
+from engine.language.numbers import format_exact
+from engine.language.text import join, listing, tr, trn
 
 T = TypeVar("T")
 
@@ -24,7 +25,7 @@ _TEXT_FIELDS = frozenset(
     "id from to name kind road_class zone target origin destination link setting geometry key".split()  # noqa: SIM905
 )
 _SCALE = re.compile(r"thousand|million|billion|\b'?000s?\b|\b1[,.]?000\b|\b(k|m|mn|bn) ?[$€£]|[$€£] ?(k|m|mn|bn)\b")
-_MARK_NAMES = {",": "comma", ".": "point"}
+_MARK_NAMES = {",": "comma", ".": "point"}  # as answers
 
 
 def word_of(text: str) -> str:
@@ -49,9 +50,9 @@ class Reading:
                 if other.source == column.source and heading_key(other.name) == key
             ]
             if len(alike) > 1 and findings.strict:
-                findings.problem("Two columns have this name. Rename or remove one.", column.place())
+                findings.problem(tr("Two columns have this name. Rename or remove one."), column.place())
             elif len(alike) > 1:
-                findings.warn(f"This is the one that is read, of: {listing(alike)}.", column.place())
+                findings.warn(tr("This is the one that is read, of: {names}.", names=listing(alike)), column.place())
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
@@ -66,24 +67,29 @@ class Reading:
         """Report the fields that have no column, and say whether all have one."""
         absent = [field for field in fields if field not in self]
         if absent and not self.table.columns:
-            message = f"This table is empty. It needs the columns {', '.join(fields)}."
+            message = tr("This table is empty. It needs the columns {names}.", names=", ".join(fields))
             self.findings.problem(message, self.table.place())
         elif absent:
             remedy = (
-                "Add or rename it, or use 'portmend import', which can map other names and work out missing values."
+                tr("Add or rename it, or use 'portmend import', which can map other names and work out missing values.")
                 if self.findings.strict
-                else "Choose the column that holds it, or give this table another role."
+                else tr("Choose the column that holds it, or give this table another role.")
             )
-            self.findings.problem(
-                f"There is no column {' or '.join(repr(field) for field in absent)}; "
-                f"the header has: {listing(list(self.table.columns), 12)}. {remedy}",
-                self.table.place(),
+            message = trn(
+                "There is no column {names}; the header has: {headings}.",
+                "There are no columns {names}; the header has: {headings}.",
+                len(absent),
+                names=join(f"'{field}'" for field in absent),
+                headings=listing(self.table.columns, 12),
             )
+            self.findings.problem(f"{message} {remedy}", self.table.place())
         elif any(is_numeric(self.columns[field].name) for field in fields):
-            message = "The first row holds data, and would be lost as the header. Add a row of column names above it."
+            message = tr(
+                "The first row holds data, and would be lost as the header. Add a row of column names above it."
+            )
             self.findings.problem(message, self.table.place())
         elif not len(self):
-            self.findings.warn("This table has a header but no rows.", self.table.place())
+            self.findings.warn(tr("This table has a header but no rows."), self.table.place())
         return not absent
 
     def texts(self, field: str, required: bool = False) -> list[str]:
@@ -91,21 +97,24 @@ class Reading:
         texts = self.columns[field].texts() if field in self else [""] * len(self)
         if required:
             for index in (index for index, text in enumerate(texts) if not text):
-                self.findings.problem("This cell is empty. Fill it in, or remove the row.", self.place(field, index))
+                self.findings.problem(
+                    tr("This cell is empty. Fill it in, or remove the row."), self.place(field, index)
+                )
         return texts
 
-    def words(self, field: str, meanings: Mapping[str, T], expected: str) -> list[T | None]:
+    def words(self, field: str, meanings: Mapping[str, T], remedy: str) -> list[T | None]:
         """What each cell means, in any letter case; None where it is empty."""
         texts = self.texts(field)
         words = {text: word_of(text) for text in set(texts)}
         unknown = {text for text, word in words.items() if word not in meanings and not MISSING.fullmatch(word)}
         for index, text in enumerate(texts):
             if text in unknown:
-                self.findings.problem(f"'{text[:40]}' is not understood. Enter {expected}.", self.place(field, index))
+                message = tr("'{text}' is not understood.", text=text[:40])
+                self.findings.problem(f"{message} {remedy}", self.place(field, index))
         return [meanings.get(words[text]) for text in texts]
 
     def flags(self, field: str) -> list[bool | None]:
-        return self.words(field, YES_NO, "yes or no")
+        return self.words(field, YES_NO, tr("Enter yes or no."))
 
     def unit(self, field: str) -> str:
         """The unit in a column's cells, once they have been read, or else in its heading."""
@@ -129,7 +138,9 @@ class Reading:
         parsed = self._parse(field)
         if wordy := [index for index, number in enumerate(parsed) if isinstance(number, ValueError)]:
             cells = listing(list(dict.fromkeys(str(self.columns[field].cells[index]) for index in wordy)))
-            self.findings.warn(f"These are no numbers, and count as empty: {cells}.", self.place(field, wordy[0]))
+            self.findings.warn(
+                tr("These are no numbers, and count as empty: {cells}.", cells=cells), self.place(field, wordy[0])
+            )
             self._parsed[field] = [None if isinstance(number, ValueError) else number for number in parsed]
 
     def shares(self, field: str, required: bool = True) -> list[float | None]:
@@ -143,26 +154,35 @@ class Reading:
             index, number = above_one[0]
             per_cent = "percent" == self.findings.resolve(  # noqa: SIM300
                 f"{self.table.source}:{field}",
-                f"Is {number.value:g} meant as {number.value:g} %?",
-                {"percent": "Yes, the column holds percentages", "share": "No, it holds shares from 0 to 1"},
+                tr("Is {number} meant as {number} %?", number=format_exact(number.value)),
+                {"percent": tr("Yes, the column holds percentages"), "share": tr("No, it holds shares from 0 to 1")},
                 "percent",
                 self.place(field, index),
-                f"Write {number.value:g}% or {number.value / 100:g}, and the other rows likewise.",
+                tr(
+                    "Write {percent}% or {share}, and the other rows likewise.",
+                    percent=number.value,
+                    share=number.value / 100,
+                ),
             )
         elif per_cent and bare and max(number.value for _, number in bare) <= 1 and any(n.value for _, n in bare):
             index, number = max(bare, key=lambda entry: entry[1].value)
             per_cent = "percent" == self.findings.resolve(  # noqa: SIM300
                 f"{self.table.source}:{field}",
-                f"The heading says per cent, but no value is above 1. Is {number.value:g} only {number.value:g} %?",
-                {"percent": "Yes, the column holds percentages", "share": "No, it holds shares from 0 to 1"},
+                tr(
+                    "The heading says per cent, but no value is above 1. Is {number} only {number} %?",
+                    number=format_exact(number.value),
+                ),
+                {"percent": tr("Yes, the column holds percentages"), "share": tr("No, it holds shares from 0 to 1")},
                 "share",
                 self.place(field, index),
-                "Write the per cent sign in each cell, or take it out of the heading.",
+                tr("Write the per cent sign in each cell, or take it out of the heading."),
             )
         values = [None if n is None else n.value / 100 if per_cent and not n.unit else n.value for n in numbers]
         for index, value in enumerate(values):
             if value is not None and value > 1:
-                message = f"'{self.columns[field].cells[index]}' is more than all. Enter 0 to 1, or 0% to 100%."
+                message = tr(
+                    "'{text}' is more than all. Enter 0 to 1, or 0% to 100%.", text=self.columns[field].cells[index]
+                )
                 self.findings.problem(message, self.place(field, index))
                 values[index] = None
         return values
@@ -173,26 +193,34 @@ class Reading:
             return [None] * len(self)
         column = self.columns[field]
         if _SCALE.search(column.name.casefold()):
-            self.findings.warn("The heading names a multiple, but the numbers are read as written.", column.place())
+            self.findings.warn(tr("The heading names a multiple, but the numbers are read as written."), column.place())
         numbers: list[Number | None] = []
         convertible = isinstance(units, Mapping)
         for index, parsed in enumerate(self._parse(field)):
             complaint = str(parsed) if isinstance(parsed, ValueError) else ""
             if parsed is None and required:
-                shown = f"'{column.cells[index]}' is not a number" if column.cells[index] else "This cell is empty"
-                complaint = f"{shown}. Enter a number."
+                complaint = tr("This cell is empty. Enter a number.")
+                if column.cells[index]:
+                    complaint = tr("'{text}' is not a number. Enter a number.", text=column.cells[index])
             elif parsed is None and column.cells[index] and self.findings.strict:
-                self.findings.warn(f"'{column.cells[index]}' is read as an empty cell.", column.place(index))
+                self.findings.warn(
+                    tr("'{text}' is read as an empty cell.", text=column.cells[index]), column.place(index)
+                )
             elif isinstance(parsed, Number):
                 if parsed.doubtful_mark and parsed.doubtful_mark != self._decimal_mark(field, index):
                     parsed = Number(round(parsed.value * 1000, 6), parsed.unit)
                 if parsed.value < 0 and not signed:
-                    complaint = f"{column.cells[index]} is below zero. Enter 0 or more."
+                    complaint = tr("{text} is below zero. Enter 0 or more.", text=column.cells[index])
                 elif parsed.unit and parsed.unit not in units:
-                    complaint = f"'{column.cells[index]}' has text or a unit beside the number. Enter the number alone."
+                    complaint = tr(
+                        "'{text}' has text or a unit beside the number. Enter the number alone.",
+                        text=column.cells[index],
+                    )
                 elif parsed.unit and not convertible and parsed.unit != self._units.setdefault(field, parsed.unit):
-                    complaint = (
-                        f"'{column.cells[index]}' is not in {self._units[field]} like the rows above. Convert it."
+                    complaint = tr(
+                        "'{text}' is not in {unit} like the rows above. Convert it.",
+                        text=column.cells[index],
+                        unit=self.unit(field),
                     )
             if complaint:
                 self.findings.problem(complaint, column.place(index))
@@ -208,16 +236,21 @@ class Reading:
         bare = next((index for index, n in enumerate(numbers) if n and n.value and not n.unit), None)
         if bare is None:
             return unit
+        example = as_text(column.cells[bare])
         names: dict[float, str] = {}
         for name, size in sizes.items():
             names.setdefault(size, name)
         return self.findings.resolve(
             f"{column.source}:{field}_without_unit",
-            f"'{column.cells[named]}' names its unit. What is that of bare numbers like {as_text(column.cells[bare])}?",
+            tr(
+                "'{text}' names its unit. What is that of bare numbers like {example}?",
+                text=column.cells[named],
+                example=example,
+            ),
             {name: name for name in names.values()},
             "km/h" if unit == "mph" else names[sizes[unit]],  # as OpenStreetMap writes speeds
             column.place(bare),
-            f"Put that unit in the heading, as in '{column.name} ({unit})'.",
+            tr("Put that unit in the heading, as in '{name} ({unit})'.", name=column.name, unit=unit),
         )
 
     def _parse(self, field: str) -> list[Number | ValueError | None]:
@@ -259,17 +292,20 @@ class Reading:
         if key not in self._marks:
             other = "." if mark == "," else ","
             whole, small = text.replace(mark, ""), text.replace(mark, ".").rstrip("0").rstrip(".")
-            options = {other: f"{whole}: the {_MARK_NAMES[mark]} marks thousands", mark: f"{small}: it marks decimals"}
+            options = {
+                other: tr("{number}: it marks thousands", number=whole),
+                mark: tr("{number}: it marks decimals", number=small),
+            }
             guess = "," if column.separator == ";" else "."
             if heading_key(field) in ("capacity", "repaircost", "volume"):
                 guess = other
             answer = self.findings.resolve(
                 key,
-                f"Is '{text}' {whole} or {small}?",
+                tr("Is '{text}' {whole} or {small}?", text=text, whole=whole, small=small),
                 {_MARK_NAMES[decimal]: label for decimal, label in options.items()},
                 _MARK_NAMES[guess],
                 column.place(index),
-                f"Save the table without thousands marks, or write {text}0 if these are decimals.",
+                tr("Save the table without thousands marks, or write {text}0 if these are decimals.", text=text),
             )
             self._marks[key] = "," if answer == "comma" else "."
         return self._marks[key]

@@ -7,6 +7,7 @@ from engine.formats.tables.fields import heading_key
 from engine.formats.tables.numbers import HOURS
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import InputColumn, Table
+from engine.language.text import join, tr, trn
 from engine.model.network import CAPACITY_RULES, Settings
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))
@@ -23,11 +24,15 @@ def read_settings(reading: Reading) -> dict[str, Any]:
     for index, text in enumerate(reading.texts("setting", required=True)):
         name = _BY_KEY.get(heading_key(text))
         if name in rows:
-            findings.problem(f"'{name}' is set twice. Remove one row.", reading.place("setting", index))
+            findings.problem(tr("'{name}' is set twice. Remove one row.", name=name), reading.place("setting", index))
         elif name:
             rows[name] = index
         elif text:
-            message = f"'{text[:40]}' is not a setting, and is disregarded. The settings are: {', '.join(NAMES)}."
+            message = tr(
+                "'{text}' is not a setting, and is disregarded. The settings are: {names}.",
+                text=text[:40],
+                names=", ".join(NAMES),
+            )
             findings.warn(message, reading.place("setting", index))
     texts = reading.texts("value")
     values: dict[str, Any] = {name: texts[index] for name, index in rows.items() if name not in NUMERIC}
@@ -37,10 +42,19 @@ def read_settings(reading: Reading) -> dict[str, Any]:
         values["capacity_rule"] = rule
     elif rule:
         findings.problem(
-            f"'{rule[:40]}' is no rule. Enter hard or soft.", reading.place("value", rows["capacity_rule"])
+            tr("'{rule}' is no rule. Enter hard or soft.", rule=rule[:40]),
+            reading.place("value", rows["capacity_rule"]),
         )
     if findings.strict and (absent := [name for name in NUMERIC if name not in rows]):
-        findings.problem(f"There is no row for {' or '.join(absent)}. Add it, with its value.", reading.table.place())
+        findings.problem(
+            trn(
+                "There is no row for {names}. Add it, with its value.",
+                "There are no rows for {names}. Add them, with their values.",
+                len(absent),
+                names=join(absent),
+            ),
+            reading.table.place(),
+        )
     return values
 
 
@@ -67,5 +81,8 @@ def time_factor(reading: Reading, stated: dict[str, Any]) -> float:
     target = stated.setdefault("time_unit", full_name).casefold()
     if HOURS.get(target, HOURS[unit]) == HOURS[unit]:
         return 1.0
-    reading.findings.warn(f"The times are converted from {full_name} to {target}.", reading.place("free_flow_time"))
+    reading.findings.warn(
+        tr("The times are converted from '{unit}' to '{target}'.", unit=full_name, target=target),
+        reading.place("free_flow_time"),
+    )
     return HOURS[unit] / HOURS[target]

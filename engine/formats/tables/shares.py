@@ -2,10 +2,9 @@
 
 from itertools import count
 
-from engine.formats.findings import counted
-from engine.formats.tables.ids import Ids
+from engine.formats.tables.ids import NO_LINK, Ids
 from engine.formats.tables.reading import Reading
-from engine.language.text import listing
+from engine.language.text import listing, tr, trn
 from engine.model.network import Network, Pair
 
 SHARE_FIELDS = {"damage": "loss", "plan": "repair"}
@@ -24,11 +23,13 @@ def read_shares(reading: Reading, role: str, network: Network) -> dict[str, floa
         for link in links if share is not None else ():
             if shares.setdefault(link, share or 0.0) != share:
                 row = reading.table.rows[first[link]]
-                message = f"Link '{link}' has another value in row {row}. Keep one of the two."
+                message = tr(
+                    "Link '{link}' has another value in row {row}. Keep one of the two.", link=link, row=str(row)
+                )
                 reading.findings.problem(message, reading.place(field, index))
             first.setdefault(link, index)
             if role == "plan" and network.links[link].whole_repair and share not in (0, 1):
-                message = f"Link '{link}' can only be rebuilt whole. Enter 0 or 1."
+                message = tr("Link '{link}' can only be rebuilt whole. Enter 0 or 1.", link=link)
                 reading.findings.problem(message, reading.place(field, index))
     return shares
 
@@ -38,13 +39,19 @@ def _empty_is_zero(reading: Reading, field: str) -> bool:
     empty, source = reading.texts(field).count(""), reading.table.source
     if not empty or reading.findings.strict:
         return False
-    text = f"{source} has no {field} in {counted(empty, 'row')}. Does that mean 0?"
+    text = trn(
+        "{source} has no '{field}' in {count} row. Does that mean 0?",
+        "{source} has no '{field}' in {count} rows. Does that mean 0?",
+        empty,
+        source=source,
+        field=field,
+    )
     return reading.findings.agree(f"{source}:empty_is_zero", text, True, ambiguous=True)
 
 
 def _with_ids(reading: Reading, network: Network) -> list[list[str]]:
     """The links of each row. The id of a line that an import has cut at its junctions stands for all its parts."""
-    ids, named, cut = Ids(network.links, "link"), [], []
+    ids, named, cut = Ids(network.links, NO_LINK), [], []
     for index, text in enumerate(reading.texts("link", required=True)):
         link = ids.find(text)
         named.append([link] if link else _parts_of(text, network))
@@ -53,7 +60,12 @@ def _with_ids(reading: Reading, network: Network) -> list[list[str]]:
         elif not link and text:
             reading.findings.problem(ids.complaint(text), reading.place("link", index))
     if cut:
-        message = f"These links are in parts, such as {cut[0]}-1, and each part gets the value: {listing(cut)}."
+        example = cut[0]
+        message = tr(
+            "These links are in parts, such as {example}-1, and each part gets the value: {names}.",
+            example=example,
+            names=listing(cut),
+        )
         reading.findings.warn(message, reading.place("link"))
     return named
 
@@ -75,12 +87,20 @@ def _between_ends(reading: Reading, network: Network) -> list[list[str]]:
     for link in network.links.values():
         for pair in ((link.start, link.end), (link.end, link.start))[: 1 + link.two_way]:
             between.setdefault(pair, []).append(link.id)
-    nodes, named = Ids(network.nodes, "node"), []
+    nodes, named = Ids(network.nodes), []
     for index, (start, end) in enumerate(zip(nodes.read(reading, "from"), nodes.read(reading, "to"), strict=True)):
         links = between.get((start, end), []) if start and end else []
         if start and end and len(links) != 1:
-            many = f"Links {listing(links)} all lead" if links else "No link leads"
-            remedy = "Name the link in a column 'link'." if links else "Correct the nodes, or their order."
-            reading.findings.problem(f"{many} from '{start}' to '{end}'. {remedy}", reading.table.place(index))
+            message = tr(
+                "No link leads from '{start}' to '{end}'. Correct the nodes, or their order.", start=start, end=end
+            )
+            if links:
+                message = tr(
+                    "Links {names} all lead from '{start}' to '{end}'. Name the link in a column 'link'.",
+                    names=listing(links),
+                    start=start,
+                    end=end,
+                )
+            reading.findings.problem(message, reading.table.place(index))
         named.append(links if len(links) == 1 else [])
     return named

@@ -11,6 +11,7 @@ from typing import Any
 
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import KNOWN_HEADINGS, heading_key
+from engine.language.text import tr
 
 Cell = str | float  # "" is an empty cell; workbooks and GIS layers have typed numbers
 Row = tuple[int, list[Cell]]  # its number in the file, and its cells
@@ -111,10 +112,12 @@ def cut_table(source: str, name: str, grid: list[Row], separator: str = "") -> T
         return Table(source, name, {}, [])
     start = _header_index([cells for _, cells in grid[:HEADER_SEARCH_ROWS]])
     if start:
-        findings.warn(f"What stands above the header in row {grid[start][0]} is taken as a title.", Place(source))
+        findings.warn(
+            tr("What stands above the header in row {row} is taken as a title.", row=str(grid[start][0])), Place(source)
+        )
     headings, body = [as_text(cell) for cell in grid[start][1]], grid[start + 1 :]
     if _is_row_of_units(body):
-        findings.warn("This row is taken as the units of the columns.", Place(source, body[0][0]))
+        findings.warn(tr("This row is taken as the units of the columns."), Place(source, body[0][0]))
         units = [as_text(cell).strip("()[]-– ") for cell in body.pop(0)[1]]
         headings = [f"{text} ({unit})" if unit else text for text, unit in zip_longest(headings, units, fillvalue="")]
     body = _data_rows(source, grid[start][1], body, separator, findings)
@@ -169,23 +172,27 @@ def _data_rows(source: str, header: list[Cell], body: list[Row], separator: str,
     kept: list[Row] = []
     for number, cells in _without_footnotes(source, header, body, findings):
         if cells == header:
-            findings.warn("The header is repeated here, and this row is left out.", Place(source, number))
+            findings.warn(tr("The header is repeated here, and this row is left out."), Place(source, number))
             continue
         if kept and _is_subtotal(cells, kept[-1][1]):
-            findings.warn("This row is taken as a subtotal, and is left out.", Place(source, number))
+            findings.warn(tr("This row is taken as a subtotal, and is left out."), Place(source, number))
             continue
         if kept and number > kept[-1][0] + 1 and _is_another_header(cells, kept[-1][1]):
-            findings.problem("Another table starts here. Give each its own sheet or file.", Place(source, number))
+            findings.problem(tr("Another table starts here. Give each its own sheet or file."), Place(source, number))
             break
         if separator and len(cells) > len(header) and _filled(cells[len(header) :]):
             findings.problem(
-                f"This row has more cells than the header's {len(header)}. "
-                f"Put quotation marks around any value that holds a {separator!r}.",
+                tr(
+                    "This row has more cells than the header's {count}. Put quotation marks around any value "
+                    "that holds a '{separator}'.",
+                    count=len(header),
+                    separator=separator,
+                ),
                 Place(source, number),
             )
         kept.append((number, cells))
     if len(kept) > 1 and _is_row_of_totals(kept, is_total(header[-1])):
-        findings.warn("This row is taken as totals, and is left out.", Place(source, kept.pop()[0]))
+        findings.warn(tr("This row is taken as totals, and is left out."), Place(source, kept.pop()[0]))
     return kept
 
 
@@ -201,7 +208,7 @@ def _without_footnotes(source: str, header: list[Cell], body: list[Row], finding
         apart = index > 0 and body[index][0] > body[index - 1][0] + 1
         if _FOOTNOTE.fullmatch(text) or (apart and len(text.split()) > 3):
             for number, _ in body[index:]:
-                findings.warn("This row is taken as a footnote, and is left out.", Place(source, number))
+                findings.warn(tr("This row is taken as a footnote, and is left out."), Place(source, number))
             return body[:index]
     return body
 

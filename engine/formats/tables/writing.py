@@ -7,6 +7,7 @@ from engine.formats.sheet import COMMA, MAX_CELL_LENGTH, Cell, Sheet, write_csv,
 from engine.formats.tables.links import REQUIRED
 from engine.formats.tables.settings import NAMES
 from engine.formats.tables.wkt import format_line
+from engine.language.text import mark, tr
 from engine.model.errors import InputError
 from engine.model.network import Link, Network, Settings
 from engine.model.road_classes import ROAD_CLASSES
@@ -25,27 +26,27 @@ OPTIONAL_COLUMNS: dict[str, Callable[[Link], Cell]] = {
 _PLAIN_LINK = Link("plain", "a", "b")
 
 _GUIDE = (
-    ("nodes", "id", "Any text; each node has its own."),
-    ("nodes", "kind", "port, junction, terminal or warehouse."),
-    ("nodes", "x, y", "Optional. Map coordinates, or longitude and latitude."),
-    ("nodes", "through", "Optional. 'no' if trips may start and end here but not pass through."),
-    ("links", "id, from, to", "The link's own id, and the ids of the nodes at its ends."),
-    ("links", "two_way", "'yes' if traffic goes both ways. Empty means one way."),
-    ("links", "road_class, length", "Optional. With these two, any of the next four can be left empty."),
-    ("links", "capacity", "The most freight in each direction, in the unit and period of the demand."),
-    ("links", "free_flow_time", "Travel time on the empty link, in the time unit of the settings."),
-    ("links", "cost", "Money to move one unit of freight along the link."),
-    ("links", "repair_cost", "Money to rebuild all of the link."),
-    ("links", "mode", "Optional. road, rail, waterway or transfer."),
-    ("links", "repair", "Optional. 'whole' for a bridge that is rebuilt or not; otherwise 'partial'."),
-    ("links", "background_flow", "Optional. Other traffic in each direction."),
-    ("demand", "origin, destination, volume", "Freight from one node to another."),
-    ("settings", "value_of_time", "Money that carriers would pay to save one unit of freight one unit of time."),
-    ("settings", "alpha, beta", "Congestion: time = free_flow_time (1 + alpha (flow / capacity) ^ beta)."),
-    ("settings", "capacity_rule", "hard: flow never exceeds capacity. soft: it may, at the price of delay."),
-    ("settings", "crs", "Optional. The coordinate system of x and y, such as EPSG:4326."),
-    ("classes", "all", "Values for links that leave their own empty. These are illustrative: enter yours."),
-    ("damage", "link, loss", "Optional. The share of its capacity that a link has lost: 0.8 or 80%."),
+    ("nodes", "id", mark("Any text; each node has its own.")),
+    ("nodes", "kind", mark("port, junction, terminal or warehouse.")),
+    ("nodes", "x, y", mark("Optional. Map coordinates, or longitude and latitude.")),
+    ("nodes", "through", mark("Optional. 'no' if trips may start and end here but not pass through.")),
+    ("links", "id, from, to", mark("The link's own id, and the ids of the nodes at its ends.")),
+    ("links", "two_way", mark("'yes' if traffic goes both ways. Empty means one way.")),
+    ("links", "road_class, length", mark("Optional. With these two, any of the next four can be left empty.")),
+    ("links", "capacity", mark("The most freight in each direction, in the unit and period of the demand.")),
+    ("links", "free_flow_time", mark("Travel time on the empty link, in the time unit of the settings.")),
+    ("links", "cost", mark("Money to move one unit of freight along the link.")),
+    ("links", "repair_cost", mark("Money to rebuild all of the link.")),
+    ("links", "mode", mark("Optional. road, rail, waterway or transfer.")),
+    ("links", "repair", mark("Optional. 'whole' for a bridge that is rebuilt or not; otherwise 'partial'.")),
+    ("links", "background_flow", mark("Optional. Other traffic in each direction.")),
+    ("demand", "origin, destination, volume", mark("Freight from one node to another.")),
+    ("settings", "value_of_time", mark("Money that carriers would pay to save one unit of freight one unit of time.")),
+    ("settings", "alpha, beta", mark("Congestion: time = free_flow_time (1 + alpha (flow / capacity) ^ beta).")),
+    ("settings", "capacity_rule", mark("hard: flow never exceeds capacity. soft: it may, at the price of delay.")),
+    ("settings", "crs", mark("Optional. The coordinate system of x and y, such as EPSG:4326.")),
+    ("classes", "all", mark("Values for links that leave their own empty. These are illustrative: enter yours.")),
+    ("damage", "link, loss", mark("Optional. The share of its capacity that a link has lost: 0.8 or 80%.")),
 )
 
 
@@ -104,7 +105,13 @@ def write_folder(sheets: Sequence[Sheet], folder: Path) -> None:
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
-        raise InputError(f"The folder {folder} could not be made ({error.strerror}). Choose another.") from error
+        raise InputError(
+            tr(
+                "The folder {folder} could not be made ({reason}). Choose another.",
+                folder=folder,
+                reason=error.strerror,
+            )
+        ) from error
     for sheet in sheets:
         write_csv(sheet, folder / f"{sheet.name}.csv", COMMA)
 
@@ -121,7 +128,9 @@ def write_template(path: Path) -> None:
         if not of.handling_hours
     ]
     sheets = [
-        Sheet("guide", ("Sheet", "Column", "What to enter"), _GUIDE),
+        Sheet(
+            "guide", (tr("Sheet"), tr("Column"), tr("What to enter")), [(*names, tr(text)) for *names, text in _GUIDE]
+        ),
         Sheet("nodes", ("id", "kind", "x", "y", "name", "through"), []),
         Sheet("links", (*links, "background_flow"), []),
         Sheet("demand", ("origin", "destination", "volume"), []),

@@ -5,6 +5,7 @@ import re
 from statistics import mode
 
 from engine.formats.tntp.text import TntpFile, amount, is_number, node_number
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import MAX_LINKS, Link
 
@@ -32,9 +33,18 @@ def read_links(text: TntpFile, toll_weight: float, distance_weight: float) -> li
     if rows and not any(map(is_number, rows[0][1].split())) and _named(rows[0][1]):
         headings.insert(0, rows.pop(0)[1])
     if not rows or rows[0][1].strip().lower().startswith("origin") or "TOTAL OD FLOW" in text.tags:
-        raise InputError(f"{text.name} lists no links. Choose the net file, whose name ends in _net.tntp.")
+        raise InputError(
+            tr("{name} lists no links. Choose the net file, whose name ends in _net.tntp.", name=text.name)
+        )
     if len(rows) > MAX_LINKS:
-        raise InputError(f"{text.name} has {len(rows):,} links and the limit is {MAX_LINKS:,}. Use a part.")
+        raise InputError(
+            tr(
+                "{name} has {count} links and the limit is {limit}. Use a part.",
+                name=text.name,
+                count=len(rows),
+                limit=MAX_LINKS,
+            )
+        )
     _check_count(text, len(rows), rows[-1][0])
     columns = next(filter(None, map(_named, headings)), list(COLUMNS))
     usual, usual_cells = (mode(len(row.lstrip().split(mark)) for _, row in rows) for mark in (None, "\t"))
@@ -45,22 +55,27 @@ def read_links(text: TntpFile, toll_weight: float, distance_weight: float) -> li
             if link := _link(str(index), cells, toll_weight, distance_weight):
                 links.append(link)
             else:
-                text.findings.warn("This link ends where it starts, so it is left out.", text.place(line))
+                text.findings.warn(tr("This link ends where it starts, so it is left out."), text.place(line))
     if "repair_cost" not in columns:
-        text.findings.note("TNTP has no repair costs, so each link's length stands for its own.", text.place())
+        text.findings.note(tr("TNTP has no repair costs, so each link's length stands for its own."), text.place())
     if closed := sum(link.capacity == 0 for link in links):
-        text.findings.note(f"Links with no capacity or an infinite time are closed: {closed:,}.", text.place())
+        text.findings.note(
+            tr("Links with no capacity or an infinite time are closed: {closed}.", closed=closed), text.place()
+        )
     return links
 
 
 def _check_count(text: TntpFile, count: int, last_line: int) -> None:
     stated = text.tag("NUMBER OF LINKS") or count
-    message = f"The file lists {count:,} links, but <NUMBER OF LINKS> says {stated:,.0f}."
+    message = tr(
+        "The file lists {count} links, but <NUMBER OF LINKS> says {stated}.", count=count, stated=round(stated)
+    )
     if count < stated:
-        remedy = "If it was cut short, copy it again; if not, correct that number."
+        remedy = tr("If it was cut short, copy it again; if not, correct that number.")
         text.findings.problem(f"{message} {remedy}", text.place(last_line))
     elif count > stated:
-        text.findings.warn(f"{message} All are read.", text.place(last_line))
+        remedy = tr("All are read.")
+        text.findings.warn(f"{message} {remedy}", text.place(last_line))
 
 
 def _named(heading: str) -> list[str]:
@@ -89,26 +104,32 @@ def _cells(row: str, usual: int, usual_cells: int, named: int) -> list[str]:
     if len(words) == usual and len(set(re.findall(r"\s+", row.strip().replace(" ", "")))) == 1:
         return words
     expected = usual if len(words) != usual else named
-    raise InputError(f"This row has {len(words)} values where {expected} are expected. Give each column one value.")
+    raise InputError(
+        tr(
+            "This row has {count} values where {expected} are expected. Give each column one value.",
+            count=len(words),
+            expected=expected,
+        )
+    )
 
 
 def _link(key: str, cells: dict[str, str], toll_weight: float, distance_weight: float) -> Link | None:
-    start = node_number(cells.get("init_node", ""), "The first node")
-    end = node_number(cells.get("term_node", ""), "The second node")
-    capacity = amount(cells.get("capacity", ""), "The capacity", infinite=True)
-    time = amount(cells.get("free_flow_time", ""), "The free-flow time", infinite=True)
-    alpha, beta = amount(cells.get("b", ""), "B"), amount(cells.get("power", ""), "The power")
-    length = amount(cells["length"], "The length", infinite=time == math.inf) if cells.get("length") else None
-    toll = amount(cells.get("toll") or "0", "The toll") if toll_weight else 0.0
+    start = node_number(cells.get("init_node", ""), "init_node")
+    end = node_number(cells.get("term_node", ""), "term_node")
+    capacity = amount(cells.get("capacity", ""), "capacity", infinite=True)
+    time = amount(cells.get("free_flow_time", ""), "free_flow_time", infinite=True)
+    alpha, beta = amount(cells.get("b", ""), "b"), amount(cells.get("power", ""), "power")
+    length = amount(cells["length"], "length", infinite=time == math.inf) if cells.get("length") else None
+    toll = amount(cells.get("toll") or "0", "toll") if toll_weight else 0.0
     if length is None and distance_weight:
-        raise InputError("The length is empty, but a distance weight is set. Enter a length.")
+        raise InputError(tr("The length is empty, but a distance weight is set. Enter a length."))
     if time == math.inf:
         capacity, time, length = 0.0, 0.0, None if length == math.inf else length
     elif capacity == math.inf or (capacity == 0 and 0 in (time, alpha, beta)):
         capacity = _UNLIMITED
     repair_cost = length
     if "repair_cost" in cells:
-        repair_cost = None if cells["repair_cost"] in ("", "-1") else amount(cells["repair_cost"], "The repair cost")
+        repair_cost = None if cells["repair_cost"] in ("", "-1") else amount(cells["repair_cost"], "repair_cost")
     if start == end:
         return None
     cost = toll_weight * toll + distance_weight * (length or 0.0)

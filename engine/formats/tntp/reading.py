@@ -12,7 +12,9 @@ from engine.formats.files import file_at
 from engine.formats.findings import Findings
 from engine.formats.tntp.links import read_links
 from engine.formats.tntp.text import TntpFile, amount, is_number, node_number, number, open_text
-from engine.model.errors import InputError, require_amount
+from engine.language.numbers import format_exact
+from engine.language.text import tr
+from engine.model.errors import InputError
 from engine.model.network import Network, Node, NodeKind, Pair, Point, Settings
 
 _log = logging.getLogger(__name__)
@@ -35,16 +37,16 @@ def read_tntp(
     A weight that is not given is asked of `findings`, with the file's <TOLL FACTOR> or <DISTANCE FACTOR> as the guess.
     Warnings and notes go there too; without it, warnings are logged.
     """
-    require_amount(toll_weight, "The toll weight")
-    require_amount(distance_weight, "The distance weight")
+    if not all(weight is None or 0 <= weight < math.inf for weight in (toll_weight, distance_weight)):
+        raise InputError(tr("The toll weight and the distance weight must be numbers of 0 or more."))
     path, found = Path(net_path), Findings(strict=True)
     net = open_text(path, found)
     ask = (found if findings is None else findings).amount
     if toll_weight is None:
-        question = "Time that one unit of toll is worth (see the network's README)"
+        question = tr("Time that one unit of toll is worth (see the network's README)")
         toll_weight = ask("toll_weight", question, net.tag("TOLL FACTOR") or 0.0)
     if distance_weight is None:
-        question = "Time that one unit of length is worth"
+        question = tr("Time that one unit of length is worth")
         distance_weight = ask("distance_weight", question, net.tag("DISTANCE FACTOR") or 0.0)
     links = read_links(net, toll_weight, distance_weight)
     first_through, zones = net.tag("FIRST THRU NODE") or 0, net.tag("NUMBER OF ZONES") or 0
@@ -54,7 +56,10 @@ def read_tntp(
     trips_beside, nodes_beside = companions(path)
     trips, nodes = trips or trips_beside, nodes or nodes_beside
     if trips is None:
-        found.warn(f"There is no {stem_of(path)}_trips.tntp beside it, so the network has no demand.", net.place())
+        found.warn(
+            tr("There is no {name}_trips.tntp beside it, so the network has no demand.", name=stem_of(path)),
+            net.place(),
+        )
     demand = _read_trips(open_text(Path(trips), found), linked, zones) if trips else {}
     positions, crs = _read_positions(Path(nodes), found) if nodes else ({}, "")
     found.raise_problems()
@@ -106,11 +111,17 @@ def _beside(net_path: Path, *endings: str) -> Path | None:
 def _read_trips(text: TntpFile, linked: Container[str], zones: float) -> dict[Pair, float]:
     known: dict[str, str] = {}
 
-    def node(word: str, what: str) -> str:
+    def node(word: str, column: str) -> str:
         if word not in known:
-            value = node_number(word, what)
+            value = node_number(word, column)
             if str(value) not in linked and value > zones:
-                raise InputError(f"{what} is {value}, which is no node of the net file. Check that the files match.")
+                raise InputError(
+                    tr(
+                        "'{column}' is {word}, which is no node of the net file. Check that the files match.",
+                        column=column,
+                        word=word,
+                    )
+                )
             known[word] = str(value)
         return known[word]
 
@@ -120,31 +131,39 @@ def _read_trips(text: TntpFile, linked: Container[str], zones: float) -> dict[Pa
         with text.at(line):
             if heading := _ORIGIN.match(row):
                 origin, row = "", heading[2]  # a bad heading is one problem, not one for each of its rows
-                origin = node(heading[1], "The origin")
+                origin = node(heading[1], "origin")
             if origin is None:
                 origin = ""
-                raise InputError("Trips come before their origin. Start with a line such as 'Origin 1'.")
+                raise InputError(tr("Trips come before their origin. Start with a line such as 'Origin 1'."))
             mark = ":" if ":" in row else ","
             words = row.replace(";", " ").replace(mark, " : ").split()
             if len(words) % 3 or any(word != ":" for word in words[1::3]):
-                raise InputError("These trips cannot be read. Write each as 'destination : volume;'.")
+                raise InputError(tr("These trips cannot be read. Write each as 'destination : volume;'."))
             for destination, word in zip(words[::3], words[2::3], strict=True):
-                if volume := amount(word, "A volume"):
-                    pair = origin, node(destination, "A destination")
+                if volume := amount(word, "volume"):
+                    pair = origin, node(destination, "destination")
                     if pair in demand:
                         repeated.append(line)
                     demand[pair] = demand.get(pair, 0.0) + volume
                     total += volume
                     if total == math.inf:
-                        raise InputError("A volume is too large. Enter a smaller one.")
+                        raise InputError(tr("A volume is too large. Enter a smaller one."))
     if repeated:
-        text.findings.warn(f"Trips listed twice are added up ({len(repeated):,} in all).", text.place(repeated[0]))
+        text.findings.warn(
+            tr("Trips listed twice are added up ({count} in all).", count=len(repeated)), text.place(repeated[0])
+        )
     stated = text.tag("TOTAL OD FLOW")
     if stated is not None and not math.isclose(stated, total, rel_tol=1e-4) and not text.findings.problems:
-        message = f"The trips add up to {total:,.10g}, but <TOTAL OD FLOW> says {stated:,.10g}. Is the file whole?"
+        message = tr(
+            "The trips add up to {total}, but <TOTAL OD FLOW> says {stated}. Is the file whole?",
+            total=format_exact(total),
+            stated=format_exact(stated),
+        )
         text.findings.warn(message, text.place())
     if within := sum(volume for pair, volume in demand.items() if pair[0] == pair[1]):
-        text.findings.note(f"{within:,.10g} trips within a zone use no link and are left out.", text.place())
+        text.findings.note(
+            tr("{within} trips within a zone use no link and are left out.", within=format_exact(within)), text.place()
+        )
     return {pair: volume for pair, volume in demand.items() if pair[0] != pair[1]}
 
 
@@ -156,7 +175,7 @@ def _read_positions(path: Path, findings: Findings) -> tuple[dict[str, Point], s
     east, north, span = max(map(abs, xs)), max(map(abs, ys)), max(max(xs) - min(xs), max(ys) - min(ys))
     # A drawing starts near its origin, whereas a city lies far from the point of longitude 0 and latitude 0.
     if east <= 180 and north <= 90 and (path.suffix.lower() in _JSON or 0 < span < min(5, max(east, north) / 10)):
-        findings.note(f"The positions in {path.name} are taken as longitude and latitude.")
+        findings.note(tr("The positions in {name} are taken as longitude and latitude.", name=path.name))
         return positions, "EPSG:4326"
     return positions, ""
 
@@ -169,12 +188,12 @@ def _read_rows(text: TntpFile) -> dict[str, Point]:
             continue
         with text.at(line):
             if len(words) < 3:
-                raise InputError("This row is too short. Give a node's number, its x and its y.")
-            key, point = str(node_number(words[0], "The node")), (number(words[1], "X"), number(words[2], "Y"))
+                raise InputError(tr("This row is too short. Give a node's number, its x and its y."))
+            key, point = str(node_number(words[0], "node")), (number(words[1], "x"), number(words[2], "y"))
             if not all(map(math.isfinite, point)):
-                raise InputError("This position is infinite. Enter x and y.")
+                raise InputError(tr("This position is infinite. Enter x and y."))
             if positions.setdefault(key, point) != point:
-                raise InputError(f"Node {key} already has another position. Keep one.")
+                raise InputError(tr("Node {key} already has another position. Keep one.", key=key))
     return positions
 
 
@@ -188,5 +207,5 @@ def _read_points(path: Path, findings: Findings) -> dict[str, Point]:
         }
         return {key: (point[0], point[1]) for key, point in points.items() if all(map(math.isfinite, point))}
     except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
-        findings.warn(f"{path.name} does not hold points with an 'id', so the nodes have no positions.")
+        findings.warn(tr("{name} does not hold points with an 'id', so the nodes have no positions.", name=path.name))
         return {}

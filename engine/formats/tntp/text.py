@@ -10,6 +10,7 @@ from pathlib import Path
 
 from engine.formats.files import file_at, require_table_size
 from engine.formats.findings import MOST_PRINTED, Findings, Place
+from engine.language.text import tr
 from engine.model.errors import InputError
 
 _TAG = re.compile(r"<([^<>]*)>(.*)")
@@ -26,7 +27,7 @@ class TntpFile:
     rows: list[tuple[int, str]] = field(default_factory=list)  # with their line numbers
 
     def place(self, line: int | None = None) -> Place:
-        return Place(self.name if line is None else f"{self.name}, line {line}")
+        return Place(self.name if line is None else tr("{file}, line {line}", file=self.name, line=str(line)))
 
     @contextmanager
     def at(self, line: int) -> Iterator[None]:
@@ -51,7 +52,7 @@ def open_text(path: Path, findings: Findings) -> TntpFile:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     content = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
     if "\0" in content:
-        raise InputError(f"{path.name} is not a text file. Choose a TNTP file.")
+        raise InputError(tr("{name} is not a text file. Choose a TNTP file.", name=path.name))
     require_table_size(max(content.count("\n"), content.count("\r")), content.count(";"), path.name)
     text = TntpFile(path.name, findings)
     for number, line in enumerate(re.split(r"\r\n|\r|\n", content.replace('"', "")), start=1):
@@ -73,23 +74,31 @@ def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(word) is not None
 
 
-def number(word: str, what: str) -> float:
+def number(word: str, column: str) -> float:
+    """`column` is the value's name in TNTP."""
     if is_number(word):
         return float(word)
     if not word:
-        raise InputError(f"{what} is empty. Enter a number.")
-    hint = "Write it with a decimal point and no thousands marks." if "," in word else "Enter a number."
-    raise InputError(f"{what} is '{word[:30]}'. {hint}")
+        raise InputError(tr("'{column}' is empty. Enter a number.", column=column))
+    if "," in word:
+        raise InputError(
+            tr(
+                "'{column}' is '{word}'. Write it with a decimal point and no thousands marks.",
+                column=column,
+                word=word[:30],
+            )
+        )
+    raise InputError(tr("'{column}' is '{word}'. Enter a number.", column=column, word=word[:30]))
 
 
-def amount(word: str, what: str, infinite: bool = False) -> float:
-    value = number(word, what)
+def amount(word: str, column: str, infinite: bool = False) -> float:
+    value = number(word, column)
     if value < 0 or (value == math.inf and not infinite):
-        raise InputError(f"{what} is {value:g}. Enter a number of 0 or more.")
+        raise InputError(tr("'{column}' is {word}. Enter a number of 0 or more.", column=column, word=word[:30]))
     return value
 
 
-def node_number(word: str, what: str) -> int:
+def node_number(word: str, column: str) -> int:
     if match := _NODE.fullmatch(word):
         return int(match[1])
-    raise InputError(f"{what} is '{word[:30]}'. Enter a node's number.")
+    raise InputError(tr("'{column}' is '{word}'. Enter a node's number.", column=column, word=word[:30]))

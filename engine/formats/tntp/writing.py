@@ -9,7 +9,7 @@ from engine.formats.atomic import replacing
 from engine.formats.sheet import COMMA, Sheet, write_csv
 from engine.formats.tntp.links import COLUMNS
 from engine.formats.tntp.reading import stem_of
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.errors import InputError
 from engine.model.network import Link, Network
 
@@ -18,11 +18,15 @@ def write_tntp(network: Network, net_path: str | Path) -> list[str]:
     """Write the net file and its companions. Returns sentences on what the format could not hold."""
     path, links = Path(net_path), network.links.values()
     if not links:
-        raise InputError("The network has no links to write. Draw or import some first.")
+        raise InputError(tr("The network has no links to write. Draw or import some first."))
     if lacking := [link.id for link in links if None in (link.capacity, link.free_flow_time, link.cost)]:
-        raise InputError(f"TNTP needs a capacity, a time and a cost. Enter them for these links: {listing(lacking)}.")
+        raise InputError(
+            tr("TNTP needs a capacity, a time and a cost. Enter them for these links: {names}.", names=listing(lacking))
+        )
     if not network.settings.value_of_time:
-        raise InputError("TNTP turns costs into time, so it needs a value of time above 0. Enter one in the settings.")
+        raise InputError(
+            tr("TNTP turns costs into time, so it needs a value of time above 0. Enter one in the settings.")
+        )
     numbers, zones = _number_nodes(network)
     rows = [(link, link.start, link.end) for link in links]
     rows += [(link, link.end, link.start) for link in links if link.two_way]
@@ -42,11 +46,11 @@ def write_tntp(network: Network, net_path: str | Path) -> list[str]:
         if renumbered or ids_path.exists():
             write_csv(Sheet("ids", ("item", "number", "id"), ids), ids_path, COMMA)
     losses = {
-        f"TNTP numbers its nodes and links; {ids_path.name} gives their ids.": renumbered,
-        "TNTP has no hard capacities: its links only get slower.": network.settings.capacity_rule == "hard",
-        "TNTP has no background flow, so it is left out.": any(link.background_flow for link in links),
-        "Each two-way link became two links, which are damaged and repaired apart.": len(rows) > len(links),
-        "TNTP does not mark whole repairs.": any(link.whole_repair for link in links),
+        tr("TNTP numbers its nodes and links; {name} gives their ids.", name=ids_path.name): renumbered,
+        tr("TNTP has no hard capacities: its links only get slower."): network.settings.capacity_rule == "hard",
+        tr("TNTP has no background flow, so it is left out."): any(link.background_flow for link in links),
+        tr("Each two-way link became two links, which are damaged and repaired apart."): len(rows) > len(links),
+        tr("TNTP does not mark whole repairs."): any(link.whole_repair for link in links),
     }
     return [sentence for sentence, applies in losses.items() if applies]
 
@@ -92,7 +96,11 @@ def _trip_lines(network: Network, numbers: dict[str, int], zones: int) -> list[s
     lines = [f"<NUMBER OF ZONES> {zones}", f"<TOTAL OD FLOW> {total!r}", "<END OF METADATA>", ""]
     for origin, group in groupby(trips, key=lambda trip: trip[0]):
         entries = [f"{destination:6} : {volume!r};" for _, destination, volume in group]
-        lines += ["", f"Origin {origin}", *(" ".join(entries[at : at + 5]) for at in range(0, len(entries), 5))]
+        lines += [
+            "",
+            tr("Origin {origin}", origin=origin),
+            *(" ".join(entries[at : at + 5]) for at in range(0, len(entries), 5)),
+        ]
     return lines
 
 

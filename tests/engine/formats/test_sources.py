@@ -162,7 +162,7 @@ def test_damage_is_a_share_or_a_percentage(tmp_path, text):
         ("link,loss\nL1,120%", "more than all"),
         ("link,loss\nL9,1", "no link 'L9'"),
         ("link,loss\nL1,1\nL1,0.5", "another value in row 2"),
-        ("L1,1\nL2,1", "no column 'link' or 'loss'"),
+        ("L1,1\nL2,1", "no columns 'link' and 'loss'"),
     ],
 )
 def test_doubtful_damage_is_refused(tmp_path, text, expected):

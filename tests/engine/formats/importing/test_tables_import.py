@@ -39,7 +39,7 @@ def test_missing_values_come_from_length_speed_and_class(tmp_path):
     assert (motorway.id, motorway.start, motorway.two_way) == ("007", "Port", True)
     assert (motorway.capacity, motorway.free_flow_time, motorway.cost, motorway.repair_cost) == (4000, 0.4, 36, 2400)
     assert (local.capacity, local.free_flow_time, local.repair_cost) == (500, 0.2, 70)
-    assert "from length and speed, for 1 link: travel time" in said(draft.findings.notes)
+    assert "for 1 link: Free-flow time. Source: length and speed" in said(draft.findings.notes)
 
 
 def test_class_values_can_be_changed_and_classes_left_out(tmp_path):
@@ -163,7 +163,7 @@ def test_gmns_has_lanes_units_zones_and_shapes_against_the_traffic(tmp_path):
     assert (second.two_way, second.capacity) == (True, 900)
     assert (list(network.nodes), network.nodes["1"].through) == (["1", "2"], False)
     assert (network.demand, network.settings.crs) == ({("2", "1"): 10}, "EPSG:32631")
-    assert "declared in miles, but the coordinates show feet" in draft.findings.questions["link.csv:length_unit"].text
+    assert "declared in 'mi', but the coordinates show 'ft'" in draft.findings.questions["link.csv:length_unit"].text
     assert draft.findings.questions["demand_ends"].ambiguous
 
 

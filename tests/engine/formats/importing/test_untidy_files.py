@@ -81,7 +81,7 @@ def test_a_choice_between_columns_and_an_unused_table_are_told(tmp_path):
     write_files(tmp_path, flows="from,to,TEU 2023,TEU 2024\nPort,007,1,2", staff="who,where\nA,B")
     (tmp_path / "older").mkdir()
     warnings = said(imported(tmp_path, base=BASE).findings.warnings)
-    assert "column TEU 2023: This is read as the volume, and not: TEU 2024." in warnings
+    assert "column TEU 2023: This is read as 'volume', and not: TEU 2024." in warnings
     assert "These tables are not used: staff.csv." in warnings
     assert "Add any that you need: older." in warnings
 
