@@ -15,13 +15,15 @@ from engine.model.scenario import Scenario, Search
 from engine.version import VERSION
 
 if TYPE_CHECKING:
-    from engine.formats.sources import load
+    from engine.formats.importing.unattended import Imported, import_files
+    from engine.formats.sources import load, save
     from engine.recovery.bound import prove
     from engine.recovery.planning import assign, solve
 
 __all__ = [
     "VERSION",
     "Cancelled",
+    "Imported",
     "InputError",
     "Link",
     "Network",
@@ -35,16 +37,21 @@ __all__ = [
     "Solution",
     "Stop",
     "assign",
+    "import_files",
     "load",
     "prove",
+    "save",
     "solve",
 ]
 
 # Imported when first used: the solvers take a second to load, and the window starts without them.
 _HOMES = {
     "assign": "engine.recovery.planning",
+    "Imported": "engine.formats.importing.unattended",
+    "import_files": "engine.formats.importing.unattended",
     "load": "engine.formats.sources",
     "prove": "engine.recovery.bound",
+    "save": "engine.formats.sources",
     "solve": "engine.recovery.planning",
 }
 

@@ -13,7 +13,7 @@ from engine.formats.examples import EXAMPLES, load_example
 from engine.formats.files import file_at, files_at
 from engine.formats.findings import Findings, in_order
 from engine.formats.gmns import write_gmns
-from engine.formats.project_file import read_project
+from engine.formats.project_file import read_project, write_project
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.mapping import guess_columns, stated_columns
 from engine.formats.tables.network import TABLES, read_network
@@ -26,7 +26,16 @@ from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.project import Project
 
-__all__ = ["NetworkFormat", "is_read_with", "load", "read_damage", "read_plan", "write_network", "write_template"]
+__all__ = [
+    "NetworkFormat",
+    "is_read_with",
+    "load",
+    "read_damage",
+    "read_plan",
+    "save",
+    "write_network",
+    "write_template",
+]
 
 NetworkFormat = Literal["tables", "workbook", "gmns", "tntp"]
 
@@ -75,6 +84,13 @@ def load(source: str | Path, toll_weight: float | None = None, distance_weight: 
     finally:  # a warning, such as of a guessed encoding, may be the cause of a problem
         _log_warnings(findings)
     return Project(network, title=path.resolve().stem if suffix else path.resolve().name)
+
+
+def save(project: Project, path: str | Path) -> None:
+    """Write a project that the window and the commands can open."""
+    if Path(path).suffix.lower() != ".portmend":
+        raise InputError(tr("{path} is no name for a project. Give it one that ends in .portmend.", path=path))
+    write_project(project, Path(path))
 
 
 def is_read_with(source: Path, file: Path) -> bool:

@@ -135,7 +135,7 @@ def test_places_snap_from_another_system_and_demand_names_them(tmp_path):
     assert "by up to 100 metres" in said(draft.findings.notes)
     far = "sites.geojson, row 2: 'Depot' is 100 metres from the nearest node"
     findings = imported(tmp_path, answers={"reach": "60"}).findings
-    assert findings.questions["sites.geojson:skip_far"].ambiguous and f"{far}, and is left out" in said(
+    assert findings.questions["sites.geojson:skip_far"].ambiguous and f"{far}. It is left out" in said(
         findings.warnings
     )
     assert far in said(imported(tmp_path, answers={"reach": "60", "sites.geojson:skip_far": "no"}).findings.problems)
