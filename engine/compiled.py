@@ -11,8 +11,9 @@ from engine.kernel_store import KernelStore
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Reassociation lets sums use vector instructions; infinities and NaN keep their meaning.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+# No fastmath: it lets the rounding depend on what LLVM inlines, which differs between a kernel that was just compiled
+# and one from the store, and on the processor.
+_OPTIONS = {"error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:

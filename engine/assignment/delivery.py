@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Floats, Ints
+from engine.assignment.graph import Graph
 from engine.assignment.programs.freight import ArcFreight, Freight, build_freight, hold_least
-from engine.assignment.programs.graph import Graph
 from engine.assignment.programs.linear import TOLERANCE
 from engine.control import Stop
 

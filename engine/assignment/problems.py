@@ -8,9 +8,9 @@ import numpy as np
 
 from engine.assignment.arcs import Arcs, Flags, Ints, build_arcs
 from engine.assignment.delivery import bottleneck
+from engine.assignment.graph import Graph
 from engine.assignment.interface import FEASIBILITY_TOLERANCE, Cut
 from engine.assignment.programs.freight import MANY_TRIPS
-from engine.assignment.programs.graph import Graph
 from engine.control import Stop
 from engine.language.text import listing
 from engine.model.network import Link, Network

@@ -7,8 +7,8 @@ from typing import get_args
 import numpy as np
 
 from engine.assignment.arcs import Floats, Trips
+from engine.assignment.graph import Graph
 from engine.assignment.programs.freight import MANY_TRIPS, ArcFreight, RouteFreight
-from engine.assignment.programs.graph import Graph
 from engine.assignment.programs.linear import SIZE, TOLERANCE, Unsolved
 from engine.control import Stop
 from engine.model.errors import require_choice

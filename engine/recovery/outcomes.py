@@ -1,7 +1,6 @@
 """From an equilibrium in arrays to the figures that the analyst reads."""
 
 import numpy as np
-from scipy.special import exprel
 
 from engine.assignment.arcs import Arcs, Floats, sums
 from engine.assignment.routes import trip_times
@@ -44,13 +43,7 @@ def describe(found: Equilibrium, damage: Damage, levels: Floats, behaviour: Beha
 
 def _time_integral(found: Equilibrium) -> float:
     """Beckmann's sum over arcs of the integral of time, from no freight to the flow."""
-    arcs, flow = found.arcs, found.flows.flow
-    load = arcs.load(flow, found.capacity)
-    # The mean of load ** beta over the freight's own part of the load, in a form that is exact for a tiny part too.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        log_ratio = np.log(arcs.share / load)
-        mean = np.where(arcs.share > 0, exprel((arcs.beta + 1) * log_ratio) / exprel(log_ratio), 1 / (arcs.beta + 1))
-    return float(flow @ (found.free_time * (1 + arcs.alpha * load**arcs.beta * mean)))
+    return float(found.arcs.time_integral(found.flows.flow, found.capacity, found.free_time).sum())
 
 
 def _link_states(found: Equilibrium, damage: Damage, levels: Floats) -> dict[str, LinkState]:
@@ -59,7 +52,7 @@ def _link_states(found: Equilibrium, damage: Damage, levels: Floats) -> dict[str
     loss[damage.link], repair[damage.link], spent[damage.link] = damage.loss, levels, damage.price * levels
     np.maximum.at(congestion, arcs.link, arcs.load(found.flows.flow, found.capacity))
     is_open = (found.capacity > 0).tolist()
-    room = found.capacity * np.maximum(1 - arcs.share, 0)
+    room = found.capacity * np.maximum(1 - arcs.background_ratio, 0)
     flow, time = found.flows.flow.tolist(), found.time.tolist()
     way_back = dict(zip(arcs.link[count:].tolist(), range(count, len(flow)), strict=True))
     columns = np.column_stack([loss, repair, spent, room[:count], congestion, capacity_worth(found)]).tolist()

@@ -58,8 +58,9 @@ class Traffic:
         self.place = np.argsort(self.order)
         self.flows = np.zeros((bushes, count))
         self.roads = np.zeros(count, ROAD)
-        for name in ("share", "alpha", "beta"):
+        for name in ("alpha", "beta"):
             self.roads[name] = getattr(arcs, name)[self.order]
+        self.roads["share"] = arcs.background_ratio[self.order]
         self.roads["imposed"] = self.roads["beta"] * (behaviour == "so")
         self._demand, self._labels, self._scratch = build_demand(arcs), build_labels(arcs), build_scratch(arcs)
         self._trees = np.full((bushes, nodes), -1, np.int32)
@@ -126,7 +127,7 @@ class Traffic:
         return metric
 
     def _as_cut(self, metric: Metric) -> Cut:
-        return Cut(metric.length[self.place] * np.maximum(1 - self.arcs.share, 0), metric.need)
+        return Cut(metric.length[self.place] * np.maximum(1 - self.arcs.background_ratio, 0), metric.need)
 
     def _make_room(self, count: int, entries: int) -> None:
         self._cycles = empty_cycles(len(self.flows), count, entries)

@@ -60,8 +60,9 @@ def build_workspace(arcs: Arcs, behaviour: Behaviour) -> Workspace | None:
 
     roads = np.zeros(len(usable), ROAD)
     roads["arc"], roads["tail"], roads["head"], roads["entry"] = usable, tail, head, entry
-    for name in ("cost", "alpha", "beta", "share"):
+    for name in ("cost", "alpha", "beta"):
         roads[name] = getattr(arcs, name)[usable]
+    roads["share"] = arcs.background_ratio[usable]
 
     ends, others = np.column_stack([tail, head]).ravel(), np.column_stack([head, tail]).ravel()
     order = np.argsort(ends, kind="stable")

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Floats, Ints
-from engine.assignment.programs.graph import Graph
+from engine.assignment.graph import Graph
 from engine.assignment.programs.linear import SIZE, TOLERANCE, Program, Unsolved
 from engine.control import Stop
 

@@ -22,7 +22,6 @@ _Status = highspy.HighsModelStatus
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
-    "threads": 1,
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
     "small_matrix_value": 1e-12,
@@ -52,7 +51,7 @@ class Program:
         self.stop = stop
         self.pivots = 0  # a measure of the work done that is the same on every machine
         self._highs = highspy.Highs()
-        self._set(**_OPTIONS)
+        self._set(**_OPTIONS, threads=1)
 
     def add_columns(self, count: int, lower: ArrayLike, upper: ArrayLike, *entries: Entries) -> Ints:
         first = self._highs.getNumCol()
@@ -97,7 +96,7 @@ class Program:
         highs.changeColsIntegrality(count, columns.astype(np.int32), np.ones(count, dtype=np.uint8))
         if stop is not None:
             highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.requested))
-        highs.run()
+        self._run()
         values = self.values if highs.getSolution().value_valid else None
         highs.cbMipInterrupt.clear()
         highs.changeColsIntegrality(count, columns.astype(np.int32), np.zeros(count, dtype=np.uint8))
@@ -126,13 +125,18 @@ class Program:
         pivots = _PIVOTS
         while True:
             check(self.stop)
-            self._highs.run()
+            self._run()
             self.pivots += max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
             if (status := self._highs.getModelStatus()) != _Status.kIterationLimit:
                 self._set(simplex_iteration_limit=_PIVOTS)
                 return status
             pivots += _PIVOTS // 10  # each restart perturbs anew, so equal slices could go round in circles
             self._set(simplex_iteration_limit=pivots)
+
+    def _run(self) -> None:
+        if self._highs.run() == highspy.HighsStatus.kError and self._highs.getModelStatus() == _Status.kNotset:
+            self._set(threads=0)  # the calling script has started HiGHS with other threads; 0 accepts those
+            self._highs.run()
 
     def _set(self, **options: Any) -> None:
         for name, value in options.items():

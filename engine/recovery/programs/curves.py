@@ -23,12 +23,12 @@ class Curves:
         vast = self.capacity > _VAST * SIZE
         self.exact = not vast.any()
         self.limit = np.where(vast, np.inf, arcs.limit(self.capacity))
-        self.pace = arcs.free_time * (1 + arcs.alpha * arcs.share**arcs.beta) / unit
+        self.pace = arcs.free_time * (1 + arcs.alpha * arcs.background_ratio**arcs.beta) / unit
         self._weight = np.where(vast | (arcs.beta == 0), 0.0, arcs.free_time * arcs.alpha / unit)
-        self._share, self._beta = arcs.share, arcs.beta
+        self._share, self._beta = arcs.background_ratio, arcs.beta
         with np.errstate(divide="ignore", over="ignore"):
             steepest = (_STEEPEST / (self._weight * (1 + arcs.beta))) ** (1 / np.maximum(arcs.beta, 1e-9))
-        self.highest_load = np.minimum(steepest, np.maximum(1 - arcs.share, 0) if arcs.hard else _VAST)
+        self.highest_load = np.minimum(steepest, np.maximum(1 - arcs.background_ratio, 0) if arcs.hard else _VAST)
 
     def slowing(self, kept: Floats) -> Floats:
         return 1 + self._slowdown * (1 - kept)

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.assignment.arcs import Floats, Ints, sums
+from engine.assignment.graph import Graph
 from engine.assignment.programs.freight import ArcFreight
-from engine.assignment.programs.graph import Graph
 from engine.assignment.programs.linear import SIZE, TOLERANCE
 from engine.control import Stop
 from engine.recovery.damage import Damage

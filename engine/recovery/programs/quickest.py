@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.assignment.arcs import Floats
-from engine.assignment.programs.graph import Graph
+from engine.assignment.graph import Graph
 from engine.control import Stop
 from engine.recovery.damage import Damage, affordable
 from engine.recovery.equilibrium import Assigner, Equilibrium
@@ -42,10 +42,8 @@ class Quickest:
         if (ideal := self.ideal()) is None:
             return None
         arcs, flow = ideal.arcs, np.maximum(ideal.flows.flow, 0)
-        limit, load = arcs.limit(ideal.capacity), arcs.load(flow, ideal.capacity)
-        imposed = (
-            ideal.free_time * arcs.alpha * arcs.beta * load**arcs.beta * (1 - arcs.share / np.maximum(load, 1e-300))
-        )
+        limit = arcs.limit(ideal.capacity)
+        imposed = ideal.free_time * arcs.congestion(flow, ideal.capacity).externality
         imposed = np.where(flow > 0, imposed, 0.0)
         toll = np.where((limit > 0) & (limit < np.inf), np.maximum(ideal.flows.limit_price, 0), 0.0)
         price = np.where(limit > 0, arcs.time(flow, ideal.capacity, ideal.free_time) + imposed + toll, np.inf)

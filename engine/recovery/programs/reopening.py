@@ -7,7 +7,7 @@ program picks links, and a trip gets its own flow in that program only once a pi
 import numpy as np
 
 from engine.assignment.arcs import Flags, Floats, Ints, sums
-from engine.assignment.programs.graph import Graph
+from engine.assignment.graph import Graph
 from engine.assignment.programs.linear import SIZE, Program, Unsolved
 from engine.control import Stop
 from engine.recovery.damage import Damage, affordable

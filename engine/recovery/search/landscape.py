@@ -53,8 +53,9 @@ class Carriers:
 def build_landscape(damage: Damage, behaviour: Behaviour, budget: float, gap: float, stop: Stop) -> Landscape:
     source, size = damage.arcs, len(damage.link)
     arcs, links, meter = np.zeros(len(source.link), ARC), np.zeros(size, LINK), np.zeros(1, METER)
-    for name in ("capacity", "cost", "alpha", "beta", "share", "tail", "head"):
+    for name in ("capacity", "cost", "alpha", "beta", "tail", "head"):
         arcs[name] = getattr(source, name)
+    arcs["share"] = source.background_ratio
     arcs["free"], arcs["link"] = source.free_time, damage.of_arc
     for name in LINK.names or ():
         links[name] = getattr(damage, name)

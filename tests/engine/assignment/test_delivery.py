@@ -5,8 +5,8 @@ import pytest
 
 from engine.assignment.arcs import build_arcs
 from engine.assignment.delivery import bottleneck, deliverable
+from engine.assignment.graph import Graph
 from engine.assignment.programs import freight
-from engine.assignment.programs.graph import Graph
 from engine.control import Stop
 from engine.model.errors import Cancelled
 from tests.oracles import awkward_case, damage_of, most_that_fits, reached_volume, rescaled, small_network

@@ -34,7 +34,7 @@ def trading_arcs(seed, **options):
 
 def prices(arcs, behaviour, flow, capacity, free_time):
     own = flow / np.where(capacity > 0, capacity, np.inf)
-    load = own + arcs.share
+    load = own + arcs.background_ratio
     imposed = arcs.beta * own / np.where(load > 0, load, 1) * (behaviour == "so")
     return arcs.cost + arcs.value_of_time * free_time * (1 + arcs.alpha * load**arcs.beta * (1 + imposed))
 
@@ -120,5 +120,5 @@ def check_cut(arcs, result, capacity):
     """The cut fails here, and holds wherever demand fits: no delivery uses less weighted capacity than `need`."""
     assert isinstance(result, Cut)
     assert (result.weight >= 0).all() and result.weight @ capacity < result.need
-    least = shortest_bill(arcs, result.weight / (1 - arcs.share))
+    least = shortest_bill(arcs, result.weight / (1 - arcs.background_ratio))
     assert least >= result.need * (1 - 1e-11)

@@ -44,7 +44,7 @@ def test_capacity_that_only_just_carries_the_demand(seed, warm):
 def test_every_open_link_is_full(seed, warm):
     arcs = trading_arcs(seed, nodes=8 + seed, ports=2 + seed % 2)
     spread = ManyOriginSolver(replace(arcs, hard=False), "so").solve(arcs.capacity * 0.03, arcs.free_time, 1e-4).flow
-    capacity = np.where(spread > 1e-9, spread, 0) / (1 - arcs.share)
+    capacity = np.where(spread > 1e-9, spread, 0) / (1 - arcs.background_ratio)
     check_around_the_least(arcs, "ue", capacity * least_scale(arcs, 0 * capacity, capacity), warm)
 
 
