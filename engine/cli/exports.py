@@ -52,7 +52,7 @@ def add_csv_style_argument(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--csv-style",
         choices=CSV_STYLES,
-        help="comma (0.5) or semicolon (0,5); the default suits this computer's Excel",
+        help="comma (0.5) or semicolon (0,5) for Excel, plain for other programs (default: as this computer's Excel)",
     )
 
 

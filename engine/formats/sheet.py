@@ -13,6 +13,8 @@ from typing import Any
 
 from engine.control import Stop
 from engine.formats.atomic import write_bytes
+from engine.formats.excel_text import defuse, guard, unguard  # noqa: F401
+from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
 
 Cell = str | float | bool | None  # None is an empty cell; True and False are written as yes and no
@@ -35,18 +37,15 @@ class Sheet:
 class CsvStyle:
     separator: str
     decimal_mark: str
+    for_excel: bool = True  # otherwise for a program, which wants neither a byte-order mark nor guarded text
 
 
 COMMA = CsvStyle(",", ".")
 SEMICOLON = CsvStyle(";", ",")
-CSV_STYLES = {"comma": COMMA, "semicolon": SEMICOLON}
+PLAIN = CsvStyle(",", ".", for_excel=False)
+CSV_STYLES = {"comma": COMMA, "semicolon": SEMICOLON, "plain": PLAIN}
 
-_FORMULA = re.compile(r"[\s']*[=+\-@]")
-_SHORT_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")  # longer ones come back from Excel as 1.23457E+11
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
-_CONVERTED = re.compile(
-    rf"(?=.*\d)(?:[\d\s.,/:%()$€£¥+\-]|(?<=\d)e|(?<=\d )[ap]m?|{_MONTH})+|true|false|#[a-z/0]+[!?]?", re.IGNORECASE
-)
+_ROUNDING = 2e-14
 _READS_AS_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -68,30 +67,16 @@ def local_style() -> CsvStyle:
     return COMMA
 
 
-def guard(text: str) -> str:
-    """Text as a CSV cell that Excel neither runs as a formula nor turns into a number or a date."""
-    if _FORMULA.match(text):
-        return f"'{text}"
-    if len(text) <= 40 and _CONVERTED.fullmatch(text) and not _SHORT_INTEGER.fullmatch(text):
-        return f"{text}\t"  # invisible in the sheet, and gone in any reader that trims
-    return text
-
-
-def unguard(cell: str) -> str:
-    """The text that `guard` was given."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell.removesuffix("\t")
-
-
 def write_csv(sheet: Sheet, path: Path, style: CsvStyle | None = None) -> None:
-    """Write UTF-8 with a byte-order mark, in this computer's style unless another is given.
+    """Write UTF-8, in this computer's style unless another is given.
 
-    There is no `sep=` line: it makes Excel ignore the mark and garble non-Latin text.
+    There is no `sep=` line: it makes Excel ignore the byte-order mark and garble non-Latin text.
     """
     style = style or local_style()
     text = io.StringIO()
     writer = csv.writer(text, delimiter=style.separator)
     writer.writerows([_csv_text(cell, style) for cell in row] for row in (sheet.header, *sheet.rows))
-    write_bytes(path, text.getvalue().encode("utf-8-sig", errors="replace"))
+    write_bytes(path, text.getvalue().encode("utf-8-sig" if style.for_excel else "utf-8", errors="replace"))
 
 
 def write_workbook(sheets: Iterable[Sheet], path: Path, stop: Stop | None = None) -> None:
@@ -133,19 +118,34 @@ def _plain(cell: Cell) -> str | float | None:
 def _csv_text(cell: Cell, style: CsvStyle) -> str:
     value = _plain(cell)
     if value is None or isinstance(value, str):
-        return guard(value or "")
+        return (guard if style.for_excel else defuse)(value or "")
+    short = float(f"{value:.8g}")
+    if abs(short - value) <= _ROUNDING * abs(value):  # 500.00000000000034 was 500 before some arithmetic
+        value = short
     text = repr(value).removesuffix(".0")
-    if style != COMMA and _READS_AS_THOUSANDS.fullmatch(text):
+    if style.separator != "," and _READS_AS_THOUSANDS.fullmatch(text):
         text += "0"  # 1,2500 can only be one and a quarter
     return text.replace(".", style.decimal_mark)
 
 
 def _require_fit(sheet: Sheet) -> None:
     if len(sheet.rows) >= MAX_ROWS:
-        raise InputError(f"'{sheet.name}' has {len(sheet.rows):,} rows, more than Excel holds. Export CSV instead.")
+        raise InputError(
+            tr(
+                "'{sheet}' has {rows} rows, more than Excel holds. Export CSV instead.",
+                sheet=sheet.name,
+                rows=len(sheet.rows),
+            )
+        )
     for number, row in enumerate(sheet.rows, start=2):
         if any(isinstance(cell, str) and len(cell) > MAX_CELL_LENGTH for cell in row):
-            raise InputError(f"Row {number} of '{sheet.name}' has a cell too long for Excel. Export CSV instead.")
+            raise InputError(
+                tr(
+                    "Row {row} of '{sheet}' has a cell too long for Excel. Export CSV instead.",
+                    row=str(number),
+                    sheet=sheet.name,
+                )
+            )
 
 
 def _tab_name(name: str, taken: list[str]) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
 
-from engine.formats.sheet import guard, unguard
+from engine.formats.excel_text import guard, unguard
 from engine.language.text import tr
 from engine.model.errors import InputError
 

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.control import Stop
-from engine.formats.sheet import COMMA, SEMICOLON, Sheet, guard, unguard, write_csv, write_sheet, write_workbook
+from engine.formats.excel_text import guard, unguard
+from engine.formats.sheet import COMMA, PLAIN, SEMICOLON, Sheet, write_csv, write_sheet, write_workbook
 from engine.model.errors import Cancelled, InputError
 
 NAMES = ["Порт", "Λιμάνι", "ميناء", "大连", 'a "quoted"; name, too', "two\nlines"]
@@ -29,6 +30,7 @@ CONVERTIBLE = [
     "TRUE",
     "50%",
     "#N/A",
+    *("7-1", "2020-3-14", "1.2.2003", "SEPT2", "March 1", "1 234", "$4,000", "(12)", "1 1/2", "9 PM"),
 ]
 
 
@@ -56,13 +58,26 @@ def test_only_text_that_excel_would_change_is_guarded():
     assert [guard(text) for text in FORMULAS] == [f"'{text}" for text in FORMULAS]
     assert [guard(text) for text in CONVERTIBLE] == [f"{text}\t" for text in CONVERTIBLE]
     plain = ["12", "0", "5414342274", "A1", "Warehouse 3", "May", "'s-Hertogenbosch", *NAMES]
+    plain += "Junction 1", "Marina 2", "Decatur 12", "Novi 3", "101-102", "45-46", "1234-5678", "1.2.3.4", "-12", "#a"
     assert [guard(text) for text in plain] == plain
 
 
 @given(st.text("'=+-@ 01.eA,", max_size=6) | st.text().map(str.strip))
 def test_guarding_is_reversible_and_leaves_no_formula(text):
     assert unguard(guard(text)) == text
-    assert not guard(text).lstrip().startswith(("=", "+", "-", "@"))
+    assert not guard(text).lstrip().startswith(("=", "+", "-", "@")) or text.removeprefix("-").isdigit()
+
+
+def test_a_file_for_programs_keeps_its_text_but_runs_nothing(tmp_path):
+    texts, harmful = [*NAMES, *CONVERTIBLE, "-12#0", "+44 road"], ["=1+1", "@SUM(1)", "-cmd|' /c calc'!A0"]
+    write_csv(Sheet("s", ["id"], [[text] for text in texts + harmful]), tmp_path / "t.csv", PLAIN)
+    assert (tmp_path / "t.csv").read_bytes().startswith(b"id")
+    assert [cell for (cell,) in read_csv(tmp_path / "t.csv", PLAIN)[1:]] == [*texts, *(f"'{t}" for t in harmful)]
+
+
+def test_the_rounding_of_arithmetic_is_not_printed(tmp_path):
+    write_csv(Sheet("s", "abc", [[500.00000000000034, 0.1 + 0.2, 1 / 3]]), tmp_path / "t.csv", COMMA)
+    assert read_csv(tmp_path / "t.csv", COMMA)[1] == ["500", "0.3", repr(1 / 3)]
 
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=20))
@@ -70,7 +85,9 @@ def test_numbers_keep_every_digit(tmp_path_factory, numbers):
     folder, sheet = tmp_path_factory.mktemp("digits"), Sheet("s", ["n"], [[number] for number in numbers])
     write_sheet(sheet, folder / "n.csv", SEMICOLON)
     write_sheet(sheet, folder / "n.xlsx")
-    assert [float(cell.replace(",", ".")) for (cell,) in read_csv(folder / "n.csv", SEMICOLON)[1:]] == numbers
+    written = [float(cell.replace(",", ".")) for (cell,) in read_csv(folder / "n.csv", SEMICOLON)[1:]]
+    assert all(read in (number, float(f"{number:.8g}")) for read, number in zip(written, numbers, strict=True))
+    assert written == pytest.approx(numbers, rel=2e-14, abs=0)
     assert [float(cell) for (cell,) in list(openpyxl.load_workbook(folder / "n.xlsx").active.values)[1:]] == numbers
 
 
