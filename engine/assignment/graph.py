@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Flags, Floats, Ints
-from engine.assignment.programs.linear import check
 from engine.control import Stop
+from engine.model.errors import Cancelled
 
 _BATCH = 500_000  # nodes x origins searched at a time
 
@@ -30,6 +30,10 @@ class Graph:
         leaving = np.where(closed, count + closed.cumsum() - 1, np.arange(count))
         trips = arcs.trips
         return cls(count + int(closed.sum()), leaving[arcs.tail], arcs.head, leaving[trips.origin], trips.destination)
+
+    def reversed(self) -> "Graph":
+        """With every arc and trip turned round, so that paths into a node become paths from it."""
+        return Graph(self.size, self.head, self.tail, self.destination, self.origin)
 
     def components(self, usable: Flags, connection: str = "strong") -> Ints:
         """By node: a number shared by the nodes that reach each other (or are merely joined, if "weak")."""
@@ -67,23 +71,6 @@ class Graph:
         trip, arc = np.concatenate(found, axis=1)
         return trip, arc
 
-    def stars(self, most: int) -> Ints | None:
-        """By trip: its group among few that each share an origin or a destination, or None if `most` are too few.
-
-        Such a group can be routed as one commodity, so a port's imports and its exports make two.
-        """
-        by_origin = np.unique(self.origin, return_inverse=True)[1]
-        origins = int(by_origin.max(initial=-1)) + 1
-        group = np.full(len(self.origin), -1)
-        for number in range(min(most, origins - 1)):
-            left = group < 0
-            sent, received = np.bincount(self.origin[left]), np.bincount(self.destination[left])
-            ends, counts = (self.origin, sent) if sent.max() >= received.max() else (self.destination, received)
-            group[left & (ends == counts.argmax())] = number
-            if group.min() >= 0:
-                return group
-        return by_origin if origins <= most else None
-
     def _matrix(self, length: Floats) -> tuple[Any, Ints]:
         """The arcs of finite length, the shortest of any parallel ones, sorted by tail and head."""
         from scipy.sparse import csr_array
@@ -102,7 +89,8 @@ class Graph:
         origins, place = np.unique(self.origin, return_inverse=True)
         step = max(1, _BATCH // max(1, self.size))
         for first in range(0, len(origins), step):
-            check(stop)
+            if stop is not None and stop.requested:
+                raise Cancelled
             trips = np.flatnonzero((place >= first) & (place < first + step))
             distance, previous = dijkstra(matrix, indices=origins[first : first + step], return_predecessors=True)
             yield trips, place[trips] - first, distance, previous

@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Floats, Ints
+from engine.assignment.commodities import commodities_of
 from engine.assignment.graph import Graph
 from engine.assignment.programs.linear import SIZE, TOLERANCE, Program, Unsolved
 from engine.control import Stop
@@ -41,12 +42,14 @@ class Freight(ABC):
 class ArcFreight(Freight):
     """A column for each commodity on each usable arc."""
 
-    def __init__(self, arcs: Arcs, graph: Graph, star: Ints, limit: Floats, most: Floats, stop: Stop | None) -> None:
+    def __init__(
+        self, arcs: Arcs, graph: Graph, commodity: Ints, limit: Floats, most: Floats, stop: Stop | None
+    ) -> None:
         super().__init__(arcs, graph, limit, stop)
-        program, stars, usable = self.program, int(star.max()) + 1, np.flatnonzero(most > 0)
-        balance = program.add_rows(stars * graph.size, 0.0, 0.0).reshape(stars, graph.size)
-        self.arc_of_flow = np.tile(usable, stars)
-        flow, trip = np.arange(len(self.arc_of_flow)), np.arange(len(star))
+        program, count, usable = self.program, int(commodity.max()) + 1, np.flatnonzero(most > 0)
+        balance = program.add_rows(count * graph.size, 0.0, 0.0).reshape(count, graph.size)
+        self.arc_of_flow = np.tile(usable, count)
+        flow, trip = np.arange(len(self.arc_of_flow)), np.arange(len(commodity))
         self.flows = program.add_columns(
             len(flow),
             0.0,
@@ -60,8 +63,8 @@ class ArcFreight(Freight):
             0.0,
             self.volume,
             (trip, np.full_like(trip, self._total_row), 1.0),
-            (trip, balance[star, graph.origin], 1.0),
-            (trip, balance[star, graph.destination], -1.0),
+            (trip, balance[commodity, graph.origin], 1.0),
+            (trip, balance[commodity, graph.destination], -1.0),
         )
 
     def solve(self, still_feasible: bool = False) -> bool:
@@ -137,10 +140,10 @@ class RouteFreight(Freight):
 def build_freight(arcs: Arcs, limit: Floats, most: Floats, stop: Stop | None, columns: int | None = None) -> Freight:
     """`most` is the limit that the caller's columns can raise each arc to; `columns` replaces COMPACT_COLUMNS."""
     graph = Graph.of(arcs)
-    star = graph.stars(max(FEW_COMMODITIES, (columns or COMPACT_COLUMNS) // max(len(limit), graph.size)))
-    if star is None:
+    commodities = commodities_of(graph)
+    if len(commodities.root) > max(FEW_COMMODITIES, (columns or COMPACT_COLUMNS) // max(len(limit), graph.size)):
         return RouteFreight(arcs, graph, limit, most, stop)
-    return ArcFreight(arcs, graph, star, limit, most, stop)
+    return ArcFreight(arcs, graph, commodities.of_trip, limit, most, stop)
 
 
 def hold_least(freight: Freight, column: Ints, least: float) -> None:

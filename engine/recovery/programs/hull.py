@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.assignment.arcs import Floats, Ints, sums
+from engine.assignment.commodities import commodities_of
 from engine.assignment.graph import Graph
 from engine.assignment.programs.freight import ArcFreight
 from engine.assignment.programs.linear import SIZE, TOLERANCE
@@ -146,5 +147,6 @@ class Hull:
 
 def build_hull(damage: Damage, budget: float, most_columns: int, stop: Stop | None) -> Hull | None:
     """None if the flows alone would need more columns than given."""
-    star = Graph.of(damage.arcs).stars(most_columns // max(len(damage.arcs.tail), len(damage.arcs.node_ids)))
-    return None if star is None else Hull(damage, budget, star, stop)
+    commodities = commodities_of(Graph.of(damage.arcs))
+    columns = len(commodities.root) * max(len(damage.arcs.tail), len(damage.arcs.node_ids))
+    return Hull(damage, budget, commodities.of_trip, stop) if columns <= most_columns else None

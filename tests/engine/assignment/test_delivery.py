@@ -5,7 +5,6 @@ import pytest
 
 from engine.assignment.arcs import build_arcs
 from engine.assignment.delivery import bottleneck, deliverable
-from engine.assignment.graph import Graph
 from engine.assignment.programs import freight
 from engine.control import Stop
 from engine.model.errors import Cancelled
@@ -63,13 +62,6 @@ def test_no_freight_passes_a_closed_node():
     links = [("p", "a", 10), ("a", "b", 10)]
     arcs = build_arcs(small_network(links, {("a", "b"): 3, ("p", "a"): 4, ("p", "b"): 5}, closed="a"))
     assert deliverable(arcs, arcs.capacity).tolist() == [3, 4, 0]
-
-
-def test_imports_and_exports_make_two_commodities():
-    demand = {pair: 1 for end in "abcd" for pair in (("p", end), (end, "p"))}
-    graph = Graph.of(build_arcs(small_network([("p", "a", 1)], demand)))
-    assert set(graph.stars(9).tolist()) == {0, 1}
-    assert graph.stars(1) is None
 
 
 def test_a_stop_cancels():
