@@ -1,6 +1,7 @@
 """Messages, questions and file dialogs. Text is shown as it is, never as HTML."""
 
 import logging
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -80,7 +81,7 @@ def ask_save_path(parent: QWidget | None, title: str, filters: str, suggestion: 
         return chosen
     chosen = chosen.with_name(chosen.name + (_suffixes(dialog.selectedNameFilter()) or _suffixes(filters))[0])
     question = tr("{file} already exists. Replace it?", file=chosen.name)
-    if chosen.exists() and not confirm(parent, title, question, tr("Replace")):
+    if os.path.exists(chosen) and not confirm(parent, title, question, tr("Replace")):
         return None
     return chosen
 
@@ -106,7 +107,7 @@ def _box(parent: QWidget | None, title: str, text: str, tone: Tone) -> QMessageB
 
 def _file_dialog(parent: QWidget | None, title: str, filters: str, mode: QFileDialog.FileMode) -> QFileDialog:
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    first = documents if Path(documents).is_dir() else str(Path.home())
+    first = documents if os.path.isdir(documents) else str(Path.home())
     dialog = QFileDialog(parent, title, str(preferences.settings().value("folder", first)), filters)
     dialog.setFileMode(mode)
     return dialog

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtCore import QObject, QUrl, Signal
-from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.language.text import tr
@@ -14,6 +14,7 @@ from gui.document.document import Document
 from gui.document.files import ProjectFiles
 from gui.exports import Exports
 from gui.header import Header
+from gui.launching import open_externally
 
 
 class Menus(QObject):
@@ -118,7 +119,7 @@ class Menus(QObject):
 
     def _open_log_folder(self) -> None:
         folder = faults.log_folder()
-        if not (folder.is_dir() and QDesktopServices.openUrl(QUrl.fromLocalFile(folder))):
+        if not open_externally(folder):
             dialogs.show_message(self._window, tr("Portmend writes its logs to {folder}", folder=folder))
 
     def _show_about(self) -> None:

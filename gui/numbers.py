@@ -12,6 +12,8 @@ from engine.language.numbers import edit_text
 from engine.language.text import tr
 from engine.model.errors import InputError
 
+_CURRENCIES = "[$£¥￥元\u20a0-\u20c0]|USD|EUR|GBP|CNY"  # the range is Unicode's block of currency signs
+
 
 def use_locale(locale: QLocale) -> None:
     """Read and write numbers as this locale does, in Qt's widgets and in the engine's sentences alike."""
@@ -24,7 +26,7 @@ def use_locale(locale: QLocale) -> None:
 def parse_number(text: str) -> float:
     """Raises InputError rather than guess: where the point is the decimal mark, '1,5' is neither 15 nor 1.5."""
     tidy = re.sub("[\u061c\u200e\u200f]", "", text).strip().replace("−", "-").replace("'", "’")
-    if found := _number_pattern(current_language().numbers).fullmatch(tidy):
+    if found := _number_pattern(current_language().numbers).fullmatch(_without_currency(tidy)):
         sign, whole, fraction, exponent = found.groups("")
         if whole or fraction:
             value = float(sign + re.sub(r"\D", "", whole) + "." + fraction + exponent)
@@ -46,6 +48,21 @@ def parse_percent(text: str) -> float:
             tr("'{text}' could mean {text} % or {other} %; write it with the % sign.", text=text, other=other)
         )
     return value / 100
+
+
+def _without_currency(text: str) -> str:
+    """A spreadsheet copies a cell as it shows it: '$4,000' or '4.000 €'. Scales, as in '4 M$', are left to fail."""
+    if text[:1].isdigit() and text[-1:].isdigit():
+        return text
+    forms = QLocale.CurrencySymbolFormat
+    local = [QLocale().currencySymbol(form) for form in (forms.CurrencyIsoCode, forms.CurrencySymbol)]
+    names = "|".join([_CURRENCIES, *(re.escape(name) for name in local if name)])
+    if found := re.fullmatch(rf"([+-]?)(?:[A-Z]{{1,2}}\$|{names})\s*(.+)", text):
+        return found[1] + found[2]
+    # A local sign such as K or M could be a scale after a number.
+    after = "|".join([_CURRENCIES, *(re.escape(name) for name in local if len(name) > 1)])
+    found = re.fullmatch(rf"(.*\d)\s*(?:{after})", text)
+    return found[1] if found else text
 
 
 @cache

@@ -4,8 +4,7 @@ import gc
 import logging
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from engine.language.numbers import format_amount
@@ -13,6 +12,7 @@ from engine.language.text import tr
 from engine.model.network import Network
 from gui import widgets
 from gui.document.document import Document
+from gui.launching import open_externally
 from gui.workers import Job
 
 MESSAGE_MS = 8000
@@ -62,7 +62,7 @@ class StatusBar(QStatusBar):
         self.open_export.show()
 
     def _open_export(self) -> None:
-        if not (self._export.exists() and QDesktopServices.openUrl(QUrl.fromLocalFile(self._export))):
+        if not open_externally(self._export):
             self.say(tr("{file} is gone, or no program here opens it.", file=self._export))
 
     def show_autosave_problem(self, reason: str) -> None:
@@ -90,10 +90,11 @@ class StatusBar(QStatusBar):
         network = self._document.project.network
         if network is not self._counted:
             self._counted = network
+            travelling = sum(volume for (origin, to), volume in network.demand.items() if origin != to)
             text = tr(
                 "Nodes: {nodes}   Links: {links}   Demand: {demand}",
                 nodes=len(network.nodes),
                 links=len(network.links),
-                demand=format_amount(sum(network.demand.values()), network.settings.volume_unit),
+                demand=format_amount(travelling, network.settings.volume_unit),
             )
             self.counts.setText(text if network.nodes else "")

@@ -1,6 +1,7 @@
-"""The strip under the map: the legend, which lists only what the map uses, and the scale bar."""
+"""The strip under the map: the legend, which lists only what the map uses, the scale bar and the data's credit."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -24,6 +25,8 @@ from gui.canvas.words import kind_name, mode_name, one_line
 _ROW, _PAD, _GAP = 19.0, 5.0, 14.0
 _LINE, _SIGN = 24.0, 16.0  # widths of the samples
 _SCALE_BAR, _SCALE_TEXT = 100.0, 50.0
+_CREDIT_SIZE, _CREDIT_ROW = 10, 12.0  # pixels
+_LONGEST_CREDIT = 400  # letters
 _SPARE = QMargins(0, 0, 1, 1)  # for rounding, at scales such as 125 %
 _EAST = np.array([[1.0, 0.0]])
 
@@ -46,11 +49,12 @@ class Legend:
     ) -> None:
         """The signs give way to the colours beyond `most_height`. `previous` lends its picture, if that is the same."""
         self.content, self.width, self.most_height = content, width, most_height
+        self.credit = _wrapped(content.credit, width - 2 * _GAP) if content.geometry.nodes else []
         classes = list(_classes(content))
         self._arrange(classes, list(_signs(content)))
         if self.height > most_height and classes:
             self._arrange(classes)
-        self._looks: object = width, self.height, [(entry.looks, place) for entry, place in self.entries]
+        self._looks: object = width, self.height, self.credit, [(entry.looks, place) for entry, place in self.entries]
         self._image: QImage = previous._image if previous and previous._looks == self._looks else QImage()
 
     def _arrange(self, *groups: list[Entry]) -> None:
@@ -70,7 +74,11 @@ class Legend:
             x += _GAP
         if rows and bar and x - _GAP + bar > room:
             rows += 1  # the scale bar ends the last row
-        self.height = rows * _ROW + 2 * _PAD if rows else 0.0
+        self.height = rows * _ROW + 2 * _PAD + self._credit_height if rows else 0.0
+
+    @property
+    def _credit_height(self) -> float:
+        return len(self.credit) * _CREDIT_ROW
 
     def rect(self, camera: Camera) -> QRectF:
         return QRectF(0, camera.height - self.height, self.width, self.height)
@@ -92,7 +100,8 @@ class Legend:
                     self._draw_entries(once, QRectF(QPointF(), strip.size()))
             painter.drawImage(strip.topLeft(), self._image)
         if bar := scale_bar(self.content.geometry, camera):
-            _draw_scale_bar(painter, QPointF(strip.right() - _GAP, strip.bottom() - _PAD - _ROW / 2 + 4), *bar)
+            last_row = strip.bottom() - self._credit_height - _PAD - _ROW / 2
+            _draw_scale_bar(painter, QPointF(strip.right() - _GAP, last_row + 4), *bar)
 
     def _draw_entries(self, painter: QPainter, strip: QRectF) -> None:
         painter.fillRect(strip, QColor(theme.SURFACE))
@@ -104,6 +113,22 @@ class Legend:
                 place += QPointF(entry.sample_width + 5, 0)
             font, colour = map_font(12, entry.sample is None), theme.MUTED if entry.sample else theme.INK
             symbols.write(painter, place + QPointF(0, 4), entry.text, font, colour)
+        for row, line in enumerate(self.credit, 1):
+            baseline = strip.bottom() - _PAD - self._credit_height + row * _CREDIT_ROW - 2
+            symbols.write(painter, QPointF(strip.left() + _GAP, baseline), line, map_font(_CREDIT_SIZE), theme.MUTED)
+
+
+def _wrapped(credit: str, width: float) -> list[str]:
+    """The credit's lines. Only one longer than any licence asks for is cut short."""
+    text, metrics, lines = one_line(credit, _LONGEST_CREDIT), QFontMetricsF(map_font(_CREDIT_SIZE)), []
+    while text:
+        fitting = max(
+            1, bisect_right(range(1, len(text) + 1), width, key=lambda end: metrics.horizontalAdvance(text[:end]))
+        )
+        end = fitting if fitting == len(text) else text.rfind(" ", 0, fitting + 1) + 1 or fitting
+        lines.append(text[:end].rstrip())
+        text = text[end:]
+    return lines
 
 
 def scale_bar(geometry: Geometry, camera: Camera) -> tuple[float, str] | None:

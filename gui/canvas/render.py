@@ -31,7 +31,7 @@ def paint_map(
 ) -> None:
     """Fill `rect` with the map and its legend, as they would look in a view `pixels` wide."""
     scale = rect.width() / pixels
-    content = Content(Geometry(project.network), style, project.picture, project.backdrops)
+    content = Content(Geometry(project.network), style, project.picture, project.backdrops, credit=project.credit)
     camera, legend = Camera(pixels, rect.height() / scale), Legend(content, pixels)
     camera = framed(camera, content.geometry, camera.rect.adjusted(0, 0, 0, -legend.height))
     painter.save()

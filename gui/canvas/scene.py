@@ -41,6 +41,7 @@ class Content:
     picture: Picture | None = None
     backdrops: tuple[Backdrop, ...] = ()
     grid: bool = False
+    credit: str = ""  # licences such as OpenStreetMap's require it on the map
 
     @cached_property
     def swatch(self) -> Ints:
@@ -158,6 +159,11 @@ class Scene:
             {geometry.nodes[row].id for row in np.flatnonzero(nodes).tolist()},
             {geometry.links[row].id for row in np.flatnonzero(links).tolist()},
         )
+
+    def links_touching(self, rect: QRectF) -> list[str]:
+        paths = self.geometry.paths
+        touched = Lines(self.camera.to_screen(paths.points), paths.owner).segments().clipped(rect).owner
+        return [self.geometry.links[row].id for row in np.unique(touched).tolist()]
 
     def pixel_of(self, item: Item) -> QPointF:
         """A pixel at which the item is picked, if it is in view; for a link, clear of crossings."""

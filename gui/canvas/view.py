@@ -112,7 +112,7 @@ class MapView(QWidget):
             project, old = self.document.project, self._geometry
             new = self._geometry = old if old and old.network is project.network else Geometry(project.network, old)
             style = self._style or plain_style(project.network)
-            self._content = Content(new, style, project.picture, project.backdrops, self._grid)
+            self._content = Content(new, style, project.picture, project.backdrops, self._grid, project.credit)
             if old and old is not new:
                 self._follow_edit(old, new)
         return self._content
@@ -193,7 +193,7 @@ class MapView(QWidget):
             self._fitting = False
 
     def _on_change(self, old: Project, new: Project) -> None:
-        if old.network is not new.network or old.picture is not new.picture or old.backdrops is not new.backdrops:
+        if any(getattr(old, part) is not getattr(new, part) for part in ("network", "picture", "backdrops", "credit")):
             self.controls.abandon(panning_too=False)
             self._content = None
             self._fit_due |= self._fitting and not self.isVisible()

@@ -7,9 +7,9 @@ from engine.language.text import join, tr, trn
 from engine.model.network import Mode, Network, NodeKind
 
 
-def one_line(text: str) -> str:
+def one_line(text: str, most: int = 200) -> str:
     """Users' text without line breaks and control characters."""
-    return " ".join(re.sub(r"[\x00-\x1f]", " ", text[:200]).split())
+    return " ".join(re.sub(r"[\x00-\x1f]", " ", text[:most]).split())
 
 
 def kind_name(kind: NodeKind) -> str:

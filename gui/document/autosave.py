@@ -38,6 +38,13 @@ class Copy:
         self.lock = QLockFile(str(_root() / f"{name}.lock"))
         self.lock.setStaleLockTime(0)  # a lock is stale when its process has ended, never by age
 
+    def claim(self) -> bool:
+        """Take the lock, unless an open window holds it.
+
+        Qt never calls a lock stale that another computer wrote. But it removes none that a live process has open.
+        """
+        return self.lock.tryLock(0) or (self.lock.removeStaleLockFile() and self.lock.tryLock(0))
+
     @property
     def time(self) -> datetime.datetime:
         return datetime.datetime.fromtimestamp(self.project_path.stat().st_mtime)
@@ -68,7 +75,7 @@ def orphans() -> Iterator[Copy]:
         if path.name.startswith("~"):  # half written
             if datetime.datetime.now().timestamp() - times[path] > 3600:
                 Copy(path.stem).remove()
-        elif (copy := Copy(path.stem)).lock.tryLock(0) and path.exists():
+        elif (copy := Copy(path.stem)).claim() and path.exists():
             yield copy
 
 

@@ -1,11 +1,14 @@
 """Opening, saving and recovering the document, with the questions that keep work from being lost."""
 
 import hashlib
+import os
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QDateTime, QLocale, QObject, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
+from engine.formats.atomic import once_unlocked
 from engine.formats.examples import load_example
 from engine.formats.project_file import SUFFIX, read_project, write_project
 from engine.language.text import tr
@@ -22,16 +25,16 @@ def _digest(path: Path) -> str:
     try:
         if not path.is_file():
             return ""
-        with path.open("rb") as file:
+        with once_unlocked(lambda: path.open("rb")) as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return ""
 
 
 def _read(path: Path) -> tuple[Project, str]:
-    before = path.stat().st_mtime_ns if path.is_file() else None
-    project, digest = read_project(path), _digest(path)
-    return project, digest if path.is_file() and path.stat().st_mtime_ns == before else ""
+    """The digest is taken first: if the file changes meanwhile, the next save asks before it overwrites."""
+    digest = _digest(path)
+    return read_project(path), digest
 
 
 def _finish_typing() -> None:
@@ -82,9 +85,9 @@ class ProjectFiles(QObject):
         waiting = tr("Opening {file}…", file=path.name)
         try:
             project, digest = wait_for(self._window, waiting, lambda: _read(path), cancellable=True)
-        except (InputError, Cancelled, OSError) as error:
+        except (InputError, Cancelled) as error:
             dialogs.show_error(self._window, error, tr("The project was not opened"))
-            if not path.exists() and path.parent.exists():  # a stick that is unplugged may come back
+            if not os.path.exists(path) and os.path.exists(path.parent):  # an unplugged stick may come back
                 preferences.set_recent_files([other for other in preferences.recent_files() if other != path])
             return False
         known = self._document.digest
@@ -106,7 +109,7 @@ class ProjectFiles(QObject):
         document = self._document
         if document.path is None:
             return self.save_as()
-        on_disk = _digest(document.path)
+        on_disk = wait_for(self._window, tr("Saving {file}…", file=document.path.name), partial(_digest, document.path))
         if on_disk and on_disk != document.digest:
             warning = tr(
                 "{file} has changed on disk since you opened or saved it, perhaps in another window or by a colleague. "
@@ -123,7 +126,8 @@ class ProjectFiles(QObject):
 
     def save_as(self) -> bool:
         _finish_typing()
-        suggestion = self._document.path or f"{self.name}{SUFFIX}"
+        known = self._document.path
+        suggestion = known if known and os.path.isdir(known.parent) else f"{self.name}{SUFFIX}"
         path = dialogs.ask_save_path(self._window, tr("Save the project"), self._filter, suggestion)
         return path is not None and self._write(path.absolute())
 

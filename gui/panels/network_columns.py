@@ -148,7 +148,7 @@ class NetworkColumns:
     def description(self) -> list[Attribute]:
         return [
             _column("title", tr("Title"), tip=tr("Heads the reports.")),
-            _column("credit", tr("Data source"), tip=tr("Credited in the reports.")),
+            _column("credit", tr("Data source"), tip=tr("Credited under the map and in the reports.")),
         ]
 
     def _alpha_tip(self) -> str:

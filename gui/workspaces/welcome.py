@@ -79,6 +79,8 @@ class WelcomePage(QScrollArea):
         self.recent.itemActivated.connect(self._choose)
         self._no_recent = widgets.label(tr("Projects that you open or save will be listed here."), "hint")
         self._lay_out()
+        for button in self.findChildren(QPushButton):
+            button.setAutoDefault(True)  # outside a dialog, this only lets Enter press the button that has the focus
 
     def _lay_out(self) -> None:
         logo, name = QLabel(), widgets.label("Portmend")

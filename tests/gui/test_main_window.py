@@ -243,3 +243,14 @@ def test_the_program_runs_without_streams_and_ends_in_the_middle_of_compiling(pa
     (log,) = faults.log_folder().iterdir()
     assert ended.returncode == 0
     assert "Portmend" in log.read_text() and "Traceback" not in log.read_text()
+
+
+def test_enter_opens_the_start_card_that_has_the_focus(window, qtbot, example):
+    window.welcome.paper.setFocus()
+    qtbot.keyClick(window.welcome.paper, Qt.Key.Key_Return)
+    assert window.document.project == example
+
+
+def test_the_status_bar_leaves_out_freight_that_does_not_travel(window, example):
+    window.document.replace(edits.set_demand(example, {("Warehouse 1", "Warehouse 1"): 500.0}))
+    assert window.status.counts.text().endswith("Demand: 4,000 containers")

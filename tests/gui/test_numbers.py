@@ -69,3 +69,24 @@ def test_rounding_hides_nothing_that_matters():
         "0.2 %",
         "100 %",
     ]
+
+
+@pytest.mark.parametrize(
+    ("locale", "text"),
+    [
+        ("en_US", "$4,000"),
+        ("en_US", " US$ 4,000.00 "),
+        ("en_GB", "£4,000"),
+        ("de_DE", "4.000,00 €"),
+        ("en_ZA", "R4 000"),
+    ],
+)
+def test_money_is_read_as_a_spreadsheet_shows_it(locale, text):
+    use_locale(QLocale(locale))
+    assert numbers.parse_number(text) == 4000
+
+
+@pytest.mark.parametrize("text", ["4 M$", "$4m", "4k€", "$", "50¢", "$4,00", "($4,000)", "$4 €"])
+def test_money_with_a_scale_or_in_doubt_is_refused(text):
+    with pytest.raises(InputError):
+        numbers.parse_number(text)

@@ -1,5 +1,7 @@
 """Looking and selecting, without changing anything: what a map does while it has no other tool."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
@@ -37,8 +39,11 @@ class Pan(Gesture):
 
 
 class RubberBand(Gesture):
-    def __init__(self, view: MapSurface, start: Pointer) -> None:
+    """A box that selects what it holds, unless `on_box` has another use for it."""
+
+    def __init__(self, view: MapSurface, start: Pointer, on_box: Callable[[QRectF], None] | None = None) -> None:
         self._view, self._start, self._end = view, start, start
+        self._on_box = on_box or self._select
 
     @property
     def _rect(self) -> QRectF:
@@ -48,8 +53,11 @@ class RubberBand(Gesture):
         self._end = pointer
 
     def finish(self, pointer: Pointer) -> None:
+        self._on_box(self._rect)
+
+    def _select(self, box: QRectF) -> None:
         document = self._view.document
-        nodes, links = self._view.scene.items_in(self._rect)
+        nodes, links = self._view.scene.items_in(box)
         if self._start.extend:
             nodes, links = nodes | document.selection.nodes, links | document.selection.links
         document.select(nodes, links)

@@ -1,6 +1,6 @@
 """Tools that ask the analyst for a link, a place or an area. They change nothing themselves."""
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 
 from engine.language.text import tr
@@ -9,7 +9,8 @@ from gui import theme
 from gui.canvas.batches import pen, translucent
 from gui.canvas.scene import Item
 from gui.canvas.surface import Pointer
-from gui.canvas.tools.base import Tool
+from gui.canvas.tools.base import Gesture, Tool
+from gui.canvas.tools.browse import RubberBand
 
 
 class _Picker(Tool):
@@ -25,8 +26,9 @@ class _Picker(Tool):
 
 
 class PickLinkTool(_Picker):
-    """`picked` gives the link's id."""
+    """`picked` gives the link's id, and `boxed` the ids of all that a box touches, drawn with Shift."""
 
+    boxed = Signal(list)
     cursor = Qt.CursorShape.PointingHandCursor
 
     @property
@@ -40,6 +42,13 @@ class PickLinkTool(_Picker):
     def click(self, pointer: Pointer) -> None:
         if item := self.target(pointer):
             self.picked.emit(item.id)
+
+    def drag(self, start: Pointer) -> Gesture | None:
+        return RubberBand(self.view, start, self._on_box) if start.extend else None
+
+    def _on_box(self, box: QRectF) -> None:
+        if links := self.view.scene.links_touching(box):
+            self.boxed.emit(links)
 
 
 class PickPointTool(_Picker):

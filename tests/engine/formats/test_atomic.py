@@ -1,9 +1,13 @@
+import errno
 import os
 import subprocess
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from engine.formats import atomic
 from engine.formats.atomic import write_bytes
 from engine.formats.project_file import read_project, write_project
 from engine.model.errors import InputError
@@ -42,7 +46,7 @@ def saved(tmp_path, example):
     [
         "project_file._dumps = lambda data, dumps=project_file._dumps: stall() if data == 'picture' else dumps(data)",
         "os.fsync = stall",
-        "os.replace = stall",
+        "from engine.formats import atomic; atomic._swap = stall",
     ],
     ids=["while writing", "while flushing", "before the swap"],
 )
@@ -83,3 +87,89 @@ def test_links_and_permissions_are_kept(saved):
     (link := saved.with_name("link.portmend")).symlink_to(saved)
     write_bytes(link, b"new")
     assert (link.is_symlink(), saved.read_bytes(), saved.stat().st_mode & 0o777) == (True, b"new", 0o640)
+
+
+def windows_error(code):
+    error = OSError(errno.EINVAL, f"Windows error {code}")
+    error.winerror = code
+    return error
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Time that passes only by sleeping, and at once."""
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
+    monkeypatch.setattr(atomic, "time", clock)
+    return clock
+
+
+@pytest.mark.parametrize("held_for", [6, 60])
+@pytest.mark.parametrize("step", ["reopen", "swap"])
+def test_a_locked_file_is_waited_for_but_not_for_ever(saved, example, monkeypatch, clock, step, held_for):
+    owner, name = (Path, "open") if step == "reopen" else (atomic, "_swap")
+    real = getattr(owner, name)
+
+    def locked(path, *arguments, **options):
+        if clock.now < held_for and (step == "swap" or arguments == ("rb+",)):
+            raise PermissionError(errno.EACCES, "held by a scanner")
+        return real(path, *arguments, **options)
+
+    monkeypatch.setattr(owner, name, locked)
+    if held_for < atomic.LOCK_PATIENCE_SECONDS:
+        write_bytes(saved, b"new")
+        assert saved.read_bytes() == b"new"
+    else:
+        with pytest.raises(InputError, match="open in another program"):
+            write_bytes(saved, b"new")
+        assert read_project(saved) == example and clock.now < 11
+    assert list(saved.parent.iterdir()) == [saved]
+
+
+@pytest.mark.parametrize("code", [None, 1175, 1176, 1177, 50])
+def test_every_documented_failure_of_replace_file_ends_with_the_new_file(saved, monkeypatch, clock, code):
+    def replace_file(target, draft, backup):
+        failure = None if clock.now else code
+        if failure in (None, 1177):
+            os.replace(target, backup)
+        if failure:
+            raise windows_error(failure)
+        os.replace(draft, target)
+
+    monkeypatch.setattr(atomic, "_replace_file", replace_file)
+    monkeypatch.setattr(atomic, "_swap", atomic._swap_keeping_rights)
+    write_bytes(saved, b"new")
+    assert saved.read_bytes() == b"new" and list(saved.parent.iterdir()) == [saved]
+
+
+def test_a_half_made_replacement_that_cannot_be_finished_is_taken_back(saved, example, monkeypatch):
+    def replace_file(target, draft, backup):
+        os.replace(target, backup)
+        draft.unlink()  # quarantined
+        raise windows_error(1177)
+
+    monkeypatch.setattr(atomic, "_replace_file", replace_file)
+    monkeypatch.setattr(atomic, "_swap", atomic._swap_keeping_rights)
+    with pytest.raises(InputError):
+        write_bytes(saved, b"new")
+    assert read_project(saved) == example
+
+
+@pytest.mark.skipif(os.name != "nt", reason="needs Windows")
+def test_a_file_keeps_its_own_access_rights(saved):
+    def rights():
+        return subprocess.run(["icacls", saved], capture_output=True, check=True).stdout
+
+    subprocess.run(["icacls", saved, "/grant", "*S-1-5-32-546:R"], check=True)  # the guests
+    before = rights()
+    write_bytes(saved, b"new")
+    assert rights() == before
+
+
+def test_a_dropped_share_is_bad_input(saved, monkeypatch):
+    def dropped(path):
+        raise windows_error(64)
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="network drive"):
+        patch.setattr(os.path, "realpath", dropped)
+        write_bytes(saved, b"new")

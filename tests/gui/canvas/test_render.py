@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -52,3 +53,10 @@ def test_an_empty_project_exports_and_another_format_is_refused(tmp_path):
     assert not QImage(str(tmp_path / "empty.png")).isNull()
     with pytest.raises(InputError, match=r"\.png or \.svg"):
         export_map(Project(), styles.MapStyle(), tmp_path / "map.gif")
+
+
+@pytest.mark.parametrize("source", ["", "Ports from the national port authority's annual report. " * 4])
+def test_the_credit_is_on_the_map_in_full(example, plan, tmp_path, source):
+    credit = f"{source}© OpenStreetMap contributors"
+    export_map(replace(example, credit=credit), plan, tmp_path / "map.svg")
+    assert credit in " ".join(" ".join(ElementTree.parse(tmp_path / "map.svg").getroot().itertext()).split())

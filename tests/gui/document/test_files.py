@@ -212,3 +212,32 @@ def test_discarded_work_is_not_offered_again(crashed, session, dialogs):
     dialogs.answers = ["Discard"]
     assert not session.files.offer_recovery()
     assert not copies()
+
+
+@pytest.mark.parametrize("lock", ["4242\nPortmend\nanother-computer\nanother-id\nanother-boot\n", ""])
+def test_work_that_another_computer_or_a_power_cut_left_locked_is_offered(crashed, session, dialogs, lock):
+    (copy,) = copies()
+    copy.with_suffix(".lock").write_text(lock)
+    dialogs.answers = ["Recover"]
+    assert session.files.offer_recovery() and session.document.project.network.links["1"].capacity == 42
+
+
+def test_a_dropped_share_leads_to_save_as(session, path, dialogs, monkeypatch, tmp_path_factory):
+    def dropped(real):
+        def call(asked, *arguments, **options):
+            if str(asked).startswith(str(path.parent)):
+                raise OSError(errno.ESTALE, "The network name is no longer available")
+            return real(asked, *arguments, **options)
+
+        return call
+
+    elsewhere = tmp_path_factory.mktemp("local") / "rescued.portmend"
+    session.edit()
+    dialogs.answers, dialogs.paths = ["Save as…"], [elsewhere]
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "stat", dropped(os.stat))
+        patch.setattr(os.path, "realpath", dropped(os.path.realpath))
+        assert not session.files.open(path)
+        assert session.files.save()
+    assert "network drive" in dialogs.messages[1] and "unexpected" not in " ".join(dialogs.messages)
+    assert capacity_in(elsewhere) == 7 and not session.document.modified

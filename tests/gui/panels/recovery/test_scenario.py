@@ -120,8 +120,8 @@ def test_every_change_is_one_labelled_undo_step(analyst, panel, example):
     assert analyst.project.search == Search("pso", time_limit=30, particles=60)
     assert type(analyst.project.search.particles) is int
     assert [stack.text(step) for step in range(stack.count())] == [
-        *("Change the budget", "Change the slowdown", "Change the carriers"),
-        *("Change the search: time limit", "Change the search: method", "Change the search: particles"),
+        *("Change 'Budget'", "Change 'Slowdown'", "Change 'Carriers'"),
+        *("Change 'Time limit'", "Change 'Method'", "Change 'Particles'"),
     ]
     stack.setIndex(0)
     assert analyst.project == example and panel.budget.editor.text() == "6000"
