@@ -58,5 +58,7 @@ def test_an_empty_project_exports_and_another_format_is_refused(tmp_path):
 @pytest.mark.parametrize("source", ["", "Ports from the national port authority's annual report. " * 4])
 def test_the_credit_is_on_the_map_in_full(example, plan, tmp_path, source):
     credit = f"{source}© OpenStreetMap contributors"
-    export_map(replace(example, credit=credit), plan, tmp_path / "map.svg")
-    assert credit in " ".join(" ".join(ElementTree.parse(tmp_path / "map.svg").getroot().itertext()).split())
+    writer = QPdfWriter(str(tmp_path / "map.pdf"))
+    with QPainter(writer) as painter:
+        paint_map(painter, QRectF(0, 0, writer.width(), writer.width() * 0.7), replace(example, credit=credit), plan)
+    assert credit in " ".join(PdfReader(tmp_path / "map.pdf").pages[0].extract_text().split())
