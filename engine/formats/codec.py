@@ -13,6 +13,8 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, Literal, Union, get_args, get_origin
 
+from engine.language.text import Text, Wording, verbatim
+
 Convert = Callable[[Any], Any]
 
 
@@ -52,12 +54,37 @@ def _read_float(data: Any) -> float:
     return float(data if data in ("inf", "-inf", "nan") else _number(data))
 
 
+def _write_text(value: str) -> Any:
+    """By its wording, so that it reads in whatever language the project is opened in."""
+    if not isinstance(value, Text) or value.wording == verbatim(str(value)).wording:
+        return str(value)
+    wording = value.wording
+    fields = {name: _write_field(held) for name, held in wording.fields.items()}
+    return {"template": wording.template, "plural": wording.plural, "context": wording.context, "fields": fields}
+
+
+def _write_field(value: Any) -> Any:
+    if value is None or isinstance(value, str):
+        return _write_text(value) if value else value
+    return float(value) if hasattr(value, "__float__") and math.isfinite(value) else str(value)
+
+
+def _read_text(data: Any) -> Text:
+    if type(data) is str:
+        return verbatim(data)
+    held = _object(_object(data)["fields"])
+    fields = {name: _read_text(entry) if type(entry) is dict else entry for name, entry in held.items()}
+    return Text(Wording(_text(data["template"]), fields, _text(data["plural"]), _text(data["context"])))
+
+
 @cache
 def _coder(kind: Any) -> tuple[Convert, Convert]:
     """The pair of functions that write and read one type."""
     origin, parts = get_origin(kind), get_args(kind)
     if kind is float:
         return _write_float, _read_float
+    if kind is Text:
+        return _write_text, _read_text
     if kind in (str, int, bool):
         return kind, _checked(kind)
     if kind is bytes:

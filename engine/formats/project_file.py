@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.formats import codec
 from engine.formats.atomic import replacing
+from engine.language.text import mark, tr
 from engine.model.errors import InputError
 from engine.model.project import Project
 
@@ -15,7 +16,9 @@ SUFFIX = ".portmend"
 MAX_BYTES = 2**30
 
 # UPGRADES[n - 1] turns the "project" of a version n file into that of version n + 1.
-UPGRADES: tuple[Callable[[Any], Any], ...] = ()
+UPGRADES: tuple[Callable[[Any], Any], ...] = (
+    lambda project: project,  # version 2 only adds fields, which a reader of version 1 would call damage
+)
 FORMAT_VERSION = 1 + len(UPGRADES)
 
 _MARK = re.compile(r'"format"\s*:\s*"portmend"')
@@ -31,10 +34,11 @@ def write_project(project: Project, path: Path) -> None:
             file.writelines(_pieces(content, "\n"))
             file.write("\n")
         if draft.stat().st_size > MAX_BYTES:
-            raise InputError(
-                f"{path} would be larger than {MAX_BYTES >> 20:,} MB, the limit for a project. "
+            text = mark(
+                "{path} would be larger than {most} MB, the limit for a project. "
                 "Delete some solved scenarios or studies, and save again."
             )
+            raise InputError(tr(text, path=path, most=MAX_BYTES >> 20))
 
 
 def _pieces(data: Any, newline: str) -> Iterator[str]:
@@ -62,51 +66,55 @@ def read_project(path: Path) -> Project:
     content = _read_content(path)
     version = content.get("version")
     if type(version) is not int or version < 1:
-        raise _damaged(path, "it has no version number")
+        raise _damaged(path, tr("it has no version number"))
     if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} was saved by a newer Portmend (file version {version}; this one reads up to {FORMAT_VERSION}). "
+        text = mark(
+            "{path} was saved by a newer Portmend (file version {version}; this one reads up to {most}). "
             "Update Portmend to open it."
         )
+        raise InputError(tr(text, path=path, version=str(version)[:20], most=FORMAT_VERSION))
     try:
         data = content["project"]
         for upgrade in UPGRADES[version - 1 :]:
             data = upgrade(data)
         project: Project = codec.decode(Project, data)
     except KeyError as error:
-        raise _damaged(path, f"the entry {error!s:.60} is missing or unknown") from error
-    except (ValueError, TypeError, OverflowError) as error:
+        raise _damaged(path, tr("the entry {name} is missing or unknown", name=str(error)[:60])) from error
+    except (ValueError, TypeError, OverflowError, RecursionError) as error:
         raise _damaged(path, f"{error!s:.300}".rstrip(".")) from error
     _require_whole_results(project, path)
     return project
 
 
 def _read_content(path: Path) -> dict[str, Any]:
-    foreign = InputError(f"{path} is not a Portmend project. To bring in tables or map layers, import them instead.")
+    foreign = InputError(
+        tr("{path} is not a Portmend project. To bring in tables or map layers, import them instead.", path=path)
+    )
     try:
         if path.exists() and not path.is_file():
             raise foreign
         if (size := path.stat().st_size) > MAX_BYTES:
-            raise InputError(
-                f"{path} holds {size >> 20:,} MB, and the limit for a project is {MAX_BYTES >> 20:,} MB. "
-                "Check that it is the right file."
+            text = mark(
+                "{path} holds {size} MB, and the limit for a project is {most} MB. Check that it is the right file."
             )
+            raise InputError(tr(text, path=path, size=size >> 20, most=MAX_BYTES >> 20))
         with path.open("rb") as file:
             head = file.read(4096)
             opening = head.decode(json.detect_encoding(head), errors="replace").strip(" \t\r\n\0")
             if '{"format":"portmend"'.startswith("".join(opening.split())):
-                raise _damaged(path, "it ends too early" if opening else "it is empty")
+                raise _damaged(path, tr("it ends too early") if opening else tr("it is empty"))
             if not _MARK.search(opening):
                 raise foreign
             data = head + file.read()
     except FileNotFoundError as error:
-        raise InputError(f"{path} does not exist. It may have been moved, renamed or deleted.") from error
+        raise InputError(tr("{path} does not exist. It may have been moved, renamed or deleted.", path=path)) from error
     except OSError as error:
-        raise InputError(f"{path} could not be read: {error.strerror or error}. Check its permissions.") from error
+        text = mark("{path} could not be read: {cause}. Check its permissions.")
+        raise InputError(tr(text, path=path, cause=error.strerror or error)) from error
     try:
         content = json.loads(data)
     except (ValueError, RecursionError) as error:
-        raise _damaged(path, "it ends too early or was altered, perhaps by an interrupted copy") from error
+        raise _damaged(path, tr("it ends too early or was altered, perhaps by an interrupted copy")) from error
     if type(content) is not dict or content.get("format") != "portmend":
         raise foreign
     return content
@@ -118,8 +126,9 @@ def _require_whole_results(project: Project, path: Path) -> None:
         if (found := project.solutions.get(scenario.name)) and found.is_current(project.network, scenario):
             outcomes = (found.before, found.damaged, found.recovered)
             if any(outcome.links.keys() != project.network.links.keys() for outcome in outcomes):
-                raise _damaged(path, f"the results of scenario '{scenario.name}' do not fit the network")
+                raise _damaged(path, tr("the results of scenario '{name}' do not fit the network", name=scenario.name))
 
 
 def _damaged(path: Path, cause: str) -> InputError:
-    return InputError(f"{path} is damaged: {cause}. Copy it again from its source, or open a backup.")
+    text = mark("{path} is damaged: {cause}. Copy it again from its source, or open a backup.")
+    return InputError(tr(text, path=path, cause=cause))

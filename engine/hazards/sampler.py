@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.hazards.exposure import expose
 from engine.model.errors import InputError
+from engine.model.fingerprints import added_inputs
 from engine.model.hazard import Hazard
 from engine.model.network import Network
 
@@ -47,7 +48,8 @@ class Sampler:
         """A digest of the draws and their slowdown. A place or a mode counts only where it changes them."""
         variants = [([self._ids[place] for place in each.reach], each.key) for each in self._exposures]
         inputs = self._name, float(self.hazard.slowdown), self._chances.tolist(), variants
-        return hashlib.sha256(ascii(inputs).encode()).hexdigest()
+        added = [each for part in (self.hazard, *self.hazard.variants) if (each := added_inputs(part))]
+        return hashlib.sha256(ascii((*inputs, *added)).encode()).hexdigest()
 
     def losses(self, seed: int, index: int) -> dict[str, float]:
         rng = np.random.default_rng(self._stream(seed, index, 0))

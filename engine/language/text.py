@@ -6,6 +6,7 @@ the reader's locale does; pass text where that is wrong, as for a year.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from string import Formatter
 from typing import Any
 
 from engine.language.current import current_language
@@ -29,7 +30,9 @@ class Wording:
             template = translations.pgettext(self.context, self.template)
         else:
             template = translations.gettext(self.template)
-        return template.format_map({name: _written(value) for name, value in self.fields.items()})
+        # Not str.format, which would follow dots and widths in a template from a project or a translation.
+        pieces = Formatter().parse(template)
+        return "".join(text if name is None else text + _written(self.fields[name]) for text, name, _, _ in pieces)
 
 
 class Text(str):

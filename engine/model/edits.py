@@ -1,12 +1,13 @@
 """Edits of a project. Each returns a new project, in which what did not change is the same object."""
 
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Callable, Collection, Container, Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
+from engine.language.text import mark, tr
 from engine.model.errors import InputError
-from engine.model.network import Item, Link, Node, Pair, by_id
+from engine.model.network import Item, Link, Network, Node, Pair, by_id
 from engine.model.project import Project
 from engine.model.results import Solution
 from engine.model.scenario import Scenario
@@ -45,8 +46,28 @@ def change_settings(project: Project, **values: Any) -> Project:
 
 def set_demand(project: Project, volumes: Mapping[Pair, float | None]) -> Project:
     """Set the volume of each pair; None removes the pair."""
-    demand = {pair: volume for pair, volume in {**project.network.demand, **volumes}.items() if volume is not None}
-    return replace(project, network=replace(project.network, demand=demand))
+    demand = _merged(project.network.demand, volumes)
+    costs = {pair: cost for pair, cost in project.network.shortfall_costs.items() if pair in demand}
+    return replace(project, network=replace(project.network, demand=demand, shortfall_costs=costs))
+
+
+def set_shortfall_costs(project: Project, costs: Mapping[Pair, float | None]) -> Project:
+    """Give trips their own shortfall cost; None gives a trip its destination's again."""
+    network = project.network
+    return replace(project, network=replace(network, shortfall_costs=_merged(network.shortfall_costs, costs)))
+
+
+def _merged(old: Mapping[Pair, float], new: Mapping[Pair, float | None]) -> dict[Pair, float]:
+    return {pair: value for pair, value in {**old, **new}.items() if value is not None}
+
+
+def _moved(values: Mapping[Pair, float], after: Callable[[Pair], Pair | None]) -> dict[Pair, float]:
+    """Values by trip, after trips got other ends or, where `after` gives None, were removed."""
+    return {new: value for pair, value in values.items() if (new := after(pair))}
+
+
+def _trips(network: Network, after: Callable[[Pair], Pair | None]) -> dict[str, Any]:
+    return {"demand": _moved(network.demand, after), "shortfall_costs": _moved(network.shortfall_costs, after)}
 
 
 def remove(project: Project, nodes: Collection[str] = (), links: Collection[str] = ()) -> Project:
@@ -58,7 +79,7 @@ def remove(project: Project, nodes: Collection[str] = (), links: Collection[str]
         changed = replace(
             changed,
             nodes={key: node for key, node in network.nodes.items() if key not in nodes},
-            demand={pair: volume for pair, volume in network.demand.items() if nodes.isdisjoint(pair)},
+            **_trips(network, lambda pair: pair if nodes.isdisjoint(pair) else None),
         )
     return replace(project, network=changed, **_mentions(project, dict.fromkeys(links)))
 
@@ -79,14 +100,24 @@ def update_nodes(project: Project, changes: Changes) -> Project:
         else link
         for link in network.links.values()
     )
-    demand = {(follow(origin), follow(to)): volume for (origin, to), volume in network.demand.items()}
-    return replace(project, network=replace(network, nodes=nodes, links=links, demand=demand))
+    trips = _trips(network, lambda pair: (follow(pair[0]), follow(pair[1])))
+    return replace(project, network=replace(network, nodes=nodes, links=links, **trips))
 
 
 def update_links(project: Project, changes: Changes) -> Project:
-    """Give each link its own new values. Scenarios and hazards follow a new id."""
+    """Give each link its own new values, which are then no longer assumed. Scenarios and hazards follow a new id."""
+    links = project.network.links
+    changes = {key: _confirmed(links[key], values) for key, values in changes.items()}
     network, renamed = replace(project.network, links=_updated(project.network.links, changes)), _renamed(changes)
     return replace(project, network=network, **(_mentions(project, renamed) if renamed else {}))
+
+
+def _confirmed(link: Link, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """`values` may name those of its own that are assumed."""
+    if not link.assumed:
+        return values
+    kept = (name for name in link.assumed if name not in values)
+    return {**values, "assumed": tuple(dict.fromkeys((*kept, *values.get("assumed", ()))))}
 
 
 def update_demand(project: Project, changes: Mapping[Pair, tuple[Pair, float]]) -> Project:
@@ -95,9 +126,11 @@ def update_demand(project: Project, changes: Mapping[Pair, tuple[Pair, float]]) 
     for row in project.network.demand.items():
         pair, volume = changes.get(row[0], row)
         if pair in demand:
-            raise InputError(f"There is already demand from {pair[0]} to {pair[1]}; change that row instead.")
+            text = mark("There is already demand from {origin} to {destination}; change that row instead.")
+            raise InputError(tr(text, origin=pair[0], destination=pair[1]))
         demand[pair] = volume
-    return replace(project, network=replace(project.network, demand=demand))
+    costs = _moved(project.network.shortfall_costs, lambda pair: changes[pair][0] if pair in changes else pair)
+    return replace(project, network=replace(project.network, demand=demand, shortfall_costs=costs))
 
 
 def _renamed(changes: Changes) -> dict[str, str]:
@@ -111,19 +144,8 @@ def _updated(items: Mapping[str, Item], changes: Changes) -> dict[str, Item]:
 
 def _mentions(project: Project, renamed: Mapping[str, str | None]) -> dict[str, Any]:
     """Scenarios and hazards after links were renamed, or removed where the new id is None."""
-
-    def follow(values: Mapping[str, float]) -> dict[str, float]:
-        return {key: value for link, value in values.items() if (key := renamed.get(link, link)) is not None}
-
-    scenarios = tuple(
-        replace(
-            scenario,
-            losses=follow(scenario.losses),
-            pins=follow(scenario.pins),
-            plans={name: follow(plan) for name, plan in scenario.plans.items()},
-        )
-        for scenario in project.scenarios
-    )
+    successors = {old: () if new is None else (new,) for old, new in renamed.items()}
+    scenarios = tuple(scenario.with_links(successors) for scenario in project.scenarios)
     return {"scenarios": scenarios, "hazards": tuple(hazard.with_links(renamed) for hazard in project.hazards)}
 
 
@@ -136,10 +158,11 @@ def change_scenario(project: Project, **values: Any) -> Project:
 
 
 def set_losses(project: Project, losses: Mapping[str, float]) -> Project:
-    """Set losses in the active scenario; a loss of 0 clears the link's damage and its pin."""
+    """Set losses in the active scenario; a loss of 0 clears the link's damage, pin and days."""
     merged = {link: loss for link, loss in {**project.scenario.losses, **losses}.items() if loss != 0}
     pins = {link: level for link, level in project.scenario.pins.items() if link in merged}
-    return change_scenario(project, losses=merged, pins=pins)
+    days = {link: days for link, days in project.scenario.days.items() if link in merged}
+    return change_scenario(project, losses=merged, pins=pins, days=days)
 
 
 def add_scenario(project: Project, scenario: Scenario) -> Project:
@@ -153,7 +176,8 @@ def add_scenario(project: Project, scenario: Scenario) -> Project:
 def remove_scenario(project: Project) -> Project:
     """Remove the active scenario and its solution. The last one gives way to an empty one."""
     gone = project.scenario
-    scenarios = tuple(scenario for scenario in project.scenarios if scenario is not gone) or (Scenario(),)
+    empty = Scenario(fresh_name((), tr("Scenario")), aim=gone.aim, steps=gone.steps)
+    scenarios = tuple(scenario for scenario in project.scenarios if scenario is not gone) or (empty,)
     solutions = {name: solution for name, solution in project.solutions.items() if name != gone.name}
     return replace(project, scenarios=scenarios, solutions=solutions, active=min(project.active, len(scenarios) - 1))
 

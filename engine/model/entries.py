@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from engine.language.text import listing
+from engine.language.text import listing, mark, tr
 from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.network import Link, Network, Node, Pair
@@ -30,9 +30,12 @@ class NodeFinder:
             return text
         found = self._by_word.get(text.casefold(), [])
         if len(found) > 1:
-            raise InputError(f"Several nodes are called '{text}'; enter one of their ids: {listing(found)}.")
+            message = mark("Several nodes are called '{name}'; enter one of their ids: {ids}.")
+            raise InputError(tr(message, name=text, ids=listing(found)))
+        if not text:
+            raise InputError(tr("Name a node."))
         if not found:
-            raise InputError(f"There is no node '{text}'; enter the id or name of one." if text else "Name a node.")
+            raise InputError(tr("There is no node '{name}'; enter the id or name of one.", name=text))
         return found[0]
 
 
@@ -66,7 +69,7 @@ def enter_links(project: Project, entries: edits.Changes) -> Project:
 def _link_values(key: str, link: Link | None, values: Values, find: NodeFinder) -> Values:
     ends = {name: find(values[name]) for name in ("start", "end") if name in values}
     if link is None and len(ends) < 2:
-        raise InputError(f"There is no link '{key}'; to add it, give its id, From and To.")
+        raise InputError(tr("There is no link '{link}'; to add it, give its id, From and To.", link=key))
     entered: dict[str, Any] = {**values, **ends}
     if link and ends == {"start": link.end, "end": link.start}:
         entered["bends"] = link.bends[::-1]
@@ -76,14 +79,15 @@ def _link_values(key: str, link: Link | None, values: Values, find: NodeFinder) 
 
 
 def enter_demand(project: Project, entries: Mapping[Pair, Values]) -> Project:
-    """Change the `origin`, `destination` or `volume` of existing rows."""
+    """Change the `origin`, `destination`, `volume` or `shortfall_cost` of existing rows."""
     find, changes = NodeFinder(project.network), {}
     for pair, values in entries.items():
         moved = find(values.get("origin", pair[0])), find(values.get("destination", pair[1]))
         if moved != pair:
             _require_journey(moved)
         changes[pair] = moved, values.get("volume", project.network.demand[pair])
-    return edits.update_demand(project, changes)
+    costs = {changes[pair][0]: row["shortfall_cost"] for pair, row in entries.items() if "shortfall_cost" in row}
+    return edits.set_shortfall_costs(edits.update_demand(project, changes), costs)
 
 
 def add_demand(project: Project, rows: Sequence[Sequence[Any]]) -> Project:
@@ -92,10 +96,11 @@ def add_demand(project: Project, rows: Sequence[Sequence[Any]]) -> Project:
     volumes: dict[Pair, float | None] = {}
     for row in rows:
         if len(row) != 3:
-            raise InputError("Demand needs three columns: From, To and Volume.")
+            raise InputError(tr("Demand needs three columns: From, To and Volume."))
         pair = find(row[0]), find(row[1])
         if pair in volumes:
-            raise InputError(f"Demand from {pair[0]} to {pair[1]} is given twice; add the two up in one row.")
+            text = mark("Demand from {origin} to {destination} is given twice; add the two up in one row.")
+            raise InputError(tr(text, origin=pair[0], destination=pair[1]))
         if pair not in project.network.demand:
             _require_journey(pair)
         volumes[pair] = row[2]
@@ -104,4 +109,4 @@ def add_demand(project: Project, rows: Sequence[Sequence[Any]]) -> Project:
 
 def _require_journey(pair: Pair) -> None:
     if pair[0] == pair[1]:
-        raise InputError(f"Demand would start and end at {pair[0]}; choose two different nodes.")
+        raise InputError(tr("Demand would start and end at {node}; choose two different nodes.", node=pair[0]))

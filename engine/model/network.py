@@ -1,14 +1,22 @@
 """The network: nodes, links, demand and the settings of the traffic model."""
 
-import hashlib
 import math
-import struct
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Literal, TypeVar, get_args
 
-from engine.model.errors import InputError, require_amount, require_choice, require_name
+from engine.language.text import mark, tr
+from engine.model.errors import (
+    InputError,
+    require_amount,
+    require_choice,
+    require_name,
+    require_positive,
+    require_share,
+)
+from engine.model.fingerprints import NO_INPUT, WORKS_INPUT, network_fingerprint
 from engine.model.frozen import freeze
 
 NodeKind = Literal["port", "junction", "terminal", "warehouse"]
@@ -23,20 +31,34 @@ Pair = tuple[str, str]  # origin, destination
 
 MAX_LINKS = 200_000
 
+_LINK_AMOUNTS = {
+    "capacity": mark("The capacity of link {link}"),
+    "free_flow_time": mark("The free flow time of link {link}"),
+    "cost": mark("The cost of link {link}"),
+    "repair_cost": mark("The repair cost of link {link}"),
+    "alpha": mark("The alpha of link {link}"),
+    "beta": mark("The beta of link {link}"),
+    "background_flow": mark("The background flow of link {link}"),
+    "repair_days": mark("The repair time of link {link}"),
+    "protection_cost": mark("The protection cost of link {link}"),
+}
+
 
 @dataclass(frozen=True, slots=True)
 class Node:
     id: str
-    kind: NodeKind = "junction"
-    position: Point | None = None
-    name: str = ""
+    kind: NodeKind = field(default="junction", metadata=NO_INPUT)
+    position: Point | None = field(default=None, metadata=NO_INPUT)
+    name: str = field(default="", metadata=NO_INPUT)
     through: bool = True  # False: trips start and end here, but none passes
+    shortfall_cost: float | None = None  # of freight bound for here; None: the network's
 
     def __post_init__(self) -> None:
-        require_name(self.id, "A node's id")
-        require_choice(self.kind, NODE_KINDS, f"The kind of node {self.id}")
+        require_name(self.id, mark("A node's id"))
+        require_choice(self.kind, NODE_KINDS, mark("The kind of node {node}"), node=self.id)
+        require_amount(self.shortfall_cost, mark("The shortfall cost of node {node}"), node=self.id)
         if self.position is not None and not all(map(math.isfinite, self.position)):
-            raise InputError(f"The position of node {self.id} is not a pair of numbers; enter x and y.")
+            raise InputError(tr("The position of node {node} is not a pair of numbers; enter x and y.", node=self.id))
 
     @property
     def label(self) -> str:
@@ -54,25 +76,34 @@ class Link:
     free_flow_time: float | None = None
     cost: float | None = 0.0  # money per unit of freight
     repair_cost: float | None = None  # to rebuild all of the capacity
-    name: str = ""
+    name: str = field(default="", metadata=NO_INPUT)
     two_way: bool = False
-    mode: Mode = "road"
+    mode: Mode = field(default="road", metadata=NO_INPUT)  # a hazard's own digest holds the links that it can hit
     alpha: float | None = None  # None: the network's
     beta: float | None = None  # None: the network's
     background_flow: float = 0.0  # per direction
     whole_repair: bool = False
-    road_class: str = ""
-    bends: tuple[Point, ...] = ()  # the shape between the two nodes
+    road_class: str = field(default="", metadata=WORKS_INPUT)
+    bends: tuple[Point, ...] = field(default=(), metadata=NO_INPUT)  # the shape between the two nodes
+    section: str = ""  # links with the same one share a repair level
+    repair_days: float | None = field(default=None, metadata=WORKS_INPUT)  # for one crew to rebuild all of it
+    protection_cost: float | None = field(default=None, metadata=WORKS_INPUT)
+    protection: float | None = field(default=None, metadata=WORKS_INPUT)  # the share of a loss that protection averts
+    assumed: tuple[str, ...] = field(default=(), metadata=NO_INPUT)  # fields that still hold illustrative values
 
     def __post_init__(self) -> None:
-        require_name(self.id, "A link's id")
-        require_choice(self.mode, MODES, f"The mode of link {self.id}")
+        require_name(self.id, mark("A link's id"))
+        require_choice(self.mode, MODES, mark("The mode of link {link}"), link=self.id)
         if self.start == self.end:
-            raise InputError(f"Link {self.id} starts and ends at {self.start}; join two different nodes.")
-        for name in ("capacity", "free_flow_time", "cost", "repair_cost", "alpha", "beta", "background_flow"):
+            raise InputError(
+                tr("Link {link} starts and ends at {node}; join two different nodes.", link=self.id, node=self.start)
+            )
+        for name, what in _LINK_AMOUNTS.items():
             value = getattr(self, name)
             if value is not None and not 0 <= value < math.inf:
-                require_amount(value, f"The {name.replace('_', ' ')} of link {self.id}")
+                require_amount(value, what, link=self.id)
+        if self.protection is not None:
+            require_share(self.protection, mark("The protection of link {link}"), link=self.id)
 
     @property
     def label(self) -> str:
@@ -85,16 +116,20 @@ class Settings:
     alpha: float = 0.5
     beta: float = 2.0
     capacity_rule: CapacityRule = "hard"
-    crs: str = ""  # anything pyproj reads; empty for a schematic drawing
-    time_unit: str = "hours"
-    money_unit: str = "units"
-    volume_unit: str = "containers"
+    crs: str = field(default="", metadata=NO_INPUT)  # anything pyproj reads; empty for a schematic drawing
+    time_unit: str = field(default="hours", metadata=NO_INPUT)
+    money_unit: str = field(default="units", metadata=NO_INPUT)
+    volume_unit: str = field(default="containers", metadata=NO_INPUT)
+    shortfall_cost: float | None = None  # of a unit that is not sent; None: a starting value is assumed
+    period_days: float = field(default=1.0, metadata=WORKS_INPUT)  # that demand and capacity cover
 
     def __post_init__(self) -> None:
-        require_amount(self.value_of_time, "The value of time")
-        require_amount(self.alpha, "Alpha")
-        require_amount(self.beta, "Beta")
-        require_choice(self.capacity_rule, CAPACITY_RULES, "The capacity rule")
+        require_amount(self.value_of_time, mark("The value of time"))
+        require_amount(self.alpha, mark("Alpha"))
+        require_amount(self.beta, mark("Beta"))
+        require_choice(self.capacity_rule, CAPACITY_RULES, mark("The capacity rule"))
+        require_amount(self.shortfall_cost, mark("The shortfall cost"))
+        require_positive(self.period_days, mark("The period in days"))
 
 
 Item = TypeVar("Item", Node, Link)
@@ -104,7 +139,9 @@ def by_id(items: Iterable[Item]) -> dict[str, Item]:
     indexed: dict[str, Item] = {}
     for item in items:
         if item.id in indexed:
-            raise InputError(f"Two {type(item).__name__.lower()}s have the id '{item.id}'; give each its own.")
+            if isinstance(item, Node):
+                raise InputError(tr("Two nodes have the id '{id}'; give each its own.", id=item.id))
+            raise InputError(tr("Two links have the id '{id}'; give each its own.", id=item.id))
         indexed[item.id] = item
     return indexed
 
@@ -117,27 +154,38 @@ class Network:
     links: Mapping[str, Link] = field(default_factory=dict)
     demand: Mapping[Pair, float] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
+    shortfall_costs: Mapping[Pair, float] = field(default_factory=dict)  # of the trips that have their own
 
     def __post_init__(self) -> None:
-        freeze(self, "nodes", "links", "demand")
+        freeze(self, "nodes", "links", "demand", "shortfall_costs")
         if len(self.links) > MAX_LINKS:
-            raise InputError(f"The network has {len(self.links):,} links and the limit is {MAX_LINKS:,}; use a part.")
+            size = len(self.links)
+            raise InputError(
+                tr("The network has {links} links and the limit is {most}; use a part.", links=size, most=MAX_LINKS)
+            )
+        listed: Iterable[tuple[str, Node | Link]] = chain(self.nodes.items(), self.links.items())
+        for key, item in listed:
+            if key != item.id:
+                raise InputError(tr("'{id}' is listed as '{key}'; list each item under its id.", id=item.id, key=key))
+        self._require_known_nodes()
+        for amounts, what in (
+            (self.demand, mark("The demand from {origin} to {destination}")),
+            (self.shortfall_costs, mark("The shortfall cost from {origin} to {destination}")),
+        ):
+            for pair, amount in amounts.items():
+                if not 0 <= amount < math.inf:
+                    require_amount(amount, what, origin=pair[0], destination=pair[1])
+
+    def _require_known_nodes(self) -> None:
         nodes = self.nodes
-        for key, node in nodes.items():
-            if key != node.id:
-                raise InputError(f"Node {node.id} is listed as '{key}'; list each node under its id.")
-        for key, link in self.links.items():
-            if key != link.id:
-                raise InputError(f"Link {link.id} is listed as '{key}'; list each link under its id.")
+        for link in self.links.values():
             if link.start not in nodes or link.end not in nodes:
-                absent = link.end if link.start in nodes else link.start
-                raise InputError(f"Link {link.id} touches '{absent}', which is not a node; add it or correct the link.")
-        for (origin, destination), volume in self.demand.items():
+                text = mark("Link {link} touches '{node}', which is not a node; add it or correct the link.")
+                raise InputError(tr(text, link=link.id, node=link.end if link.start in nodes else link.start))
+        for origin, destination in chain(self.demand, self.shortfall_costs):
             if origin not in nodes or destination not in nodes:
-                absent = destination if origin in nodes else origin
-                raise InputError(f"Demand names '{absent}', which is not a node; add it or correct the demand.")
-            if not 0 <= volume < math.inf:
-                require_amount(volume, f"The demand from {origin} to {destination}")
+                text = mark("Demand names '{node}', which is not a node; add it or correct the demand.")
+                raise InputError(tr(text, node=destination if origin in nodes else origin))
 
     @classmethod
     def of(
@@ -146,29 +194,21 @@ class Network:
         links: Iterable[Link],
         demand: Mapping[Pair, float] | None = None,
         settings: Settings | None = None,
+        shortfall_costs: Mapping[Pair, float] | None = None,
     ) -> "Network":
-        return cls(by_id(nodes), by_id(links), demand or {}, settings or Settings())
+        return cls(by_id(nodes), by_id(links), demand or {}, settings or Settings(), shortfall_costs or {})
 
     def path(self, link: Link) -> tuple[Point, ...] | None:
         """The link's line on the map, or None while one of its nodes has no position."""
         start, end = self.nodes[link.start].position, self.nodes[link.end].position
         return None if start is None or end is None else (start, *link.bends, end)
 
+    def shortfall_cost(self, pair: Pair) -> float | None:
+        """The trip's own, or else its destination's, or else the network's; None where none is given."""
+        given = self.shortfall_costs.get(pair, self.nodes[pair[1]].shortfall_cost)
+        return self.settings.shortfall_cost if given is None else given
+
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of all that changes a result. Names, positions, units and the order of rows do not."""
-        settings, nan = self.settings, math.nan
-        digest = hashlib.sha256(struct.pack("<3d", settings.value_of_time, settings.alpha, settings.beta))
-        words = [settings.capacity_rule, *sorted(node.id for node in self.nodes.values() if not node.through)]
-        numbers: list[float | None] = []
-        for key in sorted(self.links):
-            link = self.links[key]
-            words += key, link.start, link.end
-            numbers += link.capacity, link.free_flow_time, link.cost, link.repair_cost, link.alpha, link.beta
-            numbers += link.background_flow, link.two_way, link.whole_repair
-        for pair in sorted(self.demand):
-            words += pair
-            numbers.append(self.demand[pair])
-        digest.update("\0".join(words).encode(errors="replace"))
-        digest.update(struct.pack(f"<{len(numbers)}d", *[nan if number is None else number for number in numbers]))
-        return digest.hexdigest()
+        """A digest of all that changes a plan. Names, positions, units and the order of rows do not."""
+        return network_fingerprint(self)

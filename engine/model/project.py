@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from engine.language.text import Text, mark, tr
 from engine.model.errors import InputError
 from engine.model.frozen import freeze
 from engine.model.hazard import Hazard
@@ -45,15 +46,19 @@ class Project:
     credit: str = ""  # where the data comes from
     picture: Picture | None = None
     backdrops: tuple[Backdrop, ...] = ()
+    assumptions: tuple[Text, ...] = ()  # how inputs were made up where data was lacking, for reports
 
     def __post_init__(self) -> None:
         freeze(self, "solutions")
         if not 0 <= self.active < len(self.scenarios):
-            raise InputError("A project needs at least one scenario, and the active one must be among them.")
-        for what, items in (("scenarios", self.scenarios), ("hazards", self.hazards)):
+            raise InputError(tr("A project needs at least one scenario, and the active one must be among them."))
+        for text, items in (
+            (mark("Two scenarios are called '{name}'; give each its own name."), self.scenarios),
+            (mark("Two hazards are called '{name}'; give each its own name."), self.hazards),
+        ):
             names = [item.name for item in items]
             if twice := [name for name in names if names.count(name) > 1]:
-                raise InputError(f"Two {what} are called '{twice[0]}'; give each its own name.")
+                raise InputError(tr(text, name=twice[0]))
         for scenario in self.scenarios:
             scenario.require_links_of(self.network)
 

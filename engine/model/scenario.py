@@ -1,18 +1,30 @@
 """One disaster, the money to answer it, and the settings of the search."""
 
-import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import ItemsView, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from engine.language.text import listing
-from engine.model.errors import InputError, require_amount, require_choice, require_name, require_share
+from engine.language.numbers import edit_text
+from engine.language.text import listing, mark, tr
+from engine.model.errors import (
+    InputError,
+    require_amount,
+    require_choice,
+    require_count,
+    require_name,
+    require_positive,
+    require_share,
+    require_within,
+)
+from engine.model.fingerprints import NO_INPUT, WORKS_INPUT, added_inputs, short_hash
 from engine.model.frozen import freeze
 from engine.model.network import Network
 
 Behaviour = Literal["so", "ue"]
+Aim = Literal["time", "cost"]
 Method = Literal["best", "pso"]
 BEHAVIOURS: tuple[Behaviour, ...] = get_args(Behaviour)
+AIMS: tuple[Aim, ...] = get_args(Aim)
 METHODS: tuple[Method, ...] = get_args(Method)
 
 Plan = Mapping[str, float]  # repair level by link; a link left out is not repaired
@@ -20,36 +32,62 @@ Plan = Mapping[str, float]  # repair level by link; a link left out is not repai
 SLOWDOWNS = {"attack": 3.0, "earthquake": 5.0, "freeze": 4.0}  # Gao and Liu (2022), section 5.1
 DEFAULT_GAP = 1e-8
 MAX_SLOWDOWN = 1_000_000
+MAX_STEPS = 100
+
+_SWARM_AMOUNTS = {
+    "seed": mark("The seed"),
+    "time_limit": mark("The time limit"),
+    "own_pull": mark("The own pull"),
+    "swarm_pull": mark("The swarm pull"),
+    "first_inertia": mark("The first inertia"),
+    "last_inertia": mark("The last inertia"),
+    "first_speed": mark("The first speed"),
+}
 
 
 @dataclass(frozen=True)
 class Scenario:
-    name: str = "Scenario 1"
+    name: str = field(default="Scenario 1", metadata=NO_INPUT)
     losses: Mapping[str, float] = field(default_factory=dict)  # share of capacity lost, by link
     slowdown: float = SLOWDOWNS["attack"]
     budget: float = 0.0
     behaviour: Behaviour = "so"
     pins: Plan = field(default_factory=dict)  # repair levels the search must keep; idle on undamaged links
-    plans: Mapping[str, Plan] = field(default_factory=dict)  # the analyst's own plans, by name
+    plans: Mapping[str, Plan] = field(default_factory=dict, metadata=NO_INPUT)  # the analyst's own, by name
+    aim: Aim = "time"  # the least total time, or the least total cost with unsent freight priced
+    steps: int = 0  # a repair level is a multiple of 1 / steps; 0 allows any
+    days: Mapping[str, float] = field(default_factory=dict, metadata=WORKS_INPUT)  # for one crew to repair the damage
 
     def __post_init__(self) -> None:
-        freeze(self, "losses", "pins", "plans")
-        require_name(self.name, "A scenario's name")
-        require_slowdown(self.slowdown, "The slowdown")
+        freeze(self, "losses", "pins", "plans", "days")
+        require_name(self.name, mark("A scenario's name"))
+        require_slowdown(self.slowdown, mark("The slowdown"))
         if self.budget is None:
-            raise InputError("The budget is missing; enter a number of 0 or more.")
-        require_amount(self.budget, "The budget")
-        require_choice(self.behaviour, BEHAVIOURS, "The carriers' behaviour")
-        require_shares(self.losses, "The loss")
+            raise InputError(tr("The budget is missing; enter a number of 0 or more."))
+        require_amount(self.budget, mark("The budget"))
+        require_choice(self.behaviour, BEHAVIOURS, mark("The carriers' behaviour"))
+        require_aim_and_steps(self.aim, self.steps)
+        for link, loss in _by_link(self.losses):
+            require_share(loss, mark("The loss of link {link}"), link=link)
+        for link, days in _by_link(self.days):
+            require_amount(days, mark("The repair time of link {link}"), link=link)
         for plan in (self.pins, *self.plans.values()):
-            require_shares(plan, "The repair level")
+            require_levels(plan)
 
     def require_links_of(self, network: Network) -> None:
-        named = {*self.losses, *self.pins, *(link for plan in self.plans.values() for link in plan)}
+        named = {*self.losses, *self.pins, *self.days, *(link for plan in self.plans.values() for link in plan)}
         if unknown := sorted(link for link in named if link not in network.links):
-            raise InputError(
-                f"Scenario '{self.name}' names links that the network lacks: {listing(unknown)}. Correct their ids."
-            )
+            text = mark("Scenario '{name}' names links that the network lacks: {links}. Correct their ids.")
+            raise InputError(tr(text, name=self.name, links=listing(unknown)))
+
+    def with_links(self, successors: Mapping[str, tuple[str, ...]]) -> "Scenario":
+        """After links were renamed, split or removed: each of a link's successors takes its values."""
+
+        def follow(values: Mapping[str, float]) -> dict[str, float]:
+            return {new: value for old, value in values.items() for new in successors.get(old, (old,))}
+
+        plans = {name: follow(plan) for name, plan in self.plans.items()}
+        return replace(self, losses=follow(self.losses), pins=follow(self.pins), plans=plans, days=follow(self.days))
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,31 +108,43 @@ class Search:
     first_speed: float = 4.0
 
     def __post_init__(self) -> None:
-        require_choice(self.method, METHODS, "The method")
-        for name in ("seed", "time_limit", "own_pull", "swarm_pull", "first_inertia", "last_inertia", "first_speed"):
-            require_amount(getattr(self, name), f"The {name.replace('_', ' ')}")
-        for name, most in (("particles", 10_000), ("iterations", 100_000), ("effort", 10_000)):
-            if not 0 < getattr(self, name) <= most:
-                raise InputError(f"'{name}' is {getattr(self, name):g}; enter a number above 0 and up to {most:,}.")
+        require_choice(self.method, METHODS, mark("The method"))
+        for name, what in _SWARM_AMOUNTS.items():
+            require_amount(getattr(self, name), what)
+        require_within(self.particles, 1, 10_000, mark("The number of particles"))
+        require_within(self.iterations, 1, 100_000, mark("The number of iterations"))
+        require_positive(self.effort, mark("The effort"))
+        require_within(self.effort, 0, 10_000, mark("The effort"))
         require_gap(self.gap)
 
 
-def require_shares(shares: Mapping[str, float], what: str) -> None:
-    for link, share in shares.items():
-        if not isinstance(link, str):
-            raise InputError(f"Link ids are text; write '{link}' in quotes.")
-        require_share(share, f"{what} of link {link}")
+def require_aim_and_steps(aim: str, steps: int) -> None:
+    require_choice(aim, AIMS, mark("The aim"))
+    require_count(steps, 0, MAX_STEPS, mark("The number of steps"))
 
 
-def require_slowdown(slowdown: float | None, what: str) -> None:
-    require_amount(slowdown, what)
-    if slowdown is None or slowdown > MAX_SLOWDOWN:
-        raise InputError(f"{what} is {slowdown}; enter a number from 0 to {MAX_SLOWDOWN:,}.")
+def require_levels(plan: Plan) -> None:
+    for link, level in _by_link(plan):
+        require_share(level, mark("The repair level of link {link}"), link=link)
+
+
+def require_slowdown(slowdown: float | None, what: str, **fields: str) -> None:
+    if slowdown is None:
+        raise InputError(tr("The slowdown is missing; enter a number of 0 or more."))
+    require_amount(slowdown, what, **fields)
+    require_within(slowdown, 0, MAX_SLOWDOWN, what, **fields)
 
 
 def require_gap(gap: float) -> None:
     if not 0 < gap < 1:
-        raise InputError(f"The gap is {gap:g}; enter a number between 0 and 1, such as 1e-8.")
+        raise InputError(tr("The gap is {gap}; enter a number between 0 and 1, such as 1e-8.", gap=edit_text(gap)))
+
+
+def _by_link(values: Mapping[str, float]) -> ItemsView[str, float]:
+    for link in values:
+        if not isinstance(link, str):
+            raise InputError(tr("Link ids are text; write '{link}' in quotes.", link=str(link)))
+    return values.items()
 
 
 def fingerprint(network: Network, scenario: Scenario) -> str:
@@ -102,4 +152,4 @@ def fingerprint(network: Network, scenario: Scenario) -> str:
     losses = sorted((link, float(loss)) for link, loss in scenario.losses.items() if loss > 0)
     pins = [(link, float(scenario.pins[link])) for link, _ in losses if link in scenario.pins]
     question = network.fingerprint, losses, pins, float(scenario.slowdown), float(scenario.budget), scenario.behaviour
-    return hashlib.sha256(ascii(question).encode()).hexdigest()[:16]
+    return short_hash((*question, *added_inputs(scenario)))

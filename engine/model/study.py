@@ -8,9 +8,10 @@ from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 from engine.model.errors import InputError, require_amount, require_choice, require_share
+from engine.model.fingerprints import NO_INPUT
 from engine.model.frozen import freeze
 from engine.model.results import Baseline
-from engine.model.scenario import BEHAVIOURS, Behaviour, Plan, Search
+from engine.model.scenario import BEHAVIOURS, Aim, Behaviour, Plan, Search, require_aim_and_steps
 
 Kind = Literal["level", "gain", "budget", "behaviour", "baselines", "growth", "links"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -34,18 +35,23 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
+    """What a study asks. The fields marked as no input leave each scenario's answers as they are."""
+
     kind: Kind = "level"
     budgets: tuple[float, ...] = (0.0,)
-    hazards: tuple[str, ...] = ()  # by name; none means all
-    scenarios: int = 100  # of each hazard
+    hazards: tuple[str, ...] = field(default=(), metadata=NO_INPUT)  # by name; none means all
+    scenarios: int = field(default=100, metadata=NO_INPUT)  # of each hazard
     behaviour: Behaviour = "so"
     growths: tuple[float, ...] = (0.0, 0.1, 0.2, 0.3)  # "growth" only: the share added to all demand
-    target: float = 0.8  # "budget" and "growth" only: the resilience level that is wanted
+    target: float = field(default=0.8, metadata=NO_INPUT)  # "budget" and "growth" only: the resilience level wanted
     search: Search = field(default_factory=Search)  # its seed gives the draws too
+    aim: Aim = "time"
+    steps: int = 0
 
     def __post_init__(self) -> None:
         require_choice(self.kind, KINDS, "The study")
         require_choice(self.behaviour, BEHAVIOURS, "The carriers' behaviour")
+        require_aim_and_steps(self.aim, self.steps)
         if not 0 < self.scenarios <= MAX_SCENARIOS:
             raise InputError(f"The number of scenarios is {self.scenarios:,}; enter 1 to {MAX_SCENARIOS:,}.")
         if not 0 < self.target <= 1:

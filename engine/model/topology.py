@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.language.text import mark, tr
 from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.network import Link, Network, Node, NodeKind, Pair, Point
 from engine.model.project import Project
+from engine.model.scenario import Scenario
 
 _IMPORTANCE: tuple[NodeKind, ...] = ("port", "warehouse", "terminal", "junction")
 
@@ -72,7 +74,7 @@ def nearest_on(path: Sequence[Point], point: Point, aspect: float = 1.0) -> tupl
 
 
 def split_link(project: Project, link_id: str, node_id: str, aspect: float = 1.0) -> Edited:
-    """Lead a link through a node. The parts share its time, cost and repair cost by length.
+    """Lead a link through a node. The parts share its times and costs by length.
 
     Both keep its capacity, losses, pins and repair levels, so a plan costs and achieves what it did before.
     """
@@ -81,27 +83,22 @@ def split_link(project: Project, link_id: str, node_id: str, aspect: float = 1.0
     path = network.path(link)
     segment, share = nearest_on(path, position, aspect)[:2] if path and position else (0, 0.5)
     if not 0 < share < 1:
-        raise InputError(f"That is the very end of link {link_id}; choose a place between its two nodes.")
+        raise InputError(tr("That is the very end of link {link}; choose a place between its two nodes.", link=link_id))
     new_id = next(_copies_of(link_id, network.links))
     first = replace(link, end=node_id, bends=tuple(bend for bend in link.bends[:segment] if bend != position))
     rest = tuple(bend for bend in link.bends[segment:] if bend != position)
     second = replace(link, id=new_id, start=node_id, bends=rest)
-    for name in ("free_flow_time", "cost", "repair_cost"):
+    for name in ("free_flow_time", "cost", "repair_cost", "repair_days", "protection_cost"):
         if (total := getattr(link, name)) is not None:
             first, second = replace(first, **{name: total * share}), replace(second, **{name: total - total * share})
 
-    def both(values: Mapping[str, float]) -> Mapping[str, float]:
-        return {**values, new_id: values[link_id]} if link_id in values else values
+    def divided(scenario: Scenario) -> Scenario:
+        both = scenario.with_links({link_id: (link_id, new_id)})
+        if (days := scenario.days.get(link_id)) is None:
+            return both
+        return replace(both, days={**both.days, link_id: days * share, new_id: days - days * share})
 
-    scenarios = tuple(
-        replace(
-            scenario,
-            losses=both(scenario.losses),
-            pins=both(scenario.pins),
-            plans={name: both(plan) for name, plan in scenario.plans.items()},
-        )
-        for scenario in project.scenarios
-    )
+    scenarios = tuple(map(divided, project.scenarios))
     hazards = tuple(hazard.with_split(link_id, new_id) for hazard in project.hazards)
     changed = replace(edits.put(project, links=[first, second]), scenarios=scenarios, hazards=hazards)
     return Edited(changed, (node_id,), (link_id, new_id))
@@ -127,8 +124,13 @@ def merge_nodes(project: Project, ids: Collection[str]) -> Edited:
     for (origin, destination), volume in network.demand.items():
         pair = after(origin), after(destination)
         demand[pair] = demand.get(pair, 0.0) + volume
-    changed = edits.put(project, [replace(kept, through=any(node.through for node in nodes))], outer)
-    changed = replace(changed, network=replace(changed.network, demand=demand))
+    priority = max((node.shortfall_cost for node in nodes if node.shortfall_cost is not None), default=None)
+    kept = replace(kept, through=any(node.through for node in nodes), shortfall_cost=priority)
+    changed = edits.put(project, [kept], outer)
+    costs: dict[Pair, float] = {}
+    for (origin, destination), cost in sorted(network.shortfall_costs.items(), key=lambda item: item[1]):
+        costs[after(origin), after(destination)] = cost  # the highest priority stays
+    changed = replace(changed, network=replace(changed.network, demand=demand, shortfall_costs=costs))
     return Edited(edits.remove(changed, merged - {kept.id}, inner), nodes=(kept.id,))
 
 
@@ -137,7 +139,9 @@ def excerpt(network: Network, nodes: Collection[str], links: Collection[str]) ->
     chosen = _among(network, set(nodes), set(links))
     needed = {*nodes, *(link.start for link in chosen), *(link.end for link in chosen)}
     demand = {pair: volume for pair, volume in network.demand.items() if all(node in nodes for node in pair)}
-    return Network.of([node for node in network.nodes.values() if node.id in needed], chosen, demand, network.settings)
+    costs = {pair: cost for pair, cost in network.shortfall_costs.items() if pair in demand}
+    places = [node for node in network.nodes.values() if node.id in needed]
+    return Network.of(places, chosen, demand, network.settings, costs)
 
 
 def paste(project: Project, piece: Network, by: Point = (0.0, 0.0)) -> Edited:
@@ -149,29 +153,33 @@ def paste(project: Project, piece: Network, by: Point = (0.0, 0.0)) -> Edited:
         (here.volume_unit, there.volume_unit),
     ):
         if piece.links and ours != theirs:
-            raise InputError(
-                f"The copied links are measured in '{theirs}' and this network in '{ours}'. "
+            text = mark(
+                "The copied links are measured in '{theirs}' and this network in '{ours}'. "
                 "Convert the values and give both the same units, then copy again."
             )
+            raise InputError(tr(text, theirs=theirs, ours=ours))
     if here.crs != there.crs and project.network.nodes and len(piece.nodes) > 1:
-        raise InputError("The copied nodes are in another coordinate system. Give both networks the same one first.")
-    return _add_copies(project, list(piece.nodes.values()), list(piece.links.values()), piece.demand, by)
+        raise InputError(
+            tr("The copied nodes are in another coordinate system. Give both networks the same one first.")
+        )
+    return _add_copies(project, list(piece.nodes.values()), piece, by)
 
 
 def duplicate(project: Project, nodes: Collection[str], links: Collection[str], by: Point) -> Edited:
     """Copy items within the network. A copied link stays joined to any end that is not copied with it."""
     piece = excerpt(project.network, nodes, links)
     copied = [node for node in piece.nodes.values() if node.id in nodes]
-    return _add_copies(project, copied, list(piece.links.values()), piece.demand, by)
+    return _add_copies(project, copied, piece, by)
 
 
 def _among(network: Network, nodes: set[str], links: set[str]) -> list[Link]:
     return [link for link in network.links.values() if link.id in links or (link.start in nodes and link.end in nodes)]
 
 
-def _add_copies(
-    project: Project, nodes: list[Node], links: list[Link], demand: Mapping[Pair, float], by: Point
-) -> Edited:
+def _add_copies(project: Project, nodes: list[Node], piece: Network, by: Point) -> Edited:
+    """These nodes, and the piece's links and demand. Copied links form sections of their own."""
+    links, taken = list(piece.links.values()), {link.section for link in project.network.links.values()} - {""}
+    sections = _free_ids(list(dict.fromkeys(link.section for link in links)), taken)
     node_ids = _free_ids([node.id for node in nodes], project.network.nodes)
     link_ids = _free_ids([link.id for link in links], project.network.links)
     changed = edits.put(
@@ -181,6 +189,7 @@ def _add_copies(
             replace(
                 link,
                 id=link_ids[link.id],
+                section=sections[link.section],
                 start=node_ids.get(link.start, link.start),
                 end=node_ids.get(link.end, link.end),
                 bends=_shifted(link.bends, by) if link.start in node_ids and link.end in node_ids else link.bends,
@@ -188,8 +197,12 @@ def _add_copies(
             for link in links
         ],
     )
-    volumes = {(node_ids[origin], node_ids[destination]): volume for (origin, destination), volume in demand.items()}
-    return Edited(edits.set_demand(changed, volumes), tuple(node_ids.values()), tuple(link_ids.values()))
+    volumes, costs = (
+        {(node_ids[origin], node_ids[destination]): value for (origin, destination), value in values.items()}
+        for values in (piece.demand, piece.shortfall_costs)
+    )
+    changed = edits.set_shortfall_costs(edits.set_demand(changed, volumes), costs)
+    return Edited(changed, tuple(node_ids.values()), tuple(link_ids.values()))
 
 
 def _free_ids(wanted: list[str], existing: Collection[str]) -> dict[str, str]:

@@ -9,7 +9,7 @@ from engine.assignment.arcs import Arcs, Flags, Floats, Ints
 from engine.language.text import listing
 from engine.model.errors import InputError
 from engine.model.network import Network
-from engine.model.scenario import Plan, Scenario, require_shares
+from engine.model.scenario import Plan, Scenario, require_levels
 
 # Spending may pass the budget by this share, which is rounding and no more.
 BUDGET_TOLERANCE = 1e-9
@@ -50,7 +50,7 @@ class Damage:
 
     def levels(self, plan: Plan) -> Floats:
         """A plan's levels. Those it gives for undamaged links change nothing and cost nothing."""
-        require_shares(plan, "The repair level")
+        require_levels(plan)
         if unknown := [link for link in plan if link not in self.arcs.link_index]:
             raise InputError(f"The plan names links that the network lacks: {listing(unknown)}. Correct their ids.")
         levels = np.array([plan.get(link, 0.0) for link in self.ids], dtype=np.float64)

@@ -1,6 +1,5 @@
 """A study's place in a project: starting one, carrying finished scenarios over, and telling when it is outdated."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -9,10 +8,11 @@ from engine.hazards.sampler import Sampler
 from engine.hazards.starting import hazards_of
 from engine.language.text import listing
 from engine.model.errors import InputError
+from engine.model.fingerprints import digest, short_hash
 from engine.model.hazard import Hazard
 from engine.model.network import Network
 from engine.model.project import Project
-from engine.model.scenario import Scenario
+from engine.model.scenario import Scenario, Search
 from engine.model.study import Case, Design, Kind, Sample, Study
 from engine.studies.target import round_down
 from engine.version import VERSION
@@ -56,14 +56,14 @@ def start_study(network: Network, samplers: Sequence[Sampler], design: Design, e
     known = [sample for study in earlier for sample in study.samples]
     samples = []
     for sampler in samplers:
-        fingerprint = _digest(network.fingerprint, sampler.fingerprint, design.kind, design.cases, design.search)
+        fingerprint = digest(network.fingerprint, sampler.fingerprint, design)
         matches = [sample for sample in known if sample.fingerprint == fingerprint]
         sample = max(matches, key=lambda each: len(each.trials), default=Sample("", 0, fingerprint))
         trials = {index: trial for index, trial in sample.trials.items() if index < design.scenarios}
         samples.append(Sample(sampler.hazard.name, sampler.hazard.probability, fingerprint, trials, {}, sample.probes))
     harms = dict.fromkeys(network.links if design.kind == "links" else ())
     for study in earlier:
-        same = study.design.behaviour == design.behaviour and study.design.search.gap == design.search.gap
+        same = _harm_inputs(study.design) == _harm_inputs(design)
         if harms and same and study.network_fingerprint == network.fingerprint:
             harms.update({link: harm for link, harm in study.harms.items() if harm and not harm.failure})
     return Study(design, tuple(samples), _fingerprint(network, samplers), VERSION, network.fingerprint, harms=harms)
@@ -121,8 +121,9 @@ def suggested_budgets(project: Project, kind: Kind, hazards: Sequence[str] = ())
 
 
 def _fingerprint(network: Network, samplers: Sequence[Sampler]) -> str:
-    return _digest(network.fingerprint, [(each.fingerprint, float(each.hazard.probability)) for each in samplers])
+    return short_hash((network.fingerprint, [(each.fingerprint, float(each.hazard.probability)) for each in samplers]))
 
 
-def _digest(*inputs: object) -> str:
-    return hashlib.sha256(ascii(inputs).encode()).hexdigest()[:16]
+def _harm_inputs(design: Design) -> str:
+    """A link's harm involves no repair, and so no budget and no search."""
+    return digest(replace(design, kind="links", budgets=(0.0,), steps=0, search=Search(gap=design.search.gap)))

@@ -12,6 +12,7 @@ from engine.formats.project_file import read_project, write_project
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.results import Proof
+from engine.studies.setup import current_samplers
 from tests.support import ROOT, random_network, random_scenario
 
 SAMPLE = ROOT / "tests" / "engine" / "formats" / "version_1.portmend"
@@ -44,6 +45,7 @@ def test_the_sample_of_version_1_opens_whole():
     assert project.network.nodes["Port"].name == "Λιμάνι 港"
     assert project.network.links["1"].bends == ((200.0, 260.0),)
     assert project.scenarios[-1].pins
+    assert all(current_samplers(study, project) for study in project.studies)
 
 
 def test_saving_again_changes_no_byte(path):

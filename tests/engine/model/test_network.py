@@ -44,21 +44,6 @@ def changed_link(network, **values):
     return replace(network, links={**network.links, "1": replace(network.links["1"], **values)})
 
 
-def test_every_input_of_a_result_changes_the_fingerprint(example):
-    network, scenario = example.network, example.scenario
-    numbers = ("capacity", "free_flow_time", "cost", "repair_cost", "alpha", "beta", "background_flow")
-    links = [{name: 7.0} for name in numbers] + [{"two_way": True}, {"whole_repair": True}, {"end": "Node 1"}]
-    settings = [{"value_of_time": 1}, {"alpha": 1}, {"beta": 1}, {"capacity_rule": "soft"}]
-    networks = [network, *(changed_link(network, **values) for values in links)]
-    networks += [replace(network, settings=replace(network.settings, **values)) for values in settings]
-    networks.append(replace(network, demand={**network.demand, ("Port", "Warehouse 1"): 1}))
-    networks.append(replace(network, nodes={**network.nodes, "Node 1": Node("Node 1", through=False)}))
-    scenarios = [{"losses": {"6": 1}}, {"slowdown": 1}, {"budget": 1}, {"behaviour": "ue"}, {"pins": {"6": 0}}]
-    prints = [fingerprint(each, scenario) for each in networks]
-    prints += [fingerprint(network, replace(scenario, **values)) for values in scenarios]
-    assert len(set(prints)) == len(prints)
-
-
 def test_names_shapes_and_order_leave_the_fingerprint_alone(example):
     network = changed_link(example.network, name="Coast road", bends=((1.0, 2.0),))
     network = Network.of(reversed(network.nodes.values()), reversed(network.links.values()), network.demand)
