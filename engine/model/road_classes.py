@@ -30,6 +30,11 @@ class RoadClass:
     whole_repair: bool = False
     handling_hours: float = 0.0  # whatever the length, like handling_cost
     handling_cost: float = 0.0
+    repair_days_per_km: float = 2.0  # for one crew
+    least_repair_days: float = 0.0  # whatever the length
+
+    def repair_days(self, km: float) -> float:
+        return max(km * self.repair_days_per_km, self.least_repair_days)
 
     def values(self, km: float, time_unit: str = "hours") -> dict[str, Any]:
         """The fields of a `Link` of this class and length, to four significant digits."""
@@ -37,6 +42,7 @@ class RoadClass:
             "free_flow_time": (self.handling_hours + km / self.speed) * units_per_hour(time_unit),
             "cost": self.handling_cost + km * self.cost_per_km,
             "repair_cost": km * self.repair_cost_per_km,
+            "repair_days": self.repair_days(km),
         }
         return {
             **{name: float(f"{amount:.4g}") for name, amount in amounts.items()},
@@ -44,20 +50,21 @@ class RoadClass:
             "mode": self.mode,
             "whole_repair": self.whole_repair,
             "road_class": self.name,
+            "assumed": ("capacity", *amounts),
         }
 
 
 ROAD_CLASSES: Mapping[str, RoadClass] = FrozenMap(
     (template.name, template)
     for template in (
-        RoadClass("motorway", "road", 4000.0, 80.0, 0.9, 60.0),
+        RoadClass("motorway", "road", 4000.0, 80.0, 0.9, 60.0, repair_days_per_km=3.0),
         RoadClass("main road", "road", 2000.0, 60.0, 1.0, 30.0),
-        RoadClass("secondary road", "road", 1000.0, 50.0, 1.2, 18.0),
-        RoadClass("local road", "road", 500.0, 35.0, 1.4, 10.0),
-        RoadClass("bridge", "road", 2000.0, 50.0, 1.0, 150.0, whole_repair=True),
-        RoadClass("railway", "rail", 1500.0, 45.0, 0.5, 70.0),
-        RoadClass("waterway", "waterway", 1200.0, 12.0, 0.25, 20.0),
-        RoadClass("transfer", "transfer", 1500.0, 100.0, 0.0, 20.0, handling_hours=2.0, handling_cost=30.0),
+        RoadClass("secondary road", "road", 1000.0, 50.0, 1.2, 18.0, repair_days_per_km=1.5),
+        RoadClass("local road", "road", 500.0, 35.0, 1.4, 10.0, repair_days_per_km=1.0),
+        RoadClass("bridge", "road", 2000.0, 50.0, 1.0, 150.0, whole_repair=True, least_repair_days=60.0),
+        RoadClass("railway", "rail", 1500.0, 45.0, 0.5, 70.0, repair_days_per_km=3.0),
+        RoadClass("waterway", "waterway", 1200.0, 12.0, 0.25, 20.0, repair_days_per_km=1.0),
+        RoadClass("transfer", "transfer", 1500.0, 100.0, 0.0, 20.0, handling_hours=2.0, handling_cost=30.0, least_repair_days=20.0),
     )
 )
 DEFAULT_CLASS = "main road"
