@@ -13,6 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 HOME = ROOT / ".venv"
 PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+CONSTRAINTS = ROOT / "scripts" / "constraints.txt"
 LIBRARIES = HOME / "system-libraries"
 
 # What Qt's wheels expect of a Linux desktop, by Debian's and Ubuntu's names.
@@ -24,10 +25,11 @@ QT_PACKAGES = (
 
 
 def prepare(*extras: str) -> None:
-    """Install the project and these extras, unless this pyproject.toml has been installed with them already."""
+    """Install the project and these extras, at the pinned versions, unless these very ones are there already."""
     if sys.version_info < (3, 11):  # noqa: UP036 (this runs before anything is installed)
         sys.exit("Portmend needs Python 3.11 or later.")
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()[:16]
+    wanted = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
+    digest = hashlib.sha256(wanted + bytes(ROOT)).hexdigest()[:16]
     marks = [HOME / f"installed-{extra}-{digest}" for extra in ("base", *extras)]
     if all(mark.exists() for mark in marks):
         return
@@ -35,7 +37,8 @@ def prepare(*extras: str) -> None:
     if not PYTHON.exists() or run("-m", "pip", "--version", quiet=True):
         venv.create(HOME, with_pip=True, clear=True)
     target = f"{ROOT}[{','.join(extras)}]" if extras else str(ROOT)
-    if run("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target):
+    options = "--quiet", "--disable-pip-version-check", "--constraint", str(CONSTRAINTS)
+    if run("-m", "pip", "install", *options, "--editable", target):
         sys.exit("The packages could not be installed; see pip's message above.")
     _point_to_source()
     if sys.platform != "linux" or _supply_qt_libraries():

@@ -64,7 +64,17 @@ ROAD_CLASSES: Mapping[str, RoadClass] = FrozenMap(
         RoadClass("bridge", "road", 2000.0, 50.0, 1.0, 150.0, whole_repair=True, least_repair_days=60.0),
         RoadClass("railway", "rail", 1500.0, 45.0, 0.5, 70.0, repair_days_per_km=3.0),
         RoadClass("waterway", "waterway", 1200.0, 12.0, 0.25, 20.0, repair_days_per_km=1.0),
-        RoadClass("transfer", "transfer", 1500.0, 100.0, 0.0, 20.0, handling_hours=2.0, handling_cost=30.0, least_repair_days=20.0),
+        RoadClass(
+            "transfer",
+            "transfer",
+            1500.0,
+            100.0,
+            0.0,
+            20.0,
+            handling_hours=2.0,
+            handling_cost=30.0,
+            least_repair_days=20.0,
+        ),
     )
 )
 DEFAULT_CLASS = "main road"

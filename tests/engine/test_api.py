@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -24,3 +25,12 @@ def test_the_manuals_example_runs(capsys):
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     exec(page.split("```python\n")[1].split("```")[0], {})
     assert capsys.readouterr().out == page.split("```text\n")[1].split("```")[0]
+
+
+def test_files_beside_a_users_script_hide_nothing_of_ours(tmp_path):
+    for name in ("resources", "gui", "main", "tests", "scripts"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('imported')")
+    script = tmp_path / "analysis.py"
+    script.write_text("import engine\nprint(engine.assign(engine.load('example').network).status)")
+    variables = os.environ | {"PYTHONPATH": str(ROOT)}
+    assert subprocess.run([sys.executable, script], env=variables, capture_output=True, text=True).stdout == "served\n"

@@ -11,7 +11,8 @@ from engine.language.text import join, tr, trn
 from engine.model.network import CAPACITY_RULES, Settings
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))
-NUMERIC = ("value_of_time", "alpha", "beta")
+REQUIRED = ("value_of_time", "alpha", "beta")
+NUMERIC = (*REQUIRED, "shortfall_cost", "period_days")
 _BY_KEY = {heading_key(name) + ending: name for name in NAMES for ending in ("", "s")}
 
 
@@ -36,7 +37,8 @@ def read_settings(reading: Reading) -> dict[str, Any]:
             findings.warn(message, reading.place("setting", index))
     texts = reading.texts("value")
     values: dict[str, Any] = {name: texts[index] for name, index in rows.items() if name not in NUMERIC}
-    values |= _numbers(reading, {name: index for name, index in rows.items() if name in NUMERIC})
+    given = {name: index for name, index in rows.items() if name in REQUIRED or (name in NUMERIC and texts[index])}
+    values |= _numbers(reading, given)
     rule = values.pop("capacity_rule", "").casefold()
     if rule in CAPACITY_RULES:
         values["capacity_rule"] = rule
@@ -45,7 +47,7 @@ def read_settings(reading: Reading) -> dict[str, Any]:
             tr("'{rule}' is no rule. Enter hard or soft.", rule=rule[:40]),
             reading.place("value", rows["capacity_rule"]),
         )
-    if findings.strict and (absent := [name for name in NUMERIC if name not in rows]):
+    if findings.strict and (absent := [name for name in REQUIRED if name not in rows]):
         findings.problem(
             trn(
                 "There is no row for {names}. Add it, with its value.",
