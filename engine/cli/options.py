@@ -83,14 +83,21 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> argparse._Argumen
 
 def scenario_from(args: argparse.Namespace, project: Project) -> Scenario:
     """The stored scenario, changed by the flags."""
-    from engine.formats.sources import read_damage
+    from engine.formats.sources import load_damage
 
     scenario = project.scenario if args.scenario is None else _stored_scenario(project, args.scenario)
     if args.damage is not None:
         if scenario.pins:
             console.warn(f"The pinned repairs of '{scenario.name}' belong to its own damage and are left out.")
-        losses = read_damage(args.damage, project.network)
-        scenario = replace(scenario, name=args.damage.stem.strip() or "Damage", losses=losses, pins={}, plans={})
+        damage = load_damage(args.damage, project.network)
+        scenario = replace(
+            scenario,
+            name=args.damage.stem.strip() or "Damage",
+            losses=damage.losses,
+            days=damage.days,
+            pins={},
+            plans={},
+        )
     flags = {name: getattr(args, name, None) for name in ("slowdown", "budget", "behaviour")}
     given = {name: value for name, value in flags.items() if value not in (None, getattr(scenario, name))}
     if given and args.damage is None and scenario.losses:  # a stored name may quote the value that was replaced

@@ -5,9 +5,16 @@ What GMNS has no field for goes into extra columns and a table of settings, so t
 
 from pathlib import Path
 
-from engine.formats.sheet import Cell, Sheet
+from engine.formats.sheet import PLAIN, Cell, Sheet
 from engine.formats.tables.wkt import format_line
-from engine.formats.tables.writing import OPTIONAL_COLUMNS, settings_sheet, write_folder
+from engine.formats.tables.writing import (
+    OPTIONAL_COLUMNS,
+    demand_sheet,
+    needed_columns,
+    node_amounts,
+    settings_sheet,
+    write_folder,
+)
 from engine.model.network import Network
 from engine.model.road_classes import units_per_hour
 
@@ -17,14 +24,18 @@ _LINK_HEADER = (
     *("facility_type", "capacity", "free_speed", "lanes", "free_flow_time", "cost", "repair_cost"),
 )
 _EXTRA_COLUMNS = ("mode", "alpha", "beta", "background_flow", "repair")
+_IN_GMNS = ("name", "two_way", "road_class")
 
 
 def write_gmns(network: Network, folder: Path) -> None:
     """Each link is written as one lane with all of its capacity, and each end of a trip as a zone."""
     settings = network.settings
-    zones = {node for pair in network.demand for node in pair}
+    zones = {node for pair in (*network.demand, *network.shortfall_costs) for node in pair}
+    extra = [*_EXTRA_COLUMNS, *(name for name in needed_columns(network) if name not in (*_EXTRA_COLUMNS, *_IN_GMNS))]
+    amounts = node_amounts(network)
     nodes = [
         [node.id, node.name, *(node.position or (None, None)), node.kind, node.id * (node.id in zones), node.through]
+        + [getattr(node, name) for name in amounts]
         for node in network.nodes.values()
     ]
     paths = [network.path(link) or () for link in network.links.values()]
@@ -41,7 +52,7 @@ def write_gmns(network: Network, folder: Path) -> None:
                 *(link.id, link.name, link.start, link.end, int(not link.two_way), (path and format_line(path)) or ""),
                 *(int(bool(path)), km, link.road_class, link.capacity, km / hours if km and hours else None, 1),
                 *(link.free_flow_time, link.cost, link.repair_cost),
-                *(OPTIONAL_COLUMNS[name](link) for name in _EXTRA_COLUMNS),
+                *(OPTIONAL_COLUMNS[name](link) for name in extra),
             ]
         )
     config: dict[str, Cell] = {
@@ -56,10 +67,10 @@ def write_gmns(network: Network, folder: Path) -> None:
         "id_type": "string",
     }
     sheets = [
-        Sheet("node", ("node_id", "name", "x_coord", "y_coord", "node_type", "zone_id", "through"), nodes),
-        Sheet("link", (*_LINK_HEADER, *_EXTRA_COLUMNS), links),
-        Sheet("demand", ("o_zone_id", "d_zone_id", "volume"), [(*pair, v) for pair, v in network.demand.items()]),
+        Sheet("node", ("node_id", "name", "x_coord", "y_coord", "node_type", "zone_id", "through", *amounts), nodes),
+        Sheet("link", (*_LINK_HEADER, *extra), links),
+        demand_sheet(network, ("o_zone_id", "d_zone_id")),
         Sheet("config", list(config), [list(config.values())]),
         settings_sheet(settings),
     ]
-    write_folder(sheets, folder)
+    write_folder(sheets, folder, PLAIN)

@@ -5,6 +5,8 @@ Whatever is left out or interpreted on the way is logged as a warning, which Pyt
 
 import logging
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, get_args
@@ -19,7 +21,7 @@ from engine.formats.tables.mapping import guess_columns, stated_columns
 from engine.formats.tables.network import TABLES, read_network
 from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.shares import SHARE_FIELDS, read_shares
+from engine.formats.tables.shares import SHARE_FIELDS, DamageTable, read_damage_table, read_shares
 from engine.formats.tables.writing import network_sheets, write_folder, write_network_workbook, write_template
 from engine.language.text import listing, tr
 from engine.model.errors import InputError
@@ -30,7 +32,7 @@ __all__ = [
     "NetworkFormat",
     "is_read_with",
     "load",
-    "read_damage",
+    "load_damage",
     "read_plan",
     "save",
     "write_network",
@@ -107,12 +109,18 @@ def is_read_with(source: Path, file: Path) -> bool:
 
 def read_damage(path: str | Path, network: Network) -> dict[str, float]:
     """The loss of each link in a damage table."""
-    return _read_shares(Path(path), "damage", network)
+    return load_damage(path, network).losses
+
+
+def load_damage(path: str | Path, network: Network) -> DamageTable:
+    with _share_table(Path(path), "damage", network) as reading:
+        return read_damage_table(reading, network)
 
 
 def read_plan(path: str | Path, network: Network) -> dict[str, float]:
     """The repair level of each link in a plan table, such as an exported plan."""
-    return _read_shares(Path(path), "plan", network)
+    with _share_table(Path(path), "plan", network) as reading:
+        return read_shares(reading, "plan", network)
 
 
 def write_network(network: Network, path: str | Path, kind: NetworkFormat) -> list[str]:
@@ -139,7 +147,9 @@ def _names_a_table(path: Path) -> bool:
     return path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES and heading_key(path.stem) in TABLES
 
 
-def _read_shares(path: Path, role: str, network: Network) -> dict[str, float]:
+@contextmanager
+def _share_table(path: Path, role: str, network: Network) -> Iterator[Reading]:
+    """The file's table of damage or of a plan. Whatever reading it turns up is reported at the end."""
     findings = Findings(strict=True)
     tables = open_tables([file_at(path)], findings, known_text=network.links)
     findings.raise_problems()
@@ -155,10 +165,9 @@ def _read_shares(path: Path, role: str, network: Network) -> dict[str, float]:
                 role=role,
             )
         )
-    shares = read_shares(Reading(chosen[0], stated_columns(chosen[0], role, findings), findings), role, network)
+    yield Reading(chosen[0], stated_columns(chosen[0], role, findings), findings)
     _log_warnings(findings)
     findings.raise_problems()
-    return shares
 
 
 def _log_warnings(findings: Findings) -> None:

@@ -76,7 +76,9 @@ def _read(reading: Reading) -> dict[str, RoadClass]:
         reading.findings.problem(tr("The speed is 0. Enter one above 0."), reading.place("speed", index))
     columns: dict[str, list[Any]] = {
         "capacity": reading.numbers("capacity"),
-        **{field: rates_per_km(reading, field) for field in ("cost_per_km", "repair_cost_per_km")},
+        **{
+            field: rates_per_km(reading, field) for field in ("cost_per_km", "repair_cost_per_km", "repair_days_per_km")
+        },
         "speed": [speed * per_unit if speed else None for speed in speeds],
         "mode": read_modes(reading),
         "whole_repair": read_repair_kinds(reading),

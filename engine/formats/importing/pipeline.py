@@ -26,6 +26,7 @@ from engine.model.project import Project
 from engine.model.road_classes import units_per_hour
 
 _RULES = {"hard": mark("Flow never exceeds capacity"), "soft": mark("Flow may exceed capacity, with delay")}
+_NODE_FIELDS = {"kind", "name", "through", "shortfall_cost"}
 _HIGHWAY_CURVE = Settings(alpha=0.15, beta=4.0, capacity_rule="soft")  # the Bureau of Public Roads' own
 
 
@@ -166,7 +167,9 @@ def _updated(base: Project, network: Network, stated: dict[str, Any], draft: Dra
                 for key, link in links.items()
             }
     settings = replace(old.settings, **{name: value for name, value in stated.items() if value != ""})
-    return replace(edits.remove(base, links=gone), network=Network(nodes, links, network.demand or demand, settings))
+    costs = {pair: cost for pair, cost in old.shortfall_costs.items() if pair in demand and not network.demand}
+    renewed = Network(nodes, links, network.demand or demand, settings, costs)
+    return replace(edits.remove(base, links=gone), network=renewed)
 
 
 def _amended(base: Project, draft: Draft, stated: dict[str, Any]) -> Project:
@@ -181,7 +184,7 @@ def _amended(base: Project, draft: Draft, stated: dict[str, Any]) -> Project:
         base = edits.change_settings(base, crs=crs)
     if draft.of("nodes"):
         nodes = read_all_nodes(draft, base.network.settings.crs, ask_crs=True)
-        given = {field for source in draft.of("nodes") for field in source.columns} & {"kind", "name", "through"}
+        given = {field for source in draft.of("nodes") for field in source.columns} & _NODE_FIELDS
         for key in nodes.keys() & base.network.nodes.keys():  # what the table has no column for stays
             old, new = base.network.nodes[key], nodes[key]
             nodes[key] = replace(old, position=new.position or old.position, **{f: getattr(new, f) for f in given})

@@ -10,7 +10,7 @@ from engine.formats.importing.classes import guess_class_column
 from engine.formats.importing.joins import guess_key, join
 from engine.formats.importing.link_values import ONE_WAY_WORDS
 from engine.formats.importing.recipe import SCENARIO_ROLES, Opened, Recipe, Source
-from engine.formats.tables.demand import looks_like_matrix
+from engine.formats.tables.demand import lists_trips, looks_like_matrix
 from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.mapping import guess_columns, rival_columns
 from engine.formats.tables.reading import word_of
@@ -142,7 +142,7 @@ def _role_by_itself(table: Table) -> str:
         return "ignore"
     has = {role: set(guess_columns(table, role)) for role in FIELDS}
     role = next((role for role, names in _BY_NAME.items() if name in names), "")
-    if role in ("demand", "") and len(has["demand"]) < 3 and looks_like_matrix(table):
+    if role in ("demand", "") and lists_trips(table) < 3 and looks_like_matrix(table):
         return "matrix"
     if role:
         return role
@@ -151,7 +151,7 @@ def _role_by_itself(table: Table) -> str:
     measures = has["links"] & {"capacity", "free_flow_time", "length", "speed", "geometry"}
     tests = {
         "settings": len(has["settings"]) == 2 and len(table.columns) <= 4,
-        "demand": len(has["demand"]) == 3 and "capacity" not in measures and not _lists_links(table, bool(measures)),
+        "demand": lists_trips(table) == 3 and "capacity" not in measures and not _lists_links(table, bool(measures)),
         "plan": _gives_shares(table, "plan") and "free_flow_time" not in measures,
         "damage": _gives_shares(table, "damage"),
         "links": {"from", "to"} <= has["links"] or ("geometry" in measures and name != "geometry"),
@@ -162,7 +162,7 @@ def _role_by_itself(table: Table) -> str:
         "places": {"x", "y"} <= has["places"],
         "classes": "road_class" in has["classes"] and len(has["classes"]) > 1 and "id" not in has["links"],
     }
-    only_destinations = has["demand"] == {"destination", "volume"} and len(table.columns) <= 3
+    only_destinations = has["demand"] - {"shortfall_cost"} == {"destination", "volume"} and len(table.columns) <= 3
     return next((role for role, fits in tests.items() if fits), "demand" if only_destinations else "")
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from engine.formats.importing.hazard_maps import apply_hazard
 from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.shares import read_shares
+from engine.formats.tables.shares import read_damage_table, read_shares
 from engine.language.text import listing, trn
 from engine.model import edits
 from engine.model.project import Project
@@ -22,11 +22,15 @@ def add_scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe
                 "It needs a network. Import that too, or name a project that has it.", source.table.place()
             )
             continue
+        days: dict[str, float] = {}
         if source.role == "hazard":
             use = apply_hazard(source, network, recipe.losses.get(source.name), findings)
             if use:
                 draft.hazards[source.name] = use
             shares = dict(use.losses) if use else {}
+        elif source.role == "damage":
+            damage = read_damage_table(Reading(source.table, source.columns, findings), network)
+            shares, days = damage.losses, damage.days
         else:
             shares = read_shares(Reading(source.table, source.columns, findings), source.role, network)
         if source.role == "plan":
@@ -40,6 +44,7 @@ def add_scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe
             continue
         losses = {link: loss for link, loss in shares.items() if loss}
         project = _with_scenario(project, name, losses, earthquake=source.table.shape_kind == "grid")
+        project = edits.change_scenario(project, days=days)
         draft.summary.append(
             trn(
                 "the scenario '{name}' with {count} damaged link",
@@ -55,7 +60,7 @@ def _with_scenario(project: Project, name: str, losses: dict[str, float], earthq
     """The new scenario keeps the budget and the carriers of the active one, and replaces it if that is still empty."""
     active = project.scenario
     slowdown = SLOWDOWNS["earthquake"] if earthquake else Scenario().slowdown
-    scenario = Scenario(name, losses, slowdown, active.budget, active.behaviour)
+    scenario = Scenario(name, losses, slowdown, active.budget, active.behaviour, aim=active.aim, steps=active.steps)
     if len(project.scenarios) == 1 and active.name == Scenario().name and not (active.losses or active.plans):
         return replace(project, scenarios=(scenario,), solutions={})
     return edits.add_scenario(project, scenario)

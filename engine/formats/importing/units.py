@@ -97,7 +97,7 @@ def rates_per_km(reading: Reading, field: str) -> list[float | None]:
     heading = reading.columns[field].name if field in reading else ""
     km = KILOMETRES.get(per_length(heading), 1.0)
     if km != 1:
-        reading.findings.note(tr("These are converted to money for a kilometre."), reading.place(field))
+        reading.findings.note(tr("These are converted to values for a kilometre."), reading.place(field))
     if "lane" in heading.casefold():
         reading.findings.warn(tr("These are read as money for all lanes together."), reading.place(field))
     return [rate and rate / km for rate in reading.numbers(field)]

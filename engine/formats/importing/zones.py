@@ -1,6 +1,7 @@
 """Demand whose ends are nodes, places, zones or areas."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -12,10 +13,11 @@ from engine.formats.findings import Findings, Place
 from engine.formats.importing.coordinates import shapes_in
 from engine.formats.importing.places import NearestNode
 from engine.formats.importing.recipe import Draft
-from engine.formats.tables.demand import Trips, make_demand, read_list, read_matrix
+from engine.formats.tables.demand import Trips, make_demand, make_shortfall_costs, read_list, read_matrix
 from engine.formats.tables.ids import NO_AREA, NO_ZONE, Ids, loose
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
+from engine.formats.tables.table import is_total
 from engine.language.numbers import format_exact
 from engine.language.text import listing, mark, tr, trn
 from engine.model.network import Network, Node, Pair
@@ -32,7 +34,7 @@ _NAMINGS = {
 def add_demand(network: Network, draft: Draft, places: Mapping[str, str]) -> Network:
     """The imported demand takes the place of any that the network had."""
     findings = draft.findings
-    tables = [trips for trips in _read(draft, network) if trips]
+    tables = _counted_once([trips for trips in _read(draft, network) if trips], findings)
     ends = {end for trips in tables for end in trips.ends()}
     locator = _Locator(network, draft)
     looked_up = locator.looked_up()
@@ -77,7 +79,7 @@ def add_demand(network: Network, draft: Draft, places: Mapping[str, str]) -> Net
         labels = {node.name: node.id for node in nodes.values()}
         written = {node: end for end in sorted(ends, reverse=True) if (node := ids.find(end))}
         _mark_ends(nodes, demand, written, Ids(nodes, NO_ZONE, labels | aliases), findings)
-    return replace(network, nodes=nodes, demand=demand)
+    return replace(network, nodes=nodes, demand=demand, shortfall_costs=make_shortfall_costs(tables, ids, findings))
 
 
 def demand_summary(demand: Mapping[Pair, float]) -> str:
@@ -92,6 +94,27 @@ def _read(draft: Draft, network: Network) -> list[Trips | None]:
         else read_list(Reading(source.table, source.columns, draft.findings), ports[0] if len(ports) == 1 else "")
         for source in draft.of("demand", "matrix")
     ]
+
+
+def _counted_once(tables: list[Trips], findings: Findings) -> list[Trips]:
+    """Tables by commodity often come with one of their total, and a table may have been brought twice."""
+    if len(tables) < 2:
+        return tables
+    volumes: list[defaultdict[Pair, float]] = [defaultdict(float) for _ in tables]
+    everything: defaultdict[Pair, float] = defaultdict(float)
+    for trips, own in zip(tables, volumes, strict=True):
+        for *ends, volume in zip(trips.origins.texts(), trips.destinations.texts(), trips.volumes, strict=True):
+            for sums in (own, everything):
+                sums[loose(ends[0]), loose(ends[1])] += volume or 0.0
+    for trips, own in zip(tables, volumes, strict=True):
+        source = trips.origins.source
+        misfit = sum(abs(2 * own[pair] - volume) for pair, volume in everything.items())
+        named = any(is_total(word) for word in re.findall(r"[^\W\d_]+", source))
+        if named or misfit < 0.01 * sum(own.values()):
+            text = tr("Does {source} already include the other tables of demand?", source=source)
+            if findings.agree(f"{source}:is_total", text, True, ambiguous=True):
+                return [trips]
+    return tables
 
 
 def _mark_ends(

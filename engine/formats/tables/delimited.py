@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+from engine.formats.excel_text import unguard
 from engine.formats.files import MAX_FILE_BYTES, require_table_size
 from engine.formats.findings import Place
-from engine.formats.sheet import unguard
 from engine.formats.tables.mapping import refuse_too_many_links
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table, known_headings, tidy
 from engine.language.text import tr

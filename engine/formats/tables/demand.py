@@ -1,7 +1,7 @@
 """Demand, as a list of pairs or as a matrix."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from engine.formats.findings import Findings, Place
@@ -10,9 +10,10 @@ from engine.formats.tables.ids import Ids
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import InputColumn, Table, is_numeric, is_total
-from engine.language.text import tr, trn
+from engine.language.text import listing, tr, trn
 from engine.model.network import Pair
 
+_EVERYTHING = ("all", "allcommodities", "allvehicles", "allgoods")
 _NO_TRIPS = ("", "-", "–", "—", "x", "X", "×")  # how a matrix marks its diagonal
 
 
@@ -23,6 +24,7 @@ class Trips:
     origins: InputColumn
     destinations: InputColumn
     volumes: list[float | None]
+    shortfall_costs: Sequence[float | None] = ()
 
     def ends(self) -> set[str]:
         return {*self.origins.texts(), *self.destinations.texts()} - {""}
@@ -39,7 +41,34 @@ def read_list(reading: Reading, only_port: str = "") -> Trips | None:
         return None
     reading.texts("origin", required=True)
     reading.texts("destination", required=True)
-    return Trips(reading.columns["origin"], reading.columns["destination"], reading.numbers("volume", required=True))
+    volumes = reading.numbers("volume", required=not reading.empty_is_zero("volume"))
+    volumes = _without_totals(reading, volumes)
+    return Trips(reading.columns["origin"], reading.columns["destination"], volumes, reading.numbers("shortfall_cost"))
+
+
+def _without_totals(reading: Reading, volumes: list[float | None]) -> list[float | None]:
+    """A list by commodity or by vehicle may also have each pair's total, which is then the one that counts."""
+    read = [column.name for column in reading.columns.values()]
+    pairs = list(zip(reading.texts("origin"), reading.texts("destination"), strict=True))
+    for column in (column for column in reading.table.columns.values() if column.name not in read):
+        words = {cell for cell in set(column.cells) if is_total(cell) or heading_key(str(cell)) in _EVERYTHING}
+        totalled = {pair for pair, cell in zip(pairs, column.cells, strict=True) if cell in words}
+        parts = [pair in totalled and cell not in words for pair, cell in zip(pairs, column.cells, strict=True)]
+        if any(parts) and "totals" == reading.findings.resolve(  # noqa: SIM300
+            f"{reading.table.source}:totals",
+            tr("Do the rows marked '{word}' include the other rows of their pair?", word=str(min(words))),
+            {"totals": tr("Yes: count only those"), "all": tr("No: add all up")},
+            "totals",
+            column.place(),
+            tr("Keep either the totals or their parts."),
+        ):
+            return [None if part else volume for part, volume in zip(parts, volumes, strict=True)]
+    return volumes
+
+
+def lists_trips(table: Table) -> int:
+    """How many of an origin, a destination and a volume the table has columns for."""
+    return len(guess_columns(table, "demand").keys() & {"origin", "destination", "volume"})
 
 
 def looks_like_matrix(table: Table) -> bool:
@@ -126,6 +155,34 @@ def make_demand(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict
     if not math.isfinite(sum(demand.values())):
         findings.problem(tr("The volumes of the demand are too large to add up. Enter them in a larger unit."))
     return demand
+
+
+def make_shortfall_costs(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict[Pair, float]:
+    """Of the pairs that have their own. A pair whose rows differ gets their mean, weighted by volume."""
+    rows: dict[Pair, list[tuple[float | None, float]]] = {}
+    tables = list(tables)
+    if all(cost is None for trips in tables for cost in trips.shortfall_costs):
+        return {}
+    for trips in tables:
+        ends = (map(nodes.find, column.texts()) for column in (trips.origins, trips.destinations))
+        costs = trips.shortfall_costs or [None] * len(trips.volumes)
+        for origin, destination, volume, cost in zip(*ends, trips.volumes, costs, strict=True):
+            if origin and destination and volume is not None:
+                rows.setdefault((origin, destination), []).append((cost, volume))
+    found, mixed = {}, []
+    for pair, own in rows.items():
+        if priced := [(cost, volume) for cost, volume in own if cost is not None]:
+            found[pair] = priced[0][0]
+            if len({cost for cost, _ in own}) > 1 and (total := sum(volume for _, volume in priced)):
+                found[pair] = sum(cost * (volume / total) for cost, volume in priced)
+                mixed.append(" → ".join(pair))
+    if mixed:
+        message = tr(
+            "Pairs whose rows have different shortfall costs get the mean of those given, by volume: {names}.",
+            names=listing(mixed),
+        )
+        findings.warn(message, Place(tables[0].origins.source))
+    return found
 
 
 def _nodes_named(column: InputColumn, nodes: Ids, findings: Findings) -> list[str | None]:

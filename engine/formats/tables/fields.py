@@ -71,6 +71,7 @@ _FROM = InputField(
 )
 _TO = InputField("to", mark("To node"), "tonodeid tonode toid target termnode bnode endnode end destination v b", True)
 _ENDS = replace(_FROM, required=False, native=False), replace(_TO, required=False, native=False)
+_SHORTFALL = InputField("shortfall_cost", mark("Shortfall cost"), "unsentcost costofshortfall")
 _CLASSES = "class facilitytype fclass highway roadtype functionalclass linktype category type"
 
 FIELDS: Mapping[str, tuple[InputField, ...]] = {
@@ -81,6 +82,7 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         _Y,
         _NAME,
         InputField("through", mark("Through traffic"), "throughtraffic"),
+        _SHORTFALL,
         _extra("zone", mark("Zone"), "zoneid taz"),
     ),
     "links": (
@@ -102,6 +104,11 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         _extra("one_way", mark("One-way"), "directed direction"),
         InputField("mode", mark("Mode"), "transportmode"),
         InputField("repair", mark("Repair: partial or whole"), "repairtype"),
+        InputField("section", mark("Section")),
+        InputField("repair_days", mark("Days to rebuild"), "rebuilddays reconstructiondays"),
+        InputField("protection_cost", mark("Protection cost"), "retrofitcost"),
+        InputField("protection", mark("Loss that protection averts")),
+        InputField("assumed", mark("Illustrative values")),
         _COST_PER_KM,
         _REPAIR_PER_KM,
         _extra("toll", mark("Toll")),
@@ -130,6 +137,7 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         InputField(
             "volume", mark("Volume"), "demand total trips containers teu vehicles trucks tonnes flow quantity", True
         ),
+        _SHORTFALL,
     ),
     "settings": (
         InputField("setting", mark("Setting"), "parameter key name", required=True),
@@ -138,6 +146,7 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
     "damage": (
         _LINK,
         InputField("loss", mark("Loss"), "damage capacityloss losspct losspercent", required=True),
+        InputField("days", mark("Days to repair"), "repairdays daystorepair durationdays"),
         *_ENDS,
     ),
     "plan": (_LINK, InputField("repair", mark("Repair level"), "repairlevel level", required=True), *_ENDS),
@@ -147,6 +156,7 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         _extra("kind", mark("Kind"), _KINDS),
         _X,
         _Y,
+        _SHORTFALL,
     ),
     "zones": (_extra("zone", mark("Zone in the demand")), _extra("target", mark("Its node or area"))),
     "classes": (
@@ -155,6 +165,7 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         _SPEED,
         _COST_PER_KM,
         _REPAIR_PER_KM,
+        _extra("repair_days_per_km", mark("Days to rebuild a km"), "repairdayskm daysperkm"),
         _extra("mode", mark("Mode")),
         _extra("repair", mark("Repair: partial or whole")),
     ),

@@ -1,7 +1,8 @@
 """The table of links."""
 
 import math
-from dataclasses import dataclass, field, replace
+import re
+from dataclasses import dataclass, field, fields, replace
 from itertools import count
 
 from engine.formats.files import require_few_links
@@ -15,6 +16,7 @@ from engine.language.text import tr
 from engine.model.network import MODES, Link, Mode, Node, Point
 
 REQUIRED = tuple(field.name for field in FIELDS["links"] if field.required)
+_LINK_FIELDS = frozenset(field.name for field in fields(Link))
 MODE_WORDS: dict[str, Mode] = {
     **{mode: mode for mode in MODES},
     **dict.fromkeys(("truck", "highway", "roads"), "road"),
@@ -49,6 +51,11 @@ class LinkRow:
     background_flow: float | None = None
     whole_repair: bool | None = None
     road_class: str = ""
+    section: str = ""
+    repair_days: float | None = None
+    protection_cost: float | None = None
+    protection: float | None = None
+    assumed: tuple[str, ...] = ()
 
 
 def read_link_rows(reading: Reading) -> list[LinkRow]:
@@ -73,6 +80,11 @@ def read_link_rows(reading: Reading) -> list[LinkRow]:
         reading.numbers("background_flow"),
         read_repair_kinds(reading),
         reading.texts("road_class"),
+        reading.texts("section"),
+        reading.days("repair_days"),
+        reading.numbers("protection_cost"),
+        reading.shares("protection", required=False) if "protection" in reading else [None] * len(reading),
+        [tuple(name for name in re.findall(r"\w+", text) if name in _LINK_FIELDS) for text in reading.texts("assumed")],
         strict=True,
     )
     return [LinkRow(*values) for values in columns]
@@ -145,6 +157,11 @@ def make_links(rows: list[LinkRow], nodes: dict[str, Node], findings: Findings) 
                 bool(row.whole_repair),
                 row.road_class,
                 _bends(row, nodes) if row.line else (),
+                row.section,
+                row.repair_days,
+                row.protection_cost,
+                row.protection,
+                row.assumed,
             )
     return links
 

@@ -3,11 +3,18 @@
 from collections.abc import Sequence
 
 from engine.formats.findings import Findings
-from engine.formats.tables.demand import looks_like_matrix, make_demand, read_list, read_matrix
+from engine.formats.tables.demand import (
+    lists_trips,
+    looks_like_matrix,
+    make_demand,
+    make_shortfall_costs,
+    read_list,
+    read_matrix,
+)
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids
 from engine.formats.tables.links import REQUIRED, make_links, match_ends, read_link_rows
-from engine.formats.tables.mapping import guess_columns, stated_columns
+from engine.formats.tables.mapping import stated_columns
 from engine.formats.tables.nodes import read_nodes, read_points
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings, time_factor
@@ -56,13 +63,14 @@ def read_network(tables: Sequence[Table], source: str, findings: Findings) -> Ne
     links = make_links(rows, nodes, findings)
 
     table = found["demand"][0]
-    if len(guess_columns(table, "demand")) < 2 and looks_like_matrix(table):
+    if lists_trips(table) < 2 and looks_like_matrix(table):
         trips = read_matrix(table, findings)
     else:
         trips = read_list(_reading(table, "demand", findings))
-    demand = make_demand([trips] if trips and has_nodes else [], node_ids, findings)
+    lists = [trips] if trips and has_nodes else []
+    demand, costs = make_demand(lists, node_ids, findings), make_shortfall_costs(lists, node_ids, findings)
     findings.raise_problems()
-    return Network(nodes, links, demand, Settings(**stated))
+    return Network(nodes, links, demand, Settings(**stated), costs)
 
 
 def _reading(table: Table, role: str, findings: Findings) -> Reading:

@@ -9,7 +9,7 @@ KINDS: dict[str, NodeKind] = {
     **{word: kind for kind in NODE_KINDS for word in (kind, f"{kind}s")},
     **dict.fromkeys(("seaport", "sea port", "harbour", "harbor"), "port"),
     **dict.fromkeys(("intersection", "node", "crossing"), "junction"),
-    **dict.fromkeys(("dry port", "inland terminal", "rail terminal", "hub"), "terminal"),
+    **dict.fromkeys(("dry port", "inland terminal", "rail terminal", "hub", "airport"), "terminal"),
     **dict.fromkeys(("depot", "distribution centre", "distribution center", "centroid", "zone"), "warehouse"),
 }
 
@@ -27,11 +27,12 @@ def read_nodes(reading: Reading, positions: list[Point | None], ids: list[str] |
         reading.texts("name"),
         reading.flags("through"),
         centroids,
+        reading.numbers("shortfall_cost"),
         strict=True,
     )
     return {
-        id_: Node(id_, kind or "junction", position, name, not centroid if through is None else through)
-        for id_, kind, position, name, through, centroid in rows
+        id_: Node(id_, kind or "junction", position, name, not centroid if through is None else through, shortfall_cost)
+        for id_, kind, position, name, through, centroid, shortfall_cost in rows
         if id_
     }
 

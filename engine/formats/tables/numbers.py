@@ -16,6 +16,9 @@ HOURS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 3600),
     **dict.fromkeys(("day", "days"), 24.0),
 }
+DAYS = {"d": 1.0, "week": 7.0, "weeks": 7.0, "month": 30.0, "months": 30.0} | {
+    unit: hours / 24 for unit, hours in HOURS.items()
+}
 KILOMETRES = {
     **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1.0),
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 0.001),

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import heading_key, heading_unit
-from engine.formats.tables.numbers import LABELS, MISSING, Number, parse_number
+from engine.formats.tables.numbers import DAYS, LABELS, MISSING, Number, parse_number
 from engine.formats.tables.table import InputColumn, Table, as_text, is_numeric
 from engine.language.numbers import format_exact
 from engine.language.text import join, listing, tr, trn
@@ -22,8 +22,11 @@ YES_NO = {
     **dict.fromkeys(("falsch", "faux", "falso", "ложь"), False),
 }
 _TEXT_FIELDS = frozenset(
-    "id from to name kind road_class zone target origin destination link setting geometry key".split()  # noqa: SIM905
+    "id from to name kind road_class zone target origin destination link setting geometry key section".split()  # noqa: SIM905
 )
+# What pandas and GIS programs write for an empty cell. Letter case matters: Nan is a town.
+PLACEHOLDERS = frozenset(("nan", "NaN", "None", "null", "NULL", "<NA>", "<Null>", "<NULL>"))
+_IDS = ("id", "from", "to", "origin", "destination", "link", "zone", "target", "value")
 _SCALE = re.compile(r"thousand|million|billion|\b'?000s?\b|\b1[,.]?000\b|\b(k|m|mn|bn) ?[$€£]|[$€£] ?(k|m|mn|bn)\b")
 _MARK_NAMES = {",": "comma", ".": "point"}  # as answers
 
@@ -95,6 +98,8 @@ class Reading:
     def texts(self, field: str, required: bool = False) -> list[str]:
         self.findings.checkpoint()
         texts = self.columns[field].texts() if field in self else [""] * len(self)
+        if field not in _IDS and not self.findings.strict and not PLACEHOLDERS.isdisjoint(texts):
+            texts = ["" if text in PLACEHOLDERS else text for text in texts]
         if required:
             for index in (index for index, text in enumerate(texts) if not text):
                 self.findings.problem(
@@ -132,6 +137,25 @@ class Reading:
             unit = self._units[field] = self._common_unit(field, numbers, units)
             return [None if n is None else n.value * (units[n.unit or unit] / units[unit]) for n in numbers]
         return [None if number is None else number.value for number in numbers]
+
+    def days(self, field: str) -> list[float | None]:
+        """Durations in days, whichever unit of time the heading or the cells name."""
+        numbers = self.numbers(field, units=DAYS)
+        return [number and number * DAYS.get(self.unit(field), 1.0) for number in numbers]
+
+    def empty_is_zero(self, field: str) -> bool:
+        """An empty cell may as well mean that nobody has looked, so an import asks."""
+        empty, source = self.texts(field).count(""), self.table.source
+        if not empty or self.findings.strict:
+            return False
+        text = trn(
+            "{source} has no '{field}' in {count} row. Does that mean 0?",
+            "{source} has no '{field}' in {count} rows. Does that mean 0?",
+            empty,
+            source=source,
+            field=field,
+        )
+        return self.findings.agree(f"{source}:empty_is_zero", text, True, ambiguous=True)
 
     def disregard_words(self, field: str) -> None:
         """Take the cells that are no numbers as empty, with a warning."""

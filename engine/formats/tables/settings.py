@@ -39,6 +39,10 @@ def read_settings(reading: Reading) -> dict[str, Any]:
     values: dict[str, Any] = {name: texts[index] for name, index in rows.items() if name not in NUMERIC}
     given = {name: index for name, index in rows.items() if name in REQUIRED or (name in NUMERIC and texts[index])}
     values |= _numbers(reading, given)
+    if values.get("period_days") == 0:
+        message = tr("The period is 0 days. Enter the days that demand and capacity cover, such as 1.")
+        findings.problem(message, reading.place("value", rows["period_days"]))
+        del values["period_days"]
     rule = values.pop("capacity_rule", "").casefold()
     if rule in CAPACITY_RULES:
         values["capacity_rule"] = rule

@@ -1,24 +1,54 @@
 """Damage and plan tables: a share for each link."""
 
+from dataclasses import dataclass
 from itertools import count
 
 from engine.formats.tables.ids import NO_LINK, Ids
 from engine.formats.tables.reading import Reading
-from engine.language.text import listing, tr, trn
+from engine.language.text import listing, tr
 from engine.model.network import Network, Pair
 
 SHARE_FIELDS = {"damage": "loss", "plan": "repair"}
 
 
+@dataclass(frozen=True)
+class DamageTable:
+    losses: dict[str, float]
+    days: dict[str, float]  # for one crew to repair this damage, where the table says
+
+
 def read_shares(reading: Reading, role: str, network: Network) -> dict[str, float]:
-    field = SHARE_FIELDS[role]
+    return _shares(reading, role, network, _named_links(reading, role, network))
+
+
+def read_damage_table(reading: Reading, network: Network) -> DamageTable:
+    named = _named_links(reading, "damage", network)
+    losses = _shares(reading, "damage", network, named)
+    days: dict[str, float] = {}
+    for index, (links, total) in enumerate(zip(named, reading.days("days"), strict=False)):
+        damaged = [link for link in links if losses.get(link)]
+        sizes = [network.links[link].repair_cost or 1.0 for link in damaged]
+        for link, size in zip(damaged, sizes, strict=True):  # the parts of a line share its days
+            if total is not None and days.setdefault(link, own := total * (size / sum(sizes))) != own:
+                message = tr("Link '{link}' has other days in an earlier row. Keep one of the two.", link=link)
+                reading.findings.problem(message, reading.place("days", index))
+    return DamageTable(losses, days)
+
+
+def _named_links(reading: Reading, role: str, network: Network) -> list[list[str]]:
     by_ends = "link" not in reading and "from" in reading and "to" in reading
-    if not reading.require(*(("from", "to") if by_ends else ("link",)), field):
+    if not reading.require(*(("from", "to") if by_ends else ("link",)), SHARE_FIELDS[role]):
+        return []
+    return _between_ends(reading, network) if by_ends else _with_ids(reading, network)
+
+
+def _shares(reading: Reading, role: str, network: Network, named: list[list[str]]) -> dict[str, float]:
+    if not named:
         return {}
+    field = SHARE_FIELDS[role]
     shares: dict[str, float] = {}
     first: dict[str, int] = {}
-    named = _between_ends(reading, network) if by_ends else _with_ids(reading, network)
-    values = reading.shares(field, required=not _empty_is_zero(reading, field))
+    values = reading.shares(field, required=not reading.empty_is_zero(field))
     for index, (links, share) in enumerate(zip(named, values, strict=True)):
         for link in links if share is not None else ():
             if shares.setdefault(link, share or 0.0) != share:
@@ -34,30 +64,21 @@ def read_shares(reading: Reading, role: str, network: Network) -> dict[str, floa
     return shares
 
 
-def _empty_is_zero(reading: Reading, field: str) -> bool:
-    """An empty cell may as well mean that nobody has looked at the road, so an import asks."""
-    empty, source = reading.texts(field).count(""), reading.table.source
-    if not empty or reading.findings.strict:
-        return False
-    text = trn(
-        "{source} has no '{field}' in {count} row. Does that mean 0?",
-        "{source} has no '{field}' in {count} rows. Does that mean 0?",
-        empty,
-        source=source,
-        field=field,
-    )
-    return reading.findings.agree(f"{source}:empty_is_zero", text, True, ambiguous=True)
-
-
 def _with_ids(reading: Reading, network: Network) -> list[list[str]]:
-    """The links of each row. The id of a line that an import has cut at its junctions stands for all its parts."""
+    """The links of each row.
+
+    The id of a line that an import has cut stands for all its parts, and a section's name for its links.
+    """
     ids, named, cut = Ids(network.links, NO_LINK), [], []
+    sections: dict[str, list[str]] = {}
+    for member in (link for link in network.links.values() if link.section):
+        sections.setdefault(member.section, []).append(member.id)
     for index, text in enumerate(reading.texts("link", required=True)):
         link = ids.find(text)
-        named.append([link] if link else _parts_of(text, network))
-        if not link and named[-1]:
+        named.append([link] if link else sections.get(text) or _parts_of(text, network))
+        if not link and named[-1] and text not in sections:
             cut.append(text)
-        elif not link and text:
+        elif text and not named[-1]:
             reading.findings.problem(ids.complaint(text), reading.place("link", index))
     if cut:
         example = cut[0]

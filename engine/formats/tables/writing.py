@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from engine.formats.sheet import COMMA, MAX_CELL_LENGTH, Cell, Sheet, write_csv, write_workbook
+from engine.formats.sheet import COMMA, MAX_CELL_LENGTH, Cell, CsvStyle, Sheet, write_csv, write_workbook
 from engine.formats.tables.links import REQUIRED
 from engine.formats.tables.settings import NAMES
 from engine.formats.tables.wkt import format_line
@@ -22,7 +22,13 @@ OPTIONAL_COLUMNS: dict[str, Callable[[Link], Cell]] = {
     "background_flow": lambda link: link.background_flow,
     "repair": lambda link: "whole" if link.whole_repair else "partial",
     "road_class": lambda link: link.road_class or None,
+    "section": lambda link: link.section or None,
+    "repair_days": lambda link: link.repair_days,
+    "protection_cost": lambda link: link.protection_cost,
+    "protection": lambda link: link.protection,
+    "assumed": lambda link: " ".join(link.assumed) or None,
 }
+_NODE_AMOUNTS = ("shortfall_cost",)
 _PLAIN_LINK = Link("plain", "a", "b")
 
 _GUIDE = (
@@ -40,27 +46,57 @@ _GUIDE = (
     ("links", "mode", mark("Optional. road, rail, waterway or transfer.")),
     ("links", "repair", mark("Optional. 'whole' for a bridge that is rebuilt or not; otherwise 'partial'.")),
     ("links", "background_flow", mark("Optional. Other traffic in each direction.")),
+    ("links", "section", mark("Optional. Links with the same one are repaired as one.")),
+    ("links", "repair_days", mark("Optional. Days for one crew to rebuild all of the link.")),
+    (
+        "links",
+        "protection_cost, protection",
+        mark("Optional. Money to strengthen it, and the share of a loss that this averts."),
+    ),
     ("demand", "origin, destination, volume", mark("Freight from one node to another.")),
+    ("demand", "shortfall_cost", mark("Optional. Money lost for each unit of this trip that is not sent.")),
     ("settings", "value_of_time", mark("Money that carriers would pay to save one unit of freight one unit of time.")),
     ("settings", "alpha, beta", mark("Congestion: time = free_flow_time (1 + alpha (flow / capacity) ^ beta).")),
     ("settings", "capacity_rule", mark("hard: flow never exceeds capacity. soft: it may, at the price of delay.")),
     ("settings", "crs", mark("Optional. The coordinate system of x and y, such as EPSG:4326.")),
+    ("settings", "shortfall_cost", mark("Optional. Money lost for each unit of freight that is not sent.")),
+    ("settings", "period_days", mark("The days that demand and capacity cover.")),
     ("classes", "all", mark("Values for links that leave their own empty. These are illustrative: enter yours.")),
     ("damage", "link, loss", mark("Optional. The share of its capacity that a link has lost: 0.8 or 80%.")),
+    ("damage", "days", mark("Optional. Days for one crew to repair this damage.")),
 )
 
 
-def network_sheets(network: Network, longest_cell: int | None = None) -> list[Sheet]:
-    nodes = [
-        [node.id, node.kind, *(node.position or (None, None)), node.name, node.through]
-        for node in network.nodes.values()
-    ]
-    links = list(network.links.values())
-    optional = {
+def needed_columns(network: Network) -> dict[str, Callable[[Link], Cell]]:
+    links = network.links.values()
+    return {
         name: value
         for name, value in OPTIONAL_COLUMNS.items()
         if any(value(link) != value(_PLAIN_LINK) for link in links)
     }
+
+
+def node_amounts(network: Network) -> list[str]:
+    """The optional numbers that some node has."""
+    return [name for name in _NODE_AMOUNTS if any(getattr(node, name) is not None for node in network.nodes.values())]
+
+
+def demand_sheet(network: Network, ends: tuple[str, str] = ("origin", "destination")) -> Sheet:
+    costs = network.shortfall_costs
+    if not costs:
+        return Sheet("demand", (*ends, "volume"), [(*pair, volume) for pair, volume in network.demand.items()])
+    rows = [(*pair, network.demand.get(pair, 0.0), costs.get(pair)) for pair in {**network.demand, **costs}]
+    return Sheet("demand", (*ends, "volume", "shortfall_cost"), rows)
+
+
+def network_sheets(network: Network, longest_cell: int | None = None) -> list[Sheet]:
+    amounts = node_amounts(network)
+    nodes = [
+        [node.id, node.kind, *(node.position or (None, None)), node.name, node.through]
+        + [getattr(node, name) for name in amounts]
+        for node in network.nodes.values()
+    ]
+    links, optional = list(network.links.values()), needed_columns(network)
     shapes = [_pieces(shape_text(network, link), longest_cell) for link in links]
     width = max(map(len, shapes), default=0)
     header = [*REQUIRED, *optional, *["geometry", *(f"geometry_{n}" for n in range(2, width + 1))][:width]]
@@ -74,9 +110,9 @@ def network_sheets(network: Network, longest_cell: int | None = None) -> list[Sh
         for link, pieces in zip(links, shapes, strict=True)
     ]
     return [
-        Sheet("nodes", ("id", "kind", "x", "y", "name", "through"), nodes),
+        Sheet("nodes", ("id", "kind", "x", "y", "name", "through", *amounts), nodes),
         Sheet("links", header, rows),
-        Sheet("demand", ("origin", "destination", "volume"), [(*pair, v) for pair, v in network.demand.items()]),
+        demand_sheet(network),
         settings_sheet(network.settings),
     ]
 
@@ -100,7 +136,7 @@ def _pieces(text: str, longest: int | None) -> list[str]:
     return [*pieces, text] if text else []
 
 
-def write_folder(sheets: Sequence[Sheet], folder: Path) -> None:
+def write_folder(sheets: Sequence[Sheet], folder: Path, style: CsvStyle = COMMA) -> None:
     """Standard CSV whatever this computer's locale, since scripts and other programs read these tables."""
     try:
         folder.mkdir(exist_ok=True)
@@ -113,7 +149,7 @@ def write_folder(sheets: Sequence[Sheet], folder: Path) -> None:
             )
         ) from error
     for sheet in sheets:
-        write_csv(sheet, folder / f"{sheet.name}.csv", COMMA)
+        write_csv(sheet, folder / f"{sheet.name}.csv", style)
 
 
 def write_network_workbook(network: Network, path: Path) -> None:
@@ -132,10 +168,10 @@ def write_template(path: Path) -> None:
             "guide", (tr("Sheet"), tr("Column"), tr("What to enter")), [(*names, tr(text)) for *names, text in _GUIDE]
         ),
         Sheet("nodes", ("id", "kind", "x", "y", "name", "through"), []),
-        Sheet("links", (*links, "background_flow"), []),
-        Sheet("demand", ("origin", "destination", "volume"), []),
+        Sheet("links", (*links, "background_flow", "section", "repair_days", "protection_cost", "protection"), []),
+        Sheet("demand", ("origin", "destination", "volume", "shortfall_cost"), []),
         settings_sheet(Settings()),
         Sheet("classes", ("road_class", "capacity", "speed (km/h)", "cost_per_km", "repair_cost_per_km"), classes),
-        Sheet("damage", ("link", "loss"), []),
+        Sheet("damage", ("link", "loss", "days"), []),
     ]
     write_workbook(sheets, path)

@@ -2,8 +2,10 @@
 
 import math
 import re
+from dataclasses import replace
 from statistics import mode
 
+from engine.formats.findings import Findings
 from engine.formats.tntp.text import TntpFile, amount, is_number, node_number
 from engine.language.text import tr
 from engine.model.errors import InputError
@@ -12,6 +14,7 @@ from engine.model.network import MAX_LINKS, Link
 COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 
 _UNLIMITED = 1e12  # stands for a capacity that plays no part in the link's time
+_WHEN_CLOSED = {"free_flow_time": "inf", "b": "0.15", "power": "4"}
 _NEEDED = {"init_node", "term_node", "capacity", "free_flow_time", "b", "power"}
 _HEADINGS = {
     "init_node": "init.*|tail.*|from.*",
@@ -23,10 +26,11 @@ _HEADINGS = {
     "power": "power|beta",
     "toll": "toll.*",
     "repair_cost": "repaircost",
+    "lanes": "(number|num|no)?(of)?lanes",
 }
 
 
-def read_links(text: TntpFile, toll_weight: float, distance_weight: float) -> list[Link]:
+def read_links(text: TntpFile, toll_weight: float, distance_weight: float, questions: Findings) -> list[Link]:
     """Links are numbered by their rows, from 1."""
     rows = [(line, row) for line, whole in text.rows for row in whole.split(";") if row.strip()]
     headings = text.comments[::-1]
@@ -48,11 +52,15 @@ def read_links(text: TntpFile, toll_weight: float, distance_weight: float) -> li
     _check_count(text, len(rows), rows[-1][0])
     columns = next(filter(None, map(_named, headings)), list(COLUMNS))
     usual, usual_cells = (mode(len(row.lstrip().split(mark)) for _, row in rows) for mark in (None, "\t"))
+    per_lane = "lanes" in columns and _is_per_lane(text, headings, questions)
     links = []
     for index, (line, row) in enumerate(rows, start=1):
         with text.at(line):
             cells = dict(zip(columns, _cells(row, usual, usual_cells, len(columns)), strict=False))
             if link := _link(str(index), cells, toll_weight, distance_weight):
+                lanes = amount(cells.get("lanes") or "1", "lanes") if per_lane else 1
+                if lanes > 1 and link.capacity and link.capacity < _UNLIMITED:
+                    link = replace(link, capacity=link.capacity * lanes)
                 links.append(link)
             else:
                 text.findings.warn(tr("This link ends where it starts, so it is left out."), text.place(line))
@@ -63,6 +71,19 @@ def read_links(text: TntpFile, toll_weight: float, distance_weight: float) -> li
             tr("Links with no capacity or an infinite time are closed: {closed}.", closed=closed), text.place()
         )
     return links
+
+
+def _is_per_lane(text: TntpFile, headings: list[str], questions: Findings) -> bool:
+    """TNTP's capacity is that of the whole link, but some files with a column of lanes say otherwise."""
+    said = " ".join([text.tags.get("ORIGINAL HEADER", (0, ""))[1], *headings])
+    stated = bool(re.search(r"(per|/)[ _]?(lane|ln)\b", said, re.IGNORECASE))
+    question = tr("Is the capacity in {source} that of one lane?", source=text.name)
+    per_lane = questions.agree(f"{text.name}:per_lane", question, stated, ambiguous=not stated)
+    if per_lane:
+        text.findings.warn(tr("Each capacity is that of one lane, and is multiplied by the lanes."), text.place())
+    elif questions.strict:
+        text.findings.warn(tr("Each capacity is read as that of all lanes together."), text.place())
+    return per_lane
 
 
 def _check_count(text: TntpFile, count: int, last_line: int) -> None:
@@ -117,6 +138,8 @@ def _link(key: str, cells: dict[str, str], toll_weight: float, distance_weight: 
     start = node_number(cells.get("init_node", ""), "init_node")
     end = node_number(cells.get("term_node", ""), "term_node")
     capacity = amount(cells.get("capacity", ""), "capacity", infinite=True)
+    if capacity == 0:  # a closed link needs no time and no curve
+        cells = cells | {name: value for name, value in _WHEN_CLOSED.items() if not cells.get(name)}
     time = amount(cells.get("free_flow_time", ""), "free_flow_time", infinite=True)
     alpha, beta = amount(cells.get("b", ""), "b"), amount(cells.get("power", ""), "power")
     length = amount(cells["length"], "length", infinite=time == math.inf) if cells.get("length") else None

@@ -41,14 +41,15 @@ def read_tntp(
         raise InputError(tr("The toll weight and the distance weight must be numbers of 0 or more."))
     path, found = Path(net_path), Findings(strict=True)
     net = open_text(path, found)
-    ask = (found if findings is None else findings).amount
+    questions = found if findings is None else findings
+    ask = questions.amount
     if toll_weight is None:
         question = tr("Time that one unit of toll is worth (see the network's README)")
         toll_weight = ask("toll_weight", question, net.tag("TOLL FACTOR") or 0.0)
     if distance_weight is None:
         question = tr("Time that one unit of length is worth")
         distance_weight = ask("distance_weight", question, net.tag("DISTANCE FACTOR") or 0.0)
-    links = read_links(net, toll_weight, distance_weight)
+    links = read_links(net, toll_weight, distance_weight, questions)
     first_through, zones = net.tag("FIRST THRU NODE") or 0, net.tag("NUMBER OF ZONES") or 0
     found.raise_problems()
 
@@ -101,7 +102,11 @@ def _beside(net_path: Path, *endings: str) -> Path | None:
     except OSError:
         return None
     stem = stem_of(net_path)
-    for name in (f"{stem}{joint}{ending}" for ending in endings for joint in ("_", "-", ".", "")):
+    names = [f"{stem}{joint}{ending}" for ending in endings for joint in ("_", "-", ".", "")]
+    for match in re.finditer("net(work)?", net_path.stem, re.IGNORECASE):  # town_network_2020 has town_trips_2020
+        before, after = net_path.stem[: match.start()], net_path.stem[match.end() :]
+        names += [before + ending.replace(".", f"{after}.") for ending in endings]
+    for name in names:
         for path in (net_path.with_name(name), paths.get(name.lower())):
             if path is not None and name.lower() in paths and path.is_file():
                 return path

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 
 from engine.formats.atomic import replacing
-from engine.formats.sheet import COMMA, Sheet, write_csv
+from engine.formats.sheet import PLAIN, Sheet, write_csv
 from engine.formats.tntp.links import COLUMNS
 from engine.formats.tntp.reading import stem_of
 from engine.language.text import listing, tr
@@ -44,13 +44,17 @@ def write_tntp(network: Network, net_path: str | Path) -> list[str]:
         for target, lines in files.items():
             drafts.enter_context(replacing(target)).write_bytes("\n".join([*lines, ""]).encode())
         if renumbered or ids_path.exists():
-            write_csv(Sheet("ids", ("item", "number", "id"), ids), ids_path, COMMA)
+            write_csv(Sheet("ids", ("item", "number", "id"), ids), ids_path, PLAIN)
     losses = {
         tr("TNTP numbers its nodes and links; {name} gives their ids.", name=ids_path.name): renumbered,
         tr("TNTP has no hard capacities: its links only get slower."): network.settings.capacity_rule == "hard",
         tr("TNTP has no background flow, so it is left out."): any(link.background_flow for link in links),
         tr("Each two-way link became two links, which are damaged and repaired apart."): len(rows) > len(links),
         tr("TNTP does not mark whole repairs."): any(link.whole_repair for link in links),
+        tr("TNTP has no sections, repair times, protection or shortfall costs, so they are left out."): (
+            any(link.section or (link.repair_days, link.protection_cost) != (None, None) for link in links)
+            or any(network.shortfall_cost(pair) is not None for pair in network.demand)
+        ),
     }
     return [sentence for sentence, applies in losses.items() if applies]
 
