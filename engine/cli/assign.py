@@ -28,7 +28,7 @@ def add_parser(subparsers: Any) -> None:
         usage="%(prog)s NETWORK --behaviour so|ue [--damage FILE --slowdown X] [--plan FILE] [options]",
         description=f"{summary.capitalize()}. An example is undamaged unless --scenario, --damage or --plan is given.",
     )
-    scenario = options.add_scenario_arguments(parser)
+    scenario = options.add_scenario_arguments(parser, steps=False)
     scenario.add_argument("--plan", type=Path, metavar="FILE", help="a table with the columns link and repair")
     scenario.add_argument("--undamaged", action="store_true", help="leave out the stored scenario's damage")
     options.add_gap_argument(scenario)

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from engine.cli import console
 from engine.formats.examples import EXAMPLES
-from engine.language.text import listing
+from engine.language.text import join, listing, tr
+from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.project import Project
-from engine.model.scenario import BEHAVIOURS, METHODS, Scenario, Search
+from engine.model.scenario import AIMS, BEHAVIOURS, METHODS, Scenario, Search
 
 _SWARM_OPTIONS = (
     ("--particles", int, "plans in the swarm"),
@@ -39,14 +40,17 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
 def load_project(args: argparse.Namespace) -> Project:
     from engine.formats.sources import load
 
-    return load(args.network, toll_weight=args.toll_weight, distance_weight=args.distance_weight)
+    project = load(args.network, toll_weight=args.toll_weight, distance_weight=args.distance_weight)
+    if (cost := getattr(args, "shortfall_cost", None)) is None:
+        return project
+    return edits.change_settings(project, shortfall_cost=cost)
 
 
 def load_kernels(network: Network) -> None:
     """Load or compile the kernels ahead of the work, so that `seconds` counts computing only."""
     from engine.recovery.planning import warm_up
 
-    notice = threading.Timer(4.0, console.note, ["Preparing the solver. This takes longer on the first run only."])
+    notice = threading.Timer(4.0, console.note, [tr("Preparing the solver; the first start takes longest.")])
     notice.start()
     try:
         warm_up(network)
@@ -62,10 +66,39 @@ def is_project(args: argparse.Namespace) -> bool:
 def require_flags(args: argparse.Namespace, *names: str) -> None:
     """Tables hold no scenario, and a made-up default would give a plausible wrong answer."""
     if not is_project(args) and (missing := [f"--{name}" for name in names if getattr(args, name) is None]):
-        raise InputError(f"{args.network} has no stored scenario to take values from; give {' and '.join(missing)}.")
+        raise InputError(
+            tr(
+                "{network} has no stored scenario to take values from; give {flags}.",
+                network=args.network,
+                flags=join(missing),
+            )
+        )
 
 
-def add_scenario_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+def add_aim_arguments(group: argparse._ActionsContainer, steps: bool = True) -> None:
+    """`load_project` applies the shortfall cost. `steps` is for commands that search for plans."""
+    group.add_argument(
+        "--aim",
+        type=str.lower,
+        choices=AIMS,
+        help="time: least transport time, delivery first; cost: least cost of haulage, time and unsent freight",
+    )
+    group.add_argument(
+        "--shortfall-cost",
+        type=float,
+        metavar="W",
+        help="for the cost aim: of a unit that is not sent, where its destination and trip have none of their own",
+    )
+    if steps:
+        group.add_argument("--steps", type=int, metavar="N", help="repair in steps of 1/N: 1 whole, 4 quarters, 0 any")
+
+
+def warn_if_unpriced(args: argparse.Namespace, aim: str) -> None:
+    if args.shortfall_cost is not None and aim != "cost":
+        console.warn(tr("--shortfall-cost has no effect under the time aim. Add --aim cost."))
+
+
+def add_scenario_arguments(parser: argparse.ArgumentParser, steps: bool = True) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("scenario", "With a project, these default to its stored scenario.")
     group.add_argument("--scenario", metavar="NAME", help="another of the project's scenarios, by name or number")
     group.add_argument("--damage", type=Path, metavar="FILE", help="a table with the columns link and loss")
@@ -78,6 +111,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> argparse._Argumen
         choices=BEHAVIOURS,
         help="so: carriers are coordinated; ue: carriers choose their own routes",
     )
+    add_aim_arguments(group, steps)
     return group
 
 
@@ -88,22 +122,22 @@ def scenario_from(args: argparse.Namespace, project: Project) -> Scenario:
     scenario = project.scenario if args.scenario is None else _stored_scenario(project, args.scenario)
     if args.damage is not None:
         if scenario.pins:
-            console.warn(f"The pinned repairs of '{scenario.name}' belong to its own damage and are left out.")
+            console.warn(
+                tr("The pinned repairs of '{name}' belong to its own damage and are left out.", name=scenario.name)
+            )
         damage = load_damage(args.damage, project.network)
         scenario = replace(
             scenario,
-            name=args.damage.stem.strip() or "Damage",
+            name=args.damage.stem.strip() or tr("Damage"),
             losses=damage.losses,
             days=damage.days,
             pins={},
             plans={},
         )
-    flags = {name: getattr(args, name, None) for name in ("slowdown", "budget", "behaviour")}
-    given = {name: value for name, value in flags.items() if value not in (None, getattr(scenario, name))}
-    if given and args.damage is None and scenario.losses:  # a stored name may quote the value that was replaced
-        changes = ", ".join(f"{name} {value:{'' if name == 'behaviour' else ',.12g'}}" for name, value in given.items())
-        scenario = replace(scenario, name=f"{scenario.name} (changed to {changes})")
-    return replace(scenario, **given)
+    flags = {name: getattr(args, name, None) for name in ("slowdown", "budget", "behaviour", "aim", "steps")}
+    scenario = replace(scenario, **{name: value for name, value in flags.items() if value is not None})
+    warn_if_unpriced(args, scenario.aim)
+    return scenario
 
 
 def _stored_scenario(project: Project, wanted: str) -> Scenario:
@@ -113,7 +147,13 @@ def _stored_scenario(project: Project, wanted: str) -> Scenario:
     if found := exact.get(wanted) or folded.get(wanted.strip().casefold()) or numbered.get(wanted):
         return found
     names = [f"{number} '{scenario.name}'" for number, scenario in numbered.items()]
-    raise InputError(f"There is no scenario '{wanted}'. Give the name or number of one of: {listing(names, 20)}.")
+    raise InputError(
+        tr(
+            "There is no scenario '{name}'. Give the name or number of one of: {names}.",
+            name=wanted,
+            names=listing(names, 20),
+        )
+    )
 
 
 def add_gap_argument(parser: argparse._ActionsContainer) -> None:

@@ -157,7 +157,7 @@ def test_an_export_may_lie_beside_the_inputs_but_not_replace_one(portmend, examp
     ("line", "message"),
     [
         ("solve absent --json", "absent"),
-        ("solve tables --budget 5", "give --damage and --slowdown and --behaviour"),
+        ("solve tables --budget 5", "give --damage, --slowdown and --behaviour"),
         ("assign tables --damage damage.csv --behaviour so", "give --slowdown"),
         ("solve example --damage absent.csv", "absent.csv"),
         ("solve example --budget -1", "The budget is -1"),
@@ -201,8 +201,9 @@ def test_a_failed_export_loses_neither_the_answer_nor_the_other_files(portmend, 
     assert len(json.loads((tmp_path / "r.geojson").read_bytes())["features"]) == 16 + 9
 
 
-def test_a_scenario_name_does_not_outlive_the_budget_it_quotes(portmend):
-    assert "budget 6000 (changed to budget 2,000)" in portmend("solve example --budget 2000").out
+def test_flags_leave_a_scenario_its_name(portmend):
+    text = portmend("solve example --budget 2000 --behaviour ue").out
+    assert "Table 7: attack, budget 6000" in text and "changed to" not in text
 
 
 def test_columns_line_up_with_wide_letters_and_control_characters(portmend, example, tmp_path):
