@@ -47,6 +47,20 @@ def awkward_case(seed, rule="hard", whole=4, hit=0.6):
     return Network.of(nodes, links, demand, network.settings), Scenario(losses=losses, pins=pins)
 
 
+def in_sections(network, scenario, sections, steps=0):
+    """With the damaged links dealt into so many sections, whatever their losses, and a pin on one link at most."""
+    place = {key: f"S{number % sections}" for number, key in enumerate(scenario.losses)}
+    links = {key: replace(link, section=place.get(key, "")) for key, link in network.links.items()}
+    pins = dict.fromkeys(list(scenario.pins)[:1], 0.0)
+    return replace(network, links=links), replace(scenario, steps=steps, pins=pins)
+
+
+def stepped_plans(damage):
+    """The levels of every plan, where all free repairs have steps."""
+    ranges = zip(damage.lower, damage.upper, damage.steps, strict=True)
+    return np.array(list(product(*[np.arange(steps + 1) / steps if a < b else [a] for a, b, steps in ranges])))
+
+
 def rescaled(network, volume=1.0, money=1.0, time=1.0):
     links = [
         replace(
@@ -77,41 +91,32 @@ def _delivery_program(arcs, volume):
     return balance, load, bounds, np.r_[np.zeros(k * count), np.ones(k)]
 
 
-def most_that_fits(arcs, capacity, volume=None):
+def most_that_fits(arcs, capacity, volume=None, limit=None):
     balance, load, bounds, gain = _delivery_program(arcs, arcs.trips.volume if volume is None else volume)
-    limit = np.minimum(arcs.limit(capacity), arcs.trips.total)
+    limit = np.minimum(arcs.limit(capacity) if limit is None else limit, arcs.trips.total)
     options = {"primal_feasibility_tolerance": 1e-10}
     return -linprog(-gain, load, limit, balance, np.zeros(len(balance)), bounds, options=options).fun
 
 
 def best_repairs(damage, budget):
-    """Under hard capacities: the largest delivery and its least cost, over every choice of whole repairs."""
+    """The largest delivery and its least cost, over every choice of the repairs that have steps."""
     arcs = damage.arcs
     balance, load, bounds, gain = _delivery_program(arcs, arcs.trips.volume)
-    count = len(damage.link)
-    base = arcs.limit(damage.condition(np.zeros(count))[0])
-    room = np.array([arcs.limit(damage.condition(levels)[0]) - base for levels in np.eye(count)]).T
+    count = damage.size
+    base, *full = (
+        np.nan_to_num(damage.limit(levels), posinf=arcs.trips.total) for levels in np.eye(count + 1, count, -1)
+    )
+    room = (full - base).T
     gain, price = np.r_[gain, np.zeros(count)], np.r_[0 * gain, damage.price]
     rows, sides = np.vstack([np.hstack([load, -room]), price]), np.r_[base, min(budget, damage.price.sum())]
     equal = np.hstack([balance, np.zeros((len(balance), count))]), np.zeros(len(balance))
-    ranges = zip(damage.lower, damage.upper, damage.whole, strict=True)
+    ranges = zip(damage.lower, damage.upper, damage.steps, strict=True)
     results = []
-    for choice in product(*[{(a, a), (b, b)} if whole else [(a, b)] for a, b, whole in ranges]):
+    choices = [[(k / n, k / n) for k in range(n + 1)] if n and a < b else [(a, b)] for a, b, n in ranges]
+    for choice in product(*choices):
         most = linprog(-gain, rows, sides, *equal, [*bounds, *choice])
         if most.success:
             least = linprog(price, np.vstack([rows, -gain]), np.r_[sides, most.fun + 1e-9], *equal, [*bounds, *choice])
             results.append((-most.fun, least.fun))
     top = max(delivered for delivered, _ in results)
     return top, min(cost for delivered, cost in results if delivered > top - 1e-7)
-
-
-def reached_volume(arcs, capacity):
-    """Under soft capacities."""
-    total = 0.0
-    for origin, destination, volume in zip(arcs.trips.origin, arcs.trips.destination, arcs.trips.volume, strict=True):
-        seen = np.arange(len(arcs.node_ids)) == origin
-        passing = (capacity > 0) & (arcs.through[arcs.tail] | (arcs.tail == origin))
-        for _ in arcs.node_ids:
-            seen[arcs.head[passing & seen[arcs.tail]]] = True
-        total += volume * seen[destination]
-    return total

@@ -176,8 +176,8 @@ def _field_coders(kind: Any) -> dict[str, tuple[Convert, Convert]]:
 
 
 def _dataclass_coder(kind: Any) -> tuple[Convert, Convert]:
-    coders = _field_coders(kind)
+    coders = cache(lambda: _field_coders(kind))  # when first used, since a solution holds earlier solutions
     return (
-        lambda value: {name: write(getattr(value, name)) for name, (write, _) in coders.items()},
-        lambda data: kind(**{name: coders[name][1](entry) for name, entry in _object(data).items()}),
+        lambda value: {name: write(getattr(value, name)) for name, (write, _) in coders().items()},
+        lambda data: kind(**{name: coders()[name][1](entry) for name, entry in _object(data).items()}),
     )

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.assignment.arcs import Floats, build_arcs
-from engine.assignment.routes import Path, split_into_paths, trip_flow, trip_times
+from engine.assignment.arcs import Floats
+from engine.assignment.routes import Path, split_into_paths, trip_flow
 from engine.control import Stop
 from engine.model.frozen import FrozenMap
 from engine.model.network import Network, Pair
-from engine.model.scenario import DEFAULT_GAP, Plan, Scenario
-from engine.recovery.damage import build_damage
-from engine.recovery.equilibrium import Assigner, Equilibrium
+from engine.model.scenario import Plan, Scenario
+from engine.recovery.equilibrium import Equilibrium, trip_pairs
+from engine.recovery.planner import Planner
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,11 +28,8 @@ class Route:
 class Journeys:
     """The trips of one equilibrium. `times` and `delivered` hold every pair with demand between different nodes."""
 
-    def __init__(self, pairs: list[Pair], found: Equilibrium) -> None:
-        self._found = found
-        times = np.full(len(pairs), np.nan)
-        if found.solver is not None:
-            times[found.delivered > 0] = trip_times(found.arcs, found.solver, found.time)
+    def __init__(self, found: Equilibrium) -> None:
+        self._found, pairs, times = found, trip_pairs(found.assigner.arcs), found.trip_times
         self.converged = bool(found.flows.converged)
         self.delivered: Mapping[Pair, float] = FrozenMap(zip(pairs, found.delivered.tolist(), strict=True))
         self.times: Mapping[Pair, float | None] = FrozenMap(
@@ -68,8 +65,4 @@ class Journeys:
 
 def journeys(network: Network, scenario: Scenario, plan: Plan, stop: Stop | None = None) -> Journeys:
     """Assign the scenario under this plan. If freight is stranded, the journeys are those of what can be delivered."""
-    arcs = build_arcs(network)
-    damage = build_damage(network, arcs, scenario)
-    found = Assigner(arcs, scenario.behaviour, DEFAULT_GAP).serve_most(*damage.condition(damage.levels(plan)), stop)
-    ends = zip(arcs.trips.origin.tolist(), arcs.trips.destination.tolist(), strict=True)
-    return Journeys([(arcs.node_ids[origin], arcs.node_ids[destination]) for origin, destination in ends], found)
+    return Journeys(Planner.of(network, scenario, stop=stop).equilibrium(scenario, plan, stop))

@@ -2,90 +2,115 @@
 
 import numpy as np
 
-from engine.assignment.arcs import Arcs, Floats, sums
-from engine.assignment.routes import trip_times
-from engine.model.results import LinkState, Outcome, Service
-from engine.model.scenario import Behaviour
+from engine.assignment.arcs import Flags, Floats, sums
+from engine.control import Stop
+from engine.model.network import Pair
+from engine.model.results import CRAWL, LinkState, Measured, Outcome, Service
 from engine.recovery.damage import Damage
-from engine.recovery.equilibrium import Equilibrium
+from engine.recovery.equilibrium import Equilibrium, trip_pairs
 from engine.recovery.worth import capacity_worth
 
 
-def resilience(baseline_time: float, total_time: float | None) -> float:
-    """0 if freight is stranded. Delivery that takes no time at all has lost nothing."""
-    if total_time is None:
+def resilience(undamaged: Measured, now: Measured) -> float:
+    """The undamaged value over the present one; 0 if there is none. Delivery that is free has lost nothing."""
+    if now.value is None or undamaged.value is None:
         return 0.0
-    return baseline_time / total_time if total_time > 0 else 1.0
+    return undamaged.value / now.value if now.value > 0 else 1.0
 
 
-def describe(found: Equilibrium, damage: Damage, levels: Floats, behaviour: Behaviour, baseline_time: float) -> Outcome:
-    arcs = damage.arcs
-    total_time = generalised_cost = objective = None
-    if found.served:
-        total_time, money = found.total_time, float(found.flows.flow @ arcs.cost)
-        generalised_cost = money + arcs.value_of_time * total_time
-        objective = generalised_cost if behaviour == "so" else money + arcs.value_of_time * _time_integral(found)
+def describe(found: Equilibrium, usual: Equilibrium, damage: Damage, levels: Floats, stop: Stop | None) -> Outcome:
+    """`usual` is the equilibrium of the undamaged network."""
+    effect, assigner = found.effect, found.assigner
+    with np.errstate(divide="ignore", invalid="ignore"):
+        delay = np.where(usual.trip_times > 0, found.trip_times / usual.trip_times, np.nan)
+    doubtful = [float(state.flows.gap) for state in (found, usual) if not state.flows.converged]
     return Outcome(
-        status="served" if found.served else "stranded",
-        total_time=total_time,
-        baseline_time=baseline_time,
-        resilience=resilience(baseline_time, total_time),
-        generalised_cost=generalised_cost,
-        objective=objective,
+        status="stranded" if effect.stranded else "served",
+        total_time=effect.total_time,
+        baseline_time=usual.delivered_time,
+        resilience=resilience(usual.effect, effect),
+        generalised_cost=None if effect.stranded else found.generalised_cost,
+        objective=None if effect.stranded else _carriers_objective(found),
         spent=damage.spent(levels),
-        delivered_share=float(found.delivered.sum()) / arcs.trips.total,
-        gap=float(found.flows.gap),
-        converged=bool(found.flows.converged),
-        links=_link_states(found, damage, levels),
-        service=_service(found, arcs),
+        delivered_share=effect.delivered_share,
+        gap=max([float(found.flows.gap), *doubtful]),
+        converged=not doubtful,
+        links=_link_states(found, damage, levels, stop),
+        service=_service(found, usual, delay),
+        aim=assigner.aim,
+        total_cost=effect.total_cost,
+        baseline_cost=usual.effect.total_cost,
+        unsent_cost=found.unsent_cost,
+        unsent=_by_pair(found, found.unsent, found.unsent > 0),
+        delivered_time=effect.delivered_time,
+        slow_trips=_by_pair(found, delay, delay >= CRAWL),
     )
 
 
-def _time_integral(found: Equilibrium) -> float:
-    """Beckmann's sum over arcs of the integral of time, from no freight to the flow."""
-    return float(found.arcs.time_integral(found.flows.flow, found.capacity, found.free_time).sum())
+def _carriers_objective(found: Equilibrium) -> float:
+    """The generalised cost under SO, and Beckmann's function under UE."""
+    arcs, flow = found.arcs, found.flows.flow
+    if found.assigner.behaviour == "so":
+        return found.generalised_cost
+    integral = arcs.time_integral(flow, found.capacity, found.free_time).sum()
+    return float(flow @ arcs.cost + arcs.value_of_time * integral)
 
 
-def _link_states(found: Equilibrium, damage: Damage, levels: Floats) -> dict[str, LinkState]:
-    arcs, count = found.arcs, len(found.arcs.link_ids)
+def _by_pair(found: Equilibrium, by_trip: Floats, chosen: Flags) -> dict[Pair, float]:
+    return dict(zip(trip_pairs(found.assigner.arcs, chosen), by_trip[chosen].tolist(), strict=True))
+
+
+def _link_states(found: Equilibrium, damage: Damage, levels: Floats, stop: Stop | None) -> dict[str, LinkState]:
+    """A link's forward arc has the link's index, and the arcs back follow all of those."""
+    arcs, flow, count = found.arcs, found.flows.flow, len(found.arcs.link_ids)
     loss, repair, spent, congestion = np.zeros((4, count))
-    loss[damage.link], repair[damage.link], spent[damage.link] = damage.loss, levels, damage.price * levels
-    np.maximum.at(congestion, arcs.link, arcs.load(found.flows.flow, found.capacity))
-    is_open = (found.capacity > 0).tolist()
-    room = found.capacity * np.maximum(1 - arcs.background_ratio, 0)
-    flow, time = found.flows.flow.tolist(), found.time.tolist()
-    way_back = dict(zip(arcs.link[count:].tolist(), range(count, len(flow)), strict=True))
-    columns = np.column_stack([loss, repair, spent, room[:count], congestion, capacity_worth(found)]).tolist()
-    states = {}
-    for arc, (lost, level, money, capacity, load, worth) in enumerate(columns):
-        back = way_back.get(arc)
-        states[arcs.link_ids[arc]] = LinkState(
-            loss=lost,
-            repair=level,
-            spent=money,
-            capacity=capacity,
-            flow=flow[arc],
-            flow_back=None if back is None else flow[back],
-            time=time[arc] if is_open[arc] else None,
-            time_back=time[back] if back is not None and is_open[arc] else None,
-            congestion=load if is_open[arc] else None,
-            capacity_value=worth,
-        )
-    return states
+    loss[damage.link], repair[damage.link] = damage.loss, levels[damage.decision]
+    spent[damage.link] = damage.link_price * repair[damage.link]
+    np.maximum.at(congestion, arcs.link, arcs.load(flow, found.capacity))
+    room = (found.capacity * np.maximum(1 - arcs.background_ratio, 0))[:count]
+    back = np.full(count, -1)
+    back[arcs.link[count:]] = np.arange(count, len(flow))
+    is_open, two_way, worth = found.capacity[:count] > 0, back >= 0, capacity_worth(found, stop)
+    columns = (  # in the order of LinkState's fields, since keywords take twice as long on 100,000 links
+        *map(_floats, (loss, repair, spent, room, flow[:count])),
+        _floats(flow[back], two_way),
+        _floats(found.time[:count], is_open),
+        _floats(found.time[back], two_way & is_open),
+        _floats(congestion, is_open),
+        _floats(worth),
+    )
+    return dict(zip(arcs.link_ids, map(LinkState, *columns), strict=True))
 
 
-def _service(found: Equilibrium, arcs: Arcs) -> dict[str, Service]:
-    size, moved = len(arcs.node_ids), found.arcs.trips
-    demand = sums(arcs.trips.destination, arcs.trips.volume, size)
-    delivered = sums(arcs.trips.destination, found.delivered, size)
-    times = np.zeros(0) if found.solver is None else trip_times(found.arcs, found.solver, found.time)
-    timed = np.isfinite(times)
-    volume, spent = (sums(moved.destination[timed], by[timed], size) for by in (moved.volume, moved.volume * times))
-    return {
-        arcs.node_ids[node]: Service(
-            float(demand[node]),
-            float(delivered[node]),
-            float(spent[node] / volume[node]) if volume[node] else None,
-        )
-        for node in np.flatnonzero(demand)
-    }
+def _floats(values: Floats, known: Flags | None = None) -> list[float | None]:
+    """None where a value is not known. All zeros are one object, which halves the memory of a large result."""
+    cells = np.full(len(values), 0.0, dtype=object)
+    cells[values != 0] = values[values != 0]
+    if known is not None:
+        cells[~known] = None
+    return list(cells)
+
+
+def _service(found: Equilibrium, usual: Equilibrium, delay: Floats) -> dict[str, Service]:
+    """`delay` is by trip: its time over its usual time."""
+    arcs = found.assigner.arcs
+    nodes, place = np.unique(arcs.trips.destination, return_inverse=True)
+
+    def mean(times: Floats, volume: Floats) -> list[float | None]:
+        timed = np.isfinite(times)
+        weight = sums(place[timed], volume[timed], len(nodes))
+        total = sums(place[timed], (volume * times)[timed], len(nodes))
+        return _floats(total / np.where(weight > 0, weight, 1.0), weight > 0)
+
+    worst = np.full(len(nodes), np.nan)
+    np.fmax.at(worst, place, delay)
+    columns = (
+        sums(place, arcs.trips.volume).tolist(),
+        sums(place, found.delivered).tolist(),
+        mean(found.trip_times, found.delivered),
+        # Of the same mix of trips, or losing the long ones would pass for a quicker service.
+        mean(usual.trip_times, np.where(sums(place, found.delivered)[place] > 0, found.delivered, usual.delivered)),
+        _floats(worst, np.isfinite(worst)),
+        sums(place, found.delivered * (delay >= CRAWL)).tolist(),
+    )
+    return dict(zip((arcs.node_ids[node] for node in nodes.tolist()), map(Service, *columns), strict=True))

@@ -3,75 +3,96 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from engine.assignment.arcs import Floats, build_arcs
-from engine.assignment.delivery import deliverable
+import numpy as np
+
+from engine.assignment.arcs import Arcs, Floats, build_arcs
 from engine.control import Stop
+from engine.language.text import mark, tr
 from engine.model.errors import InputError, Overloaded, require_choice
 from engine.model.network import Network
-from engine.model.results import Outcome
-from engine.model.scenario import BEHAVIOURS, DEFAULT_GAP, Behaviour, Plan, Scenario, Search, require_gap
+from engine.model.results import Measured, Outcome
+from engine.model.scenario import AIMS, BEHAVIOURS, DEFAULT_GAP, Aim, Behaviour, Plan, Scenario, Search, require_gap
 from engine.recovery.damage import Damage, build_damage
-from engine.recovery.equilibrium import Assigner, Equilibrium
+from engine.recovery.equilibrium import Assigner, Equilibrium, Evaluator
 from engine.recovery.outcomes import describe, resilience
+from engine.recovery.problem import BilevelProblem
 from engine.recovery.recommendation import Report, recommend
+from engine.recovery.shortfall import given_shortfall_costs, is_worth_sending, starting_value
 
 
 @dataclass(frozen=True)
-class Score:
+class Score(Measured):
     """The headline figures of an `Outcome`, without the cost of the rest."""
 
     plan: Plan
-    total_time: float | None  # None if stranded
+    total_time: float | None
     resilience: float
     delivered_share: float
     spent: float
     converged: bool
+    total_cost: float | None = None
+    delivered_time: float | None = None
+
+
+def arcs_with_demand(network: Network) -> Arcs:
+    arcs = build_arcs(network)
+    if not arcs.trips.total:
+        raise InputError(tr("The network has no demand. Enter a volume from a port to a warehouse."))
+    return arcs
 
 
 class Planner:
-    """Safe to share between threads. Its own behaviour applies, whatever a scenario says."""
+    """Safe to share between threads. Its own behaviour and aim apply, whatever a scenario says."""
 
     def __init__(
-        self, network: Network, behaviour: Behaviour, gap: float = DEFAULT_GAP, stop: Stop | None = None
+        self,
+        network: Network,
+        behaviour: Behaviour,
+        gap: float = DEFAULT_GAP,
+        stop: Stop | None = None,
+        aim: Aim = "time",
     ) -> None:
-        require_choice(behaviour, BEHAVIOURS, "The carriers' behaviour")
+        require_choice(behaviour, BEHAVIOURS, mark("The carriers' behaviour"))
+        require_choice(aim, AIMS, mark("The aim"))
         require_gap(gap)
-        self.network, self.behaviour, self.arcs = network, behaviour, build_arcs(network)
-        if not self.arcs.trips.total:
-            raise InputError("The network has no demand. Enter a volume from a port to a warehouse.")
-        self.assigner = Assigner(self.arcs, behaviour, gap)
-        undamaged = self.assigner.serve(self.arcs.capacity, self.arcs.free_time, stop)
-        if undamaged is None:
-            raise self._overloaded(stop)
-        self.undamaged: Equilibrium = undamaged
-        self.baseline_time = undamaged.total_time
+        self.network, self.behaviour, self.aim, self.arcs = network, behaviour, aim, arcs_with_demand(network)
+        self.shortfall_cost: float | None = None  # under the cost aim, of the trips that have none of their own
+        self.shortfall_assumed = False
+        assigner = Assigner(self.arcs, behaviour, gap)
+        self.undamaged = self._priced(assigner, stop) if aim == "cost" else self._fully_served(assigner, stop)
+        self.assigner = self.undamaged.assigner
+        self.arcs = self.assigner.arcs
+        self.baseline_time, self.baseline_cost = self.undamaged.delivered_time, self.undamaged.effect.total_cost
 
-    def _overloaded(self, stop: Stop | None) -> Overloaded:
-        from engine.assignment.problems import overload
-
-        problem = overload(self.arcs, stop, self.network)
-        if problem is None:
-            return Overloaded("The demand is a hair above what the undamaged network carries. Lower it slightly.")
-        return Overloaded(problem.message, tuple(problem.nodes), tuple(problem.links))
+    @classmethod
+    def of(cls, network: Network, scenario: Scenario, gap: float = DEFAULT_GAP, stop: Stop | None = None) -> "Planner":
+        """With the scenario's behaviour and aim."""
+        return cls(network, scenario.behaviour, gap, stop, scenario.aim)
 
     def damage(self, scenario: Scenario) -> Damage:
-        return build_damage(self.network, self.arcs, scenario)
+        return build_damage(self.network, self.arcs, scenario, self.undamaged.flows.flow)
+
+    def problem(self, scenario: Scenario) -> BilevelProblem:
+        return BilevelProblem(self.assigner, self.damage(scenario), self.undamaged)
+
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self.assigner)
 
     def equilibrium(self, scenario: Scenario, plan: Plan, stop: Stop | None = None) -> Equilibrium:
-        damage = self.damage(scenario)
-        return self._react(damage, damage.levels(plan), stop)
+        problem = self.problem(scenario)
+        return problem.equilibrium(problem.damage.levels(plan), stop)
 
     def outcome(self, scenario: Scenario, plan: Plan, stop: Stop | None = None) -> Outcome:
-        damage = self.damage(scenario)
-        levels = damage.levels(plan)
-        outcome = describe(self._react(damage, levels, stop), damage, levels, self.behaviour, self.baseline_time)
-        if self._baseline_converged:
-            return outcome
-        return replace(outcome, converged=False, gap=max(outcome.gap, float(self.undamaged.flows.gap)))
+        problem = self.problem(scenario)
+        return self.outcome_at(problem, problem.damage.levels(plan), stop)
+
+    def outcome_at(self, problem: BilevelProblem, levels: Floats, stop: Stop | None = None) -> Outcome:
+        outcome = describe(problem.equilibrium(levels, stop), self.undamaged, problem.damage, levels, stop)
+        return replace(outcome, shortfall_cost=self.shortfall_cost, shortfall_assumed=self.shortfall_assumed)
 
     def score(self, scenario: Scenario, plan: Plan, stop: Stop | None = None) -> Score:
-        damage = self.damage(scenario)
-        return self._score(damage, damage.levels(plan), stop)
+        problem = self.problem(scenario)
+        return self._score(problem, problem.damage.levels(plan), stop)
 
     def recommend(
         self,
@@ -82,23 +103,45 @@ class Planner:
         stop: Stop | None = None,
     ) -> Score:
         """The best plan found, or after a stop the best so far; never worse than an affordable one in `starts`."""
-        damage = self.damage(scenario)
-        given = [damage.levels(plan) for plan in starts]
-        found = recommend(self.assigner, damage, scenario.budget, search, given, progress, stop or Stop())
-        return self._score(damage, found.levels, None)
+        problem = self.problem(scenario)
+        given = [problem.damage.levels(plan) for plan in starts]
+        found = recommend(problem, scenario.budget, search, given, progress, stop or Stop())
+        return self._score(problem, found.levels, None)
 
-    def _react(self, damage: Damage, levels: Floats, stop: Stop | None) -> Equilibrium:
-        return self.undamaged if (levels == 1).all() else self.assigner.serve_most(*damage.condition(levels), stop)
+    def _score(self, problem: BilevelProblem, levels: Floats, stop: Stop | None) -> Score:
+        found = problem.equilibrium(levels, stop)
+        effect = found.effect
+        return Score(
+            plan=problem.damage.plan(levels),
+            total_time=effect.total_time,
+            resilience=resilience(self.undamaged.effect, effect),
+            delivered_share=effect.delivered_share,
+            spent=problem.damage.spent(levels),
+            converged=bool(found.flows.converged and self.undamaged.flows.converged),
+            total_cost=effect.total_cost,
+            delivered_time=effect.delivered_time,
+        )
 
-    def _score(self, damage: Damage, levels: Floats, stop: Stop | None) -> Score:
-        capacity, free_time = damage.condition(levels)
-        plan, spent = damage.plan(levels), damage.spent(levels)
-        if found := self.assigner.serve(capacity, free_time, stop):
-            level = resilience(self.baseline_time, found.total_time)
-            return Score(plan, found.total_time, level, 1.0, spent, found.flows.converged and self._baseline_converged)
-        share = float(deliverable(self.arcs, capacity, stop).sum()) / self.arcs.trips.total
-        return Score(plan, None, 0.0, share, spent, True)
+    def _fully_served(self, assigner: Assigner, stop: Stop | None) -> Equilibrium:
+        if undamaged := assigner.serve(self.arcs.capacity, self.arcs.free_time, stop):
+            return undamaged
+        from engine.assignment.problems import overload
 
-    @property
-    def _baseline_converged(self) -> bool:
-        return self.undamaged.flows.converged
+        problem = overload(self.arcs, stop, self.network)
+        if problem is None:
+            raise Overloaded(tr("The demand is a hair above what the undamaged network carries. Lower it slightly."))
+        raise Overloaded(problem.message, tuple(problem.nodes), tuple(problem.links))
+
+    def _priced(self, assigner: Assigner, stop: Stop | None) -> Equilibrium:
+        """The undamaged network under the cost aim, where demand that does not fit is unsent and no error."""
+        costs, condition = given_shortfall_costs(self.network, self.arcs), (self.arcs.capacity, self.arcs.free_time)
+        self.shortfall_cost = self.network.settings.shortfall_cost
+        self.shortfall_assumed = bool(np.isnan(costs).any())
+        usual = assigner.serve_most(*condition, stop) if self.shortfall_assumed else None
+        if usual:
+            self.shortfall_cost = starting_value(usual)
+        costs[np.isnan(costs)] = self.shortfall_cost or 0.0
+        priced = assigner.with_shortfall_costs(costs)
+        if usual and is_worth_sending(usual, costs):
+            return replace(usual, assigner=priced)
+        return priced.serve_most(*condition, stop)

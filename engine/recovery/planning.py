@@ -2,12 +2,19 @@
 
 from functools import cache
 
+import numpy as np
+
 from engine.control import Stop, Stopwatch
+from engine.language.numbers import format_percent
+from engine.language.text import Text, tr
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.results import Outcome, Solution
-from engine.model.scenario import DEFAULT_GAP, METHODS, Plan, Scenario, Search, fingerprint
-from engine.recovery.planner import Planner
-from engine.recovery.recommendation import Report, cheapest_serving, recommend
+from engine.model.scenario import DEFAULT_GAP, METHODS, Behaviour, Plan, Scenario, Search, fingerprint
+from engine.recovery.equilibrium import Assigner
+from engine.recovery.feasibility import require_affordable_pins
+from engine.recovery.planner import Planner, arcs_with_demand
+from engine.recovery.recommendation import Report, recommend
+from engine.recovery.shortfall import starting_value
 from engine.version import VERSION
 
 
@@ -20,18 +27,16 @@ def solve(
 ) -> Solution:
     """Recommend a repair plan. A stop gives the best plan so far, or raises `Cancelled` before there is one."""
     watch, search = Stopwatch(), search or Search()
-    planner = Planner(network, scenario.behaviour, search.gap, stop)
-    damage = planner.damage(scenario)
-    damaged = planner.outcome(scenario, {}, stop)
+    planner = Planner.of(network, scenario, search.gap, stop)
+    problem = planner.problem(scenario)
+    require_affordable_pins(problem.damage, scenario.budget)
+    unrepaired = np.zeros(problem.damage.size)
+    damaged = planner.outcome_at(problem, unrepaired, stop)
+    cheapest = problem.cheapest_serving(stop)
     report = progress or (lambda _: None)  # the history is kept even if nobody watches it grow
-    found = recommend(planner.assigner, damage, scenario.budget, search, (), report, stop or Stop())
-    before, recovered = planner.outcome(Scenario(), {}), planner.outcome(scenario, damage.plan(found.levels))
-    states = {"before the disaster": before, "without repair": damaged, "after repair": recovered}
-    warnings = tuple(
-        f"The traffic {state} did not converge (relative gap {outcome.gap:.1e}); its figures are approximate."
-        for state, outcome in states.items()
-        if not outcome.converged
-    )
+    found = recommend(problem, scenario.budget, search, (), report, stop or Stop())
+    recovered = planner.outcome_at(problem, found.levels) if found.levels.any() else damaged
+    before = planner.outcome(Scenario(), {}) if problem.damage.size else damaged
     return Solution(
         scenario=scenario,
         search=search,
@@ -40,11 +45,11 @@ def solve(
         before=before,
         damaged=damaged,
         recovered=recovered,
-        minimum_budget=found.minimum_budget,
+        minimum_budget=None if cheapest is None else problem.damage.spent(cheapest),
         history=found.history,
         seconds=watch.seconds,
         stopped=found.stopped,
-        notes=found.notes + warnings,
+        notes=(*found.notes, *_baseline_notes(before)),
     )
 
 
@@ -57,15 +62,32 @@ def assign(
 ) -> Outcome:
     """The carriers' reaction to a given plan, whatever the scenario's budget and pins."""
     scenario = scenario or Scenario()
-    return Planner(network, scenario.behaviour, gap, stop).outcome(scenario, plan or {}, stop)
+    return Planner.of(network, scenario, gap, stop).outcome(scenario, plan or {}, stop)
 
 
 def minimum_budget(network: Network, scenario: Scenario, stop: Stop | None = None) -> float | None:
     """The least budget that serves all demand, pinned repairs included; None if the pins rule that out."""
-    planner = Planner(network, scenario.behaviour, stop=stop)
-    damage = planner.damage(scenario)
-    levels = cheapest_serving(planner.assigner, damage, stop)
-    return None if levels is None else damage.spent(levels)
+    problem = Planner.of(network, scenario, stop=stop).problem(scenario)
+    levels = problem.cheapest_serving(stop)
+    return None if levels is None else problem.damage.spent(levels)
+
+
+def starting_shortfall_cost(network: Network, behaviour: Behaviour, stop: Stop | None = None) -> float:
+    """What the cost aim assumes for a unit that is not sent, unless the analyst gives a cost."""
+    assigner = Assigner(arcs_with_demand(network), behaviour, DEFAULT_GAP)
+    return starting_value(assigner.serve_most(assigner.arcs.capacity, assigner.arcs.free_time, stop))
+
+
+def _baseline_notes(before: Outcome) -> list[Text]:
+    if not before.stranded:
+        return []
+    return [
+        tr(
+            "Even before the disaster, {share} of the freight is not sent: it has no route or no room, or its journey "
+            "costs more than its shortfall cost. Check the capacities and the shortfall costs.",
+            share=format_percent(1 - before.delivered_share),
+        )
+    ]
 
 
 def warm_up(network: Network | None = None) -> None:

@@ -9,11 +9,14 @@ import numpy as np
 from engine.assignment.arcs import Floats
 from engine.assignment.one_origin.solver import OneOriginSolver
 from engine.control import Stop
+from engine.language.text import Text, mark, tr
 from engine.model.results import Progress, Step
 from engine.model.scenario import Search
-from engine.recovery.damage import Damage, affordable
+from engine.recovery.budget import affordable
+from engine.recovery.damage import Damage
 from engine.recovery.equilibrium import Assigner
-from engine.recovery.feasibility import least_budget, most_delivered, require_affordable_pins
+from engine.recovery.feasibility import most_delivered, require_affordable_pins
+from engine.recovery.problem import BilevelProblem
 from engine.recovery.search import enumeration, pso, sharpened
 from engine.recovery.search.landscape import Landscape, build_landscape, carriers_of
 from engine.recovery.search.randomness import seed_landscape
@@ -22,7 +25,7 @@ from engine.recovery.tidy import tidy
 Report = Callable[[Progress], None]
 
 _WARM_GAP = 1e-7  # enough to rank plans, where the last digits are dear; the chosen plan is assigned again in full
-_FALLBACK_NOTE = (
+_FALLBACK_NOTE = mark(
     "The search found no plan that serves all demand, although the budget is enough. This plan comes from the "
     "feasibility test: it is the cheapest that serves all demand, and a better one is likely to exist."
 )
@@ -31,32 +34,25 @@ _FALLBACK_NOTE = (
 @dataclass(frozen=True, eq=False)
 class Recommendation:
     levels: Floats
-    minimum_budget: float | None
     history: tuple[Step, ...] = ()
     stopped: bool = False
-    notes: tuple[str, ...] = ()
-
-
-def cheapest_serving(assigner: Assigner, damage: Damage, stop: Stop | None) -> Floats | None:
-    """The levels of the least budget that serves all demand; None if the pins rule that out."""
-    return damage.lower if assigner.serve(*damage.condition(damage.lower), stop) else least_budget(damage, stop)
+    notes: tuple[Text, ...] = ()
 
 
 def recommend(
-    assigner: Assigner,
-    damage: Damage,
+    problem: BilevelProblem,
     budget: float,
     search: Search,
     starts: Sequence[Floats],
     report: Report | None,
     stop: Stop,
 ) -> Recommendation:
+    assigner, damage = problem.assigner, problem.damage
     require_affordable_pins(damage, budget)
     with stop.or_after(search.time_limit) as limited:
-        cheapest = cheapest_serving(assigner, damage, stop)
-        minimum = None if cheapest is None else damage.spent(cheapest)
+        cheapest = problem.cheapest_serving(stop)
         if cheapest is None or not affordable(damage.spent(cheapest), budget):
-            return Recommendation(most_delivered(damage, budget, stop), minimum)
+            return Recommendation(most_delivered(damage, budget, stop))
         starts = [np.clip(start, damage.lower, damage.upper) for start in starts]
         starts = [start for start in starts if affordable(damage.spent(start), budget)]
         land, iterations = _prepare(assigner, damage, budget, search, [cheapest, *starts], report is not None, limited)
@@ -65,10 +61,10 @@ def recommend(
         if search.method == "best":
             candidates = [cheapest, tidy(assigner, damage, land.best, limited)]
         else:
-            candidates = [land.best if found else cheapest]
-    levels = _quickest(assigner, damage, candidates + starts)
-    fell_back = not found and levels is cheapest and cheapest is not damage.lower
-    return Recommendation(levels, minimum, history, stopped, (_FALLBACK_NOTE,) if fell_back else ())
+            candidates = [land.best if found and problem.equilibrium(land.best).served else cheapest]
+    levels = min(candidates + starts, key=problem.rank)
+    fell_back = not found and levels is cheapest and (cheapest > damage.lower).any()
+    return Recommendation(levels, history, stopped, (tr(_FALLBACK_NOTE),) if fell_back else ())
 
 
 def _prepare(
@@ -105,13 +101,3 @@ def _step(number: int, values: Floats, best: float) -> Step:
     feasible = sorted(value for value in values.tolist() if value < math.inf)
     low, median, high = (feasible[round(q * (len(feasible) - 1))] if feasible else None for q in (0.25, 0.5, 0.75))
     return Step(number, best if best < math.inf else None, low, median, high, len(feasible) / len(values))
-
-
-def _quickest(assigner: Assigner, damage: Damage, candidates: list[Floats]) -> Floats:
-    """The candidate with the least total time as it will be reported; the first of equals."""
-
-    def rank(levels: Floats) -> tuple[int, float]:
-        found = assigner.serve(*damage.condition(levels))
-        return (2, 0.0) if found is None else (not found.flows.converged, found.total_time)
-
-    return min(candidates, key=rank) if len(candidates) > 1 else candidates[0]

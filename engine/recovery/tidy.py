@@ -22,7 +22,7 @@ def tidy(assigner: Assigner, damage: Damage, levels: Floats, stop: Stop) -> Floa
         lean = np.where(unused, damage.lower, levels)
         if leaner := assigner.serve(*damage.condition(lean)):
             levels, found = lean, leaner
-    ceiling = found.total_time * (1 + _NO_HELP)
+    ceiling = found.delivered_time * (1 + _NO_HELP)
     for link in np.argsort(-damage.price * levels, kind="stable")[: np.count_nonzero(damage.price * levels)]:
         needed = 0.0 if damage.whole[link] else _needed_levels(found, damage)[link]
         for level in sorted({damage.lower[link], max(needed, damage.lower[link])}):
@@ -31,7 +31,7 @@ def tidy(assigner: Assigner, damage: Damage, levels: Floats, stop: Stop) -> Floa
             trial = levels.copy()
             trial[link] = level
             other = assigner.serve(*damage.condition(trial))
-            if other and other.flows.converged and other.total_time <= ceiling:
+            if other and other.flows.converged and other.delivered_time <= ceiling:
                 levels, found = trial, other
                 break
     return levels

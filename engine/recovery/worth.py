@@ -9,17 +9,18 @@ import numpy as np
 
 from engine.assignment.arcs import Floats
 from engine.assignment.interface import Flows
+from engine.control import Stop
 from engine.recovery.equilibrium import Equilibrium
 
 _WIDER = 1e-5  # of a link's capacity
 _GAP = 1e-11  # fine enough to tell a full link from one with that much room
 
 
-def capacity_worth(found: Equilibrium) -> Floats:
-    """By link: money saved for each further unit that it admits in each direction; 0 while freight is stranded."""
+def capacity_worth(found: Equilibrium, stop: Stop | None = None) -> Floats:
+    """By link: money saved for each further unit that it admits in each direction; 0 if the aim has no value."""
     arcs, flows = found.arcs, found.flows
     size = len(arcs.link_ids)
-    if not arcs.hard or not found.served:
+    if not arcs.hard or found.effect.value is None:
         return np.zeros(size)
     noise = 1e-5 * float(flows.flow @ (arcs.cost + arcs.value_of_time * found.time)) / arcs.trips.total
 
@@ -31,11 +32,11 @@ def capacity_worth(found: Equilibrium) -> Floats:
     first = by_link(flows, found.capacity)
     if not first.any():
         return first
-    solver = found.new_solver()
+    solver = found.assigner.new_solver()
 
     def widened(shares: Floats) -> Floats:
         capacity = found.capacity * (1 + _WIDER * shares[arcs.link])
-        result = solver.solve(capacity, found.free_time, _GAP)
+        result = solver.solve(capacity, found.free_time, _GAP, stop=stop)
         return by_link(result, capacity) if isinstance(result, Flows) else first
 
     # Widen all full links at once, in two opposite orders. Only where the two disagree does a link need its own try.

@@ -58,7 +58,7 @@ class ArcFreight(Freight):
             (flow, balance[:, graph.tail[usable]].ravel(), -1.0),
             (flow, balance[:, graph.head[usable]].ravel(), 1.0),
         )
-        self._delivered = program.add_columns(
+        self.sent = program.add_columns(
             len(trip),
             0.0,
             self.volume,
@@ -71,7 +71,7 @@ class ArcFreight(Freight):
         return self.program.solve(still_feasible)
 
     def delivered(self) -> Floats:
-        return self.program.values[self._delivered]
+        return self.program.values[self.sent]
 
 
 class RouteFreight(Freight):

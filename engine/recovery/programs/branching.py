@@ -12,12 +12,12 @@ _Node = tuple[float, int, Floats, Floats]  # bound, order of birth, lowest and h
 
 
 class Branching:
-    """Times are in the hull's units. `bound` is valid at any moment, also after a stop has ended `run`."""
+    """Values are in the hull's units. `bound` is valid at any moment, also after a stop has ended `run`."""
 
-    def __init__(self, hull: Hull, gap: float, known_time: float = np.inf) -> None:
+    def __init__(self, hull: Hull, gap: float, known_value: float = np.inf) -> None:
         self._hull, self._gap, self._births = hull, gap, count()
         self.best: Point | None = None
-        self.best_time = known_time
+        self.best_value = known_value
         self.splits: list[tuple[int, float]] = []  # free repairs and the levels at which their ranges were cut
         self._waiting: list[_Node] = []
         self._node: _Node | None = (0.0, next(self._births), np.zeros(len(hull.free)), hull.highest)
@@ -38,7 +38,7 @@ class Branching:
             self._node = self._work(self._node, most_pivots) or self._next()
 
     def _good_enough(self, bound: float) -> bool:
-        return bound >= self.best_time * (1 - self._gap)
+        return bound >= self.best_value * (1 - self._gap)
 
     def _next(self) -> _Node | None:
         if self._waiting and self._good_enough(self._waiting[0][0]):
@@ -56,11 +56,11 @@ class Branching:
             point = solved
             bound = max(bound, point.bound)
             self._node = bound, birth, low, high
-            doubt = np.where(hull.whole, np.minimum(point.levels, 1 - point.levels), 0.0)
+            doubt = np.abs(point.levels * hull.steps - np.rint(point.levels * hull.steps))
             undecided = doubt > 1e-11
-            if point.time < self.best_time and not undecided.any():
-                self.best, self.best_time = point, point.time
-            worth_it = max(0.3 * self._gap * bound, 0.1 * min(point.excess.sum(), self.best_time - bound, bound))
+            if point.value < self.best_value and not undecided.any():
+                self.best, self.best_value = point, point.value
+            worth_it = max(0.3 * self._gap * bound, 0.1 * min(point.excess.sum(), self.best_value - bound, bound))
             if self._good_enough(bound) or point.coarseness <= worth_it or hull.program.pivots > most_pivots:
                 break
             hull.refine()
@@ -71,13 +71,15 @@ class Branching:
         repair = int(score.argmax())
         level, margin = point.levels[repair], 0.05 * (high[repair] - low[repair])
         below, above = high.copy(), low.copy()
-        if hull.whole[repair]:
-            below[repair], above[repair] = 0.0, 1.0
+        if steps := hull.steps[repair]:
+            step = np.clip(np.floor(level * steps), np.rint(low[repair] * steps), np.rint(high[repair] * steps) - 1)
+            below[repair], above[repair] = step / steps, (step + 1) / steps
         else:
             below[repair] = above[repair] = np.clip(level, low[repair] + margin, high[repair] - margin)
             self.splits.append((repair, float(below[repair])))
         children = [(bound, next(self._births), low, below), (bound, next(self._births), above, high)]
-        followed = children.pop(int(level > 0.5)) if self.best_time == np.inf else None
+        middle = (below[repair] + above[repair]) / 2 if steps else 0.5
+        followed = children.pop(int(level > middle)) if self.best_value == np.inf else None
         for child in children:
             heapq.heappush(self._waiting, child)
         return followed

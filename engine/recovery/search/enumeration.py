@@ -8,7 +8,8 @@ import numpy as np
 
 from engine.assignment.arcs import Floats
 from engine.compiled import kernel
-from engine.recovery.damage import Damage, affordable
+from engine.recovery.budget import affordable
+from engine.recovery.damage import Damage
 from engine.recovery.search.landscape import Landscape, evaluate, run
 
 _BATCHES = 20

@@ -18,7 +18,8 @@ from engine.compiled import kernel, portable, records
 from engine.control import Stop
 from engine.model.errors import Cancelled
 from engine.model.scenario import Behaviour
-from engine.recovery.damage import BUDGET_TOLERANCE, Damage
+from engine.recovery.budget import BUDGET_TOLERANCE
+from engine.recovery.damage import Damage
 from engine.recovery.feasibility import LEAST_OPENING
 
 # `link` is the arc's place among the damaged links, or -1.

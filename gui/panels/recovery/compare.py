@@ -12,7 +12,7 @@ from engine.formats.result_tables import exportable
 from engine.language.numbers import format_number
 from engine.model.results import Outcome
 from engine.model.scenario import Scenario
-from engine.recovery.damage import affordable
+from engine.recovery.budget import affordable
 from gui import summary, widgets
 from gui.document.refresher import Refresher
 from gui.panels.recovery import follow_ups

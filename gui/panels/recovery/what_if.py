@@ -13,7 +13,7 @@ from engine.model import edits
 from engine.model.errors import Cancelled, InputError
 from engine.model.results import Outcome, Solution
 from engine.model.scenario import Plan
-from engine.recovery.damage import affordable
+from engine.recovery.budget import affordable
 from gui import dialogs, summary, theme, widgets
 from gui.document.refresher import Refresher
 from gui.panels.recovery.named_list import NamedList

@@ -7,7 +7,7 @@ from engine.model.errors import Cancelled, InputError
 from engine.model.scenario import Scenario
 from engine.recovery import baselines
 from engine.recovery.baselines import BASELINES, baseline_plan, score_baselines
-from engine.recovery.damage import affordable
+from engine.recovery.budget import affordable
 from engine.recovery.feasibility import least_budget
 from engine.recovery.planner import Planner
 from tests.oracles import awkward_case, damage_of, small_network

@@ -17,9 +17,10 @@ from engine.recovery.feasibility import least_budget
 from engine.recovery.planner import Planner
 from engine.recovery.planning import solve
 from engine.recovery.programs.branching import Branching
+from engine.recovery.programs.dual_bound import dual_bound
 from engine.recovery.programs.hull import build_hull
 from engine.recovery.programs.piecewise import Piecewise
-from engine.recovery.programs.quickest import Quickest
+from engine.recovery.programs.single_level import SingleLevelModel
 from tests.oracles import awkward_case, damage_of, rescaled, small_network
 
 TABLE_9 = Scenario(losses=dict.fromkeys(["1", "13", "14", "15"], 1.0), budget=4000)
@@ -64,9 +65,9 @@ def test_no_bound_exceeds_any_plan(seed, rule):
     """Not even with the routes that are quickest, and whether or not the bound was closed."""
     network, scenario = solvable_case(seed, rule)
     damage, rng = damage_of(network, scenario), np.random.default_rng(seed)
-    quickest, floor = Quickest(damage, scenario.budget, None), least_budget(damage)
+    quickest, floor = SingleLevelModel(damage, scenario.budget, None), least_budget(damage)
     hull = build_hull(damage, scenario.budget * (1 + 2e-9), 10_000, None)
-    search, unit = Branching(hull, 1e-4), hull.curves.total_time
+    search, unit = Branching(hull, 1e-4), hull.curves.unit
     search.run(most_nodes=60)
     plans = [floor, quickest.improve([floor])]
     for _ in range(10):
@@ -76,8 +77,8 @@ def test_no_bound_exceeds_any_plan(seed, rule):
             wanted[repair] = max(floor[repair], damage.upper[repair] * (1 if damage.whole[repair] else rng.random()))
             if damage.spent(wanted) <= scenario.budget:
                 levels[:] = wanted
-    least = min(quickest.assign(levels).total_time for levels in plans)
-    assert 0 < quickest.bound() <= min(least, search.best_time * unit) * (1 + 1e-7)
+    least = min(quickest.assign(levels).effect.value for levels in plans)
+    assert 0 < dual_bound(quickest, None) <= min(least, search.best_value * unit) * (1 + 1e-7)
     assert search.bound * unit <= least * (1 + 1e-7)
     assert search.bound * unit <= solve(network, scenario, BRIEF).recovered.total_time * (1 + 1e-7)
 
@@ -90,10 +91,10 @@ def test_scip_and_the_branching_reach_the_same_optimum(seed, rule):
     hulls = [build_hull(damage, scenario.budget * (1 + 2e-9), 10_000, None) for _ in range(2)]
     search = Branching(hulls[0], 1e-4)
     search.run(most_nodes=2000)
-    program = Piecewise(hulls[1], [], 1e-3, 2 * search.best_time, Stop())
+    program = Piecewise(hulls[1], [], 1e-3, 2 * search.best_value, Stop())
     program.run(seconds=600)
     assert search.finished and program.finished
-    assert program.bound <= search.best_time * (1 + 1e-6) and search.bound <= program.best_time * (1 + 1e-6)
+    assert program.bound <= search.best_value * (1 + 1e-6) and search.bound <= program.best_value * (1 + 1e-6)
 
 
 def test_whole_repairs_equal_enumeration(example):
@@ -137,7 +138,7 @@ def test_a_stop_during_scip_keeps_the_bound_so_far(monkeypatch):
 
     def one_node(self, hull, until, watch):
         run(search := Branching(hull, 1e-4), most_nodes=1)
-        self._record(search.bound * hull.curves.total_time, np.inf)
+        self._record(search.bound * hull.curves.unit, np.inf)
         timer.start()
         return []
 

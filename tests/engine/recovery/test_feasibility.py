@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -7,15 +6,15 @@ import pytest
 from engine.assignment.programs import freight
 from engine.model.errors import InputError
 from engine.model.scenario import Scenario
-from engine.recovery.damage import affordable
-from engine.recovery.feasibility import LEAST_OPENING, least_budget, most_delivered
-from engine.recovery.programs import reopening, widening
+from engine.recovery.budget import affordable
+from engine.recovery.feasibility import least_budget, most_delivered
+from engine.recovery.programs import capacity_feasibility, connectivity
 from tests.oracles import (
     awkward_case,
     best_repairs,
     damage_of,
+    in_sections,
     most_that_fits,
-    reached_volume,
     rescaled,
     small_network,
 )
@@ -25,7 +24,7 @@ TABLE_7 = Scenario(losses={"6": 1, "14": 1, "16": 1})
 
 def assert_allowed(damage, levels, budget):
     assert ((damage.lower <= levels) & (levels <= damage.upper)).all()
-    assert np.isin(levels[damage.whole], (0, 1)).all()
+    assert damage.rounded_down(levels) == pytest.approx(levels, abs=1e-15)
     assert affordable(damage.spent(levels), budget)
 
 
@@ -46,7 +45,7 @@ def test_hard_capacities_agree_with_enumeration(seed, monkeypatch):
     for columns, few in [(5000, 8), (5000, 0), (0, 8)]:  # by branching, by the integer solver, and by routes
         monkeypatch.setattr(freight, "COMPACT_COLUMNS", columns)
         monkeypatch.setattr(freight, "FEW_COMMODITIES", 0)
-        monkeypatch.setattr(widening, "_FEW_WHOLE", few)
+        monkeypatch.setattr(capacity_feasibility, "_FEW_WHOLE", few)
         levels = least_budget(damage)
         assert (levels is None) == (most < total - 1e-6)
         if levels is not None:
@@ -59,24 +58,35 @@ def test_hard_capacities_agree_with_enumeration(seed, monkeypatch):
         assert found == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_soft_capacities_agree_with_enumeration(seed, monkeypatch):
-    monkeypatch.setattr(reopening, "_TRIPS_AT_ONCE", 1)
-    network, scenario = awkward_case(seed, "soft", whole=12, hit=0.85)
-    spared = list(scenario.losses)[8:]  # these stay closed, which keeps the enumeration small
-    damage = damage_of(network, replace(scenario, pins={**scenario.pins, **dict.fromkeys(spared, 0.0)}))
-    opening = np.where(damage.whole, 1, LEAST_OPENING)
-    plans = np.array(list(product(*[{a, max(a, min(b, c))} for a, b, c in np.c_[damage.lower, damage.upper, opening]])))
-    volume = np.array([reached_volume(damage.arcs, damage.condition(levels)[0]) for levels in plans])
-    cost = plans @ damage.price
-    full = cost[volume == volume.max()].min()
-    for budget in cost.min() + np.array([0, 0.5, 0.9, 1]) * (full - cost.min()):
-        within = cost <= budget * (1 + 1e-12)
+def assert_agrees_with_enumeration(damage):
+    def delivered(levels):
+        return most_that_fits(damage.arcs, None, limit=damage.limit(levels))
+
+    (most, cost), pinned = best_repairs(damage, np.inf), damage.spent(damage.lower)
+    assert (least_budget(damage) is None) == (most < damage.arcs.trips.total - 1e-6)
+    for budget, expected in (
+        (cost + 1, (most, cost)),
+        (part := pinned + 0.6 * (cost - pinned), best_repairs(damage, part)),
+    ):
         levels = most_delivered(damage, budget)
         assert_allowed(damage, levels, budget)
-        assert reached_volume(damage.arcs, damage.condition(levels)[0]) == pytest.approx(volume[within].max())
-        assert damage.spent(levels) == pytest.approx(cost[within & (volume == volume[within].max())].min())
-    assert (least_budget(damage) is None) == (volume.max() < damage.arcs.trips.total - 1e-6)
+        assert (delivered(levels), damage.spent(levels)) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_soft_capacities_agree_with_enumeration(seed):
+    assert_agrees_with_enumeration(damage_of(*awkward_case(seed, "soft", whole=3, hit=0.85)))
+
+
+@pytest.mark.parametrize("rule", ["hard", "soft"])
+@pytest.mark.parametrize("seed", range(9))
+def test_sections_and_steps_agree_with_enumeration(seed, rule, monkeypatch):
+    monkeypatch.setattr(connectivity, "_TRIPS_AT_ONCE", 1)
+    monkeypatch.setattr(capacity_feasibility, "_FEW_WHOLE", 8 * (seed % 2))
+    sections, steps = ((5, 1), (3, 2), (6, 0))[seed % 3]
+    assert_agrees_with_enumeration(
+        damage_of(*in_sections(*awkward_case(seed, rule, whole=1, hit=0.85), sections, steps))
+    )
 
 
 @pytest.mark.parametrize("volume, money", [(1e-3, 1e6), (1e6, 1e-3), (1e6, 1e6)])

@@ -1,4 +1,8 @@
-"""Under hard capacities: the repairs that let most freight through, and the cheapest among them."""
+"""Capacity feasibility: the repairs that let most freight through, and the cheapest among them.
+
+A multicommodity flow with  h <= limit(0) + l (limit(1) - limit(0))  on each arc and  sum of price l <= budget,
+solved first for the least shortfall and then for the least spending. Levels with steps make it an integer program.
+"""
 
 from dataclasses import dataclass
 
@@ -11,7 +15,7 @@ from engine.control import Stop
 from engine.recovery.damage import Damage
 from engine.recovery.programs.money import highest_levels, trimmed
 
-_FEW_WHOLE = 8  # so many whole repairs are settled by branching before HiGHS's integer solver has started up
+_FEW_WHOLE = 8  # so many repairs with steps are settled by branching before HiGHS's integer solver has started up
 _WHOLE_COLUMNS = 200_000  # that solver needs all its columns at once, which pays up to this many
 
 
@@ -27,35 +31,40 @@ class _Choice:
         return self.shortfall <= other.shortfall + 10 * TOLERANCE and self.cost < other.cost * (1 - 1e-12)
 
 
-class Widening:
-    """One column for each repair that can help: 0 or 1 if it is whole, or else the room that it adds."""
+class CapacityFeasibility:
+    """One column for each repair that can help: the number of its steps, or if it has none, the room that it adds."""
 
     def __init__(self, damage: Damage, budget: float, stop: Stop | None, columns: int | None = None) -> None:
         arcs, pinned = damage.arcs, damage.spent(damage.lower)
         self._damage, spare = damage, max(budget - pinned * (1 - 1e-15), 0.0)  # subtracting must not round money away
-        limit, most = (arcs.limit(damage.condition(levels)[0]) for levels in (damage.lower, damage.upper))
-        restorable = (most - limit)[damage.link]  # a link's forward arc has the link's index
-        useful = np.minimum(restorable, arcs.trips.total - limit[damage.link])  # no arc needs room for more than all
-        useful = np.minimum(useful, restorable * highest_levels(damage, pinned + spare))
-        self._free = free = np.flatnonzero(useful > 10 * TOLERANCE / SIZE * arcs.trips.total)
-        self._whole = whole = damage.whole[free]
+        limit, most = damage.limit(damage.lower), damage.limit(damage.upper)
+        # No arc needs room for more than all freight.
+        widened = np.flatnonzero((most > limit) & (limit < arcs.trips.total * (1 - 10 * TOLERANCE / SIZE)))
+        repair, restorable = damage.of_arc[widened], most[widened] - limit[widened]
+        wanted = np.minimum(restorable, arcs.trips.total - limit[widened])
+        narrowest, useful = np.full(damage.size, np.inf), np.zeros(damage.size)
+        np.minimum.at(narrowest, repair, restorable)
+        np.maximum.at(useful, repair, wanted / restorable)
+        useful = np.minimum(damage.rounded_up(useful), highest_levels(damage, pinned + spare))
+        self._free = free = np.flatnonzero(useful > 10 * TOLERANCE / SIZE * arcs.trips.total / narrowest)
+        self._whole = whole = damage.steps[free] > 0
         if columns is None and whole.sum() > _FEW_WHOLE:
             columns = _WHOLE_COLUMNS
-        self.freight: Freight = build_freight(arcs, limit, most, stop, columns)
+        ample = 2 * arcs.trips.total
+        self.freight: Freight = build_freight(arcs, np.minimum(limit, ample), np.minimum(most, ample), stop, columns)
         self.objective: Ints = self.freight.shortfall  # the column to make least before money is saved
 
         program, scale = self.freight.program, self.freight.scale
-        self._level_per_unit = np.where(whole, 1.0, 1 / (restorable[free] * scale))
-        self._upper = np.where(whole, 1.0, useful[free] * scale)
-        place = np.full(len(damage.link) + 1, -1)
-        place[free] = np.arange(len(free))
-        widened = np.flatnonzero(place[damage.of_arc] >= 0)
-        column = place[damage.of_arc[widened]]
-        room = np.where(whole, useful[free] * scale, 1.0)[column]
+        self._units = np.where(whole, damage.steps[free], narrowest[free] * scale)  # in a full repair
+        self._upper = np.where(whole, np.rint(useful[free] * self._units), useful[free] * self._units)
+        helps = np.isin(repair, free)
+        column = free.searchsorted(repair[helps])
+        room = restorable[helps] * scale / self._units[column]
+        room = np.minimum(room, np.where(whole[column], wanted[helps] * scale, 1e9))
         self._columns = program.add_columns(
-            len(free), 0.0, self._upper, (column, self.freight.arc_rows[widened], -room)
+            len(free), 0.0, self._upper, (column, self.freight.arc_rows[widened[helps]], -room)
         )
-        price = damage.price[free] * self._level_per_unit
+        price = damage.price[free] / self._units
         priced = (price * self._upper)[price > 0]
         typical = np.exp(np.log(priced).mean()) if len(priced) else 1.0
         self._costs = price * SIZE / max(typical, priced.max(initial=0.0) / 1e6)
@@ -80,7 +89,7 @@ class Widening:
         self.freight.program.set_costs(self._columns, self._costs * at_cost)
 
     def _relax(self, lower: Floats, upper: Floats, best: _Choice | None = None) -> _Choice | None:
-        """The optimum within these bounds with whole repairs divisible, unless `best` delivers more."""
+        """The optimum within these bounds with the steps ignored, unless `best` delivers more."""
         program = self.freight.program
         program.set_bounds(self._columns, lower, upper)
         program.set_bounds(self.objective, 0.0, np.inf)
@@ -95,8 +104,8 @@ class Widening:
         return _Choice(shortfall, program.objective, np.clip(program.values[self._columns], lower, upper))
 
     def _undecided(self, choice: _Choice) -> int | None:
-        """The whole repair that is furthest from 0 and 1."""
-        doubt = np.where(self._whole, np.minimum(choice.amounts, 1 - choice.amounts), 0.0)
+        """The repair that is furthest from one of its steps."""
+        doubt = np.where(self._whole, np.abs(choice.amounts - choice.amounts.round()), 0.0)
         return int(doubt.argmax()) if doubt.max(initial=0.0) > TOLERANCE / SIZE else None
 
     def _fixed(self, amounts: Floats) -> _Choice | None:
@@ -133,17 +142,17 @@ class Widening:
                 best = choice
                 continue
             without, with_it = upper.copy(), lower.copy()
-            without[repair], with_it[repair] = 0.0, 1.0
+            without[repair], with_it[repair] = np.floor(choice.amounts[repair]), np.ceil(choice.amounts[repair])
             pending += [(lower, without), (with_it, upper)]
         assert best is not None  # rounding down keeps the budget
         return best
 
     def _levels(self, amounts: Floats) -> Floats:
         damage = self._damage
-        partial = np.where(amounts > TOLERANCE / 10, amounts * self._level_per_unit, 0.0)
+        partial = np.where(amounts > TOLERANCE / 10, amounts / self._units, 0.0)
         # Capacity is computed from 1 - level, which would round a minute level down.
         partial[(partial > 0) & (partial < 1e-3)] += 4e-16
         partial[(partial > 1 - 1e-13)] = 1.0
         levels = damage.lower.copy()
-        levels[self._free] = np.where(self._whole, amounts.round(), partial)
+        levels[self._free] = np.where(self._whole, amounts.round() / self._units, partial)
         return trimmed(damage, levels, self._budget)

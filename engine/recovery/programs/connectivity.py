@@ -1,74 +1,52 @@
-"""Under soft capacities: the closed links to reopen so that most freight gets through, at the least cost.
+"""The closed links to reopen so that most freight is connected, at the least cost: a directed Steiner forest.
 
-Open links never fill, so each set of nodes that still reach each other becomes one node. On what is left, an integer
-program picks links, and a trip gets its own flow in that program only once a pick has wrongly counted it as served.
+An integer program picks repairs, with a multicommodity flow formulation built by row and column generation: a trip
+gets its own flow only once a pick has wrongly counted it as served. Links are taken never to fill.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from engine.assignment.arcs import Flags, Floats, Ints, sums
+from engine.assignment.arcs import Flags, Floats, Ints
 from engine.assignment.graph import Graph
 from engine.assignment.programs.linear import SIZE, Program, Unsolved
 from engine.control import Stop
-from engine.recovery.damage import Damage, affordable
+from engine.language.text import tr
+from engine.recovery.budget import affordable
+from engine.recovery.damage import Damage
 from engine.recovery.programs.money import payable
 
 _TRIPS_AT_ONCE = 24
 
 
-def reopen(damage: Damage, opening: Floats, budget: float, stop: Stop | None) -> tuple[Floats, bool]:
-    """The levels, and whether they serve every trip. A closed link is reopened to its level in `opening`."""
-    arcs, pinned = damage.arcs, damage.spent(damage.lower)
-    graph, is_open = Graph.of(arcs), damage.condition(damage.lower)[0] > 0
-    levels, cut_off = damage.lower.copy(), ~graph.reachable(is_open, stop)
-    if not cut_off.any():
-        return levels, True
-    price = damage.price * opening
-    allowed = payable(damage, price, budget)
-    usable = damage.condition(np.where(allowed, damage.upper, damage.lower))[0] > 0
-    hopeful = cut_off & graph.reachable(usable, stop)
-    if not hopeful.any():
-        return levels, False
-
-    merged, kept, volume = _merge(graph, is_open, usable, hopeful, arcs.trips.volume)
-    closed = ~is_open[kept]
-    links, link_of_closed = np.unique(damage.of_arc[kept[closed]], return_inverse=True)
-    choice = _Reopening(merged, closed, link_of_closed, price[links], stop)
-    picked, served = choice.cheapest_for_all()
-    if not affordable(pinned + price[links[picked]].sum(), budget):
-        picked, served = choice.most_within(volume, pinned, budget)
-    levels[links[picked]] = opening[links[picked]]
-    return levels, bool(served.all() and (hopeful == cut_off).all())
+def reconnect(damage: Damage, budget: float, stop: Stop | None) -> tuple[Floats, float]:
+    """The levels, and the volume of the trips that they connect. A closed link is reopened by one step."""
+    graph, volume, levels = Graph.of(damage.arcs), damage.arcs.trips.volume, damage.lower.copy()
+    opening, pinned = 1 / np.maximum(damage.steps, 1), damage.spent(levels)
+    price, is_open = damage.price * opening, damage.limit(levels) > 0
+    usable = damage.limit(np.where(payable(damage, price, budget), damage.upper, levels)) > 0
+    connected = graph.reachable(is_open, stop)
+    hopeful = ~connected & graph.reachable(usable, stop)
+    if hopeful.any():
+        ends = {"origin": graph.origin[hopeful], "destination": graph.destination[hopeful]}
+        choices = replace(graph, tail=graph.tail[usable], head=graph.head[usable], **ends)
+        repairs, repair_of_closed = np.unique(damage.of_arc[usable & ~is_open], return_inverse=True)
+        forest = _SteinerForest(choices, ~is_open[usable], repair_of_closed, price[repairs], stop)
+        picked, served = forest.cheapest_for_all()
+        if not affordable(pinned + price[repairs[picked]].sum(), budget):
+            picked, served = forest.most_within(volume[hopeful], pinned, budget)
+        levels[repairs[picked]], connected[hopeful] = opening[repairs[picked]], served
+    return levels, float(volume[connected].sum())
 
 
-def _merge(graph: Graph, is_open: Flags, usable: Flags, trips: Flags, volume: Floats) -> tuple[Graph, Ints, Floats]:
-    """The graph of the parts that hang together, the arcs kept in it, and the volumes between those parts."""
-    part = graph.components(is_open)
-    size = int(part.max()) + 1
-    tail, head = part[graph.tail], part[graph.head]
-    # A part that only sends, along open arcs to one other part, is as good as that part; so is one that only receives.
-    between, moved = usable & (tail != head), np.arange(size)
-    for near, far in ((tail, head), (head, tail)):
-        first, last = np.full(size, size), np.full(size, -1)
-        np.minimum.at(first, near[between], far[between])
-        np.maximum.at(last, near[between], far[between])
-        leaf = (first == last) & np.isin(np.arange(size), near[between & is_open])
-        leaf &= ~np.isin(np.arange(size), far[between])
-        moved = np.where(leaf, first, np.arange(size))
-        part, tail[:], head[:] = moved[part], moved[tail], moved[head]
-        between = usable & (tail != head)
-    kept = np.flatnonzero(between)
-    _, distinct = np.unique(np.where(is_open[kept], tail[kept] * size + head[kept], -1 - kept), return_index=True)
-    kept = kept[np.sort(distinct)]
-    pairs, pair = np.unique(part[graph.origin[trips]] * size + part[graph.destination[trips]], return_inverse=True)
-    ends = tail[kept], head[kept], pairs // size, pairs % size
-    nodes = np.unique(np.concatenate(ends))
-    return Graph(len(nodes), *(nodes.searchsorted(end) for end in ends)), kept, sums(pair, volume[trips])
-
-
-class _Reopening:
-    def __init__(self, graph: Graph, closed: Flags, link_of_closed: Ints, price: Floats, stop: Stop | None) -> None:
-        self._graph, self._closed, self._link, self._price = graph, np.flatnonzero(closed), link_of_closed, price
+class _SteinerForest:
+    def __init__(self, graph: Graph, closed: Flags, repair: Ints, price: Floats, stop: Stop | None) -> None:
+        """`repair` is by closed arc, and `price` by repair."""
+        self._graph, self._closed, self._repair, self._price = graph, np.flatnonzero(closed), repair, price
+        low, high = np.sort([graph.tail[closed], graph.head[closed]], axis=0)
+        # An edge is the arcs of one repair between the same two nodes, in either direction.
+        self._edges, self._edge = np.unique([repair, low, high], axis=1, return_inverse=True)
         self._program = program = Program(stop)
         self._picks = program.add_columns(len(price), 0.0, 1.0)
         self._served = program.add_columns(len(graph.origin), 1.0, 1.0)
@@ -103,13 +81,13 @@ class _Reopening:
             if values is not None and np.abs(values[self._picks] - values[self._picks].round()).max() > 1e-9:
                 values = program.solve_whole(self._picks)
             if values is None:
-                raise Unsolved("The choice of links to reopen could not be solved.")
+                raise Unsolved(tr("The choice of links to reopen could not be solved."))
             picked = values[self._picks] > 0.5
             if not affordable(pinned + self._price[picked].sum(), budget):  # within HiGHS's tolerance, but not ours
                 program.add_sum(self._picks[picked], 1.0, -np.inf, picked.sum() - 1.0)
                 continue
             usable = np.ones(len(self._graph.tail), dtype=np.bool_)
-            usable[self._closed] = picked[self._link]
+            usable[self._closed] = picked[self._repair]
             served = self._graph.reachable(usable, program.stop)
             if not self._route(~served & (values[self._served] > 1e-9)):
                 return picked, served
@@ -131,9 +109,10 @@ class _Reopening:
         return len(waiting) > 0
 
     def _tree(self, root: int) -> Ints:
-        """By closed arc: its use by trips that share an end. These keep to a tree, which uses each link one way."""
+        """By closed arc: its use by trips that share an end. These keep to a tree, which uses each edge one way."""
         if root not in self._trees:
             tree = self._trees[root] = self._program.add_columns(len(self._closed), 0.0, 1.0)
-            links = np.arange(len(self._picks))
-            self._program.add_rows(len(links), -np.inf, 0.0, (self._link, tree, 1.0), (links, self._picks, -1.0))
+            picks = self._picks[self._edges[0]]
+            uses = (self._edge.ravel(), tree, 1.0), (np.arange(len(picks)), picks, -1.0)
+            self._program.add_rows(len(picks), -np.inf, 0.0, *uses)
         return self._trees[root]

@@ -1,0 +1,73 @@
+"""The bilevel problem of one scenario: the government sets repair levels, and the carriers react."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.assignment.arcs import Floats
+from engine.control import Stop
+from engine.model.results import Effect
+from engine.recovery.damage import Damage
+from engine.recovery.equilibrium import Assigner, Equilibrium
+from engine.recovery.feasibility import least_budget, most_delivered
+
+_REMEMBERED = 4  # equilibria, each with its solver
+
+
+class BilevelProblem:
+    """Gives figures exactly as they are reported, and remembers the latest. One thread at a time."""
+
+    def __init__(self, assigner: Assigner, damage: Damage, undamaged: Equilibrium | None = None) -> None:
+        self.assigner, self.damage, self.aim = assigner, damage, assigner.aim
+        self._undamaged = undamaged
+        self._equilibria: dict[bytes, Equilibrium] = {}
+        self._cheapest: list[Floats | None] = []
+
+    def equilibrium(self, levels: Floats, stop: Stop | None = None) -> Equilibrium:
+        return self._remember(levels, self._known(levels) or self.assigner.react(self.damage, levels, stop))
+
+    def effect(self, levels: Floats, stop: Stop | None = None) -> Effect:
+        return replace(self.equilibrium(levels, stop).effect, spent=self.damage.spent(levels))
+
+    def rank(self, levels: Floats, stop: Stop | None = None) -> tuple[float, bool, float]:
+        """Less is better: `Effect.rank`, but among equal deliveries flows that did not converge come last."""
+        found = self.equilibrium(levels, stop)
+        unsent, value = found.effect.rank
+        return unsent, not found.flows.converged, value
+
+    def cheapest_serving(self, stop: Stop | None = None) -> Floats | None:
+        """The levels of the least budget that lets all freight through; None if no plan that keeps the pins does."""
+        if not self._cheapest:
+            # Under soft capacities the program is quicker than an assignment, and it alone knows the load limits.
+            enough = self.damage.arcs.hard and self._fits(self.damage.lower, stop)
+            self._cheapest.append(self.damage.lower if enough else least_budget(self.damage, stop))
+        return self._cheapest[0]
+
+    def best_delivery(self, budget: float, stop: Stop | None = None) -> tuple[Floats, "BilevelProblem | None"]:
+        """The cheapest levels that deliver most, and the problem of serving just that freight, if there is any."""
+        levels = most_delivered(self.damage, budget, stop)
+        delivered = self.equilibrium(levels, stop).delivered
+        if not np.any(delivered):
+            return levels, None
+        assigner = self.assigner.for_trips(delivered)
+        return levels, BilevelProblem(assigner, replace(self.damage, arcs=assigner.arcs))
+
+    def after(self, levels: Floats) -> "BilevelProblem":
+        """With these repairs made and paid for. `damage.combined` turns its levels into this problem's."""
+        return BilevelProblem(self.assigner, self.damage.after(levels))
+
+    def _fits(self, levels: Floats, stop: Stop | None) -> bool:
+        """Without working out how much would be delivered if it does not."""
+        found = self._known(levels) or self.assigner.serve(*self.damage.condition(levels), stop)
+        return found is not None and self._remember(levels, found).served
+
+    def _known(self, levels: Floats) -> Equilibrium | None:
+        if self._undamaged is not None and (levels == 1).all():
+            return self._undamaged
+        return self._equilibria.pop(levels.tobytes(), None)
+
+    def _remember(self, levels: Floats, found: Equilibrium) -> Equilibrium:
+        self._equilibria[levels.tobytes()] = found
+        if len(self._equilibria) > _REMEMBERED:
+            del self._equilibria[next(iter(self._equilibria))]
+        return found
