@@ -133,7 +133,9 @@ def _print_guesses(draft: "Draft") -> None:
     findings = draft.findings
     for source in draft.sources:
         console.say(
-            trn(
+            f"{source.name}: {source.role}"
+            if source.table.shape_kind == "raster"
+            else trn(
                 "{name}: {role}, {count} row",
                 "{name}: {role}, {count} rows",
                 len(source.table),
@@ -143,7 +145,7 @@ def _print_guesses(draft: "Draft") -> None:
         )
         if source.columns:
             console.say("    " + ", ".join(f"{field}={heading}" for field, heading in source.columns.items()))
-        if use := draft.hazards.get(source.name):
+        for use in (use for use in draft.hazards.values() if use.source == source.name):
             rows_as_typed = ", ".join(f"{level}={loss:.0%}" for level, loss in use.table)
             console.say("    " + tr("losses: {table}", table=rows_as_typed))
     if draft.classes:

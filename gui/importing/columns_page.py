@@ -56,6 +56,7 @@ class ColumnsPage(Page):
 
     def _sources(self) -> list[Source]:
         used = [source for source in self.session.draft.sources if source.role not in ("ignore", "backdrop", "config")]
+        used = [s for s in used if s.table.shape_kind != "raster"]  # its band is among the questions
         return sorted(used, key=lambda source: list(ROLES).index(source.role))
 
     def refresh(self) -> None:

@@ -14,8 +14,18 @@ from gui.importing.page import Form, Page
 from gui.importing.session import Session
 from gui.panels.fields import ComboBox
 
-PATTERNS = "*.csv *.tsv *.txt *.tab *.xlsx *.xlsm *.shp *.dbf *.zip *.gpkg *.geojson *.json *.graphml *.tntp *.xml"
-_ICONS = {"": "table-2", "points": "map-pin", "lines": "route", "polygons": "pentagon", "grid": "activity"}
+PATTERNS = (
+    "*.csv *.tsv *.txt *.tab *.xlsx *.xlsm *.shp *.dbf *.zip *.gpkg *.geojson *.json *.graphml *.tntp *.xml"
+    " *.xls *.xlsb *.ods *.omx *.kml *.kmz *.mif *.gdbtable *.tif *.tiff *.asc *.png *.jpg *.jpeg"
+)
+_ICONS = {
+    "": "table-2",
+    "points": "map-pin",
+    "lines": "route",
+    "polygons": "pentagon",
+    "grid": "activity",
+    "raster": "grid-3x3",
+}
 
 
 class FilesPage(Page):
@@ -64,10 +74,10 @@ class FilesPage(Page):
         picture = QLabel()
         picture.setPixmap(theme.icon("import", theme.FAINT).pixmap(64))
         kinds = tr(
-            "Spreadsheets: CSV, TSV and Excel tables of nodes, links, demand, damage and plans\n"
-            "GIS layers: Shapefile (also zipped), GeoPackage and GeoJSON\n"
-            "Transport models: GMNS, TNTP and GraphML\n"
-            "Hazard maps: flood outlines, other polygons, and ShakeMap grid.xml"
+            "Spreadsheets: CSV, Excel and OpenDocument tables of nodes, links, demand, damage and plans\n"
+            "GIS layers: Shapefile (also zipped), GeoPackage, GeoJSON, File Geodatabase, KML and MapInfo\n"
+            "Transport models: GMNS, TNTP, OMX and GraphML\n"
+            "Hazard maps: GeoTIFF and ASCII grids, flood outlines, and ShakeMap grid.xml"
         )
         layout.addStretch()
         for part in (
@@ -129,7 +139,10 @@ class FilesPage(Page):
             "polygons": mark("Areas: {count}"),
             "grid": mark("Grid points: {count}"),
         }
-        text = tr(counted[table.shape_kind], count=len(table))
+        if table.shape_kind == "raster":
+            text = tr("Cells: {columns} × {rows}", rows=table.shapes.shape[0], columns=table.shapes.shape[1])
+        else:
+            text = tr(counted[table.shape_kind], count=len(table))
         return f"{text} · {table.crs}" if 0 < len(table.crs) < 16 else text
 
     def _role_box(self, source: Source) -> ComboBox:

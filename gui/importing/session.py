@@ -56,7 +56,9 @@ class Session(QObject):
         """Set entries in one part of the recipe."""
         entries: Any = {**getattr(self.recipe, part), **changes}
         self.recipe = replace(self.recipe, **{part: entries})
-        self._reopen |= part == "answers" and any(key.endswith("encoding") for key in changes)
+        self._reopen |= part == "answers" and bool(
+            self.opened and changes.keys() & self.opened.findings.questions.keys()
+        )
         self._start()
 
     def set_role(self, source: str, role: str) -> None:

@@ -18,11 +18,7 @@ KINDS = ("points", "lines", "polygons")  # by their dimension
 def feature_tables(source: str, name: str, fields: Mapping[str, Sequence[Cell]], shapes: Any, crs: str) -> list[Table]:
     """`shapes` is None for a layer of attributes alone. Features are numbered from 1, like rows."""
     findings = Findings()
-    try:
-        crs = crs_name(crs)
-    except InputError as error:
-        findings.warn(tr("Its coordinate system is disregarded. {reason}", reason=str(error)), Place(source))
-        crs = ""
+    crs = known_crs(crs, source, findings)
     fields = dict(zip(distinct(list(fields)), fields.values(), strict=True))
     if shapes is None:
         rows = range(1, max(map(len, fields.values()), default=0) + 1)
@@ -45,3 +41,11 @@ def feature_tables(source: str, name: str, fields: Mapping[str, Sequence[Cell]],
         columns = {key: InputColumn(key, [cells[i] for i in chosen], label, numbers) for key, cells in fields.items()}
         tables.append(Table(label, name, columns, numbers, findings, shapes[chosen] if kind else None, kind, crs))
     return tables
+
+
+def known_crs(stated: str, source: str, findings: Findings) -> str:
+    try:
+        return crs_name(stated)
+    except InputError as error:
+        findings.warn(tr("Its coordinate system is disregarded. {reason}", reason=str(error)), Place(source))
+        return ""

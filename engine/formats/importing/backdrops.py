@@ -1,33 +1,36 @@
-"""Any layer as a picture under the map."""
+"""Any layer or image as a picture under the map."""
 
+import math
 from typing import Any
 
 import numpy as np
 import shapely
 
 from engine.formats.findings import Findings
-from engine.formats.importing.coordinates import shapes_in
+from engine.formats.gis.projection import Points, in_degrees
+from engine.formats.importing.coordinates import raster_crs, shapes_in
 from engine.formats.importing.recipe import Source
-from engine.language.text import tr
+from engine.formats.raster.picture import as_picture
+from engine.language.text import mark, tr
 from engine.model.network import Network, Point
-from engine.model.project import Backdrop
+from engine.model.project import Backdrop, Picture, Project
 
 MOST_POINTS = 100_000  # more would only slow the map and swell the project
+_FAR_AWAY = mark("It lies far from the network, and is left out. Check its coordinates.")
 
 
 def make_backdrop(source: Source, network: Network, findings: Findings) -> Backdrop | None:
     """The part of the layer that is around the network."""
     shapes = shapes_in(network.settings.crs, source, findings)
     shapes = shapes[~shapely.is_missing(shapes)]
-    positions = np.array([node.position for node in network.nodes.values() if node.position])
-    if len(positions) > 1 and (margin := 2 * float(np.ptp(positions, axis=0).max())):
-        window = shapely.box(*(positions.min(axis=0) - margin), *(positions.max(axis=0) + margin))
+    if (corners := _around(network, 2.0)) is not None:
+        window = shapely.box(*corners.ravel())
         outside = ~shapely.covers(window, shapely.envelope(shapes))
         shapes[outside] = shapely.intersection(shapely.make_valid(shapes[outside]), window)
     parts = shapely.get_parts(shapely.get_parts(shapes))
     parts = parts[~shapely.is_empty(parts)]
     if not len(parts):
-        findings.warn(tr("It lies far from the network, and is left out. Check its coordinates."), source.table.place())
+        findings.warn(tr(_FAR_AWAY), source.table.place())
         return None
     parts = _thinned(parts, source, findings)
     dimensions = shapely.get_dimensions(parts)
@@ -37,6 +40,28 @@ def make_backdrop(source: Source, network: Network, findings: Findings) -> Backd
         tuple(map(_points, parts[dimensions == 1])),
         tuple(tuple(map(_points, shapely.get_rings(polygon))) for polygon in parts[dimensions == 2]),
     )
+
+
+def make_picture(source: Source, project: Project, findings: Findings) -> Picture | None:
+    """The part of a georeferenced image that is around the network, redrawn in the network's coordinates."""
+    network, crs = project.network, project.network.settings.crs
+    window, own_crs = _around(network, 0.25), raster_crs(crs, source, findings)
+    latitude = (source.table.shapes.outline() if window is None else window)[:, 1].mean()
+    aspect = math.cos(math.radians(latitude)) if in_degrees(crs) and abs(latitude) < 89 else 1.0  # as on the map
+    picture = as_picture(source.table.shapes, own_crs, crs, window, aspect, findings.checkpoint)
+    if not picture:
+        findings.warn(tr(_FAR_AWAY), source.table.place())
+    elif project.picture:
+        findings.warn(tr("It takes the place of the picture that is under the map."), source.table.place())
+    return picture
+
+
+def _around(network: Network, margin: float) -> Points | None:
+    """Two corners, with a margin in proportion to the network's size."""
+    positions = np.array([node.position for node in network.nodes.values() if node.position])
+    if len(positions) < 2 or not (size := float(np.ptp(positions, axis=0).max())):
+        return None
+    return np.array([positions.min(axis=0) - margin * size, positions.max(axis=0) + margin * size])
 
 
 def _thinned(parts: Any, source: Source, findings: Findings) -> Any:

@@ -35,12 +35,21 @@ def ask_network_crs(points: Points, findings: Findings, may_be_a_drawing: bool =
 def shapes_in(crs: str, source: Source, findings: Findings, shapes: Any = None) -> Any:
     """A layer's shapes, or others that came from its table, in the network's coordinate system."""
     shapes = source.table.shapes if shapes is None else shapes
+    return reproject(shapes, _own_crs(crs, source, shapes, findings), crs)
+
+
+def raster_crs(crs: str, source: Source, findings: Findings) -> str:
+    """That of a raster which is laid over a network in `crs`."""
+    return _own_crs(crs, source, shapely.points(source.table.shapes.outline()), findings)
+
+
+def _own_crs(crs: str, source: Source, shapes: Any, findings: Findings) -> str:
     own = source.table.crs
     if not own and crs:
         looks_foreign = could_be_degrees(shapely.get_coordinates(shapes)) and not in_degrees(crs)
         text = tr("Coordinate system of {name}", name=source.name)
         own = ask_crs(f"{source.name}:crs", text, DEGREES if looks_foreign else crs, findings)
-    return reproject(shapes, own, crs)
+    return own
 
 
 def positions_in(crs: str, source: Source, reading: Reading, ask: bool = True) -> list[Point | None]:

@@ -1,182 +1,222 @@
-"""From a hazard map to the loss of each link."""
+"""From hazard maps, and columns of intensities by link, to the loss of each link."""
 
-import math
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
-import numpy as np
-import shapely
-
-from engine.formats.findings import Findings
-from engine.formats.gis.projection import DEGREES, reproject
-from engine.formats.gis.shakemap import strongest_along
-from engine.formats.importing.coordinates import shapes_in
-from engine.formats.importing.recipe import HazardUse, LossTable, Source
-from engine.formats.tables.fields import heading_key
-from engine.formats.tables.ids import loose
-from engine.formats.tables.numbers import MISSING
+from engine.formats.findings import Findings, Place
+from engine.formats.importing.exposure import Exposure, Lines, expose, in_column
+from engine.formats.importing.intensities import (
+    FLOOD_WORDS,
+    SHAKING,
+    Measure,
+    ask_measure,
+    choose_intensity,
+    read_levels,
+    stated_measure,
+    stated_period,
+    unknown_categories,
+    words_of,
+)
+from engine.formats.importing.loss_tables import checked, worst_losses
+from engine.formats.importing.recipe import Draft, HazardUse, LossTable, Recipe, Source
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import is_numeric
-from engine.language.numbers import format_number
-from engine.language.text import listing, tr
-from engine.model.network import Network, Point
+from engine.formats.tables.shares import named_links
+from engine.formats.tables.table import Table
+from engine.language.text import listing, tr, trn
+from engine.model.network import Network
 
-INSIDE = "inside"  # the one category of a map without intensities
-CLOSING_DEPTH = 0.3  # metres of water at which no vehicle passes
-_MOST_OUTLINES = 100
-_DEPTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}  # in metres
-# Illustrative starting points, for the analyst to replace with the fragility of their own roads.
-_SHAKING: dict[str, LossTable] = {
-    "mmi": ((6.0, 0.0), (7.0, 0.1), (8.0, 0.35), (9.0, 0.7), (10.0, 1.0)),
-    "pga": ((10.0, 0.0), (20.0, 0.1), (40.0, 0.35), (75.0, 0.7), (140.0, 1.0)),
-    "pgv": ((10.0, 0.0), (20.0, 0.1), (40.0, 0.35), (85.0, 0.7), (180.0, 1.0)),
-}
-_CATEGORIES = {"none": 0.0, "very low": 0.1, "low": 0.25, "minor": 0.25, "medium": 0.5, "moderate": 0.5, "high": 0.75}
+_DEEPEST_FLOOD = 30.0  # metres
+_SHARES = ("loss", "availability")
 
 
-def apply_hazard(source: Source, network: Network, stated: LossTable | None, findings: Findings) -> HazardUse | None:
-    """Each link loses what the worst spot along it gives."""
-    table, crs = source.table, network.settings.crs
-    paths = {key: path for key, link in network.links.items() if (path := network.path(link))}
-    if not paths or (table.shape_kind == "grid" and not crs):
-        message = tr("A hazard map needs a network with coordinates and their system. Import or name that too.")
-        findings.problem(message, table.place())
-        return None
-    if unplaced := [key for key in network.links if key not in paths]:
-        findings.warn(tr("Links with no position get no damage: {links}.", links=listing(unplaced)), table.place())
-    sizes = [len(path) for path in paths.values()]
-    lines = shapely.linestrings(np.concatenate(list(paths.values())), indices=np.repeat(range(len(paths)), sizes))
-    reading = Reading(table, source.columns, findings)
-    heading = source.columns.get("intensity", "")
-    if table.shape_kind == "grid":
-        if not reading.require("intensity"):
-            return None
-        strongest = strongest_along(reproject(lines, crs, DEGREES), table.shapes, table.columns[heading].cells)
-        hit = np.flatnonzero(np.isfinite(strongest))
-        levels: list[Any] = strongest[hit].tolist()
-        on_map: list[Any] = [np.nanmin(table.columns[heading].cells), np.nanmax(table.columns[heading].cells)]
-        reaches, crossed = len(hit) > 0, np.array([], dtype=object)
-    else:
-        areas = shapely.make_valid(shapes_in(crs, source, findings))
-        area, hit = shapely.STRtree(lines).query(areas, "intersects")
-        on_map, crossed = _intensities(reading), areas[np.unique(area)]
-        levels = [on_map[index] for index in area]
-        reaches = bool(shapely.intersects(areas, shapely.envelope(shapely.multilinestrings(lines))).any())
-    losses_by_level = _checked(stated, on_map, source, findings) or _default_table(reading, on_map)
-    if not reaches:
-        findings.problem(
-            tr(
-                "The map misses the network: it lies around {map}, and the network around {network}. Check both "
-                "coordinate systems, or choose a map of this region.",
-                **_middles(source, lines, crs),
-            ),
-            table.place(),
-        )
-    losses: dict[str, float] = {}
-    ids = list(paths)
-    for index, loss in zip(hit.tolist(), _losses(levels, losses_by_level), strict=True):
-        if loss > losses.get(ids[index], 0.0):
-            losses[ids[index]] = loss
-    if reaches and not losses:
-        too_low = tr("The map damages no link: the intensity on the links is too low for any loss.")
-        findings.warn(too_low if levels else tr("The map damages no link: no link crosses its areas."), table.place())
-    numbers = [level for level in levels if isinstance(level, float)]
-    met = (min(numbers), max(numbers)) if numbers else None
-    return HazardUse(
-        heading, losses_by_level, met, {key: losses[key] for key in ids if key in losses}, _outlines(crossed)
-    )
+@dataclass(frozen=True)
+class HazardMap:
+    label: str  # its source's name, and its column's if the source gives several maps
+    name: str
+    source: Source
+    heading: str  # empty for a map without intensities
+    exposure: Exposure
+    measure: Measure
+    table: LossTable
+    own_table: bool  # the analyst's, and not our illustration
+    return_period: float  # in years; 0 for a single event
+    family: str  # its name without the return period, which the maps of one hazard share
+    spared: frozenset[str] = frozenset()
+
+    @property
+    def is_flood(self) -> bool:
+        if self.measure.kind in ("other", "extent"):
+            table = self.source.table
+            firsts = (str(column.cells[0]) for column in table.columns.values() if len(column.cells))
+            return bool(FLOOD_WORDS.search(" ".join([table.name, *table.columns, *firsts]).casefold()))
+        return self.measure.kind == "depth"
+
+    @property
+    def is_earthquake(self) -> bool:
+        return self.measure.kind in SHAKING or self.source.table.shape_kind == "grid"
+
+    @property
+    def losses(self) -> dict[str, float]:
+        return worst_losses((pair for pair in self.exposure.met if pair[0] not in self.spared), self.table)
+
+    def greatest(self) -> dict[str, float]:
+        """The intensity of each link that meets one above 0, in metres or in g."""
+        found: dict[str, float] = {}
+        for link, level in self.exposure.met:
+            if isinstance(level, float) and level > 0 and link not in self.spared:
+                found[link] = max(found.get(link, 0.0), float(f"{level * self.measure.size:.6g}"))
+        return found
 
 
-def _outlines(areas: Any) -> tuple[tuple[Point, ...], ...]:
-    rings = shapely.get_exterior_ring(shapely.get_parts(shapely.get_parts(areas)))
-    rings = rings[~shapely.is_missing(rings)]
-    rings = rings[np.argsort(-shapely.length(rings), kind="stable")[:_MOST_OUTLINES]]
-    simple = shapely.simplify(rings, shapely.length(rings) / 2000)
-    return tuple(tuple(map(tuple, shapely.get_coordinates(ring).tolist())) for ring in simple)
+def hazard_columns(table: Table) -> list[str]:
+    """The columns of a table of links that seem to describe a disaster."""
+    return [heading for heading in table.columns if stated_measure(heading) in ("depth", "availability", "pga", "mmi")]
 
 
-def _intensities(reading: Reading) -> list[float | str | None]:
-    """Numbers if most are, and otherwise categories."""
-    if "intensity" not in reading:
-        return [INSIDE] * len(reading)
-    texts = reading.texts("intensity")
-    stated = [text for text in texts if not MISSING.fullmatch(text)]
-    if sum(is_numeric(text.rstrip(" cmft")) for text in stated) <= len(stated) / 2:
-        return [text or "(empty)" for text in texts]
-    numbers = reading.numbers("intensity", signed=True, units=("%",) if "%" in "".join(stated) else _DEPTH_UNITS)
-    if empty := [str(reading.table.rows[index]) for index, text in enumerate(texts) if MISSING.fullmatch(text)]:
-        message = tr("Areas with no intensity do no damage, in rows {rows}.", rows=listing(empty))
-        reading.findings.warn(message, reading.place("intensity"))
-    return list(numbers)
+def read_hazard_maps(network: Network, draft: Draft, recipe: Recipe) -> list[HazardMap]:
+    """In the order of the sources, but those of one hazard from the commonest event to the rarest."""
+    maps: list[HazardMap] = []
+    for source, heading, exposure, several in _exposures(network, draft, recipe):
+        maps.append(_interpreted(source, heading, exposure, several, maps, recipe, draft.findings))
+    families = [one.family for one in maps]
+    return sorted(maps, key=lambda one: (families.index(one.family), one.return_period))
 
 
-def _default_table(reading: Reading, levels: list[Any]) -> LossTable:
-    if any(isinstance(level, str) for level in levels):
-        return tuple((level, _CATEGORIES.get(loose(level), 1.0)) for level in dict.fromkeys(levels))
-    key, unit = heading_key(reading.columns["intensity"].name), reading.unit("intensity")
-    greatest = float(max((level for level in levels if level is not None), default=1.0))
-    if "depth" in key:
-        source = reading.table.source
-        guess = unit if unit in _DEPTH_UNITS else "m" if greatest <= 30 else "cm" if greatest <= 600 else "mm"
-        options = {"m": tr("Metres"), "cm": tr("Centimetres"), "mm": tr("Millimetres"), "ft": tr("Feet")}
-        unit = reading.findings.choose(
-            f"{source}:depth_unit", tr("Unit of the depths in {source}", source=source), options, guess
-        )
-        return (0.0, 0.0), (round(CLOSING_DEPTH / _DEPTH_UNITS[unit], 3), 1.0)
-    if key == "pga" and reading.table.shape_kind != "grid" and greatest < 3:  # in g, rather than per cent of it
-        return tuple((float(level) / 100, loss) for level, loss in _SHAKING[key])
-    if key == "loss":
-        greatest = 1.0 if greatest <= 1 else 100.0
-    return _SHAKING.get(key) or ((0.0, 0.0), (greatest if greatest > 0 else 1.0, 1.0))
-
-
-def _checked(table: LossTable | None, levels: list[Any], source: Source, findings: Findings) -> LossTable | None:
-    """The analyst's table in order, if it suits the map."""
-    if not table:
-        return None
-    complaint = ""
-    if not all(0 <= loss <= 1 for _, loss in table):
-        complaint = tr("Each loss in the table of losses must be from 0 to 100 %.")
-    elif any(isinstance(level, str) for level in levels):
-        named = {loose(str(level)) for level, _ in table}
-        if absent := [level for level in dict.fromkeys(levels) if loose(level) not in named]:
-            complaint = tr(
-                "The table of losses does not suit this map. Add a loss for: {kinds}.", kinds=listing(absent)
+def apply_hazard_map(hazard_map: HazardMap, network: Network, draft: Draft) -> HazardMap:
+    """The map without what it spares. Its effect is reported, and recorded in the draft."""
+    findings, place = draft.findings, Place(hazard_map.source.name)
+    exposure, hit = hazard_map.exposure, hazard_map.losses
+    clear = [key for key in hit if network.links[key].whole_repair or network.links[key].mode == "waterway"]
+    if clear and not hazard_map.is_earthquake and hazard_map.measure.kind not in _SHARES:
+        text = tr("Do bridges and ferries stand clear of the water, so that a flood spares them?")
+        if findings.agree("spare_bridges", text, hazard_map.is_flood):
+            above = (key for key, link in network.links.items() if link.whole_repair or link.mode == "waterway")
+            hazard_map = replace(hazard_map, spared=frozenset(above))
+            message = trn(
+                "{count} bridge or ferry is on the map, and is spared: {links}.",
+                "{count} bridges or ferries are on the map, and are spared: {links}.",
+                len(clear),
+                links=listing(dict.fromkeys(network.links[key].label for key in clear), 4),
             )
-    elif not all(isinstance(level, float) and math.isfinite(level) for level, _ in table):
-        complaint = tr("The map's intensities are numbers, so those in the table of losses must be too.")
-    else:
-        table = tuple(sorted(table))
-        if any(low[0] == high[0] for low, high in pairwise(table)):
-            complaint = tr("Give each intensity only once in the table of losses.")
-    if complaint:
-        findings.problem(complaint, source.table.place())
-        return None
-    return table
+            findings.warn(message, place)
+    if exposure.reaches and not hit:
+        too_low = tr("The map damages no link: the intensity on the links is too low for any loss.")
+        findings.warn(too_low if exposure.met else tr("The map damages no link: no link crosses its areas."), place)
+    if (
+        hazard_map.measure.kind == "depth"
+        and (deepest := max(hazard_map.greatest().values(), default=0)) > _DEEPEST_FLOOD
+    ):
+        message = tr(
+            "It puts {depth} m of water on a road. Check the unit, and that the values are not heights above the sea "
+            "or a code for permanent water.",
+            depth=deepest,
+        )
+        findings.warn(message, place)
+    if not hazard_map.own_table and (unknown := unknown_categories(hazard_map.table)):
+        findings.warn(tr("These close a link until you give them a loss: {kinds}.", kinds=listing(unknown)), place)
+    losses, numbers = hazard_map.losses, [level for _, level in exposure.met if isinstance(level, float)]
+    draft.hazards[hazard_map.label] = HazardUse(
+        hazard_map.heading,
+        hazard_map.table,
+        (min(numbers), max(numbers)) if numbers else None,
+        {key: losses[key] for key in network.links if key in losses},
+        exposure.outlines,
+        hazard_map.source.name,
+        hazard_map.measure.kind,
+        hazard_map.measure.unit,
+    )
+    return hazard_map
 
 
-def _losses(levels: list[Any], table: LossTable) -> list[float]:
-    """Nothing below the first intensity, straight lines between the rows, and the last loss above them."""
-    if any(isinstance(level, str) for level in levels):
-        by_category = {loose(str(level)): loss for level, loss in table}
-        return [by_category[loose(level)] for level in levels]
-    if not levels:
+def _exposures(network: Network, draft: Draft, recipe: Recipe) -> Iterator[tuple[Source, str, Exposure, bool]]:
+    """Each with its source and column, and whether that source gives others."""
+    findings = draft.findings
+    by_link = [source for source in draft.of("damage") if gives_intensities(source)]
+    for source in draft.of("links"):
+        headings = _chosen_columns(source, bool(draft.of("hazard", "damage")), findings)
+        rows = _rows_of_links(source, network, draft.link_places) if headings else []
+        for heading in headings:
+            yield source, heading, in_column(source, heading, rows, findings), len(headings) > 1
+    for source in by_link:
+        named = named_links(Reading(source.table, source.columns, findings), "damage", network, "intensity")
+        rows = [(link, row) for row, links in enumerate(named) for link in links]
+        yield source, source.columns["intensity"], in_column(source, source.columns["intensity"], rows, findings), False
+    lines = Lines.of(network) if draft.of("hazard") else None
+    for source in draft.of("hazard"):
+        assert lines
+        table = source.table
+        if not lines.ids or (table.crs and table.shape_kind != "polygons" and not lines.crs):
+            message = tr("A hazard map needs a network with coordinates and their system. Import or name that too.")
+            findings.problem(message, table.place())
+            continue
+        if unplaced := sorted(network.links.keys() - lines.ids):
+            findings.warn(tr("Links with no position get no damage: {links}.", links=listing(unplaced)), table.place())
+        stated = "intensity" in recipe.columns.get(source.name, {}) or table.shape_kind == "grid"
+        heading = source.columns.get("intensity", "") if stated else choose_intensity(source, findings)
+        source.columns = {"intensity": heading} if heading else {}
+        reading = Reading(table, source.columns, findings)
+        if heading or table.shape_kind == "polygons" or reading.require("intensity"):
+            yield source, heading, expose(source, heading, lines, findings), False
+
+
+def gives_intensities(source: Source) -> bool:
+    """Whether a damage table has depths or the like in place of losses."""
+    return source.role == "damage" and "intensity" in source.columns and "loss" not in source.columns
+
+
+def _chosen_columns(source: Source, other_maps: bool, findings: Findings) -> list[str]:
+    table, key = source.table, f"{source.name}:hazard_columns"
+    found = [heading for heading in hazard_columns(table) if heading not in source.columns.values()]
+    found = [h for h in found if any(isinstance(level, float) for level in read_levels(table, h, Findings())[0])]
+    if not found and key not in findings.answers:
         return []
-    numbers = np.array([-np.inf if level is None else level for level in levels])
-    losses = np.interp(numbers, [float(level) for level, _ in table], [loss for _, loss in table], left=0.0)
-    return [round(loss, 4) for loss in losses.tolist()]
+    # RA2CE gives an event's greatest, mean and least depth, as EV1_ma, EV1_me and EV1_mi.
+    guess = [] if other_maps else [heading for heading in found if not words_of(heading).endswith((" me", " mi"))]
+    text = tr("Which columns of {source} describe a disaster? Each becomes a scenario.", source=source.name)
+    chosen = list(dict.fromkeys(findings.tick(key, text, {heading: heading for heading in found}, guess)))
+    for heading in (heading for heading in chosen if heading not in table.columns):
+        message = tr(
+            "There is no column '{heading}'. Choose one of: {headings}.",
+            heading=heading,
+            headings=listing(table.columns, 20),
+        )
+        findings.problem(message, table.place())
+    return [heading for heading in chosen if heading in table.columns]
 
 
-def _middles(source: Source, lines: Any, crs: str) -> dict[str, str]:
-    """Where the two are, in degrees if that is known."""
+def _rows_of_links(source: Source, network: Network, places: Mapping[str, Place]) -> list[tuple[str, int]]:
+    index = {number: position for position, number in enumerate(source.table.rows)}
+    own = ((key, places[key]) for key in network.links if key in places)
+    return [(key, index[place.row]) for key, place in own if place.source == source.name and place.row]
+
+
+def _interpreted(
+    source: Source,
+    heading: str,
+    exposure: Exposure,
+    several: bool,
+    earlier: list[HazardMap],
+    recipe: Recipe,
+    findings: Findings,
+) -> HazardMap:
+    """Maps of one hazard are taken to measure the same, and to share a table of losses."""
     table = source.table
-    areas = table.shapes
-    if table.shape_kind == "grid":
-        areas = np.array([shapely.Point(np.mean(table.shapes[0]), np.mean(table.shapes[1]))])
-    middles = []
-    for shapes, own in ((areas, table.crs), (lines, crs)):
-        points = shapely.get_coordinates(reproject(shapes, own, DEGREES))
-        x, y = points.mean(axis=0) if len(points) else (math.nan, math.nan)
-        degrees = tr("longitude {x}, latitude {y}", x=format_number(x, 2), y=format_number(y, 2))
-        middles.append(degrees if own else tr("x {x}, y {y}", x=format_number(x, 0), y=format_number(y, 0)))
-    return dict(zip(("map", "network"), middles, strict=True))
+    label = f"{source.name} [{heading}]" if several else source.name
+    name = heading if source.role == "links" else table.name.strip() or source.name
+    period, family = stated_period(name)
+    first = next((one for one in earlier if period and one.return_period and one.family == family), None)
+    measure = ask_measure(
+        replace(table, source=label), heading, exposure.unit, exposure.on_map, first and first.measure, findings
+    )
+    stated = recipe.losses.get(label)
+    own = checked(stated, exposure.on_map, Place(source.name), findings)
+    if not own and first and first.own_table and first.measure == measure and measure.kind != "other":
+        own = first.table
+    if table.shape_kind == "raster" or measure.kind in ("depth", *SHAKING) or period:
+        text = tr("Return period of {source}, in years (0 for a single event)", source=label)
+        stated_in_name, period = period, findings.amount(f"{label}:return_period", text, period)
+        family = family if stated_in_name else ""
+    losses = own or measure.starting_losses(exposure.on_map)
+    return HazardMap(
+        label, name, source, heading, exposure, measure, losses, bool(own), period, family if period else name
+    )

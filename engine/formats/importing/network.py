@@ -64,6 +64,7 @@ def read_nodes_and_links(
     rows += connect(drawn, nodes, crs, findings) if drawn else []
     _make_ids_unique(rows, findings)
     links = make_links(rows, nodes, findings)
+    draft.link_places = {row.id: row.place for row in rows}
     if not context.has_settings:
         settings.setdefault("time_unit", "hours")  # that of the times which were worked out
     # A junction of links that are all left out, such as footpaths, goes with them.

@@ -1,36 +1,54 @@
 """Opening whatever was named or dropped."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from engine.control import Stop
-from engine.formats.files import File, file_at, files_at, members
+from engine.formats.files import File
 from engine.formats.findings import Findings, Place
+from engine.formats.gis.geodatabase import read_geodatabase
 from engine.formats.gis.geojson import read_geojson
-from engine.formats.gis.layers import SIDECARS, read_geopackage, read_shapefile
+from engine.formats.gis.geopackage import read_geopackage
+from engine.formats.gis.kml import read_kml
+from engine.formats.gis.mapinfo import is_mapinfo_table, read_mapinfo
 from engine.formats.gis.shakemap import read_shakemap
+from engine.formats.gis.shapefile import read_shapefile
+from engine.formats.gis.streams import open_stream
 from engine.formats.graphml import read_graphml
+from engine.formats.importing.gathering import GEODATABASE, DataSet, gather
 from engine.formats.importing.recipe import Opened
+from engine.formats.omx import read_omx
 from engine.formats.project_file import read_project
+from engine.formats.raster.ascii_grid import is_ascii_grid
+from engine.formats.raster.opening import RASTER_SUFFIXES, read_raster
 from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
 from engine.formats.tables.table import Table
 from engine.language.text import listing, mark, tr
-from engine.model.edits import fresh_name
 from engine.model.errors import InputError
 from engine.model.project import Project
 
-_TABLES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
-_LAYERS = (".shp", ".dbf", ".gpkg", ".geojson", ".json", ".xml", ".graphml")
-_PARTS_OF_SHAPEFILES = (*SIDECARS, ".qix", ".sbn", ".sbx", ".qpj", ".qmd")
-_DOUBTFUL = (".txt", ".json", ".xml")  # in a folder, these are more often notes than data
+_Reader = Callable[[DataSet, Findings], list[Table]]
+_READERS: dict[str, _Reader] = {
+    **dict.fromkeys((".shp", ".dbf"), lambda data, findings: read_shapefile(data.file, data.by_suffix, findings)),
+    **dict.fromkeys((".tab", ".mif"), lambda data, findings: read_mapinfo(data.file, data.by_suffix, findings)),
+    **dict.fromkeys((".geojson", ".json"), lambda data, findings: read_geojson(data.file, findings)),
+    **dict.fromkeys((".kml", ".kmz"), lambda data, findings: read_kml(data.file, findings)),
+    **dict.fromkeys((*RASTER_SUFFIXES, ".txt"), lambda data, findings: [read_raster(data.file, data.parts)]),
+    ".gpkg": lambda data, findings: read_geopackage(data.file, data.by_suffix, findings),
+    GEODATABASE: lambda data, findings: read_geodatabase(data.file, data.parts),
+    ".omx": lambda data, findings: read_omx(data.file, findings),
+    ".graphml": lambda data, findings: read_graphml(data.file),
+    ".xml": lambda data, findings: [read_shakemap(data.file)],
+}
+_DOUBTFUL = (".txt", ".json", ".xml", ".png", ".jpg", ".jpeg")  # in a folder, these are more often notes than data
 _REMEDIES = {
     **dict.fromkeys(
-        (".tif", ".tiff", ".asc", ".nc"), mark("Turn the raster into polygons, as QGIS's Polygonize does.")
+        (".nc", ".img", ".vrt", ".adf", ".flt", ".bil", ".jp2", ".ecw", ".hdf"),
+        mark("Export it from your GIS as a GeoTIFF."),
     ),
-    **dict.fromkeys((".kml", ".kmz", ".gpx", ".dxf", ".osm", ".pbf"), mark("Export it from your GIS as a GeoPackage.")),
-    **dict.fromkeys((".ods", ".xlsb", ".numbers"), mark("Save it as an Excel workbook (.xlsx).")),
+    **dict.fromkeys((".gpx", ".dxf", ".osm", ".pbf", ".gml", ".fgb"), mark("Export it from your GIS as a GeoPackage.")),
+    ".numbers": mark("Save it as an Excel workbook (.xlsx)."),
     **dict.fromkeys((".rar", ".7z", ".gz"), mark("Unpack it first.")),
 }
 
@@ -38,97 +56,53 @@ _REMEDIES = {
 def open_sources(paths: Sequence[Path], answers: Mapping[str, str], stop: Stop | None = None) -> Opened:
     """Read the files. One that cannot be read is a problem, and the others are still read."""
     findings = Findings(answers, stop=stop)
-    named_by = _files(paths, findings)
-    files = list(named_by)
+    data_sets = gather(paths, findings)
+    files = [data.file for data in data_sets]
     project = _project([file for file in files if file.suffix == ".portmend" and file.named], findings)
     unread = []
-    tabular = [file for file in files if file.suffix in _TABLES and (file.named or _seems_a_table(file))]
+    tabular = [file for file in files if _is_a_table(file)]
     tables = open_tables(tabular, findings)
-    for file in files:
+    for data, file in zip(data_sets, files, strict=True):
         findings.checkpoint()
         if file in tabular or file.suffix == ".tntp" or (file.suffix == ".portmend" and file.named):
             continue
-        if file.suffix in _PARTS_OF_SHAPEFILES and _shapefile_of(file, files):
-            continue
         try:
-            tables += _layers(file, files, findings)
+            tables += _READERS.get(file.suffix, _refuse)(data, findings)
         except InputError as error:
-            if file.named or file.suffix in set(_LAYERS) - set(_DOUBTFUL):
+            if file.named or (file.suffix in _READERS and (data.parts or file.suffix not in _DOUBTFUL)):
                 findings.problem(str(error))
             else:
                 unread.append(file.name)
     if unread:
         findings.note(tr("These files are not data that can be imported: {files}.", files=listing(unread)))
     origins = {
-        table.source: path
-        for file, path in named_by.items()
+        table.source: data.origin
+        for data in data_sets
         for table in tables
-        if table.source == file.name or table.source.startswith(f"{file.name} [")
+        if table.source == data.file.name or table.source.startswith(f"{data.file.name} [")
     }
     tntp = _tntp([file for file in files if file.suffix == ".tntp"], findings)
     return Opened(tuple(tables), findings, origins, project, tntp, _title(paths))
 
 
-def _files(paths: Sequence[Path], findings: Findings) -> dict[File, Path]:
-    """Each file once, under a name of its own, with the path by which it came."""
-    found: dict[Path, tuple[File, Path]] = {}
-    for path in paths:
-        try:
-            files = files_at(path)
-            if path.is_dir():
-                if inner := sorted(entry.name for entry in path.iterdir() if entry.is_dir() and entry.name[0] != "."):
-                    findings.warn(
-                        tr(
-                            "Folders inside {folder} are not read. Add any that you need: {folders}.",
-                            folder=path.name,
-                            folders=listing(inner),
-                        )
-                    )
-                files = [one for file in files for one in (members(file) if file.suffix == ".zip" else [file])]
-            elif path.suffix.lower() in (".shp", *_PARTS_OF_SHAPEFILES):
-                parts = (entry for entry in path.parent.iterdir() if entry.stem.casefold() == path.stem.casefold())
-                files += [file_at(part, False) for part in parts if part.suffix.lower() in (".shp", *SIDECARS)]
-            for file in files:
-                found.setdefault(file.path.absolute(), (file, path))
-        except (InputError, OSError) as error:
-            findings.problem(str(error))
-    labelled: dict[str, tuple[File, Path]] = {}
-    for file, path in found.values():
-        label = file.name if file.name not in labelled else f"{file.path.parent.name}/{file.name}"
-        label = label if label not in labelled else fresh_name(labelled, label, first=2)
-        labelled[label] = replace(file, label=label), path
-    return dict(labelled.values())
-
-
-def _seems_a_table(file: File) -> bool:
-    if file.suffix not in _DOUBTFUL:
-        return True
+def _is_a_table(file: File) -> bool:
+    """Whether it is a workbook, or text in columns."""
     try:
-        lines = file.read()[:4000].splitlines()[:5]
+        if (file.suffix == ".tab" and is_mapinfo_table(file)) or (file.suffix == ".txt" and is_ascii_grid(file)):
+            return False
+        if file.suffix == ".txt" and not file.named:
+            with open_stream(file) as stream:
+                lines = stream.read(4000).splitlines()[:5]
+            return any(len({line.count(sign) for line in lines}) == 1 and sign in lines[0] for sign in b"\t;,")
     except InputError:
-        return False
-    return any(len({line.count(mark) for line in lines}) == 1 and mark in lines[0] for mark in b"\t;,")
+        return file.named
+    return file.suffix in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
 
 
-def _shapefile_of(part: File, files: Sequence[File]) -> bool:
-    stem = str(part.path.absolute().with_suffix("")).casefold()
-    return any(file.suffix == ".shp" and str(file.path.absolute().with_suffix("")).casefold() == stem for file in files)
-
-
-def _layers(file: File, files: Sequence[File], findings: Findings) -> list[Table]:
-    if file.suffix in (".shp", ".dbf"):
-        return read_shapefile(file, files, findings)
-    if file.suffix == ".gpkg":
-        return read_geopackage(file, findings)
-    if file.suffix in (".geojson", ".json"):
-        return read_geojson(file, findings)
-    if file.suffix == ".graphml":
-        return read_graphml(file)
-    if file.suffix == ".xml":
-        return [read_shakemap(file)]
-    remedy = _REMEDIES.get(file.suffix, mark("Save it as CSV, xlsx, Shapefile, GeoPackage or GeoJSON."))
+def _refuse(data: DataSet, findings: Findings) -> list[Table]:
+    remedy = _REMEDIES.get(data.file.suffix, mark("Save it as CSV, xlsx, GeoPackage or GeoTIFF."))
     raise InputError(
-        tr("{file} is not a kind of file that can be imported. {remedy}", file=file.name, remedy=tr(remedy))
+        tr("{file} is not a kind of file that can be imported. {remedy}", file=data.file.name, remedy=tr(remedy))
     )
 
 

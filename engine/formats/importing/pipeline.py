@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.control import Stop
 from engine.formats.findings import Findings, translated
-from engine.formats.importing.backdrops import make_backdrop
+from engine.formats.importing.backdrops import make_backdrop, make_picture
 from engine.formats.importing.coordinates import ask_network_crs
 from engine.formats.importing.junctions import without_strays
 from engine.formats.importing.network import read_all_nodes, read_nodes_and_links
@@ -208,7 +208,11 @@ def _backdrops(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -
     """A backdrop takes the place of an earlier one of its name."""
     backdrops = {backdrop.name: backdrop for backdrop in project.backdrops}
     for source in draft.of("backdrop"):
-        if backdrop := make_backdrop(source, project.network, draft.findings):
+        if source.table.shape_kind == "raster":
+            if picture := make_picture(source, project, draft.findings):
+                project = replace(project, picture=picture)
+                draft.summary.append(tr("the backdrop '{name}'", name=source.table.name))
+        elif backdrop := make_backdrop(source, project.network, draft.findings):
             backdrops[backdrop.name] = backdrop
             draft.summary.append(tr("the backdrop '{name}'", name=backdrop.name))
     return replace(project, backdrops=tuple(backdrops.values()))

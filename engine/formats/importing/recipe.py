@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from engine.formats.findings import Findings
+from engine.formats.findings import Findings, Place
 from engine.formats.tables.table import Table
 from engine.language.text import mark
 from engine.model.network import Point
@@ -26,6 +26,7 @@ ROLES = {
     "damage": mark("Damage"),
     "plan": mark("Repair plan"),
     "hazard": mark("Hazard map"),
+    "population": mark("Population"),
     "backdrop": mark("Backdrop"),
     "ignore": mark("Not used"),
 }
@@ -35,10 +36,16 @@ _LAYER_ROLES = {
     "points": ("nodes", "places", "join", "backdrop", "ignore"),
     "polygons": ("hazard", "places", "backdrop", "ignore"),
     "grid": ("hazard", "ignore"),
+    "raster": ("hazard", "population", "backdrop", "ignore"),
 }
 
 # Loss by intensity, with straight lines between numbers; or loss by category.
 LossTable = tuple[tuple[float | str, float], ...]
+
+
+def is_about(name: str, tables: Container[str]) -> bool:
+    """A table with several hazard maps has a table of losses for each, under a name such as 'roads.shp [depth]'."""
+    return name in tables or name.rpartition(" [")[0] in tables
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,8 @@ class Recipe:
         """Without the decisions about other tables."""
         parts = {"roles": self.roles, "columns": self.columns, "losses": self.losses}
         kept: dict[str, Any] = {
-            part: {name: entry for name, entry in entries.items() if name in tables} for part, entries in parts.items()
+            part: {name: entry for name, entry in entries.items() if is_about(name, tables)}
+            for part, entries in parts.items()
         }
         return replace(self, **kept)
 
@@ -85,7 +93,7 @@ class Source:
 
     @property
     def possible_roles(self) -> tuple[str, ...]:
-        plain = tuple(role for role in ROLES if role not in ("hazard", "backdrop"))
+        plain = tuple(role for role in ROLES if role not in ("hazard", "population", "backdrop"))
         return _LAYER_ROLES.get(self.table.shape_kind, plain)
 
     def texts(self, field: str) -> list[str]:
@@ -106,6 +114,9 @@ class HazardUse:
     met: tuple[float, float] | None  # the least and greatest intensity on the links, if it is a number
     losses: Mapping[str, float]
     outlines: tuple[tuple[Point, ...], ...]  # of the areas that links cross, for a preview
+    source: str = ""
+    measure: str = ""  # one of intensities.MEASURES
+    unit: str = ""
 
 
 @dataclass
@@ -119,6 +130,7 @@ class Draft:
     summary: list[str] = field(default_factory=list)  # what the import brings, such as "158 links"
     preview: Project | None = None  # as far as it got
     new_network: bool = False
+    link_places: dict[str, Place] = field(default_factory=dict)  # the row that each imported link came from
     place_nodes: dict[str, list[str]] = field(default_factory=dict)  # by table of places, each row's; "" if left out
 
     @property

@@ -9,7 +9,8 @@ from engine.formats.findings import Findings
 from engine.formats.importing.classes import guess_class_column
 from engine.formats.importing.joins import guess_key, join
 from engine.formats.importing.link_values import ONE_WAY_WORDS
-from engine.formats.importing.recipe import SCENARIO_ROLES, Opened, Recipe, Source
+from engine.formats.importing.map_roles import ask_map_role, map_role
+from engine.formats.importing.recipe import SCENARIO_ROLES, Opened, Recipe, Source, is_about
 from engine.formats.tables.demand import lists_trips, looks_like_matrix
 from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.mapping import guess_columns, rival_columns
@@ -51,7 +52,7 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
             _take_stated_columns(source, recipe, findings)
     links = [source for source in sources if source.role == "links"]
     for source in (source for source in open_to_guess if not source.role):
-        source.role = _role_among(source, sources, links, network)
+        source.role = _role_among(source, sources, links, network, findings)
         source.columns = _plausible_columns(source.table, source.role)
         _take_stated_columns(source, recipe, findings)
     for source in sources:
@@ -63,7 +64,9 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
         taken = set(source.columns.values())
         source.columns |= {f: c for f, c in joined.items() if f not in {*source.columns, "id"} and c not in taken}
         _take_stated_columns(source, recipe, findings)
-    if unknown := sorted({*recipe.roles, *recipe.columns, *recipe.losses} - {source.name for source in sources}):
+    known = {source.name for source in sources}
+    with_losses = [name for name in recipe.losses if not is_about(name, known)]
+    if unknown := sorted({*recipe.roles, *recipe.columns, *with_losses} - known):
         names = listing([source.name for source in sources], 20)
         findings.problem(
             tr("There is no table {unknown}. The tables are: {names}.", unknown=listing(unknown), names=names)
@@ -175,7 +178,9 @@ def _lists_links(table: Table, measured: bool) -> bool:
 def _gives_shares(table: Table, role: str) -> bool:
     has = set(guess_columns(table, role))
     names_links = "link" in has or {"from", "to"} <= has
-    return names_links and SHARE_FIELDS[role] in has and "capacity" not in guess_columns(table, "links")
+    as_links = set(guess_columns(table, "links"))
+    only_intensities = "intensity" in has and as_links <= {"id", "from", "to", "name"}
+    return names_links and (SHARE_FIELDS[role] in has or only_intensities) and "capacity" not in as_links
 
 
 def _layer_role(table: Table, name: str) -> str:
@@ -186,15 +191,15 @@ def _layer_role(table: Table, name: str) -> str:
     if table.shape_kind == "points":
         scenery = _HAZARDS.search(name) and not _PLACES.search(name)
         return "nodes" if re.search("node|junction", name) else "backdrop" if scenery else ""
-    words = " ".join([name, *table.columns, *(str(column.cells[0]) for column in table.columns.values())]).casefold()
-    hazard = table.shape_kind == "grid" or _HAZARDS.search(words) or guess_columns(table, "hazard")
-    return "hazard" if hazard else "backdrop" if _SCENERY.search(name) else ""
+    return map_role(table)
 
 
-def _role_among(source: Source, sources: Sequence[Source], links: Sequence[Source], network: Network) -> str:
+def _role_among(
+    source: Source, sources: Sequence[Source], links: Sequence[Source], network: Network, findings: Findings
+) -> str:
     table = source.table
-    if table.shape_kind == "polygons":  # brought by itself to a network, an area is most likely a disaster's
-        return "hazard" if network.links and len(sources) == 1 else "backdrop"
+    if table.shape_kind in ("polygons", "raster"):
+        return ask_map_role(source, sources, bool(network.links) and len(sources) == 1, findings)
     if table.shape_kind == "points":
         ids, ends = _distinct(table, guess_columns(table, "nodes").get("id")), _named(links, "from", "to")
         if ends and ends <= ids and not any(other.role == "nodes" for other in sources):

@@ -146,6 +146,7 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
     "damage": (
         _LINK,
         InputField("loss", mark("Loss"), "damage capacityloss losspct losspercent", required=True),
+        _extra("intensity", mark("Depth, or share of capacity left"), "linkavailability availability pga mmi"),
         InputField("days", mark("Days to repair"), "repairdays daystorepair durationdays"),
         *_ENDS,
     ),

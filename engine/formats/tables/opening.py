@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 
-from engine.formats.files import File
+from engine.formats.files import File, open_archive
 from engine.formats.findings import Findings
 from engine.formats.tables.delimited import read_delimited
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
+from engine.formats.tables.other_workbooks import OLE_SIGNATURE, is_other_workbook, read_other_workbook
 from engine.formats.tables.table import Table
-from engine.formats.tables.workbook import OLD_OR_LOCKED, read_workbook
+from engine.formats.tables.workbook import read_workbook
 from engine.language.text import listing
 from engine.model.errors import InputError
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
 def open_tables(files: Sequence[File], findings: Findings, known_text: Iterable[str] = ()) -> list[Table]:
@@ -26,8 +27,12 @@ def open_tables(files: Sequence[File], findings: Findings, known_text: Iterable[
     for file in files:
         try:
             data = file.read()
-            if data.startswith((b"PK\x03\x04", OLD_OR_LOCKED)) or file.suffix in (".xlsx", ".xlsm"):
-                tables += read_workbook(data, file.name, findings.checkpoint)
+            if data.startswith(OLE_SIGNATURE):
+                tables += read_other_workbook(data, None, file.name, findings.checkpoint)
+            elif data.startswith(b"PK\x03\x04") or file.suffix in set(WORKBOOK_SUFFIXES) - {".xls"}:  # often text
+                archive = open_archive(data, file.name)
+                read = read_other_workbook if is_other_workbook(archive) else read_workbook
+                tables += read(data, archive, file.name, findings.checkpoint)
             elif (text := decode_unicode(data)) is None:
                 undecoded[file] = data
             else:

@@ -18,11 +18,11 @@ class DamageTable:
 
 
 def read_shares(reading: Reading, role: str, network: Network) -> dict[str, float]:
-    return _shares(reading, role, network, _named_links(reading, role, network))
+    return _shares(reading, role, network, named_links(reading, role, network))
 
 
 def read_damage_table(reading: Reading, network: Network) -> DamageTable:
-    named = _named_links(reading, "damage", network)
+    named = named_links(reading, "damage", network)
     losses = _shares(reading, "damage", network, named)
     days: dict[str, float] = {}
     for index, (links, total) in enumerate(zip(named, reading.days("days"), strict=False)):
@@ -35,9 +35,9 @@ def read_damage_table(reading: Reading, network: Network) -> DamageTable:
     return DamageTable(losses, days)
 
 
-def _named_links(reading: Reading, role: str, network: Network) -> list[list[str]]:
+def named_links(reading: Reading, role: str, network: Network, field: str = "") -> list[list[str]]:
     by_ends = "link" not in reading and "from" in reading and "to" in reading
-    if not reading.require(*(("from", "to") if by_ends else ("link",)), SHARE_FIELDS[role]):
+    if not reading.require(*(("from", "to") if by_ends else ("link",)), field or SHARE_FIELDS[role]):
         return []
     return _between_ends(reading, network) if by_ends else _with_ids(reading, network)
 

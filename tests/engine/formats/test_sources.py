@@ -105,7 +105,7 @@ def test_all_problems_are_listed_at_once_with_their_places(tmp_path):
         ({"links": [row[:6] for row in TABLES["links"]]}, "no column 'repair_cost'"),
         ({"links": b""}, "links.csv: This table is empty"),
         ({"links": bytes(range(256)) * 9}, "not a text table"),
-        ({"links": b"\xd0\xcf\x11\xe0 old"}, "old .xls format"),
+        ({"links": b"\xd0\xcf\x11\xe0 old"}, "is damaged or is not a workbook"),
         ({"links__tsv": "id"}, "all hold links"),
         ({"nodes": csv_text(TABLES["nodes"]).replace("20.25", "")}, "row 2, column y: Only one of the two"),
         ({"settings": TABLES["settings"][:3]}, "no row for beta"),

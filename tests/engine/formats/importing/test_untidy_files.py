@@ -138,9 +138,9 @@ def test_each_layer_has_its_own_code_page(tmp_path):
     assert (network.links["2"].name, network.nodes["N1"].name) == ("Ростов", "São João")
 
 
-def test_a_raster_is_refused_with_the_way_forward(tmp_path):
-    path = write_files(tmp_path, flood__tif=b"II*\0") / "flood.tif"
-    assert "Turn the raster into polygons" in said(imported(path).findings.problems)
+def test_an_unread_kind_of_raster_is_refused_with_the_way_forward(tmp_path):
+    path = write_files(tmp_path, flood__nc=b"CDF") / "flood.nc"
+    assert "Export it from your GIS as a GeoTIFF" in said(imported(path).findings.problems)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "shp", "gpkg", "geojson"])
