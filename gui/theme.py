@@ -103,6 +103,13 @@ def icon_svg(name: str, colour: str = INK) -> bytes:
     return _icon_archive().read(f"{name}.svg").replace(b"currentColor", colour.encode())
 
 
+def slanted(upright: QFont) -> QFont:
+    """Italics mark a value that is illustrative."""
+    made = QFont(upright)
+    made.setItalic(True)
+    return made
+
+
 @cache
 def icon(name: str, colour: str = INK, disabled: str = FAINT) -> QIcon:
     drawn = QIcon()

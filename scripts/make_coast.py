@@ -57,12 +57,12 @@ RAIL_YARDS = {
     "Castlereach rail terminal": (179, 103), "Highcombe rail terminal": (205, 148), "Selhaven rail terminal": (215, 35),
 }  # fmt: skip
 QUAYS = {"Arlemouth quay": 22, "Ferrisby quay": 104, "Oxenhythe quay": 168}  # how far north on the river
-BRIDGES = {  # how far north, millions to rebuild, and the places on the west and east banks
-    "Estuary Bridge": (40, 42, ("Westferry", "Eastferry")),
-    "Withy Bridge": (66, 9, ("Withy", "Sallow")),
-    "Arle Viaduct": (88, 22, ("Osier Halt", "Heron Halt")),
-    "Kingsford Bridge": (116, 18, ("Kingsford", "Queensby")),
-    "Corve Bridge": (150, 7, ("Corve", "Millbank")),
+BRIDGES = {  # how far north, millions to rebuild, the places on the west and east banks, and days to rebuild
+    "Estuary Bridge": (40, 42, ("Westferry", "Eastferry"), 240),
+    "Withy Bridge": (66, 9, ("Withy", "Sallow"), 60),
+    "Arle Viaduct": (88, 22, ("Osier Halt", "Heron Halt"), 150),
+    "Kingsford Bridge": (116, 18, ("Kingsford", "Queensby"), 110),
+    "Corve Bridge": (150, 7, ("Corve", "Millbank"), 45),
 }
 VILLAGES = ["Elmstow", "Nettlebeck", "Harrowfen", "Coldmoor", "Yarlet", "Pikeham", "Oakhanger", "Stavely", "Birchen"]
 VILLAGES += ["Redmire", "Tansley", "Fennick", "Hobmoor", "Quarrend", "Applegarth", "Cranmoor"]
@@ -99,19 +99,21 @@ class Standard:
     speed: float  # km/h
     cost: float  # dollars a container and km
     repair: float  # dollars a km
+    days: float  # for one crew to rebuild a km
     background: float = 0.0  # typical share of the capacity
     handling: tuple[float, float] = (0.0, 0.0)  # hours and dollars a container, whatever the length
 
 
 STANDARDS = {
-    "motorway": Standard("road", 5000, 80, 1.1, 600_000, 0.35),
-    "main road": Standard("road", 2200, 62, 1.2, 300_000, 0.3),
-    "secondary road": Standard("road", 800, 48, 1.35, 150_000, 0.25),
-    "local road": Standard("road", 300, 36, 1.5, 70_000, 0.2),
-    "railway": Standard("rail", 800, 65, 0.6, 400_000),
-    "waterway": Standard("waterway", 100, 22, 0.1, 40_000),
-    "transfer": Standard("transfer", 700, 35, 1.2, 500_000, handling=(0.4, 12.0)),
+    "motorway": Standard("road", 5000, 80, 1.1, 600_000, 3.0, 0.35),
+    "main road": Standard("road", 2200, 62, 1.2, 300_000, 2.0, 0.3),
+    "secondary road": Standard("road", 800, 48, 1.35, 150_000, 1.2, 0.25),
+    "local road": Standard("road", 300, 36, 1.5, 70_000, 0.7, 0.2),
+    "railway": Standard("rail", 800, 65, 0.6, 400_000, 2.5),
+    "waterway": Standard("waterway", 100, 22, 0.1, 40_000, 0.4),
+    "transfer": Standard("transfer", 700, 35, 1.2, 500_000, 2.5, handling=(0.4, 12.0)),
 }
+MOBILISATION_DAYS = 4
 LINK_COUNT = 150
 LONGEST_LOCAL_ROAD = 46  # km
 
@@ -148,17 +150,20 @@ class Region:
         self.places |= {name: ("junction", point) for name, point in JUNCTIONS.items()}
         self.places |= {name: ("terminal", point) for name, point in RAIL_YARDS.items()}
         self.places |= {name: ("terminal", self._on_river(north)) for name, north in QUAYS.items()}
-        for north, _, banks in BRIDGES.values():
+        for north, _, banks, _ in BRIDGES.values():
             for bank, east in zip(banks, (-6, 6), strict=True):
                 self.places[bank] = "junction", self._on_river(north, east)
 
     def _add_line(self, name: str, standard: str, stops: list[str]) -> None:
         ends = [end for stop in stops for end in (BRIDGES[stop][2] if stop in BRIDGES else [stop])]
-        spans = {banks: bridge for bridge, (_, _, banks) in BRIDGES.items()}
+        spans = {banks: bridge for bridge, (_, _, banks, _) in BRIDGES.items()}
         for start, end in pairwise(ends):
             if bridge := spans.get((start, end)):
                 self._add_link(bridge, standard, start, end)
-                self.links[-1] = replace(self.links[-1], whole_repair=True, repair_cost=BRIDGES[bridge][1] * 1e6)
+                _, millions, _, days = BRIDGES[bridge]
+                self.links[-1] = replace(
+                    self.links[-1], whole_repair=True, repair_cost=millions * 1e6, repair_days=float(days)
+                )
             else:
                 self._add_link(f"{name} {_short(start)} – {_short(end)}", standard, start, end)
 
@@ -211,6 +216,7 @@ class Region:
                 alpha=None if kind.mode == "road" else 0.2,
                 background_flow=round(kind.capacity * kind.background * rng.uniform(0.7, 1.3), -1),
                 road_class=standard,
+                repair_days=float(round(MOBILISATION_DAYS + km * kind.days)),
                 bends=_metres(list(shape.coords)[1:-1]),
             )
         )
@@ -222,7 +228,9 @@ class Region:
                 demand |= {(port, town): float(inward), (town, port): float(outward)}
         nodes = [Node(name, kind, _metres([point])[0]) for name, (kind, point) in self.places.items()]
         settings = Settings(25.0, 0.6, 3.0, "hard", "EPSG:3857", "hours", "dollars", "containers")
-        return Network.of(nodes, self.links, {pair: volume for pair, volume in demand.items() if volume}, settings)
+        return Network.of(
+            nodes, map(_protectable, self.links), {pair: volume for pair, volume in demand.items() if volume}, settings
+        )
 
     def named(self, *names: str) -> list[str]:
         return [link.id for link in self.links if link.name in names]
@@ -232,6 +240,12 @@ class Region:
         exposed = [link.id for link in self.links if link.mode in modes and not link.whole_repair]
         losses = {key: 0.95 - self.shapes[key].centroid.distance(source) / reach for key in exposed}
         return {key: round(20 * loss) / 20 for key, loss in losses.items() if loss >= 0.2}
+
+
+def _protectable(link: Link) -> Link:
+    """Scour protection and stronger bearings are cheap beside a bridge; raising and draining a line is not."""
+    share, averted = (0.15, 0.8) if link.whole_repair else (0.25, 0.6)
+    return replace(link, protection_cost=round(share * (link.repair_cost or 0.0), -4), protection=averted)
 
 
 def _short(place: str) -> str:
@@ -256,6 +270,7 @@ def build_project() -> Project:
         Scenario("Flood on the Arle", flood, slowdown=2.0, budget=45e6, behaviour="ue"),
         Scenario("Earthquake near Castlereach", quake, slowdown=3.0, budget=30e6, behaviour="ue"),
     )
+    by_cost = tuple(replace(each, name=f"{each.name}, by cost", aim="cost", steps=4) for each in scenarios)
     bridges = NamedLinks(dict.fromkeys(region.named("Estuary Bridge", "Withy Bridge"), (1.0, 1.0)), weight=1)
     valley = Area(_outline(lower_river.buffer(9), 1.5), (0.2, 0.8), weight=3)
     shore = Area(_outline(region.coast.buffer(12) & shapely.box(0, 0, 290, 60), 2), (0.2, 0.7))
@@ -271,7 +286,8 @@ def build_project() -> Project:
     water = shapely.union_all([region.sea, *(shapely.convex_hull(a | b) for a, b in pairwise(pools))])
     return Project(
         region.network(),
-        scenarios,
+        (*scenarios, *by_cost),
+        active=len(scenarios),
         hazards=hazards,
         title="The Arle coast (synthetic)",
         credit="A synthetic region made for Portmend: its places, traffic and costs are invented. Volumes are per day.",

@@ -91,11 +91,12 @@ def enter_demand(project: Project, entries: Mapping[Pair, Values]) -> Project:
 
 
 def add_demand(project: Project, rows: Sequence[Sequence[Any]]) -> Project:
-    """Set the volume of each origin and destination, whether the pair is new or not."""
+    """Set the volume of each origin and destination, new or not. A row's fourth value is its shortfall cost."""
     find = NodeFinder(project.network)
     volumes: dict[Pair, float | None] = {}
+    costs: dict[Pair, float | None] = {}
     for row in rows:
-        if len(row) != 3:
+        if len(row) not in (3, 4):
             raise InputError(tr("Demand needs three columns: From, To and Volume."))
         pair = find(row[0]), find(row[1])
         if pair in volumes:
@@ -104,7 +105,9 @@ def add_demand(project: Project, rows: Sequence[Sequence[Any]]) -> Project:
         if pair not in project.network.demand:
             _require_journey(pair)
         volumes[pair] = row[2]
-    return edits.set_demand(project, volumes)
+        if len(row) == 4:
+            costs[pair] = row[3]
+    return edits.set_shortfall_costs(edits.set_demand(project, volumes), costs)
 
 
 def _require_journey(pair: Pair) -> None:

@@ -1,12 +1,16 @@
 """Links that belong together on the ground: the two directions of a road, and the links of a section."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from itertools import product
 from typing import TypeVar
 
 import numpy as np
 
+from engine.model import edits
 from engine.model.network import Link, Network
+from engine.model.project import Project
+from engine.model.scenario import Scenario
 
 Value = TypeVar("Value")
 
@@ -38,6 +42,12 @@ def opposites(network: Network, among: Iterable[str] | None = None) -> dict[str,
     return found
 
 
+def has_opposites(network: Network) -> bool:
+    """Whether any one-way links run against each other. Quicker than finding which of them are one road."""
+    ends = {(link.start, link.end, link.mode) for link in network.links.values() if not link.two_way}
+    return any((end, start, mode) in ends for start, end, mode in ends)
+
+
 def with_opposites(network: Network, values: Mapping[str, Value]) -> dict[str, Value]:
     """Each link's value for the other direction of its road too, unless that has its own."""
     other = opposites(network, values)
@@ -59,3 +69,26 @@ def _separation(network: Network, one: Link, other: Link) -> float:
         middles.append(np.interp(along[-1] / 2, along, points))
         lengths.append(along[-1])
     return float(abs(middles[0] - middles[1]) / max(lengths)) if max(lengths) else 0.0
+
+
+def with_sections(network: Network, values: Mapping[str, Value]) -> dict[str, Value]:
+    """Each link's value for the rest of its section too, unless those links have their own."""
+    by_section = {network.links[key].section: value for key, value in values.items() if network.links[key].section}
+    links = network.links.values() if by_section else ()
+    return {
+        **values,
+        **{link.id: by_section[link.section] for link in links if link.section in by_section and link.id not in values},
+    }
+
+
+def join_section(project: Project, ids: Collection[str], name: str) -> Project:
+    """Put links in the section of this name, which may exist. Pins that then disagree within it are removed."""
+    joined = edits.change_links(project, ids, section=name)
+    members = {link.id for link in joined.network.links.values() if link.section == name}
+
+    def agreed(scenario: Scenario) -> Scenario:
+        levels = {level for link, level in scenario.pins.items() if link in members}
+        others = {link: level for link, level in scenario.pins.items() if link not in members}
+        return replace(scenario, pins=others) if len(levels) > 1 else scenario
+
+    return replace(joined, scenarios=tuple(map(agreed, joined.scenarios)))

@@ -1,6 +1,7 @@
 """The editor's commands on the selection, as actions for its menus and shortcuts."""
 
 import json
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.formats import codec
 from engine.language.text import tr, trn
-from engine.model import edits, topology
+from engine.model import edits, roads, topology
 from engine.model.errors import InputError
 from engine.model.network import Network, Point
 from engine.model.node_placement import automatic_positions
@@ -21,7 +22,8 @@ from gui.canvas.drafting import Drafting
 from gui.canvas.lines import Lines
 from gui.canvas.scene import Item
 from gui.canvas.text_boxes import RenameBox
-from gui.canvas.words import counted, described
+from gui.canvas.words import change_label, counted, described
+from gui.name_dialog import ask_name
 
 _PIECE_FORMAT = "application/x-portmend-network"
 
@@ -51,6 +53,8 @@ class Commands(QObject):
         self.split = action(tr("&Split at a new junction"), "split", "S", self._split)
         self.straighten = action(tr("Strai&ghten"), "", "", self._straighten)
         self.merge = action(tr("&Merge nodes"), "merge", "M", self._merge)
+        self.join_section = action(tr("&Join into a section…"), "route", "Ctrl+J", self._ask_section)
+        self.leave_section = action(tr("Take &out of the section"), "", "", self._leave_section)
         self.lay_out = action(tr("Automatic la&yout"), "network", "", self._lay_out)
         self.two_way.setCheckable(True)
         self._document.changed.connect(self._refresh)
@@ -63,7 +67,16 @@ class Commands(QObject):
     def groups(self) -> list[list[QAction]]:
         return [
             [self.cut, self.copy, self.paste, self.duplicate, self.delete],
-            [self.rename, self.reverse, self.two_way, self.split, self.straighten, self.merge],
+            [
+                self.rename,
+                self.reverse,
+                self.two_way,
+                self.split,
+                self.straighten,
+                self.merge,
+                self.join_section,
+                self.leave_section,
+            ],
             [self.select_all, self.lay_out],
         ]
 
@@ -78,6 +91,8 @@ class Commands(QObject):
         self.split.setEnabled(len(links) == 1)
         self.straighten.setEnabled(any(network.links[link].bends for link in links))
         self.merge.setEnabled(len(nodes) > 1)
+        self.join_section.setEnabled(len(links) > 1)
+        self.leave_section.setEnabled(any(network.links[link].section for link in links))
         self.select_all.setEnabled(bool(network.nodes))
         self.lay_out.setEnabled(len(network.nodes) > 1 and not network.settings.crs)
 
@@ -199,6 +214,31 @@ class Commands(QObject):
                 gone,
             )
         self._document.announced.emit(message)
+
+    def _ask_section(self) -> None:
+        """The suggestion is the section that some of the links are in, or else their commonest name."""
+        network = self._document.project.network
+        links = [network.links[link] for link in sorted(self._selected[1])]
+        taken = {link.section for link in network.links.values()} - {link.section for link in links}
+        names = [link.section for link in links if link.section] or [link.name for link in links if link.name]
+        stem = Counter(names).most_common(1)[0][0] if names else tr("Section")
+        suggestion = stem if names and stem not in taken else edits.fresh_name(taken, stem)
+        ask_name(self._view, tr("Join into a section"), suggestion, taken, self._join_section)
+
+    def _join_section(self, name: str) -> None:
+        before = self._document.project
+        after = roads.join_section(before, self._selected[1], name)
+        self._document.apply(tr("Join {items} into a section", items=self._links), after)
+        message = tr("The links of '{name}' are now repaired as one.", name=name)
+        if after.scenarios != before.scenarios:
+            message = tr(
+                "The links of '{name}' are now repaired as one. Their pins disagreed, and were removed.", name=name
+            )
+        self._document.announced.emit(message)
+
+    def _leave_section(self) -> None:
+        changed = edits.change_links(self._document.project, self._selected[1], section="")
+        self._document.apply(change_label(tr("Section"), self._links), changed)
 
     def _lay_out(self) -> None:
         project = self._document.project

@@ -58,6 +58,13 @@ def of_service(network: Network, service: Service) -> Facts:
     return facts
 
 
+def _amount_of(link: Link, name: str, unit: str) -> str:
+    if (value := getattr(link, name)) is None:
+        return tr("missing")
+    amount = format_amount(value, unit)
+    return tr("{value} (illustrative)", value=amount) if name in link.assumed else amount
+
+
 def link_tooltip(network: Network, link: Link, more: Facts) -> str:
     units = network.settings
     start, end = network.nodes[link.start].label, network.nodes[link.end].label
@@ -65,12 +72,16 @@ def link_tooltip(network: Network, link: Link, more: Facts) -> str:
         mark("{mode}, both ways between {start} and {end}") if link.two_way else mark("{mode}, from {start} to {end}")
     )
     amounts = (
-        (tr("Capacity each way") if link.two_way else tr("Capacity"), link.capacity, units.volume_unit),
-        (tr("Travel time without traffic"), link.free_flow_time, units.time_unit),
-        (tr("Haulage cost, each"), link.cost, units.money_unit),
-        (tr("Rebuild cost"), link.repair_cost, units.money_unit),
+        (tr("Capacity each way") if link.two_way else tr("Capacity"), "capacity", units.volume_unit),
+        (tr("Travel time without traffic"), "free_flow_time", units.time_unit),
+        (tr("Haulage cost, each"), "cost", units.money_unit),
+        (tr("Rebuild cost"), "repair_cost", units.money_unit),
     )
-    facts = [(name, tr("missing") if value is None else format_amount(value, unit)) for name, value, unit in amounts]
+    facts = [(title, _amount_of(link, name, unit)) for title, name, unit in amounts]
+    if link.repair_days is not None:
+        facts.append((tr("Rebuild time"), _amount_of(link, "repair_days", tr("days"))))
+    if link.section:
+        facts.append((tr("Section"), link.section))
     if link.background_flow:
         facts.append((tr("Other traffic"), format_amount(link.background_flow, units.volume_unit)))
     if link.whole_repair:
@@ -84,6 +95,8 @@ def node_tooltip(network: Network, node: Node, more: Facts, position_guessed: bo
     for name, side in (tr("Sends"), 0), (tr("Needs"), 1):
         if volume := sum(volume for pair, volume in network.demand.items() if pair[side] == node.id):
             facts.append((name, format_amount(volume, network.settings.volume_unit)))
+    if node.shortfall_cost is not None:
+        facts.append((tr("Shortfall cost"), format_amount(node.shortfall_cost, network.settings.money_unit)))
     if not node.through:
         facts.append((tr("Through traffic"), tr("not allowed")))
     if position_guessed:

@@ -74,10 +74,10 @@ class Legend:
             x += _GAP
         if rows and bar and x - _GAP + bar > room:
             rows += 1  # the scale bar ends the last row
-        self.height = rows * _ROW + 2 * _PAD + self._credit_height if rows else 0.0
+        self.height = rows * _ROW + 2 * _PAD + self.credit_height if rows else 0.0
 
     @property
-    def _credit_height(self) -> float:
+    def credit_height(self) -> float:
         return len(self.credit) * _CREDIT_ROW
 
     def rect(self, camera: Camera) -> QRectF:
@@ -100,7 +100,7 @@ class Legend:
                     self._draw_entries(once, QRectF(QPointF(), strip.size()))
             painter.drawImage(strip.topLeft(), self._image)
         if bar := scale_bar(self.content.geometry, camera):
-            last_row = strip.bottom() - self._credit_height - _PAD - _ROW / 2
+            last_row = strip.bottom() - self.credit_height - _PAD - _ROW / 2
             _draw_scale_bar(painter, QPointF(strip.right() - _GAP, last_row + 4), *bar)
 
     def _draw_entries(self, painter: QPainter, strip: QRectF) -> None:
@@ -114,7 +114,7 @@ class Legend:
             font, colour = map_font(12, entry.sample is None), theme.MUTED if entry.sample else theme.INK
             symbols.write(painter, place + QPointF(0, 4), entry.text, font, colour)
         for row, line in enumerate(self.credit, 1):
-            baseline = strip.bottom() - _PAD - self._credit_height + row * _CREDIT_ROW - 2
+            baseline = strip.bottom() - _PAD - self.credit_height + row * _CREDIT_ROW - 2
             symbols.write(painter, QPointF(strip.left() + _GAP, baseline), line, map_font(_CREDIT_SIZE), theme.MUTED)
 
 

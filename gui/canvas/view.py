@@ -180,7 +180,8 @@ class MapView(QWidget):
 
     def _whole(self, content: Content) -> Camera:
         blank, room = Camera(self.width(), self.height()), self.room
-        room.setBottom(min(room.bottom(), self.height() - 48))  # a second row of legend may come with the next style
+        # A second row of legend may come with the next style.
+        room.setBottom(min(room.bottom(), self.height() - 48 - self.legend.credit_height))
         if content.picture and len(content.geometry.nodes) < 2:
             return framing.framed_picture(blank, content.picture, room)
         return framing.framed(blank, content.geometry, room)

@@ -9,9 +9,17 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from engine.language.text import tr
+from engine.model.edits import fresh_name
 from engine.model.project import Project
+from engine.model.scenario import Scenario
 
 UNDO_LIMIT = 1000
+
+
+def blank_project() -> Project:
+    """A project begun in the window counts the loss in money, and repairs in quarters, which can be tendered."""
+    return Project(scenarios=(Scenario(fresh_name((), tr("Scenario")), aim="cost", steps=4),))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,7 +41,7 @@ class Document(QObject):
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._project = self._published = project or Project()
+        self._project = self._published = project or blank_project()
         self.path: Path | None = None
         self.digest = ""  # of the file at `path` when it was last read or written
         self.selection = Selection()

@@ -16,7 +16,7 @@ from engine.model.errors import Cancelled, InputError
 from engine.model.project import Project
 from gui import dialogs, preferences
 from gui.document.autosave import Autosave, Copy, orphans
-from gui.document.document import Document
+from gui.document.document import Document, blank_project
 from gui.waiting import wait_for
 
 
@@ -71,7 +71,7 @@ class ProjectFiles(QObject):
         return answer == 1 or (answer == 0 and self.save())
 
     def new(self) -> bool:
-        return self._take(Project())
+        return self._take(blank_project())
 
     def open_example(self, name: str) -> bool:
         return self._take(load_example(name))

@@ -50,14 +50,13 @@ class Field(QWidget):
         super().__init__()
         self.column, self._commit = column, commit
         self._values: set[Any] = set()
+        self._choices: list[tuple[Any, str]] = []
         self.editor: Any
         if column.kind == "flag":
             self.editor = QCheckBox(column.title)
             self.editor.clicked.connect(self._on_clicked)
         elif column.kind == "choice":
             self.editor = ComboBox()
-            for value, text in column.choices.items():
-                self.editor.addItem(text, value)
             self.editor.activated.connect(self._on_chosen)
         else:
             self.editor = _LineEdit()
@@ -82,14 +81,22 @@ class Field(QWidget):
         self.set_column(column)
 
     def set_column(self, column: Attribute) -> None:
-        """Follow a change of unit or wording. The kind and the choices stay."""
+        """Follow a change of unit, wording or choices. The kind stays."""
         self.column = column
+        if column.kind == "choice" and list(column.choices.items()) != self._choices:
+            self._choices = list(column.choices.items())
+            self.editor.clear()
+            for value, text in self._choices:
+                self.editor.addItem(text, value)
         self.set_unit(column.unit)
         self.setToolTip(widgets.tooltip(column.tip))
 
     def set_unit(self, unit: str) -> None:
         self.unit.setText(self.unit.fontMetrics().elidedText(unit, Qt.TextElideMode.ElideRight, 2 * UNIT_WIDTH))
         self.unit.setVisible(bool(unit))
+
+    def set_assumed(self, assumed: bool) -> None:
+        theme.set_state(self.editor, "assumed", assumed)
 
     def show_value(self, value: Any) -> None:
         self.show_values([value])

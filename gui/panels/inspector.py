@@ -12,19 +12,22 @@ from engine.language.text import tr
 from engine.model import edits, entries
 from engine.model.errors import InputError
 from engine.model.network import Network, Pair
+from engine.model.roads import with_sections
 from gui import theme, widgets
 from gui.canvas.words import change_label, described
 from gui.document.document import Document, Selection
 from gui.document.refresher import Refresher
 from gui.panels.fields import Field
+from gui.panels.link_entry import enter_links
 from gui.panels.network_columns import NetworkColumns
+from gui.panels.shortfall import ShortfallCost
 from gui.panels.table_model import Attribute
 
 MOST_PORTS = 8  # with more, demand is left to its table
 _ORDER = {
-    "nodes": "id name kind through x y",
+    "nodes": "id name kind through shortfall_cost x y",
     "links": "id name start end two_way mode road_class capacity free_flow_time cost background_flow "
-    "repair_cost whole_repair alpha beta",
+    "repair_cost repair_days whole_repair section protection_cost protection alpha beta",
 }
 
 
@@ -41,15 +44,22 @@ class Form(QWidget):
         self.box.addWidget(self.heading)
         if hint:
             self.box.addWidget(widgets.label(hint, "hint", wrap=True))
+        self.assumed_note = widgets.Banner()
+        self.box.addWidget(self.assumed_note)
         self.box.addWidget(self._holder)
 
     def show_items(self, columns: Sequence[Attribute], items: Collection[Any]) -> None:
         wanted = [(column.name, column.title) for column in columns]
         if wanted != [(name, field.column.title) for name, field in self.fields.items()]:
             self._build(columns)
+        assumed = [column.name for column in columns if column.assumed and any(map(column.assumed, items))]
+        self.assumed_note.say(
+            tr("Values in italics are illustrative. Replace them with your own.") if assumed else "", "warning"
+        )
         for column in columns:
             field = self.fields[column.name]
             field.set_column(column)
+            field.set_assumed(column.name in assumed)
             field.show_values(set(map(column.value, items)))
 
     def _build(self, columns: Sequence[Attribute]) -> None:
@@ -93,13 +103,17 @@ class Inspector(QWidget):
         self.straighten = widgets.button(tr("Remove the bends"), "spline", "flat")
         self.straighten.clicked.connect(self._straighten)
         self.links.box.addWidget(self.straighten, alignment=Qt.AlignmentFlag.AlignLeft)
+        self.select_section = widgets.button(tr("Select the whole section"), "route", "flat")
+        self.select_section.clicked.connect(lambda: document.select(self._shown.nodes, self._whole_sections()))
+        self.links.box.addWidget(self.select_section, alignment=Qt.AlignmentFlag.AlignLeft)
         self._forms = (self.nodes, self.demand, self.links, self.description, self.traffic, self.units)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(14, 12, 14, 4)
         for form in self._forms:
             layout.addWidget(form)
         layout.addStretch()
-        Refresher(self, self._refresh, document.changed, document.selection_changed)
+        self._shortfall = ShortfallCost(self)
+        Refresher(self, self._refresh, document.changed, document.selection_changed, self._shortfall.found)
         document.replaced.connect(self._discard_typing)
 
     def _discard_typing(self) -> None:
@@ -118,10 +132,13 @@ class Inspector(QWidget):
         if selection.links:
             self._show_items("links", network)
             self.straighten.setVisible(any(network.links[link].bends for link in selection.links))
+            self.select_section.setVisible(len(self._whole_sections()) > len(selection.links))
         has_demand = self._show_demand(network)
         if not selection:
             self.description.show_items(self._columns.description(), [project])
-            self.traffic.show_items(self._columns.traffic_settings(), [network.settings])
+            self.traffic.show_items(
+                self._columns.traffic_settings(self._shortfall.attribute(project)), [network.settings]
+            )
             self.units.show_items(self._columns.units(), [network.settings])
             crs = " ".join(network.settings.crs.split())[:60]
             self._crs.setText(
@@ -140,6 +157,15 @@ class Inspector(QWidget):
         form.heading.setText(self._name(part))
         form.show_items([columns[name] for name in _ORDER[part].split()], items)
         form.rows.setRowVisible(form.fields["id"], len(items) == 1)
+        if part == "nodes":
+            destinations = {destination for _, destination in network.demand}
+            receives = any(
+                node.kind == "warehouse" or node.id in destinations or node.shortfall_cost is not None for node in items
+            )
+            form.rows.setRowVisible(form.fields["shortfall_cost"], receives)
+
+    def _whole_sections(self) -> Collection[str]:
+        return with_sections(self._document.project.network, dict.fromkeys(self._shown.links))
 
     def _name(self, part: Literal["nodes", "links"]) -> str:
         keys = getattr(self._shown, part)
@@ -175,7 +201,7 @@ class Inspector(QWidget):
 
     def _change(self, part: Literal["nodes", "links"], column: Attribute, value: Any) -> None:
         document, selection = self._document, self._shown
-        enter = entries.enter_nodes if part == "nodes" else entries.enter_links
+        enter = entries.enter_nodes if part == "nodes" else enter_links
         project = enter(document.project, {key: {column.name: value} for key in getattr(selection, part)})
         items = described(document.project.network, **{part: getattr(selection, part)})
         document.apply(change_label(column.title, items), project)

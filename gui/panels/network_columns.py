@@ -5,9 +5,9 @@ from operator import attrgetter
 from typing import Any
 
 from engine.language.text import tr
-from engine.model.network import MODES, NODE_KINDS, Network
+from engine.model.network import MODES, NODE_KINDS, Link, Network
 from engine.model.road_classes import ROAD_CLASSES
-from gui.canvas.words import kind_name, mode_name
+from gui.canvas.words import class_name, kind_name, mode_name
 from gui.panels.table_model import Attribute, Kind
 
 
@@ -18,6 +18,10 @@ def _column(name: str, title: str, kind: Kind = "text", **more: Any) -> Attribut
 
 def _coordinate(axis: int) -> Callable[[Any], float | None]:
     return lambda node: node.position[axis] if node.position else None
+
+
+def _assumed(name: str) -> Callable[[Link], bool]:
+    return lambda link: name in link.assumed
 
 
 class NetworkColumns:
@@ -44,16 +48,25 @@ class NetworkColumns:
                 "flag",
                 tip=tr("Freight for other places may pass through this node."),
             ),
+            self._own_shortfall_cost(
+                attrgetter("shortfall_cost"),
+                tr(
+                    "What is lost for each unit of freight that does not reach this place. A higher cost gives it priority. "
+                    "Leave it empty to use the network's."
+                ),
+            ),
         ]
 
     def links(self) -> list[Attribute]:
         settings = self._network().settings
         volume, money = settings.volume_unit, settings.money_unit
         each = tr("{money} each", money=money)
+        classes = {name: class_name(name) for name in ROAD_CLASSES}
         modes = {mode: mode_name(mode) for mode in MODES}
 
-        def amount(name: str, title: str, unit: str, tip: str) -> Attribute:
-            return _column(name, title, "number", unit=unit, tip=tip, optional=True, empty=tr("missing"))
+        def amount(name: str, title: str, unit: str, tip: str, needed: bool = True, kind: Kind = "number") -> Attribute:
+            empty = tr("missing") if needed else ""
+            return _column(name, title, kind, unit=unit, tip=tip, optional=True, empty=empty, assumed=_assumed(name))
 
         def own(name: str, title: str, tip: str) -> Attribute:
             empty = tr("{value} (default)", value=getattr(settings, name))
@@ -100,8 +113,40 @@ class NetworkColumns:
             _column(
                 "road_class",
                 tr("Class"),
-                suggestions=lambda: ROAD_CLASSES,
-                tip=tr("A label for the kind of link. Changing it changes no other value."),
+                choices=classes,
+                suggestions=classes.values,
+                tip=tr(
+                    "The kind of link. A class that has a template supplies the values that are missing or illustrative; "
+                    "your own stay."
+                ),
+            ),
+            _column(
+                "section",
+                tr("Section"),
+                suggestions=lambda: sorted({link.section for link in self._network().links.values()} - {""}),
+                tip=tr("Links with the same section are repaired as one."),
+            ),
+            amount(
+                "repair_days",
+                tr("Rebuild time"),
+                tr("days"),
+                tr("The days that one crew needs to rebuild all of the link."),
+                False,
+            ),
+            amount(
+                "protection_cost",
+                tr("Protection cost"),
+                money,
+                tr("The cost of strengthening the link before a disaster."),
+                False,
+            ),
+            amount(
+                "protection",
+                tr("Protection"),
+                "",
+                tr("The share of its damage and repair time that strengthening would avert."),
+                False,
+                "percent",
             ),
         ]
 
@@ -112,9 +157,29 @@ class NetworkColumns:
             _column("origin", tr("From"), value=lambda row: row[0][0], suggestions=self._node_ids),
             _column("destination", tr("To"), value=lambda row: row[0][1], suggestions=self._node_ids),
             _column("volume", tr("Volume"), "number", value=lambda row: row[1], unit=unit),
+            self._own_shortfall_cost(
+                lambda row: self._network().shortfall_costs.get(row[0]),
+                tr(
+                    "What is lost for each unit of this trip that is not sent. A higher cost gives it priority. "
+                    "Leave it empty to use the destination's, or else the network's."
+                ),
+            ),
         ]
 
-    def traffic_settings(self) -> list[Attribute]:
+    def _own_shortfall_cost(self, value: Callable[[Any], float | None], tip: str) -> Attribute:
+        unit = tr("{money} each", money=self._network().settings.money_unit)
+        return _column(
+            "shortfall_cost",
+            tr("Shortfall cost"),
+            "number",
+            value=value,
+            unit=unit,
+            tip=tip,
+            optional=True,
+            empty=tr("default"),
+        )
+
+    def traffic_settings(self, shortfall_cost: Attribute) -> list[Attribute]:
         settings = self._network().settings
         return [
             _column(
@@ -126,6 +191,14 @@ class NetworkColumns:
                     "What carriers would pay to save one unit of time ({unit}) for each unit of freight.",
                     unit=settings.time_unit,
                 ),
+            ),
+            shortfall_cost,
+            _column(
+                "period_days",
+                tr("Period"),
+                "number",
+                unit=tr("days"),
+                tip=tr("The time that demand and capacities cover: 1 for daily figures, 365 for yearly ones."),
             ),
             _column(
                 "capacity_rule",

@@ -16,6 +16,7 @@ from gui.canvas.words import change_label, described
 from gui.document.document import Document
 from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox
+from gui.panels.link_entry import enter_links
 from gui.panels.network_columns import NetworkColumns
 from gui.panels.table_model import Edit, TableModel
 from gui.panels.table_view import TablePanel
@@ -46,10 +47,11 @@ class _NetworkTable(TablePanel):
         self._shown = new
         if old is None or old.settings != new.settings:
             self.model.set_columns(self._columns())
-        if old is None or getattr(old, self._part) is not getattr(new, self._part):
+        parts = ("demand", "shortfall_costs") if self._part == "demand" else (self._part,)
+        if old is None or any(getattr(old, part) is not getattr(new, part) for part in parts):
             self.message.clear()
             rows = new.demand.items() if self._part == "demand" else getattr(new, self._part).values()
-            self.model.set_rows(rows, self_contained=True)
+            self.model.set_rows(rows, self_contained=self._part != "demand")
 
     def _by_row(self, cells: list[Edit]) -> dict[Any, dict[str, Any]]:
         changes: dict[Any, dict[str, Any]] = {}
@@ -76,7 +78,7 @@ class _NetworkTable(TablePanel):
 class ItemTable(_NetworkTable):
     def __init__(self, document: Document, part: Literal["nodes", "links"]) -> None:
         super().__init__(document, part, attrgetter("id"))
-        self._enter = entries.enter_nodes if part == "nodes" else entries.enter_links
+        self._enter = entries.enter_nodes if part == "nodes" else enter_links
         self.view.empty_text = (
             tr("No nodes yet. Drag them from the palette onto the map, or paste rows from a spreadsheet.")
             if part == "nodes"

@@ -34,7 +34,8 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _DISPLAY, _EDIT, _TIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.ToolTipRole
 _ALIGNMENT, _FOREGROUND = Qt.ItemDataRole.TextAlignmentRole, Qt.ItemDataRole.ForegroundRole
-_ROLES = frozenset(map(int, (_DISPLAY, _EDIT, _TIP, _ALIGNMENT, _FOREGROUND)))
+_FONT = Qt.ItemDataRole.FontRole
+_ROLES = frozenset(map(int, (_DISPLAY, _EDIT, _TIP, _ALIGNMENT, _FOREGROUND, _FONT)))
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,11 @@ class Attribute:
     editable: bool = False
     optional: bool = False  # a cleared number becomes None, and is otherwise refused
     empty: str = MISSING  # shown for None
-    choices: Mapping[Any, str] = field(default_factory=dict)  # the text for each value
+    choices: Mapping[Any, str] = field(default_factory=dict)  # the text for each value; text may be any other too
     tip: str = ""
     name: str = ""  # for the owner, to tell edits apart
     suggestions: Callable[[], Iterable[str]] | None = None  # completes typed text
+    assumed: Callable[[Any], bool] | None = None  # from a row: the value is not the analyst's own, and shows in italics
 
     @property
     def numeric(self) -> bool:
@@ -80,12 +82,14 @@ class Attribute:
 
     @property
     def options(self) -> Mapping[Any, str]:
-        return {flag: self.text(flag) for flag in (True, False)} if self.kind == "flag" else self.choices
+        if self.kind == "flag":
+            return {flag: self.text(flag) for flag in (True, False)}
+        return self.choices if self.kind == "choice" else {}
 
     def parse(self, text: str) -> Any:
         text = text.strip()
         if self.kind == "text":
-            return text
+            return next((value for value, shown in self.choices.items() if shown.casefold() == text.casefold()), text)
         if self.numeric:
             if self.optional and not text:
                 return None
@@ -279,9 +283,15 @@ class TableModel(QAbstractTableModel):
         column = self.columns[index.column()]
         if role == _ALIGNMENT:
             return _RIGHT if column.numeric else _LEFT
-        value = column.value(self.row(index.row()))
+        row = self.row(index.row())
+        assumed = column.assumed is not None and column.assumed(row)
+        if role == _FONT:
+            return theme.slanted(theme.font()) if assumed else None
+        value = column.value(row)
         if role == _FOREGROUND:
-            return QColor(theme.MUTED) if value is None else None
+            return QColor(theme.MUTED) if value is None else QColor(theme.WARNING) if assumed else None
+        if role == _TIP and assumed:
+            return tooltip(tr("This value is assumed. Type your own to replace it."))
         if role == _TIP:
             return tooltip(column.text(value)) if column.kind == "text" else None
         return column.display(value) if role == _DISPLAY else column.text(value)

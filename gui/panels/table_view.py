@@ -1,10 +1,10 @@
 """The table that all workspaces use: it sorts, filters, shares the map's selection and speaks to spreadsheets."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Callable, Collection, Hashable
 from itertools import groupby
 from typing import Any, Literal
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QTableView, QVBoxLayout, QWidget
 
@@ -18,6 +18,7 @@ from gui.panels.clipboard import copy_block, pasted_block
 from gui.panels.table_model import TableModel
 
 SAMPLE_ROWS = 40  # the columns are as wide as these need
+ROW_HEIGHT, CELL_PADDING = 24, 16  # pixels
 _KEY = QKeySequence.StandardKey
 
 
@@ -30,6 +31,7 @@ class TableView(QTableView):
         self.table, self.empty_text = model, empty_text
         self._document: Document | None = None
         self._part = ""
+        self._members: Callable[[Any], Collection[str]] | None = None
         self._quiet = self._sized = self._accepted = False
         self._fitted: list[int] = []
         self._kept: tuple[list[Hashable], list[Hashable], int] = ([], [], 0)
@@ -43,7 +45,7 @@ class TableView(QTableView):
         if model.commit is None:
             self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(24)
+        self.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
         header = self.horizontalHeader()
         # With the table's own selection model, a header asks every selected cell for its flags on each repaint.
         header.setSelectionModel(QItemSelectionModel(model, header))
@@ -56,11 +58,33 @@ class TableView(QTableView):
         model.refused.connect(self._on_entry)
         model.modelReset.connect(self._make_room)
         model.dataChanged.connect(self._make_room)
+        self._wrapping = QTimer(self, singleShot=True, interval=0)
+        self._wrapping.timeout.connect(self._wrap_rows)
+        for signal in (
+            model.modelReset,
+            model.dataChanged,
+            header.sectionResized,
+            header.geometriesChanged,
+            self.verticalScrollBar().valueChanged,
+        ):
+            signal.connect(self._wrap_soon)
         self.fit_columns()
 
-    def share_selection(self, document: Document, part: Literal["nodes", "links"]) -> None:
-        """The rows' keys are ids of this part of the network. A double click on a fixed cell shows it on the map."""
-        self._document, self._part = document, part
+    def _wrap_soon(self) -> None:
+        if self.wordWrap():
+            self._wrapping.start()
+
+    def share_selection(
+        self,
+        document: Document,
+        part: Literal["nodes", "links"],
+        members: Callable[[Any], Collection[str]] | None = None,
+    ) -> None:
+        """The rows' keys are ids of this part of the network, unless `members` gives several ids for each.
+
+        A double click on a fixed cell shows its row on the map.
+        """
+        self._document, self._part, self._members = document, part, members
         Refresher(self, self._follow_document, document.selection_changed)
         self.doubleClicked.connect(self._on_double_click)
 
@@ -90,6 +114,23 @@ class TableView(QTableView):
         if not self._sized or (untouched and self.table.total <= SAMPLE_ROWS):
             self.fit_columns()
 
+    def _wrap_rows(self) -> None:
+        """With word wrap, rows are as high as their text needs. Only those in view are measured."""
+        row = self.rowAt(0) if self.wordWrap() else -1
+        while 0 <= row < len(self.table.keys) and self.rowViewportPosition(row) < self.viewport().height():
+            self.setRowHeight(
+                row, max(ROW_HEIGHT, *(self._text_height(row, at) for at in range(len(self.table.columns))))
+            )
+            row += 1
+
+    def _text_height(self, row: int, column: int) -> int:
+        """Qt's own hint leaves out the style sheet's padding, and so cuts the last line."""
+        if self.table.columns[column].numeric:
+            return 0
+        room = QRect(0, 0, self.columnWidth(column) - CELL_PADDING, 0)
+        text = self.table.index(row, column).data()
+        return self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, text).height() + 4
+
     def _widths(self) -> list[int]:
         return [self.columnWidth(column) for column in range(len(self.table.columns))]
 
@@ -99,6 +140,14 @@ class TableView(QTableView):
 
     def selected_keys(self) -> list[Any]:
         return [self.table.keys[position] for position in self.selected_positions()]
+
+    def selected_ids(self) -> list[str]:
+        keys, members = self.selected_keys(), self._members
+        return [each for key in keys for each in members(key)] if members else keys
+
+    def _shared_keys(self, document: Document) -> Collection[Hashable]:
+        ids, members = getattr(document.selection, self._part), self._members
+        return [key for key in self.table.keys if not ids.isdisjoint(members(key))] if members else ids
 
     def select_keys(self, keys: Collection[Hashable], scroll: bool = True) -> None:
         """Select whole rows, without telling anyone."""
@@ -123,12 +172,12 @@ class TableView(QTableView):
         if not self._quiet:
             keys = self.selected_keys()
             if self._document:
-                self._document.select(**{self._part: keys})
+                self._document.select(**{self._part: self.selected_ids()})
             self.keys_selected.emit(keys)
 
     def _follow_document(self) -> None:
         if self._document:
-            self.select_keys(getattr(self._document.selection, self._part))
+            self.select_keys(self._shared_keys(self._document))
 
     def _on_double_click(self) -> None:
         if not self.table.flags(self.currentIndex()) & Qt.ItemFlag.ItemIsEditable:
@@ -136,7 +185,7 @@ class TableView(QTableView):
 
     def _reveal(self) -> None:
         if self._document:
-            self._document.reveal(**{self._part: self.selected_keys()})
+            self._document.reveal(**{self._part: self.selected_ids()})
 
     def _keep_place(self) -> None:
         current = self.currentIndex()
@@ -144,7 +193,7 @@ class TableView(QTableView):
 
     def _restore_place(self) -> None:
         selected, current, column = self._kept
-        self.select_keys(getattr(self._document.selection, self._part) if self._document else selected, scroll=False)
+        self.select_keys(self._shared_keys(self._document) if self._document else selected, scroll=False)
         if current and current[0] in self.table.keys:
             self.setAutoScroll(False)
             index = self.table.index(self.table.keys.index(current[0]), column)

@@ -43,10 +43,11 @@ def regions() -> None:
         require_near(found.total_time, time, CENT, f"The time of Braess's network ({behaviour})")
 
     coast = engine.load("coast")
-    found = engine.solve(coast.network, coast.scenario, Search(effort=0.1)).recovered
+    flood = coast.scenarios[0]
+    found = engine.solve(coast.network, flood, Search(effort=0.1)).recovered
     require(found.status == "served" and found.converged, "The coastal example was not solved.")
-    require(found.spent <= coast.scenario.budget * (1 + 1e-8), "The coastal example's plan is over budget.")
-    trips = journeys(coast.network, coast.scenario, found.plan)
+    require(found.spent <= flood.budget * (1 + 1e-8), "The coastal example's plan is over budget.")
+    trips = journeys(coast.network, flood, found.plan)
     by_route = sum(route.volume * route.time for place in found.service for route in trips.routes(place))
     require_near(found.total_time, by_route, 1e-4 * by_route, "The coastal example's time, against that of its routes,")
 

@@ -48,9 +48,10 @@ class RecoveryWorkspace(Workspace):
         self.tabs.setCornerWidget(theme.set_role(menu_button(self.tr("E&xport"), self.export_menu), "flat"))
         self._lay_out()
 
-        hint = self.tr("Click a link to damage it, and again to clear it. Esc ends marking.")
+        hint = self.tr("Click a link to damage or clear it. Shift+drag marks a group. Esc ends marking.")
         self._marker = PickLinkTool(self, hint)
         self._marker.picked.connect(self.scenario.damage.toggle)
+        self._marker.boxed.connect(self.scenario.damage.mark)
         self.scenario.damage.marking_changed.connect(self._set_marking)
         self.map.escaped.connect(self._end_marking)
         self.map.menu_requested.connect(self._show_menu)
@@ -75,6 +76,7 @@ class RecoveryWorkspace(Workspace):
         inside = QVBoxLayout(content)
         inside.setContentsMargins(0, 3, 0, 0)
         inside.addWidget(self.tabs)
+        asking = max(312, min(440, self.screen().availableSize().width() // 4 - 40))  # damaged links have long names
         inner, outer, right = QSplitter(), QSplitter(), QWidget()
         column = QVBoxLayout(right)
         column.setContentsMargins(0, 0, 0, 0)
@@ -83,7 +85,7 @@ class RecoveryWorkspace(Workspace):
         column.addWidget(inner, 1)
         for splitter, name, parts, sizes, stretching in (
             (inner, "recovery-results", (self.map_panel, self._results), [600, 476], 0),
-            (outer, "recovery-scenario", (self.scenario, right), [288, 1077], 1),
+            (outer, "recovery-scenario", (self.scenario, right), [asking, 1077], 1),
         ):
             for part in parts:
                 splitter.addWidget(part)

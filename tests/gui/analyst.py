@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.model import edits
 from engine.model.scenario import Search
-from gui.panels.recovery.named_list import NameDialog
+from gui.name_dialog import NameDialog
 from gui.workers import Job
 
 PATIENCE_MS = 600_000  # the first solve may have to compile

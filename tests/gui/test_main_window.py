@@ -254,3 +254,8 @@ def test_enter_opens_the_start_card_that_has_the_focus(window, qtbot, example):
 def test_the_status_bar_leaves_out_freight_that_does_not_travel(window, example):
     window.document.replace(edits.set_demand(example, {("Warehouse 1", "Warehouse 1"): 500.0}))
     assert window.status.counts.text().endswith("Demand: 4,000 containers")
+
+
+def test_a_project_begun_in_the_window_counts_cost_and_repairs_in_quarters(window):
+    window.menus.new.trigger()
+    assert (window.document.project.scenario.aim, window.document.project.scenario.steps) == ("cost", 4)

@@ -1,26 +1,49 @@
 """The scenario's damaged links: marked on the map, typed, pasted or loaded from a file."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QStringListModel, Qt, Signal
-from PySide6.QtWidgets import QCompleter, QHBoxLayout, QLineEdit, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QCompleter, QHBoxLayout, QLineEdit, QMenu, QVBoxLayout, QWidget
 
 from engine.language.numbers import format_amount, format_percent
 from engine.language.text import tr, trc, trn
 from engine.model import edits
 from engine.model.errors import Cancelled, InputError
+from engine.model.network import Network
+from engine.model.project import Project
+from engine.model.roads import has_opposites, with_opposites, with_sections
+from engine.model.scenario import Scenario
 from gui import dialogs, theme, widgets
 from gui.canvas.words import change_label, described
 from gui.panels.fields import Field
+from gui.panels.recovery.damage_rows import DamageRows, RoadFinder, shared_days
 from gui.panels.recovery.session import Session
 from gui.panels.recovery.tables import NarrowTable
-from gui.panels.recovery.words import LinkFinder, link_column, link_title, require_level, table_filters
+from gui.panels.recovery.words import link_title, require_level, table_filters
 from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.waiting import wait_for
 
 MOST_SUGGESTIONS = 50
+_TYPED = ("loss", "pin", "days")  # the columns after a row's name
+
+
+def _merged(scenario: Scenario, old: Mapping[str, float], new: Mapping[str, float | None]) -> dict[str, float]:
+    """None takes a value away, and only damaged links gain one."""
+    values = {**old, **{link: value for link, value in new.items() if value is None or scenario.losses.get(link)}}
+    return {link: value for link, value in values.items() if value is not None}
+
+
+def _pinned(project: Project, levels: Mapping[str, float | None]) -> dict[str, float]:
+    """The scenario's pins with these. A section has one repair level, so a pin holds for all of it."""
+    network, scenario = project.network, project.scenario
+    levels = with_sections(network, levels)
+    for link, level in levels.items():
+        if scenario.losses.get(link):
+            require_level(network, link, level or 0.0)
+    return _merged(scenario, scenario.pins, levels)
 
 
 class DamagePanel(QWidget):
@@ -41,9 +64,26 @@ class DamagePanel(QWidget):
         self.clear_button = widgets.button(tr("Clear"), role="flat")
         self.clear_button.clicked.connect(lambda: self.set_losses(dict.fromkeys(session.project.scenario.losses, 0.0)))
 
-        model = TableModel(self._columns(), commit=self._commit, append=self._append)
+        self.both_directions, self.whole_sections = QCheckBox(tr("Both directions")), QCheckBox(tr("By section"))
+        for box, tip in (
+            (self.both_directions, tr("Marking a one-way link also marks the opposite link of the same road.")),
+            (
+                self.whole_sections,
+                tr(
+                    "A section is marked as a whole, and takes one row of the list. Turn this off to work link by link."
+                ),
+            ),
+        ):
+            box.setChecked(True)
+            box.setToolTip(widgets.tooltip(tip))
+        self.whole_sections.toggled.connect(self.refresh)
+        self._network: Network | None = None
+        self._rows = DamageRows(session.project)
+        model = TableModel(self._rows.columns(), commit=self._commit, append=self._append)
         self.table = NarrowTable(model, tr("Damaged links"), tr("No damage yet. Mark links on the map."))
-        self.table.view.share_selection(self._document, "links")
+        self.table.view.share_selection(self._document, "links", lambda row: self._rows.links_of(row))
+        self.table.view.setWordWrap(True)
+        self.table.view.setVerticalScrollMode(self.table.view.ScrollMode.ScrollPerPixel)
         self.table.view.delete_requested.connect(self._remove_selected)
         self.table.view.addAction(theme.icon("eraser"), tr("Not damaged") + "\tDel", self._remove_selected)
         self.finder = QLineEdit(placeholderText=tr("Add a link by its name or id"))
@@ -72,22 +112,23 @@ class DamagePanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(heading)
         layout.addLayout(tools)
+        reach = QHBoxLayout()
+        reach.addWidget(self.both_directions)
+        reach.addWidget(self.whole_sections)
+        layout.addLayout(reach)
         layout.addWidget(self.table, 1)
         layout.addWidget(self.finder)
         layout.addWidget(self.total)
 
-    def _columns(self) -> list[Attribute]:
-        network, scenario = self._session.project.network, self._session.project.scenario
-        loss_tip = tr("The share of its capacity that the link has lost.")
-        pin_tip = tr("A repair that is already decided: 100 % rebuilds the link, 0 % rules it out. Empty is free.")
-        loss = Attribute(tr("Loss"), scenario.losses.get, "percent", editable=True, tip=loss_tip, name="loss")
-        pin = Attribute(tr("Pin"), scenario.pins.get, "percent", editable=True, optional=True, tip=pin_tip, name="pin")
-        return [link_column(network), loss, pin]
-
     def refresh(self) -> None:
         network, losses = self._session.project.network, self._session.project.scenario.losses
         damaged = [link for link, loss in losses.items() if loss > 0]
-        self.table.show_rows(self._columns(), damaged)
+        self._rows = DamageRows(self._session.project, self.whole_sections.isChecked())
+        self.table.show_rows(self._rows.columns(), self._rows.members)
+        if network is not self._network:
+            self._network = network
+            self.both_directions.setVisible(has_opposites(network))
+            self.whole_sections.setVisible(any(link.section for link in network.links.values()))
         self.loss_field.show_value(self._loss)
         self.clear_button.setEnabled(bool(damaged))
         for widget in (self.mark_button, self.load_button, self.finder):
@@ -109,10 +150,21 @@ class DamagePanel(QWidget):
         self.total.setText(total)
         self.total.setVisible(bool(damaged))
 
+    def _roads(self, links: Iterable[str]) -> list[str]:
+        """These links with the rest of their sections and their other directions, as far as the analyst wants those."""
+        network, found = self._session.project.network, dict.fromkeys(links)
+        if self.whole_sections.isChecked():
+            found = with_sections(network, found)
+        return list(with_opposites(network, found) if self.both_directions.isChecked() else found)
+
     def toggle(self, link: str) -> None:
-        """Give a link the chosen loss, or clear it if that is what it has."""
+        self.mark([link])
+
+    def mark(self, links: list[str]) -> None:
+        """Give roads the chosen loss, or clear them if they all have it."""
         self.loss_field.finish()
-        self.set_losses({link: 0.0 if self._session.project.scenario.losses.get(link) == self._loss else self._loss})
+        marked = all(self._session.project.scenario.losses.get(link) == self._loss for link in links)
+        self.set_losses(dict.fromkeys(self._roads(links), 0.0 if marked else self._loss))
 
     def set_losses(self, losses: Mapping[str, float]) -> None:
         items = self._described(losses)
@@ -126,7 +178,7 @@ class DamagePanel(QWidget):
 
     def fill_menu(self, menu: QMenu, links: list[str]) -> None:
         """What a right click on these links offers."""
-        scenario = self._session.project.scenario
+        scenario, links = self._session.project.scenario, self._roads(links)
         menu.addAction(tr("Destroyed"), partial(self.set_losses, dict.fromkeys(links, 1.0)))
         for loss in (0.75, 0.5, 0.25):
             text = tr("Loses {share}", share=format_percent(loss))
@@ -141,7 +193,7 @@ class DamagePanel(QWidget):
                 (tr("Remove pin"), tr("Unpin {items}", items=items), None),
             ]
             for text, label, level in options:
-                pin = partial(self._session.pin, label, dict.fromkeys(damaged, level))
+                pin = partial(self._pin, label, dict.fromkeys(damaged, level))
                 menu.addAction(text, pin).setEnabled(any(scenario.pins.get(link) != level for link in damaged))
 
     def _described(self, links: Iterable[str]) -> str:
@@ -154,49 +206,61 @@ class DamagePanel(QWidget):
         self.loss_field.show_value(loss)
 
     def _commit(self, changes: list[Edit]) -> None:
-        losses = {change.row: change.value for change in changes if change.column.name == "loss"}
-        self._enter(losses, {change.row: change.value for change in changes if change.column.name == "pin"})
+        self._enter([(self._rows.links_of(change.row), {change.column.name: change.value}) for change in changes])
 
     def _append(self, rows: list[list[Any]]) -> None:
-        titles = LinkFinder(self._session.project.network)
-        links = [titles.find(row[0]) for row in rows]
-        if twice := [link for link, earlier in zip(sorted(links)[1:], sorted(links), strict=False) if link == earlier]:
+        finder = RoadFinder(self._session.project, self._rows)
+        entries = [(finder.find(name), dict(zip(_TYPED, values, strict=False))) for name, *values in rows]
+        counts = Counter(link for links, _ in entries for link in links)
+        if twice := [link for link, count in counts.items() if count > 1]:
             raise InputError(tr("Link {link} is pasted twice. Keep one row for each link.", link=twice[0]))
-        losses = {link: row[1] if len(row) > 1 else self._loss for link, row in zip(links, rows, strict=True)}
-        self._enter(losses, {link: row[2] for link, row in zip(links, rows, strict=True) if len(row) > 2})
+        self._enter(entries)
 
-    def _enter(self, losses: dict[str, float], pins: dict[str, float | None]) -> None:
+    def _enter(self, entries: list[tuple[list[str], dict[str, Any]]]) -> None:
+        """Each entry holds the links of one row, and its new values by name."""
         project = self._session.project
+        losses = {link: values["loss"] for links, values in entries if "loss" in values for link in links}
         if not all(0 <= loss <= 1 for loss in losses.values()):
             raise InputError(tr("Enter a loss from 0 to 100 %."))
-        for link, level in pins.items():
-            require_level(project.network, link, level or 0.0)
-        kept = {link: level for link, level in {**project.scenario.pins, **pins}.items() if level is not None}
-        label = change_label(tr("Loss") if losses else tr("Pin"), self._described([*losses, *pins]))
-        changed = edits.set_losses(edits.change_scenario(project, pins=kept), losses)
-        self._document.apply(label, changed)
+        pins = {link: values["pin"] for links, values in entries if "pin" in values for link in links}
+        changed = edits.set_losses(project, losses)
+        days: dict[str, float | None] = {}
+        for links, values in entries:
+            if "days" in values:
+                days |= shared_days(changed, links, values["days"])
+        changed = edits.change_scenario(
+            changed, pins=_pinned(changed, pins), days=_merged(changed.scenario, changed.scenario.days, days)
+        )
+        title = tr("Loss") if losses else tr("Pin") if pins else tr("Days")
+        self._document.apply(change_label(title, self._described([*losses, *pins, *days])), changed)
+
+    def _pin(self, label: str, levels: dict[str, float | None]) -> None:
+        project = self._session.project
+        self._document.apply(label, edits.change_scenario(project, pins=_pinned(project, levels)))
 
     def _remove_selected(self) -> None:
-        if links := self.table.view.selected_keys():
+        if links := self.table.view.selected_ids():
             self.set_losses(dict.fromkeys(links, 0.0))
 
     def _suggest(self, text: str) -> None:
         network, typed = self._session.project.network, text.strip().casefold()
         found = [link for link in network.links.values() if typed and typed in f"{link.id}\t{link.name}".casefold()]
         found.sort(key=lambda link: typed not in (link.id.casefold(), link.name.casefold()))
-        self._suggestions.setStringList([link_title(network, link.id) for link in found[:MOST_SUGGESTIONS]])
+        sections = {link.section for link in network.links.values() if typed and typed in link.section.casefold()}
+        titles = [*sorted(sections), *(link_title(network, link.id) for link in found[:MOST_SUGGESTIONS])]
+        self._suggestions.setStringList(titles[:MOST_SUGGESTIONS])
 
     def _add_typed(self) -> None:
         if not self.finder.text().strip():
             return
         try:
-            link = LinkFinder(self._session.project.network).find(self.finder.text())
+            links = self._roads(RoadFinder(self._session.project, self._rows).find(self.finder.text()))
         except InputError as error:
             self.table.message.say(str(error), "error")
             return
         self.finder.clear()
-        self.set_losses({link: self._session.project.scenario.losses.get(link) or self._loss})
-        self._document.reveal(links=[link])
+        self.set_losses({link: self._session.project.scenario.losses.get(link) or self._loss for link in links})
+        self._document.reveal(links=links)
 
     def _load(self) -> None:
         from engine.formats.sources import read_damage

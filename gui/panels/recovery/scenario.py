@@ -1,4 +1,4 @@
-"""The question: which scenario, its damage, its budget and how carriers behave, and the button that solves it."""
+"""The question: which scenario, its damage, its budget and aim, how carriers behave, and the button that solves it."""
 
 import operator
 from dataclasses import replace
@@ -8,8 +8,9 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
-from engine.language.text import tr
+from engine.language.text import tr, trn
 from engine.model import edits
+from engine.model.project import Project
 from engine.model.scenario import BEHAVIOURS, SLOWDOWNS, Scenario
 from gui import summary, theme, widgets
 from gui.canvas.words import change_label
@@ -19,7 +20,26 @@ from gui.panels.recovery.advanced import AdvancedSettings
 from gui.panels.recovery.damage import DamagePanel
 from gui.panels.recovery.named_list import NamedList
 from gui.panels.recovery.session import Session
+from gui.panels.shortfall import ShortfallCost
 from gui.panels.table_model import Attribute
+
+
+def _aim() -> Attribute:
+    tip = tr(
+        "Least cost: delay, haulage and freight that is not sent are all counted in money. "
+        "Use this when places may be cut off.\n"
+        "Least travel time: the aim of Gao and Liu (2022). "
+        "Any delivery comes before any delay, and haulage is left out."
+    )
+    aims = {"cost": tr("Least cost"), "time": tr("Least travel time")}
+    return Attribute(tr("Aim"), str, "choice", choices=aims, tip=tip, name="aim")
+
+
+def _steps(present: int) -> Attribute:
+    choices = {4: tr("In quarters"), 2: tr("In halves"), 1: tr("Whole or not at all"), 0: tr("To any level")}
+    choices.setdefault(present, trn("In {count} step", "In {count} steps", present))
+    tip = tr("How finely the repair of a link or section can be divided. In quarters, it is 0, 25, 50, 75 or 100 %.")
+    return Attribute(tr("Repairs"), str, "choice", choices=choices, tip=tip, name="steps")
 
 
 class ScenarioPanel(QWidget):
@@ -49,6 +69,7 @@ class ScenarioPanel(QWidget):
         self.progress.setAccessibleName(tr("Progress of the search"))
         self._lay_out()
         Refresher(self, self._show_scenario, self._document.changed)
+        self._shortfall.found.connect(self._show_shortfall_cost)
         Refresher(self, self._show_work, session.changed, session.solving.progressed)
         self.advanced.toggle.toggled.connect(lambda: QTimer.singleShot(0, self, self._scroll_down))
 
@@ -68,6 +89,10 @@ class ScenarioPanel(QWidget):
             Attribute(tr("Carriers"), str, "choice", choices=behaviours, tip=behaviour_tip, name="behaviour"),
         )
         self.budget, self.slowdown, self.behaviour = (Field(each, partial(self._commit, each)) for each in columns)
+        aim, steps = _aim(), _steps(0)
+        self.aim, self.steps = Field(aim, partial(self._commit, aim)), Field(steps, partial(self._commit, steps))
+        self._shortfall = ShortfallCost(self)
+        self.shortfall_cost = Field(self._shortfall.attribute(Project()), self._commit_shortfall_cost)
         self.slowdown.editor.setMinimumWidth(44)
         self.presets = ComboBox()
         self.presets.setAccessibleName(tr("Usual slowdowns"))
@@ -81,11 +106,17 @@ class ScenarioPanel(QWidget):
 
     def _lay_out(self) -> None:
         slowdown, form, content = QHBoxLayout(), QFormLayout(), QWidget()
+        slowdown.setSpacing(6)
         slowdown.addWidget(self.slowdown, 1)
         slowdown.addWidget(self.presets, 0, Qt.AlignmentFlag.AlignTop)
         form.addRow(tr("Slowdown"), slowdown)
         form.addRow(tr("&Budget"), self.budget)
+        form.addRow(self.steps.column.title, self.steps)
+        form.addRow(self.aim.column.title, self.aim)
+        form.addRow(self.shortfall_cost.column.title, self.shortfall_cost)
         form.addRow(self.behaviour)
+        form.setVerticalSpacing(4)
+        self._form = form
         column = QVBoxLayout(content)
         column.setContentsMargins(12, 6, 12, 0)
         heading = QHBoxLayout()
@@ -121,7 +152,7 @@ class ScenarioPanel(QWidget):
     def solve(self) -> None:
         """With all that has been typed, or not at all: the answer must fit the figures on screen."""
         self.solve_button.setFocus()  # ends the editing of a table's cell
-        for field in (self.budget, self.slowdown, *self.advanced.fields.values()):
+        for field in (self.budget, self.slowdown, self.shortfall_cost, *self.advanced.fields.values()):
             field.finish()
             if field.error.text():
                 self.advanced.toggle.setChecked(self.advanced.toggle.isChecked() or self.advanced.isAncestorOf(field))
@@ -140,12 +171,26 @@ class ScenarioPanel(QWidget):
         scenario, switched = project.scenario, project.scenario.name != self._shown
         self._shown = scenario.name
         self.names.show_names([each.name for each in project.scenarios], project.active)
-        for field in (self.budget, self.slowdown, self.behaviour):
+        self.steps.set_column(_steps(scenario.steps))
+        self._show_shortfall_cost()
+        for field in (self.budget, self.slowdown, self.behaviour, self.aim, self.steps):
             field.show_values([getattr(scenario, field.column.name)], discard_typing=switched)
         self.budget.set_unit(project.network.settings.money_unit)
         self.presets.setCurrentIndex(self.presets.findData(scenario.slowdown))
         self.damage.refresh()
         self.advanced.refresh()
+
+    def _show_shortfall_cost(self) -> None:
+        project, field = self._document.project, self.shortfall_cost
+        applies = project.scenario.aim == "cost"
+        field.set_column(self._shortfall.attribute(project))
+        field.set_unit(project.network.settings.money_unit)
+        field.show_values([project.network.settings.shortfall_cost], discard_typing=not applies)
+        self._form.setRowVisible(field, applies)
+
+    def _commit_shortfall_cost(self, cost: float | None) -> None:
+        changed = edits.change_settings(self._document.project, shortfall_cost=cost)
+        self._document.apply(change_label(self.shortfall_cost.column.title), changed)
 
     def _show_work(self) -> None:
         solving = self._session.solving
@@ -178,7 +223,10 @@ class ScenarioPanel(QWidget):
     def _add(self) -> None:
         project = self._document.project
         name = edits.fresh_name({each.name for each in project.scenarios}, tr("Scenario"))
-        scenario = Scenario(name, budget=project.scenario.budget, behaviour=project.scenario.behaviour)
+        present = project.scenario
+        scenario = Scenario(
+            name, budget=present.budget, behaviour=present.behaviour, aim=present.aim, steps=present.steps
+        )
         self._document.apply(tr("Add scenario {name}", name=name), edits.add_scenario(project, scenario))
 
     def _duplicate(self) -> None:

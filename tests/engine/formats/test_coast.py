@@ -14,7 +14,7 @@ def coast():
 
 def test_the_script_makes_the_shipped_example(coast):
     made = build_project()
-    assert made.network.fingerprint == coast.network.fingerprint
+    assert made.network.fingerprint == coast.network.fingerprint and made.active == coast.active
     assert (made.scenarios, made.credit) == (coast.scenarios, coast.credit)
 
 
@@ -31,6 +31,6 @@ def test_every_mode_carries_freight(coast):
 
 
 def test_the_flood_strands_freight_until_repaired_and_the_earthquake_only_slows_it(coast):
-    flood, earthquake = coast.scenarios
+    flood, earthquake = coast.scenarios[:2]
     assert 0 < minimum_budget(coast.network, flood) < flood.budget
     assert 0.5 < assign(coast.network, earthquake).resilience < 0.8

@@ -1,5 +1,6 @@
+from engine.model import edits
 from engine.model.network import Link, Network, Node
-from engine.model.roads import opposites, with_opposites
+from engine.model.roads import join_section, opposites, with_opposites, with_sections
 
 NODES = [Node("A", position=(0, 0)), Node("B", position=(10, 0)), Node("C")]
 
@@ -25,3 +26,11 @@ def test_parallel_roads_pair_up_by_name():
     ends = {"1": ("A", "C", "Old"), "2": ("A", "C", "New"), "3": ("C", "A", "New"), "4": ("C", "A", "Old")}
     network = Network.of(NODES, [Link(key, start, end, name=name) for key, (start, end, name) in ends.items()])
     assert opposites(network) == {"1": "4", "4": "1", "2": "3", "3": "2"}
+
+
+def test_joining_a_section_removes_only_pins_that_disagree(example):
+    pinned = edits.change_scenario(example, pins={"6": 1.0, "14": 0.0, "16": 1.0})
+    assert join_section(pinned, ["6", "16"], "N7").scenario.pins == pinned.scenario.pins
+    joined = join_section(pinned, ["6", "14"], "N7")
+    assert joined.scenario.pins == {"16": 1}
+    assert with_sections(joined.network, {"14": 0.5, "1": 1.0}) == {"14": 0.5, "6": 0.5, "1": 1.0}

@@ -26,7 +26,7 @@ def test_clicking_links_damages_and_clears_them(analyst, panel, workspace, qtbot
     analyst.type(panel.damage.loss_field.editor, "40", enter=False)
     analyst.click_link("12")
     assert analyst.project.scenario.losses == {"14": 1, "16": 1, "2": 1, "12": 0.4}
-    assert ["12 (Port → Node 3)", "40 %", "–"] in cells(panel.damage.table)
+    assert ["12 (Port → Node 3)", "40 %", "–", "–"] in cells(panel.damage.table)
     assert analyst.document.undo_stack.count() == 3
     qtbot.keyClick(workspace.map, Qt.Key_Escape)
     assert workspace.map.tool is None and not panel.damage.mark_button.isChecked()
@@ -170,3 +170,15 @@ def test_an_empty_project_says_what_to_do(analyst, panel):
     analyst.document.replace(Project())
     panel.delete_action.trigger()
     assert "no network yet" in analyst.answer and not panel.solve_button.isEnabled()
+
+
+def test_the_aim_and_steps_are_chosen_and_further_scenarios_follow(analyst, panel):
+    assert not panel.shortfall_cost.isVisible()
+    analyst.choose(panel.aim.editor, "Least cost")
+    analyst.choose(panel.steps.editor, "In halves")
+    analyst.type(panel.shortfall_cost.editor, "$2,500")
+    panel.add_action.trigger()
+    assert (analyst.project.scenario.aim, analyst.project.scenario.steps) == ("cost", 2)
+    assert analyst.project.network.settings.shortfall_cost == 2500
+    analyst.edit(steps=10)
+    assert panel.steps.editor.currentText() == "In 10 steps"
