@@ -41,7 +41,7 @@ class Document(QObject):
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._project = self._published = project or blank_project()
+        self._project = self._published = project or Project()
         self.path: Path | None = None
         self.digest = ""  # of the file at `path` when it was last read or written
         self.selection = Selection()

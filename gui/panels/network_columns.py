@@ -51,8 +51,8 @@ class NetworkColumns:
             self._own_shortfall_cost(
                 attrgetter("shortfall_cost"),
                 tr(
-                    "What is lost for each unit of freight that does not reach this place. A higher cost gives it priority. "
-                    "Leave it empty to use the network's."
+                    "What is lost for each unit of freight that does not reach this place. "
+                    "A higher cost gives it priority. Leave it empty to use the network's."
                 ),
             ),
         ]
@@ -116,8 +116,8 @@ class NetworkColumns:
                 choices=classes,
                 suggestions=classes.values,
                 tip=tr(
-                    "The kind of link. A class that has a template supplies the values that are missing or illustrative; "
-                    "your own stay."
+                    "The kind of link. A class that has a template "
+                    "supplies the values that are missing or illustrative; your own stay."
                 ),
             ),
             _column(

@@ -58,21 +58,17 @@ class TableView(QTableView):
         model.refused.connect(self._on_entry)
         model.modelReset.connect(self._make_room)
         model.dataChanged.connect(self._make_room)
-        self._wrapping = QTimer(self, singleShot=True, interval=0)
-        self._wrapping.timeout.connect(self._wrap_rows)
-        for signal in (
-            model.modelReset,
-            model.dataChanged,
-            header.sectionResized,
-            header.geometriesChanged,
-            self.verticalScrollBar().valueChanged,
-        ):
-            signal.connect(self._wrap_soon)
         self.fit_columns()
 
-    def _wrap_soon(self) -> None:
-        if self.wordWrap():
-            self._wrapping.start()
+    def wrap_text(self) -> None:
+        """Give rows the lines that their text needs, in place of cutting it short."""
+        self.setWordWrap(True)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        timer, header = QTimer(self, singleShot=True, interval=0), self.horizontalHeader()
+        timer.timeout.connect(self._wrap_rows)
+        changes = self.table.modelReset, self.table.dataChanged, header.sectionResized, header.geometriesChanged
+        for signal in (*changes, self.verticalScrollBar().valueChanged):
+            signal.connect(lambda *_: timer.start())
 
     def share_selection(
         self,
@@ -115,8 +111,8 @@ class TableView(QTableView):
             self.fit_columns()
 
     def _wrap_rows(self) -> None:
-        """With word wrap, rows are as high as their text needs. Only those in view are measured."""
-        row = self.rowAt(0) if self.wordWrap() else -1
+        """Only the rows in view are measured, so a long table stays quick."""
+        row = self.rowAt(0)
         while 0 <= row < len(self.table.keys) and self.rowViewportPosition(row) < self.viewport().height():
             self.setRowHeight(
                 row, max(ROW_HEIGHT, *(self._text_height(row, at) for at in range(len(self.table.columns))))

@@ -59,7 +59,9 @@ class DamagePanel(QWidget):
         tip = tr("The share of capacity that a link loses when you mark or add it.")
         self.loss_field = Field(Attribute(tr("Loss of marked links"), str, "percent", tip=tip), self._set_loss)
         self.load_button = widgets.button(tr("&Load…"), "folder-open", "flat")
-        self.load_button.setToolTip(tr("Replace the damage by that in a table with the columns link and loss"))
+        self.load_button.setToolTip(
+            tr("Replace the damage by that in a table with the columns link, loss and, if known, days")
+        )
         self.load_button.clicked.connect(self._load)
         self.clear_button = widgets.button(tr("Clear"), role="flat")
         self.clear_button.clicked.connect(lambda: self.set_losses(dict.fromkeys(session.project.scenario.losses, 0.0)))
@@ -82,8 +84,7 @@ class DamagePanel(QWidget):
         model = TableModel(self._rows.columns(), commit=self._commit, append=self._append)
         self.table = NarrowTable(model, tr("Damaged links"), tr("No damage yet. Mark links on the map."))
         self.table.view.share_selection(self._document, "links", lambda row: self._rows.links_of(row))
-        self.table.view.setWordWrap(True)
-        self.table.view.setVerticalScrollMode(self.table.view.ScrollMode.ScrollPerPixel)
+        self.table.view.wrap_text()
         self.table.view.delete_requested.connect(self._remove_selected)
         self.table.view.addAction(theme.icon("eraser"), tr("Not damaged") + "\tDel", self._remove_selected)
         self.finder = QLineEdit(placeholderText=tr("Add a link by its name or id"))
@@ -263,16 +264,17 @@ class DamagePanel(QWidget):
         self._document.reveal(links=links)
 
     def _load(self) -> None:
-        from engine.formats.sources import read_damage
+        from engine.formats.sources import load_damage
 
         if not (path := dialogs.ask_open_path(self, tr("Load a damage table"), table_filters())):
             return
-        read = partial(read_damage, path, self._session.project.network)
+        read = partial(load_damage, path, self._session.project.network)
         try:
-            losses = wait_for(self, tr("Reading {file}…", file=path.name), read, cancellable=True)
+            damage = wait_for(self, tr("Reading {file}…", file=path.name), read, cancellable=True)
         except (InputError, Cancelled) as error:
             dialogs.show_error(self, error, tr("The damage could not be loaded"))
             return
         project = self._session.project
-        changed = edits.set_losses(project, {**dict.fromkeys(project.scenario.losses, 0.0), **losses})
+        changed = edits.set_losses(project, {**dict.fromkeys(project.scenario.losses, 0.0), **damage.losses})
+        changed = edits.change_scenario(changed, days=damage.days)
         self._document.apply(tr("Load damage from {file}", file=path.name), changed)

@@ -13,6 +13,7 @@ from engine.model.project import Backdrop, Project
 from gui import theme
 from gui.canvas import symbols
 from gui.canvas.camera import grid_step
+from gui.name_dialog import NameDialog
 
 SHIFT, RIGHT = Qt.KeyboardModifier.ShiftModifier, Qt.MouseButton.RightButton
 ROAD = symbols.MODE_COLOURS["road"]
@@ -394,3 +395,16 @@ def test_no_word_of_the_tool_bar_is_cut_in_a_narrow_window(open_editor, qtbot):
         controls = [*editor.findChildren(QComboBox), *editor.road_class.parent().findChildren(QToolButton)]
         worded = [each for each in controls if each.parent() is not editor.find_box]
         assert editor.width() == width and all(each.width() >= each.sizeHint().width() for each in worded)
+
+
+def test_selected_links_are_joined_into_a_section_and_taken_out(open_editor, example, qtbot):
+    editor, _ = open_editor(edits.change_links(example, ["1", "2"], name="N7"))
+    editor.document.select(links=["1", "2", "3"])
+    editor.commands.join_section.trigger()
+    dialog = editor.findChild(NameDialog)
+    assert dialog.name == "N7"
+    qtbot.keyClick(dialog.editor, Qt.Key.Key_Return)
+    editor.document.select(links=["3"])
+    editor.commands.leave_section.trigger()
+    assert [network_of(editor).links[key].section for key in "123"] == ["N7", "N7", ""]
+    assert steps(editor) == ["Join 3 links into a section", "Change 'Section' of link 3"]

@@ -28,7 +28,7 @@ def enter(qtbot):
 
 def test_every_field_of_the_model_can_be_edited(inspector, document):
     document.select(nodes=["Port"], links=["1"])
-    assert {field.name for field in fields(Link)} - inspector.links.fields.keys() == {"bends"}
+    assert {field.name for field in fields(Link)} - inspector.links.fields.keys() == {"bends", "assumed"}
     assert {field.name for field in fields(Node)} ^ inspector.nodes.fields.keys() == {"position", "x", "y"}
 
 
@@ -116,3 +116,26 @@ def test_settings_are_undo_steps_and_units_reach_the_fields(inspector, document,
     assert document.undo_stack.count() == 4
     document.select(links=["1"])
     assert inspector.links.fields["capacity"].unit.text() == "TEU"
+
+
+def test_illustrative_values_show_as_such_until_each_is_replaced(inspector, document, enter):
+    document.select(links=["1"])
+    form = inspector.links
+    assert not form.assumed_note.isVisible()
+    enter(form.fields["road_class"], "Main Road")
+    days = form.fields["repair_days"]
+    assert document.project.network.links["1"].road_class == "main road" and days.editor.text() == "200"
+    assert form.assumed_note.isVisible() and days.editor.font().italic()
+    assert not form.fields["capacity"].editor.font().italic()
+    enter(days, "200")
+    assert not (form.assumed_note.isVisible() or days.editor.font().italic())
+
+
+def test_a_destination_and_the_network_have_shortfall_costs(inspector, document, enter):
+    enter(inspector.traffic.fields["shortfall_cost"], "900")
+    enter(inspector.traffic.fields["period_days"], "7")
+    document.select(nodes=["Warehouse 1"])
+    enter(inspector.nodes.fields["shortfall_cost"], "5,000")
+    network = document.project.network
+    assert [network.shortfall_cost(("Port", f"Warehouse {number}")) for number in (1, 2)] == [5000, 900]
+    assert network.settings.period_days == 7

@@ -182,3 +182,13 @@ def test_demand_rows_and_places_select_each_other(demand, document, click, type_
     assert document.selection.nodes == {"Port", "Warehouse 3"}
     type_in(demand, "1")
     assert document.project.network.demand["Port", "Warehouse 3"] == 1
+
+
+def test_a_trip_has_its_own_shortfall_cost(demand, document, click, type_in, paste):
+    first, second = ("Port", "Warehouse 1"), ("Port", "Warehouse 2")
+    click(demand, first, "shortfall_cost")
+    type_in(demand, "700")
+    click(demand, first, "origin")
+    paste(demand, "Port\tWarehouse 2\t10\t$4,000\n")
+    assert document.project.network.shortfall_costs == {first: 700, second: 4000}
+    assert [demand.model.index(row, 3).data() for row in range(3)] == ["700", "4,000", "default"]

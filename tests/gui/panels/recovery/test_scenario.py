@@ -94,12 +94,12 @@ def test_damage_is_pasted_from_a_spreadsheet(analyst, panel, qtbot):
 
 
 def test_a_damage_file_replaces_the_damage_and_a_bad_one_changes_nothing(analyst, panel, dialogs, tmp_path):
-    (tmp_path / "flood.csv").write_text("link;loss\n1;0,5\n6;80%\n")
+    (tmp_path / "flood.csv").write_text("link;loss;days\n1;0,5;12\n6;80%;\n")
     (tmp_path / "bad.csv").write_text("link,loss\n1,0.2\n99,1\n")
     dialogs.paths = [tmp_path / "flood.csv", tmp_path / "bad.csv"]
     analyst.click(panel.damage.load_button)
     analyst.click(panel.damage.load_button)
-    assert analyst.project.scenario.losses == {"1": 0.5, "6": 0.8}
+    assert analyst.project.scenario.losses == {"1": 0.5, "6": 0.8} and analyst.project.scenario.days == {"1": 12}
     assert "99" in dialogs.messages[0] and analyst.document.undo_stack.undoText() == "Load damage from flood.csv"
 
 
@@ -182,3 +182,11 @@ def test_the_aim_and_steps_are_chosen_and_further_scenarios_follow(analyst, pane
     assert analyst.project.network.settings.shortfall_cost == 2500
     analyst.edit(steps=10)
     assert panel.steps.editor.currentText() == "In 10 steps"
+
+
+def test_the_starting_shortfall_cost_shows_as_an_assumption(analyst, panel):
+    analyst.edit(aim="cost")
+    analyst.settle()
+    used = analyst.solve().recovered.shortfall_cost
+    assert panel.shortfall_cost.editor.placeholderText() == f"{used:,.0f} (assumed)"
+    assert analyst.project.network.settings.shortfall_cost is None
