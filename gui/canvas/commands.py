@@ -206,7 +206,7 @@ class Commands(QObject):
         edited = topology.merge_nodes(before, nodes)
         self._drafting.commit(tr("Merge {items}", items=counted(len(nodes), 0)), edited)
         after = edited.project.network
-        message = tr("{node} took over the links and demand.", node=after.nodes[edited.nodes[0]].label)
+        message: str = tr("{node} took over the links and demand.", node=after.nodes[edited.nodes[0]].label)
         if gone := len(before.network.links) - len(after.links):
             message += " " + trn(
                 "Removed {count} link between the merged nodes.",

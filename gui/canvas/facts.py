@@ -15,7 +15,7 @@ Facts = list[tuple[str, str]]  # name and value, as plain text
 def of_damage(network: Network, link: str, loss: float, level: float | None = None) -> Facts:
     if not loss:
         return []
-    facts = [(tr("Capacity lost"), format_percent(loss))]
+    facts: Facts = [(tr("Capacity lost"), format_percent(loss))]
     if level is not None:
         facts.append((tr("Repaired"), format_percent(level)))
         if level and link in network.links and (price := network.links[link].repair_cost) is not None:
@@ -50,7 +50,7 @@ def of_state(network: Network, link: str, state: LinkState) -> Facts:
 
 def of_service(network: Network, service: Service) -> Facts:
     units = network.settings
-    facts = [(tr("Delivered"), format_amount(service.delivered, units.volume_unit))]
+    facts: Facts = [(tr("Delivered"), format_amount(service.delivered, units.volume_unit))]
     if service.shortfall > 1e-6 * service.demand:
         facts.append((tr("Not delivered"), format_amount(service.shortfall, units.volume_unit)))
     if service.mean_time is not None:
@@ -77,7 +77,7 @@ def link_tooltip(network: Network, link: Link, more: Facts) -> str:
         (tr("Haulage cost, each"), "cost", units.money_unit),
         (tr("Rebuild cost"), "repair_cost", units.money_unit),
     )
-    facts = [(title, _amount_of(link, name, unit)) for title, name, unit in amounts]
+    facts: Facts = [(title, _amount_of(link, name, unit)) for title, name, unit in amounts]
     if link.repair_days is not None:
         facts.append((tr("Rebuild time"), _amount_of(link, "repair_days", tr("days"))))
     if link.section:
