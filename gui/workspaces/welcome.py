@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -79,8 +79,6 @@ class WelcomePage(QScrollArea):
         self.recent.itemActivated.connect(self._choose)
         self._no_recent = widgets.label(tr("Projects that you open or save will be listed here."), "hint")
         self._lay_out()
-        for button in self.findChildren(QPushButton):
-            button.setAutoDefault(True)  # outside a dialog, this only lets Enter press the button that has the focus
 
     def _lay_out(self) -> None:
         logo, name = QLabel(), widgets.label("Portmend")
@@ -127,6 +125,14 @@ class WelcomePage(QScrollArea):
         page.addWidget(column, alignment=Qt.AlignmentFlag.AlignHCenter)
         page.addStretch(3)
         self.setWidget(content)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Outside a dialog, Qt leaves Enter unused on a button."""
+        button = self.focusWidget()
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and isinstance(button, QPushButton):
+            button.click()
+        else:
+            super().keyPressEvent(event)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -85,6 +85,7 @@ class DamagePanel(QWidget):
         self.table = NarrowTable(model, tr("Damaged links"), tr("No damage yet. Mark links on the map."))
         self.table.view.share_selection(self._document, "links", lambda row: self._rows.links_of(row))
         self.table.view.wrap_text()
+        self.table.least_name_width = 90
         self.table.view.delete_requested.connect(self._remove_selected)
         self.table.view.addAction(theme.icon("eraser"), tr("Not damaged") + "\tDel", self._remove_selected)
         self.finder = QLineEdit(placeholderText=tr("Add a link by its name or id"))
@@ -193,9 +194,9 @@ class DamagePanel(QWidget):
                 (tr("Pin: do not repair"), tr("Pin the repair of {items}", items=items), 0.0),
                 (tr("Remove pin"), tr("Unpin {items}", items=items), None),
             ]
-            for text, label, level in options:
+            for title, label, level in options:
                 pin = partial(self._pin, label, dict.fromkeys(damaged, level))
-                menu.addAction(text, pin).setEnabled(any(scenario.pins.get(link) != level for link in damaged))
+                menu.addAction(title, pin).setEnabled(any(scenario.pins.get(link) != level for link in damaged))
 
     def _described(self, links: Iterable[str]) -> str:
         return described(self._session.project.network, links=set(links))
