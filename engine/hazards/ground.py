@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.assignment.arcs import Floats
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import Network, Point
 
@@ -36,7 +37,9 @@ class Ground:
             return given
         moved = np.column_stack(self._projection.transform(*given.T.tolist(), direction=direction))
         if not np.isfinite(moved).all():
-            raise InputError(f"Some places lie outside the coordinate system '{self._crs}'. Check the system.")
+            raise InputError(
+                tr("Some places lie outside the coordinate system '{crs}'. Check the system.", crs=self._crs)
+            )
         return moved
 
 
@@ -63,5 +66,8 @@ def _local_projection(crs: str, x: float, y: float) -> Any:
         return pyproj.Transformer.from_crs(source, local, always_xy=True)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
-            f"Distances cannot be measured in the coordinate system '{crs}'. Correct or clear it in the settings."
+            tr(
+                "Distances cannot be measured in the coordinate system '{crs}'. Correct or clear it in the settings.",
+                crs=crs,
+            )
         ) from error

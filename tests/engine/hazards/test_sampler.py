@@ -92,11 +92,11 @@ def test_without_a_map_neighbours_are_nearest_in_time():
 @pytest.mark.parametrize(
     ("network", "variant", "message"),
     [
-        (ladder(), RandomLinks(5), "only 4 can be hit"),
+        (ladder(), RandomLinks(5), r"can be hit \(4\)"),
         (ladder(), RandomLinks(1, weight=0), "no variant"),
         (ladder(), NamedLinks({"gone": WHOLE}), "lacks: gone"),
         (ladder(), NamedLinks(), "names no link"),
-        (ladder(), Warehouses(1), "only 0 have links"),
+        (ladder(), Warehouses(1), r"links that can be hit \(0\)"),
         (ladder(), Epicentre(1, (500, 500)), "within its radius"),
         (ladder(), Area(), "not drawn"),
         (ladder(), Area(((50, 50), (60, 50), (60, 60))), "holds no link"),

@@ -6,6 +6,7 @@ from dataclasses import fields, is_dataclass, replace
 
 import pytest
 
+from engine.hazards.curve_library import depth_library, fragility_library
 from engine.hazards.sampler import Sampler
 from engine.model.fingerprints import added_network_inputs, digest
 from engine.model.hazard import Hazard, RandomLinks
@@ -30,6 +31,9 @@ CHANGED = {
     (Network, "links"): {"1": NETWORK.links["1"]},
     (Scenario, "plans"): {"mine": {"1": 0.5}},
     (Hazard, "variants"): (RandomLinks(1, (0.5, 1.0)),),
+    (Hazard, "harmless_period"): 2.0,
+    (Hazard, "fragility"): {"road": fragility_library()["none"]},
+    (Hazard, "depth_curves"): {"road": depth_library()["none"]},
     (Hazard, "modes"): ("road",),
     (Design, "search"): Search(seed=1),
 }
