@@ -11,7 +11,6 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QProgressDialog, QWidget
 
 from engine.control import Stop
-from engine.formats import result_tables
 from engine.formats.sheet import (
     CSV_STYLES,
     SEMICOLON,
@@ -19,14 +18,12 @@ from engine.formats.sheet import (
     Sheet,
     local_style,
     write_csv,
-    write_sheet,
-    write_workbook,
 )
 from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
 from engine.model.project import Project
-from engine.model.results import Solution
 from engine.presentation.exports import Destination, Export, Subject, file_filters
+from engine.presentation.plans.exports import PLAN_EXPORTS, Solved
 from gui import dialogs, preferences, theme, widgets
 from gui.document.document import Document
 from gui.report import painters
@@ -46,18 +43,15 @@ class Exports(QObject):
         self._network: list[QAction] = []
         self._writing: set[_Writing] = set()
 
-        result, network = partial(self._action, self._results), partial(self._action, self._network)
-        self.plan_pdf = result(self.tr("Plan &report (PDF)…"), "file-text", self._with_plan(self._plan_pdf))
+        self.results = {export.flag: self._result_action(export) for export in PLAN_EXPORTS if export.menu}
+        self.plan_pdf = self.results["pdf"]
         self.plan_pdf.setShortcut(QKeySequence("Ctrl+P"))
-        self.plan_csv = result(self.tr("&Plan table (CSV)…"), "table", self._with_plan(self._plan_csv))
-        self.results_workbook = result(self.tr("&All results (Excel)…"), "sheet", self._with_plan(self._workbook))
-        self.trip_times = result(self.tr("Times by &origin and destination…"), "clock", self._with_plan(self._times))
-        self.results_layers = result(self.tr("Results for &QGIS…"), "layers", self._with_plan(self._layers))
-        self.network_workbook = network(self.tr("Network as a &workbook…"), "sheet", self._network_workbook)
-        self.network_tables = network(self.tr("Network as CSV &tables…"), "table", partial(self._folder, "tables"))
-        self.network_gmns = network(self.tr("Network as &GMNS…"), "folder", partial(self._folder, "gmns"))
-        self.network_tntp = network(self.tr("Network as T&NTP…"), "file", self._network_tntp)
-        self.template = self._action([], self.tr("&Blank workbook to fill in…"), "file-plus", self._template)
+        network = partial(self._action, self._network)
+        self.network_workbook = network(tr("Network as a &workbook…"), "sheet", self._network_workbook)
+        self.network_tables = network(tr("Network as CSV &tables…"), "table", partial(self._folder, "tables"))
+        self.network_gmns = network(tr("Network as &GMNS…"), "folder", partial(self._folder, "gmns"))
+        self.network_tntp = network(tr("Network as T&NTP…"), "file", self._network_tntp)
+        self.template = self._action([], tr("&Blank workbook to fill in…"), "file-plus", self._template)
         self._csv_styles = self._style_choices()
         document.changed.connect(self._changed)
         self._refresh()
@@ -80,7 +74,7 @@ class Exports(QObject):
         menu.addSeparator()
         menu.addActions([*self._network, self.template])
         menu.addSeparator()
-        menu.addMenu(self.tr("&CSV style")).addActions(self._csv_styles.actions())
+        menu.addMenu(tr("&CSV style")).addActions(self._csv_styles.actions())
 
     def run(self, path: Path, work: Callable[[Stop], object]) -> None:
         """Let `work` write `path` in a worker, and tell the user how it went. It may return a list of remarks."""
@@ -99,7 +93,7 @@ class Exports(QObject):
 
     def save_csv(self, title: str, name: str, make_sheet: Callable[[], Sheet]) -> None:
         """Ask where to put a table, and write it in the user's CSV style. `make_sheet` runs in a worker."""
-        if path := dialogs.ask_save_path(self._window, title, self.tr("CSV table (*.csv)"), f"{name}.csv"):
+        if path := dialogs.ask_save_path(self._window, title, file_filters(".csv"), f"{name}.csv"):
             style = self.csv_style
             self.run(path, lambda stop: write_csv(make_sheet(), path, style))
 
@@ -112,9 +106,10 @@ class Exports(QObject):
     def _style_choices(self) -> QActionGroup:
         group = QActionGroup(self)
         for name, text in (
-            ("", self.tr("As &this computer's Excel expects")),
-            ("comma", self.tr("&Commas, with decimal points (0.5)")),
-            ("semicolon", self.tr("&Semicolons, with decimal commas (0,5)")),
+            ("", tr("As &this computer's Excel expects")),
+            ("comma", tr("&Commas, with decimal points (0.5)")),
+            ("semicolon", tr("&Semicolons, with decimal commas (0,5)")),
+            ("plain", tr("&Plain, for other programs")),
         ):
             choice = group.addAction(text)
             choice.setData(name)
@@ -129,9 +124,9 @@ class Exports(QObject):
     def _refresh(self, trusting: bool = False) -> None:
         project, obstacle = self._document.project, ""
         if project.solution is None:
-            obstacle = self.tr("There is no plan yet. Find one in the Recovery workspace.")
+            obstacle = tr("There is no plan yet. Find one in the Recovery workspace.")
         elif not trusting and project.current_solution is None:
-            obstacle = self.tr("The plan is outdated, because its inputs have changed. Solve again to export it.")
+            obstacle = tr("The plan is outdated, because its inputs have changed. Solve again to export it.")
         for action in self._results:
             action.setEnabled(not obstacle)
             action.setStatusTip(obstacle)
@@ -143,84 +138,52 @@ class Exports(QObject):
         self._writing.discard(writing)
         writing.deleteLater()
         if isinstance(result, Cancelled):
-            self._document.announced.emit(self.tr("The export was cancelled, and nothing was written."))
+            self._document.announced.emit(tr("The export was cancelled, and nothing was written."))
         elif isinstance(result, BaseException):
-            dialogs.show_error(self._window, result, self.tr("The export failed"))
+            dialogs.show_error(self._window, result, tr("The export failed"))
         else:
-            saved = self.tr("Saved {0}").format(writing.path)
+            saved = tr("Saved {file}", file=writing.path)
             self._document.announced.emit(saved)
             self.saved.emit(writing.path)
             if isinstance(result, list) and result:
-                dialogs.show_message(self._window, "\n\n".join([saved, *result]), self.tr("Export"), "warning")
+                dialogs.show_message(self._window, "\n\n".join([saved, *result]), tr("Export"), "warning")
 
-    def _with_plan(self, export: Callable[[Project, Solution], None]) -> Callable[[], None]:
+    def _result_action(self, export: Export[Solved]) -> QAction:
         def act() -> None:
             project = self._document.project
             if solution := project.current_solution:
-                export(project, result_tables.exportable(project, solution))
+                self.save(export, Solved.of(project, solution), project.scenario.name)
             else:  # a large network was edited
                 self._refresh()
                 self._document.announced.emit(self.plan_pdf.statusTip())
 
-        return act
+        return self._action(self._results, tr(export.menu), export.icon, act)
 
     def _ask(self, title: str, filters: str, name: str) -> Path | None:
         return dialogs.ask_save_path(self._window, title, filters, name)
 
-    def _plan_pdf(self, project: Project, solution: Solution) -> None:
-        from gui.report.plan import plan_report
-
-        name = self.tr("Recovery plan - {0}.pdf").format(solution.scenario.name)
-        if path := self._ask(self.tr("Export the plan report"), self.tr("PDF document (*.pdf)"), name):
-            self.run(path, partial(plan_report(project, solution).write, path))
-
-    def _plan_csv(self, project: Project, solution: Solution) -> None:
-        name = self.tr("Plan - {0}").format(solution.scenario.name)
-        self.save_csv(self.tr("Export the plan"), name, partial(result_tables.plan_sheet, project.network, solution))
-
-    def _workbook(self, project: Project, solution: Solution) -> None:
-        name = self.tr("Results - {0}.xlsx").format(solution.scenario.name)
-        if path := self._ask(self.tr("Export all results"), self.tr("Excel workbook (*.xlsx)"), name):
-            self.run(
-                path, lambda stop: write_workbook(result_tables.solution_sheets(project.network, solution), path, stop)
-            )
-
-    def _times(self, project: Project, solution: Solution) -> None:
-        name = self.tr("Times - {0}.csv").format(solution.scenario.name)
-        filters = self.tr("CSV table (*.csv);;Excel workbook (*.xlsx)")
-        if path := self._ask(self.tr("Export times by origin and destination"), filters, name):
-            self.run(path, partial(_write_times, project, solution, path, self.csv_style))
-
-    def _layers(self, project: Project, solution: Solution) -> None:
-        from engine.formats.result_layers import write_layers
-
-        name = self.tr("Results - {0}.gpkg").format(solution.scenario.name)
-        filters, others = self.tr("GeoPackage (*.gpkg);;GeoJSON (*.geojson)"), result_tables.earlier_states(solution)
-        if path := self._ask(self.tr("Export results for QGIS"), filters, name):
-            self.run(path, lambda stop: write_layers(project.network, solution.recovered, path, others))
-
     def _network_name(self) -> str:
         path = self._document.path
-        return path.stem if path else self._document.project.title or self.tr("Network")
+        return path.stem if path else self._document.project.title or tr("Network")
 
     def _network_workbook(self) -> None:
-        filters = self.tr("Excel workbook (*.xlsx)")
-        if path := self._ask(self.tr("Export the network"), filters, f"{self._network_name()}.xlsx"):
+        filters = file_filters(".xlsx")
+        if path := self._ask(tr("Export the network"), filters, f"{self._network_name()}.xlsx"):
             self._write_network(path, "workbook")
 
     def _network_tntp(self) -> None:
-        filters = self.tr("TNTP network (*.tntp)")
-        if path := self._ask(self.tr("Export the network"), filters, f"{self._network_name()}_net.tntp"):
+        filters = file_filters(".tntp")
+        if path := self._ask(tr("Export the network"), filters, f"{self._network_name()}_net.tntp"):
             self._write_network(path, "tntp")
 
     def _folder(self, kind: str) -> None:
-        title = self.tr("Choose a folder for the network's tables")
+        title = tr("Choose a folder for the network's tables")
         if not (folder := dialogs.ask_folder(self._window, title)):
             return
-        question = self.tr("{0} already holds CSV files. Those with the same names as the tables will be replaced.")
-        if not any(folder.glob("*.csv")) or dialogs.confirm(
-            self._window, title, question.format(folder), self.tr("Replace")
-        ):
+        question = tr(
+            "{folder} already holds CSV files. Those with the same names as the tables will be replaced.", folder=folder
+        )
+        if not any(folder.glob("*.csv")) or dialogs.confirm(self._window, title, question, tr("Replace")):
             self._write_network(folder, kind)
 
     def _write_network(self, path: Path, kind: Any) -> None:
@@ -232,17 +195,9 @@ class Exports(QObject):
     def _template(self) -> None:
         from engine.formats.sources import write_template
 
-        name = self.tr("Network template.xlsx")
-        if path := self._ask(self.tr("Save a blank workbook"), self.tr("Excel workbook (*.xlsx)"), name):
+        name = tr("Network template") + ".xlsx"
+        if path := self._ask(tr("Save a blank workbook"), file_filters(".xlsx"), name):
             self.run(path, lambda stop: write_template(path))
-
-
-def _write_times(project: Project, solution: Solution, path: Path, style: CsvStyle, stop: Stop) -> None:
-    from engine.recovery.journeys import journeys
-
-    trace = partial(journeys, project.network, stop=stop)
-    sheet = result_tables.trip_sheet(project.network, solution.scenario, solution.recovered.plan, trace)
-    write_sheet(sheet, path, style, stop)
 
 
 class _Writing(QObject):
@@ -263,9 +218,9 @@ class _Writing(QObject):
         self._patience.start()
 
     def _show_progress(self) -> None:
-        self._dialog = dialog = QProgressDialog("", self.tr("Cancel"), 0, 0, self._window)
-        dialog.setLabel(widgets.label(self.tr("Writing {0}…").format(self.path.name)))
-        dialog.setWindowTitle(self.tr("Export"))
+        self._dialog = dialog = QProgressDialog("", tr("Cancel"), 0, 0, self._window)
+        dialog.setLabel(widgets.label(tr("Writing {file}…", file=self.path.name)))
+        dialog.setWindowTitle(tr("Export"))
         dialog.setWindowModality(Qt.WindowModality.NonModal)
         dialog.setMinimumWidth(360)
         dialog.canceled.connect(self._job.cancel)

@@ -54,6 +54,11 @@ def menu_text(text: str) -> str:
     return " ".join(text.split()).replace("&", "&&")
 
 
+def is_low(widget: QWidget) -> bool:
+    """Whether its window has as little height as full HD at 200 % scale."""
+    return widget.window().height() < 620
+
+
 def scrolling(content: QWidget) -> QScrollArea:
     """A white side panel that scrolls when the window is too low for it."""
     area = QScrollArea(widgetResizable=True)

@@ -3,14 +3,12 @@
 import argparse
 import logging
 from collections.abc import Callable, Sequence
-from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from engine.cli import console
+from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
-from engine.model.project import Project
-from engine.model.results import Outcome, Solution
-from engine.model.study import Study
+from engine.presentation.exports import Painters
 from engine.version import VERSION
 
 BAD_INPUT = 2
@@ -18,16 +16,6 @@ INTERRUPTED = 130
 
 # Adds its parser to the subparsers it is given, with `run(args) -> int` among the defaults.
 Command = Callable[[Any], object]
-
-
-class Painters(Protocol):
-    """The exports that need Qt, which the engine never imports. Commands find them as `args.painters`."""
-
-    def plan_pdf(self, project: Project, solution: Solution, path: Path) -> None: ...
-
-    def study_pdf(self, project: Project, study: Study, path: Path) -> None: ...
-
-    def outcome_map(self, project: Project, outcome: Outcome, show: str, path: Path) -> None: ...
 
 
 class _Warnings(logging.Handler):
@@ -58,10 +46,10 @@ def run(arguments: Sequence[str], commands: Sequence[Command], painters: Painter
     try:
         return int(args.run(args))
     except InputError as error:
-        console.note(f"Error: {error}")
+        console.error(error)
         return BAD_INPUT
     except (Cancelled, KeyboardInterrupt):
-        console.note("Stopped before the work was done.")
+        console.note(tr("Stopped before the work was done."))
         return INTERRUPTED
     finally:
         logging.getLogger("engine").removeHandler(warnings)

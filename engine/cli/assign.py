@@ -5,19 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.cli import answer, console, options
-from engine.cli.exports import csv_style, require_distinct, write_exports
-from engine.cli.outcome_exports import add_export_arguments, export_targets, outcome_exports
+from engine.cli import console, options
+from engine.cli.exports import add_export_arguments, add_map_argument, export_targets, require_distinct, run_exports
+from engine.cli.render import print_blocks, print_warnings
 from engine.control import Stop, Stopwatch
 from engine.formats.examples import EXAMPLES
-from engine.formats.result_tables import link_sheet, outcome_sheets
-from engine.formats.sheet import write_sheet, write_workbook
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Outcome
 from engine.model.scenario import Plan, Scenario
+from engine.presentation.plans import cautions
+from engine.presentation.plans.brief import outcome_blocks
+from engine.presentation.plans.exports import ASSIGNMENT_EXPORTS, Assigned
+from engine.presentation.plans.record import outcome_record
 
 
 def add_parser(subparsers: Any) -> None:
@@ -32,13 +34,13 @@ def add_parser(subparsers: Any) -> None:
     scenario.add_argument("--plan", type=Path, metavar="FILE", help="a table with the columns link and repair")
     scenario.add_argument("--undamaged", action="store_true", help="leave out the stored scenario's damage")
     options.add_gap_argument(scenario)
-    add_export_arguments(parser, csv_holds="flows and times by link", map_shows="flow")
+    add_map_argument(add_export_arguments(parser, ASSIGNMENT_EXPORTS), "flow")
     options.add_network_arguments(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    require_distinct(export_targets(args), [Path(args.network), args.damage, args.plan])
+    require_distinct(export_targets(args, ASSIGNMENT_EXPORTS), [Path(args.network), args.damage, args.plan])
     project = options.load_project(args)
     network, scenario = project.network, _scenario(args, project)
     plan, gap = _plan(args, network, scenario), options.search_from(args, project.search).gap
@@ -55,28 +57,24 @@ def run(args: argparse.Namespace) -> int:
 
     outcome, minimum_budget, seconds = console.interruptible(compute)
     if args.json:
-        console.print_json(answer.outcome_json(outcome, minimum_budget, seconds))
+        console.print_json(outcome_record(network, outcome, minimum_budget, seconds))
     else:
-        answer.print_outcome(network, scenario, outcome, minimum_budget)
-    answer.warn_if_unconverged("The assignment", outcome)
-    return write_exports(
-        [
-            (args.csv, lambda path: write_sheet(link_sheet(network, outcome), path, csv_style(args))),
-            (args.xlsx, lambda path: write_workbook(outcome_sheets(network, scenario, outcome), path)),
-            *outcome_exports(args, project, outcome),
-        ]
-    )
+        print_blocks(outcome_blocks(network, scenario, outcome, minimum_budget))
+    print_warnings(filter(None, [cautions.unconverged(scenario.name, outcome), cautions.crawling(network, outcome)]))
+    return run_exports(args, ASSIGNMENT_EXPORTS, Assigned(project, scenario, outcome))
 
 
 def _scenario(args: argparse.Namespace, project: Project) -> Scenario:
     if args.undamaged and (args.damage or args.plan):
-        raise InputError("--undamaged does not go with --damage or --plan. Leave one of them out.")
+        raise InputError(tr("--undamaged does not go with --damage or --plan. Leave one of them out."))
     scenario = replace(options.scenario_from(args, project), pins={})
     if args.undamaged or (args.network in EXAMPLES and not (args.scenario or args.damage or args.plan)):
-        scenario = replace(scenario, name="No damage", losses={})
+        scenario = replace(scenario, name=tr("No damage"), losses={})
     options.require_flags(args, *(["slowdown"] if scenario.losses else []), "behaviour")
     if scenario.losses and args.damage is None:
-        console.note(f"Using the damage of the stored scenario '{scenario.name}'; --undamaged leaves it out.")
+        console.note(
+            tr("Using the damage of the stored scenario '{name}'; --undamaged leaves it out.", name=scenario.name)
+        )
     return scenario
 
 
@@ -85,5 +83,7 @@ def _plan(args: argparse.Namespace, network: Network, scenario: Scenario) -> Pla
 
     plan = {} if args.plan is None else read_plan(args.plan, network)
     if idle := [link for link, level in plan.items() if level > 0 and not scenario.losses.get(link)]:
-        console.warn(f"The plan repairs links that are not damaged, which changes nothing: {listing(idle)}.")
+        console.warn(
+            tr("The plan repairs links that are not damaged, which changes nothing: {links}.", links=listing(idle))
+        )
     return plan

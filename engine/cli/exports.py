@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import get_args
 
 from engine.cli import console
 from engine.cli.app import BAD_INPUT
@@ -12,6 +13,7 @@ from engine.formats.sheet import CSV_STYLES, CsvStyle
 from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.presentation.exports import Destination, Export, Subject
+from engine.presentation.figures import Show
 
 OldExport = tuple[Path | None, Callable[[Path], None]]  # the file asked for, if any, and its writer
 
@@ -24,6 +26,10 @@ def add_export_arguments(parser: argparse.ArgumentParser, exports: Sequence[Expo
         group.add_argument(f"--{export.flag}", type=kind, metavar="FILE", help=export.help)
     add_csv_style_argument(group)
     return group
+
+
+def add_map_argument(group: argparse._ActionsContainer, usual: str) -> None:
+    group.add_argument("--map-shows", choices=get_args(Show), help=f"what the map's links are drawn by ({usual})")
 
 
 def export_targets(args: argparse.Namespace, exports: Sequence[Export]) -> list[Path | None]:

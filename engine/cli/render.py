@@ -24,6 +24,7 @@ def print_blocks(blocks: Iterable[Block]) -> None:
                     f"{each.value} ({note})" if note else each.value for each, note in zip(figures, notes, strict=True)
                 ]
                 print_blocks([Facts([(each.label, value) for each, value in zip(figures, values, strict=True)])])
+                console.say()
             case Facts(items) if items:
                 console.say()
                 console.print_facts(items)

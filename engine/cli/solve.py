@@ -5,17 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.cli import answer, console, options
-from engine.cli.exports import csv_style, require_distinct, write_exports
-from engine.cli.outcome_exports import add_export_arguments, export_targets, outcome_exports
+from engine.cli import console, options
+from engine.cli.exports import add_export_arguments, add_map_argument, export_targets, require_distinct, run_exports
+from engine.cli.render import print_blocks, print_warnings
 from engine.control import Stop, Stopwatch
-from engine.formats.result_tables import earlier_states, plan_sheet, solution_sheets
-from engine.formats.sheet import write_sheet, write_workbook
-from engine.language.text import listing
+from engine.language.numbers import format_percent
+from engine.language.text import listing, mark, tr
 from engine.model.errors import Cancelled, InputError, require_amount
 from engine.model.network import Network
 from engine.model.results import Progress, Solution
 from engine.model.scenario import Scenario, Search
+from engine.presentation.plans import cautions
+from engine.presentation.plans.brief import solution_blocks
+from engine.presentation.plans.exports import PLAN_EXPORTS, Solved
+from engine.presentation.plans.record import solution_record
+from engine.presentation.plans.states import value_text
 
 PROOF_SECONDS = 60.0
 
@@ -38,14 +42,15 @@ def add_parser(subparsers: Any) -> None:
         metavar="LINK=LEVEL",
         help="fix a repair level, such as 6=1 or 14=50%%; may be repeated",
     )
-    output = add_export_arguments(parser, csv_holds="the plan, which reads back as a plan table", map_shows="repair")
-    output.add_argument("--pdf", type=Path, metavar="FILE", help="the report")
+    add_map_argument(add_export_arguments(parser, PLAN_EXPORTS), "repair")
     checks = parser.add_argument_group("how good is the plan")
     checks.add_argument("--prove", action="store_true", help="bound how much better any plan could be")
     checks.add_argument(
         "--prove-time-limit", type=float, metavar="SECONDS", help=f"for the proof; implies --prove ({PROOF_SECONDS:g})"
     )
-    checks.add_argument("--explain", action="store_true", help="what each repair and a further 10 %% of budget buy")
+    checks.add_argument(
+        "--explain", action="store_true", help="weigh each repair, 10 %% more budget, and other shortfall costs"
+    )
     checks.add_argument("--baselines", action="store_true", help="score simpler ways to spend the budget")
     checks.add_argument(
         "--compare", type=Path, action="append", default=[], metavar="FILE", help="score a plan table; may be repeated"
@@ -56,8 +61,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    require_distinct([*export_targets(args), args.pdf], [Path(args.network), args.damage, *args.compare])
-    require_amount(args.prove_time_limit, "The proof's time limit")
+    require_distinct(export_targets(args, PLAN_EXPORTS), [Path(args.network), args.damage, *args.compare])
+    require_amount(args.prove_time_limit, mark("The proof's time limit"))
     project = options.load_project(args)
     options.require_flags(args, *([] if project.scenario.losses else ["damage"]), "slowdown", "budget", "behaviour")
     network, search = project.network, options.search_from(args, project.search)
@@ -66,18 +71,11 @@ def run(args: argparse.Namespace) -> int:
 
     solution, seconds = console.interruptible(lambda stop: _compute(args, network, scenario, search, stop))
     if args.json:
-        console.print_json(answer.solution_json(solution, seconds))
+        console.print_json(solution_record(network, solution, seconds))
     else:
-        answer.print_solution(network, solution)
-    _warn(solution)
-    return write_exports(
-        [
-            (args.csv, lambda path: write_sheet(plan_sheet(network, solution), path, csv_style(args))),
-            (args.xlsx, lambda path: write_workbook(solution_sheets(network, solution), path)),
-            (args.pdf, lambda path: args.painters.plan_pdf(project, solution, path)),
-            *outcome_exports(args, project, solution.recovered, earlier_states(solution)),
-        ]
-    )
+        print_blocks(solution_blocks(project, solution))
+    print_warnings(cautions.warnings(network, solution))
+    return run_exports(args, PLAN_EXPORTS, Solved.of(project, solution))
 
 
 def _pin(text: str) -> tuple[str, float]:
@@ -96,9 +94,14 @@ def _with_decisions(args: argparse.Namespace, network: Network, scenario: Scenar
 
     pins = dict(args.pin)
     if len(pins) < len(set(args.pin)):
-        raise InputError("--pin gives one link two levels. Keep one of them.")
+        raise InputError(tr("--pin gives one link two levels. Keep one of them."))
     if idle := [link for link in pins if not scenario.losses.get(link)]:
-        raise InputError(f"--pin names links that are not among the damaged ones: {listing(idle)}. Correct their ids.")
+        raise InputError(
+            tr(
+                "--pin names links that are not among the damaged ones: {links}. Correct their ids.",
+                links=listing(idle),
+            )
+        )
     plans = dict(scenario.plans)
     for path in args.compare:
         plans[str(path) if path.stem in plans else path.stem] = read_plan(path, network)
@@ -115,8 +118,17 @@ def _compute(
     with console.ProgressLine() as line:
 
         def show(progress: Progress) -> None:
-            best = "no plan serves all demand yet" if progress.step.best is None else console.amount(progress.step.best)
-            line.show(f"Searching: {progress.done:4.0%}, best total time: {best}")
+            done, best = format_percent(round(progress.done, 2)), progress.step.best
+            if best is None:
+                line.show(tr("Searching: {done}", done=done))
+            else:
+                line.show(
+                    tr(
+                        "Searching: {done}, best so far {value}",
+                        done=done,
+                        value=value_text(network, scenario.aim, best),
+                    )
+                )
 
         solution = planning.solve(network, scenario, search, show, stop)
     return _checked(args, network, solution, stop), watch.seconds
@@ -128,30 +140,30 @@ def _checked(args: argparse.Namespace, network: Network, solution: Solution, sto
         if plans := solution.scenario.plans:
             from engine.recovery.planner import Planner
 
-            _begin("Scoring your own plans...", stop)
-            planner = Planner(network, solution.scenario.behaviour, solution.search.gap, stop)
+            _begin(tr("Scoring your own plans…"), stop)
+            planner = Planner.of(network, solution.scenario, solution.search.gap, stop)
             scores = {name: planner.outcome(solution.scenario, plan, stop) for name, plan in plans.items()}
             solution = replace(solution, alternatives=scores)
-        if args.explain:
+        if args.explain or args.pdf:
             from engine.recovery.explain import explain
 
-            _begin("Weighing each repair...", stop)
+            _begin(tr("Weighing each repair…"), stop)
             solution = replace(solution, explanation=explain(network, solution, stop))
         if args.baselines:
             from engine.recovery.baselines import score_baselines
 
-            _begin("Scoring the baselines...", stop)
+            _begin(tr("Scoring the baselines…"), stop)
             solution = replace(solution, baselines=score_baselines(network, solution.scenario, stop))
         if args.prove or args.prove_time_limit is not None:
             from engine.recovery.bound import prove
 
             limit = PROOF_SECONDS if args.prove_time_limit is None else args.prove_time_limit
-            _begin(f"Proving a bound, for up to {limit:g} s...", stop)
+            _begin(tr("Proving a bound, for up to {seconds} s…", seconds=limit), stop)
             solution = replace(solution, proof=prove(network, solution, limit, stop))
     except Cancelled:
-        console.warn("The checks that had not finished are left out.")
+        console.warn(tr("The checks that had not finished are left out."))
     except InputError as error:  # the plan stands, whatever is wrong with something to compare it with
-        console.warn(f"The checks were cut short. {error}")
+        console.warn(tr("The checks were cut short. {cause}", cause=str(error)))
     return solution
 
 
@@ -159,12 +171,3 @@ def _begin(step: str, stop: Stop) -> None:
     if stop.requested:
         raise Cancelled
     console.note(step)
-
-
-def _warn(solution: Solution) -> None:
-    if solution.stopped:
-        console.warn("The search was stopped early; this is the best plan it had found.")
-    for note in solution.notes:
-        console.warn(note)
-    for name, outcome in (*solution.baselines.items(), *solution.alternatives.items()):
-        answer.warn_if_unconverged(f"The assignment for '{name}'", outcome)

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 
 from engine.formats.atomic import replacing, write_bytes
-from engine.formats.result_tables import link_sheet, service_sheet
-from engine.formats.sheet import Cell
+from engine.formats.sheet import Cell, Sheet
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import Network
-from engine.model.results import Outcome
 
 LAYER_SUFFIXES = (".gpkg", ".geojson")
 
@@ -28,14 +27,19 @@ class _Layer:
     rows: Sequence[Sequence[Cell]]
 
 
-def write_layers(network: Network, outcome: Outcome, path: Path, others: Mapping[str, Outcome] | None = None) -> None:
-    """Write links and nodes with the columns of the result tables, in the format that the file's ending names."""
+def write_layers(network: Network, links: Sheet, service: Sheet, path: Path) -> None:
+    """Write links and nodes, in the format that the file's ending names.
+
+    `links` has a row for each link of the network, in order. `service` starts with a node's id and name.
+    """
     suffix = path.suffix.lower()
     if suffix not in LAYER_SUFFIXES:
-        raise InputError(f"{path} names no map format. End the name in {' or '.join(LAYER_SUFFIXES)}.")
+        raise InputError(tr("{file} names no map format. End the name in .gpkg or .geojson.", file=path))
     if all(node.position is None for node in network.nodes.values()):
-        raise InputError(f"{path} was not written: the nodes have no positions. Give them x and y, or export a table.")
-    layers = _link_layer(network, outcome, others), _node_layer(network, outcome, others)
+        raise InputError(
+            tr("{file} was not written: the nodes have no positions. Give them x and y, or export a table.", file=path)
+        )
+    layers = _link_layer(network, links), _node_layer(network, service)
     write = _write_geopackage if suffix == ".gpkg" else _write_geojson
     write(layers, _coordinate_system(network), path)
 
@@ -45,18 +49,17 @@ def _fields(header: Sequence[str]) -> list[str]:
     return [heading.partition(" ")[0] for heading in header]
 
 
-def _link_layer(network: Network, outcome: Outcome, others: Mapping[str, Outcome] | None) -> _Layer:
+def _link_layer(network: Network, sheet: Sheet) -> _Layer:
     from shapely import LineString
 
-    sheet = link_sheet(network, outcome, others)
     shapes = [LineString(line) if (line := network.path(link)) else None for link in network.links.values()]
     return _Layer("links", "LineString", shapes, _fields(sheet.header), sheet.rows)
 
 
-def _node_layer(network: Network, outcome: Outcome, others: Mapping[str, Outcome] | None) -> _Layer:
+def _node_layer(network: Network, sheet: Sheet) -> _Layer:
     from shapely import Point
 
-    sheet, nodes = service_sheet(network, outcome, others), network.nodes.values()
+    nodes = network.nodes.values()
     fields = _fields(sheet.header[2:])
     service = {row[0]: row[2:] for row in sheet.rows}
     rows = [(node.id, node.name, node.kind, *service.get(node.id, [None] * len(fields))) for node in nodes]
@@ -74,7 +77,10 @@ def _coordinate_system(network: Network) -> Any:
         return CRS.from_user_input(network.settings.crs)
     except CRSError as error:
         raise InputError(
-            f"The coordinate system '{network.settings.crs:.60}' is unknown. Enter a code such as EPSG:4326, or none."
+            tr(
+                "The coordinate system '{crs}' is unknown. Enter a code such as EPSG:4326, or none.",
+                crs=network.settings.crs[:60],
+            )
         ) from error
 
 
@@ -105,8 +111,8 @@ def _write_geopackage(layers: Sequence[_Layer], crs: Any, path: Path) -> None:
 
 
 def _column(cells: list[Cell]) -> np.ndarray:
-    kind = type(cells[0]) if cells else str
-    return np.array(cells, dtype=object if kind is str else np.bool_ if kind is bool else np.float64)
+    kind = next((cell for cell in cells if cell is not None), 0.0)
+    return np.array(cells, dtype=object if isinstance(kind, str) else bool if isinstance(kind, bool) else float)
 
 
 def _write_geojson(layers: Sequence[_Layer], crs: Any, path: Path) -> None:
@@ -128,7 +134,9 @@ def _in_degrees(shapes: Sequence[Any], crs: Any) -> Any:
     from pyproj.exceptions import ProjError
 
     network.set_network_enabled(False)  # PROJ could otherwise fetch datum grids
-    remedy = "The positions cannot be turned into longitude and latitude. Check the coordinate system, or use .gpkg."
+    remedy = tr(
+        "The positions cannot be turned into longitude and latitude. Check the coordinate system, or use .gpkg."
+    )
     try:
         transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except ProjError as error:

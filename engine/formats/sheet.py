@@ -5,7 +5,7 @@ import io
 import math
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -31,6 +31,7 @@ class Sheet:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     formats: Mapping[str, str] = field(default_factory=dict)  # by heading: how a workbook shows numbers, e.g. "0.0%"
+    computed: Collection[str] = ()  # headings of a solver's figures, whose last digits are noise that a CSV leaves out
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,9 @@ def write_csv(sheet: Sheet, path: Path, style: CsvStyle | None = None) -> None:
     style = style or local_style()
     text = io.StringIO()
     writer = csv.writer(text, delimiter=style.separator)
-    writer.writerows([_csv_text(cell, style) for cell in row] for row in (sheet.header, *sheet.rows))
+    noisy = {column for column, heading in enumerate(sheet.header) if heading in sheet.computed}
+    for row in (sheet.header, *sheet.rows):
+        writer.writerow(_csv_text(cell, style, column in noisy) for column, cell in enumerate(row))
     write_bytes(path, text.getvalue().encode("utf-8-sig" if style.for_excel else "utf-8", errors="replace"))
 
 
@@ -115,13 +118,15 @@ def _plain(cell: Cell) -> str | float | None:
     return None if math.isnan(cell) else str(float(cell))
 
 
-def _csv_text(cell: Cell, style: CsvStyle) -> str:
+def _csv_text(cell: Cell, style: CsvStyle, noisy: bool) -> str:
     value = _plain(cell)
     if value is None or isinstance(value, str):
         return (guard if style.for_excel else defuse)(value or "")
     short = float(f"{value:.8g}")
     if abs(short - value) <= _ROUNDING * abs(value):  # 500.00000000000034 was 500 before some arithmetic
         value = short
+    elif noisy:
+        value = float(f"{value:.10g}")
     text = repr(value).removesuffix(".0")
     if style.separator != "," and _READS_AS_THOUSANDS.fullmatch(text):
         text += "0"  # 1,2500 can only be one and a quarter

@@ -54,6 +54,7 @@ class KeyFigure:
     value: str
     note: str = ""
     alert: bool = False
+    hint: str = ""  # what it means
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,17 @@ class Subheading:
     text: str
 
 
+@dataclass(frozen=True)
+class IfRoom:
+    """A table for the first page, which is left out if that page would then run over."""
+
+    table: Table
+
+
 # A table or a plot goes under its title, if it has one. A block without text is left out.
-Block = Lead | Statement | Paragraph | Note | KeyFigures | Facts | Subheading | Table | Plot | Convergence | Map
+Block = (
+    Lead | Statement | Paragraph | Note | KeyFigures | Facts | Subheading | Table | IfRoom | Plot | Convergence | Map
+)
 
 
 @dataclass(frozen=True)

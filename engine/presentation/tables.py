@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
 
 from engine.formats.sheet import Cell, Sheet
 from engine.language.current import ENGLISH, speaking
@@ -14,6 +14,10 @@ from engine.language.text import retranslated, tr
 # A difference is an amount with its sign, and a change is a share with its sign.
 Style = Literal["text", "count", "amount", "difference", "ratio", "variance", "share", "change"]
 Emphasis = Literal["", "strong", "alert"]
+# Where a column appears: CSV, workbook and GIS layers; --json; the PDF and the terminal; the window.
+Output = Literal["file", "json", "page", "panel"]
+FILES, JSON, PAGES, PANELS = (frozenset[Output]([output]) for output in get_args(Output))
+PEOPLE = PAGES | PANELS
 Item = TypeVar("Item")
 
 _DECIMALS: dict[Style, int] = {"count": 0, "ratio": 3, "variance": 4}
@@ -25,7 +29,7 @@ _WORKBOOK_FORMATS: dict[Style, str] = {
     "share": "0.0%",
     "change": "0.0%",
 }
-_SAMPLE = 1000  # rows that choose a column's decimals
+_SAMPLE = 200  # rows that choose a column's decimals
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class Marked:
     value: Cell
     text: str | None = None
     emphasis: Emphasis = ""
+    rank: float = 0.0  # words without a value sort after the numbers, in this order
 
 
 Entry = Cell | Marked
@@ -68,6 +73,25 @@ class Field(Generic[Item]):
 
     column: Column
     read: Callable[[Item], Entry]
+    outputs: frozenset[Output] = FILES | JSON | PEOPLE
+
+
+class _Rows(Sequence[Sequence[Entry]]):
+    """Each is read when it is first asked for, since a page or a panel shows few of a large network's."""
+
+    def __init__(self, fields: Sequence[Field[Item]], items: Iterable[Item]) -> None:
+        self._reads, self._items = [field.read for field in fields], list(items)
+        self._known: dict[int, list[Entry]] = {}
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return [self[row] for row in range(len(self))[at]]
+        if at not in self._known:
+            self._known[at] = [read(self._items[at]) for read in self._reads]
+        return self._known[at]
 
 
 @dataclass(frozen=True)
@@ -83,9 +107,12 @@ class Table:
     keyed: bool = False  # files head the columns with their keys, not with their English titles
 
     @classmethod
-    def of(cls, key: str, title: str, fields: Sequence[Field[Item]], items: Iterable[Item]) -> "Table":
-        rows = [[field.read(item) for field in fields] for item in items]
-        return cls(key, title, [field.column for field in fields], rows, keyed=True)
+    def of(
+        cls, key: str, title: str, fields: Sequence[Field[Item]], items: Iterable[Item], output: Output | None = None
+    ) -> "Table":
+        """A row for each item, with the fields that are meant for this output, or else with all."""
+        fields = [field for field in fields if output is None or output in field.outputs]
+        return cls(key, title, [field.column for field in fields], _Rows(fields, items), keyed=True)
 
     def without(self, keys: Collection[str]) -> "Table":
         return self.only([column.key for column in self.columns if column.key not in keys])
@@ -119,7 +146,10 @@ class Table:
             return value
         if isinstance(value, bool):
             return tr("yes") if value else tr("no")
-        return format_value(value, style, self._decimals[column])
+        decimals = self._decimals[column]
+        if style == "amount" and value and abs(value) > 1e-6 and not round(value, decimals):
+            return format_number(value, digits=2)  # too small for the column's decimals, but not nothing
+        return format_value(value, style, decimals)
 
     def texts(self) -> list[list[str]]:
         return [[self.text(row, column) for column in range(len(self.columns))] for row in range(len(self.rows))]
@@ -127,6 +157,11 @@ class Table:
     def emphasis(self, row: int, column: int) -> Emphasis:
         entry = self.rows[row][column]
         return entry.emphasis if isinstance(entry, Marked) else ""
+
+    def records(self) -> list[dict[str, Cell]]:
+        """For JSON."""
+        keys = [column.key for column in self.columns]
+        return [dict(zip(keys, map(value_of, row), strict=True)) for row in self.rows]
 
     def sheet(self) -> Sheet:
         """For a CSV file or a workbook. Its name and headings are English in every language, as scripts read them."""
@@ -139,7 +174,8 @@ class Table:
         header = [f"{name} ({unit})" if unit else str(name) for name, unit in zip(names, units, strict=True)]
         styles = zip(header, (column.style for column in self.columns), strict=True)
         formats = {heading: _WORKBOOK_FORMATS[style] for heading, style in styles if style in _WORKBOOK_FORMATS}
-        return Sheet(str(name), header, [[value_of(entry) for entry in row] for row in self.rows], formats)
+        computed = [heading for heading, column in zip(header, self.columns, strict=True) if column.style == "amount"]
+        return Sheet(str(name), header, [[value_of(entry) for entry in row] for row in self.rows], formats, computed)
 
     @cached_property
     def _decimals(self) -> list[int | None]:
@@ -150,6 +186,8 @@ class Table:
         numbers = [value for value in values if isinstance(value, int | float) and math.isfinite(value)]
         if style in ("amount", "difference"):
             return decimals_for(numbers)
+        if style == "share" and self.columns[at].bar:  # the bar gives the size, so whole percents will do
+            return 0
         if style == "share":
             return max(map(_share_decimals, numbers), default=0)
         return _DECIMALS.get(style)

@@ -6,14 +6,16 @@ from engine.language.numbers import format_amount
 from engine.language.text import tr, trc
 from engine.model.network import Mode, Network
 from engine.model.results import Baseline
-from engine.model.scenario import Behaviour
+from engine.model.scenario import Aim, Behaviour
 
 LEFT_TO_RIGHT = "\u200e"  # an invisible mark
 NEGLIGIBLE = 1e-6  # a smaller share of a time, a cost or a volume is the solver's rounding
 MODEL_SOURCE = "Gao and Liu (2022), Sustainability 14(1):180, doi:10.3390/su14010180"
 
 
-def baseline_name(kind: Baseline) -> str:
+def baseline_name(kind: Baseline, aim: Aim = "time") -> str:
+    if (kind, aim) == ("single_level_time", "cost"):
+        return tr("Least cost, ignoring carriers' choices")
     return {
         "no_repair": tr("No repair"),
         "even": tr("Money spread evenly"),
@@ -50,8 +52,20 @@ def link_name(network: Network, key: str) -> str:
     return tr("link {id} ({start} to {end})", id=isolated(key), start=start, end=end)
 
 
+def link_title(network: Network, key: str) -> str:
+    """For a table, where it tells any two links apart. An outdated result may name one that is gone."""
+    link = network.links.get(key)
+    if link is None:
+        return tr("{id} (no longer in the network)", id=key)
+    if link.name:
+        return key if link.name == key else f"{isolated(link.name)} ({key})"
+    start, end = node_name(network, link.start), node_name(network, link.end)
+    return f"{isolated(key)} ({start} {'↔' if link.two_way else '→'} {end})"
+
+
 def node_name(network: Network, key: str) -> str:
-    return isolated(network.nodes[key].label)
+    node = network.nodes.get(key)
+    return isolated(node.label) if node else tr("{id} (no longer in the network)", id=key)
 
 
 def total_time_unit(network: Network) -> str:

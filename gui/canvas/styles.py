@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
@@ -13,11 +12,11 @@ from engine.language.text import tr, trc
 from engine.model.network import Network, Point
 from engine.model.results import LinkState, Outcome
 from engine.model.scenario import Plan
-from gui import summary, theme
+from engine.presentation.figures import Show
+from engine.presentation.plans.traffic import freight
+from gui import theme
 from gui.canvas import facts
 from gui.canvas.facts import Facts
-
-Show = Literal["damage", "repair", "flow", "congestion"]
 
 QUIET = "#b3bdc9"
 # Both ramps darken steadily, and their lines widen too, so they read in grey and with any colour vision.
@@ -157,7 +156,7 @@ def outcome_style(network: Network, outcome: Outcome, show: Show) -> MapStyle:
     """Under "damage", a repaired link shows the loss that remains."""
     states = outcome.links
     if show == "flow":
-        flows = {link: summary.freight(state) for link, state in states.items()}
+        flows = {link: freight(state) for link, state in states.items()}
         noise = 1e-6 * max(flows.values(), default=0.0)
         carried = {link: flow for link, flow in flows.items() if flow > noise}
         style = value_style(network, carried, tr("Freight"), network.settings.volume_unit)

@@ -3,12 +3,10 @@
 import os
 import sys
 from pathlib import Path
-from typing import Any
 
 from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.project import Project
-from engine.model.results import Outcome, Solution
 from engine.model.study import Study
 from engine.presentation.exports import Work
 from engine.presentation.figures import Map
@@ -26,26 +24,11 @@ def picture(project: Project, figure: Map, path: Path) -> Work:
     return painters.picture(project, figure, path)
 
 
-def plan_pdf(project: Project, solution: Solution, path: Path) -> None:
-    start_qt()
-    from gui.report.plan import write_plan_report
-
-    write_plan_report(project, solution, path)
-
-
 def study_pdf(project: Project, study: Study, path: Path) -> None:
     start_qt()
     from gui.report.study import write_study_report
 
     write_study_report(project, study, path)
-
-
-def outcome_map(project: Project, outcome: Outcome, show: Any, path: Path) -> None:
-    start_qt()
-    from gui.canvas.render import export_map
-    from gui.canvas.styles import outcome_style
-
-    export_map(project, outcome_style(project.network, outcome, show), path)
 
 
 def start_qt() -> None:

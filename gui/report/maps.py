@@ -50,7 +50,7 @@ def paint_figure(project: Project, figure: Map, painter: QPainter, rect: QRectF)
     style, scale = map_style(project.network, figure.content), rect.width() / PAGE_PIXELS
     if figure.callouts:  # they take the place of the figures on the links
         style = replace(style, figure=None)
-    content = Content(Geometry(project.network), style, project.picture, project.backdrops)
+    content = Content(Geometry(project.network), style, project.picture, project.backdrops, credit=project.credit)
     page, legend = Camera(PAGE_PIXELS, rect.height() / scale), Legend(content, PAGE_PIXELS)
     room = page.rect.adjusted(0, 0, 0, -legend.height)
     whole = framed(page, content.geometry, room)

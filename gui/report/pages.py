@@ -6,6 +6,7 @@ Add it on the window's thread, which is quick, and `write` it on any. Text is al
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QDate, QIODevice, QLocale, QMarginsF, QRectF, Qt
@@ -41,6 +42,10 @@ class Pages:
         self._name = tr("{name}: {text}", name=kind, text=title)
         self._language = current_language()
         self._blocks: list[Callable[[], Iterable[Strip]]] = [partial(_masthead, kind, title, subtitle)]
+        self._front, self._spare = 0, set[int]()
+
+    def end_front(self) -> None:
+        self._front = len(self._blocks)
 
     def heading(self, text: str, new_page: bool = False) -> None:
         """Starts a section, and is a bookmark."""
@@ -74,7 +79,10 @@ class Pages:
         """Labels with their values or meanings, on one page if they are few."""
         self._blocks.append(partial(_facts, facts))
 
-    def table(self, table: Table) -> None:
+    def table(self, table: Table, spare: bool = False) -> None:
+        """A `spare` one gives way if the front would not fit on one page with it."""
+        if spare:
+            self._spare.add(len(self._blocks))
         self._blocks.append(lambda: TableLayout(table).strips())
 
     def figure(self, paint: Paint, height: float, stretch: float = 0.0, framed: bool = False) -> None:
@@ -95,7 +103,10 @@ class Pages:
             self._write(path, stop)
 
     def _write(self, path: Path, stop: Stop | None) -> None:
-        pages = paginate(strip for block in self._blocks for strip in block())
+        blocks = [list(block()) for block in self._blocks]
+        if len(paginate(chain(*blocks[: self._front]))) > 1:
+            blocks = [strips for at, strips in enumerate(blocks) if at not in self._spare]
+        pages = paginate(chain(*blocks))
         buffer = QBuffer()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         pdf = QPdfWriter(buffer)

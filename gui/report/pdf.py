@@ -6,7 +6,18 @@ from functools import partial
 from engine.language.text import tr
 from engine.model.project import Project
 from engine.presentation.figures import Convergence, Map, Plot, ValueMap
-from engine.presentation.report import Block, Facts, KeyFigures, Lead, Note, Paragraph, Report, Statement, Subheading
+from engine.presentation.report import (
+    Block,
+    Facts,
+    IfRoom,
+    KeyFigures,
+    Lead,
+    Note,
+    Paragraph,
+    Report,
+    Statement,
+    Subheading,
+)
 from engine.presentation.tables import Table
 from gui.charts.base import Chart, paint_chart
 from gui.charts.convergence import ConvergenceChart
@@ -22,6 +33,7 @@ def lay_out(project: Project, report: Report) -> Pages:
     """Call it on the window's thread, since charts are widgets. The pages can then be written on any."""
     pages = Pages(report.kind, report.title, report.subtitle)
     _add_blocks(pages, project, report.front)
+    pages.end_front()
     for section in report.sections:
         if section.heading:
             pages.heading(section.heading, section.new_page)
@@ -52,6 +64,8 @@ def _add_blocks(pages: Pages, project: Project, blocks: Sequence[Block]) -> None
                 pages.subheading(block.title)
                 pages.table(block)
                 pages.note(" ".join(filter(None, [block.note, *_footnotes(block)])))
+            case IfRoom(table):
+                pages.table(table, spare=True)
             case Map():
                 _add_map(pages, project, block)
             case Plot():

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import engine
+from engine.presentation.plans.report import plan_report
 from gui.report import headless
 from gui.selftest.libraries import FOREIGN_NAME, named_example
 from gui.selftest.solving import CENT, TABLE_7_TIMES
@@ -109,7 +110,7 @@ def report(folder: Path) -> None:
     from pypdf import PdfReader
 
     project, path = named_example(), folder / "report.pdf"
-    headless.plan_pdf(project, engine.solve(project.network, project.scenario), path)
+    headless.pdf(project, plan_report(project, engine.solve(project.network, project.scenario)), path)(engine.Stop())
     text = " ".join(page.extract_text() for page in PdfReader(path).pages)
     require(FOREIGN_NAME in text, f"The PDF lacks the name {FOREIGN_NAME}.")
     total = f"{TABLE_7_TIMES[6000]:.0f}"  # the marks between its digits depend on the user's region

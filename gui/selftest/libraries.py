@@ -60,6 +60,8 @@ def layers(folder: Path) -> None:
     from engine.formats.gis.projection import lengths_km, transform
     from engine.formats.importing.opening import open_sources
     from engine.formats.result_layers import write_layers
+    from engine.presentation.plans.states import only_state
+    from engine.presentation.plans.workbook import traffic_tables
 
     # A UTM zone's central meridian lies at 500 km east, and a degree of the equator is 111.319 km long.
     (east, _), *_ = transform(np.array([[3.0, 45.0]]), "EPSG:4326", "EPSG:32631")
@@ -71,7 +73,8 @@ def layers(folder: Path) -> None:
     network = named_example().network
     network = replace(network, settings=replace(network.settings, crs="EPSG:32631"))
     package, shapefile = folder / f"{FOREIGN_NAME}.gpkg", folder / f"{FOREIGN_NAME}.shp"
-    write_layers(network, engine.assign(network), package)
+    links, service = traffic_tables(network, only_state(engine.assign(network)))
+    write_layers(network, links.sheet(), service.sheet(), package)
     shapes, names = shapely.to_wkb([road]), [np.array([FOREIGN_NAME], dtype=object)]
     raw.write(str(shapefile), shapes, names, ["name"], geometry_type="LineString", crs="EPSG:32631", encoding="UTF-8")
     for path in (package, shapefile):

@@ -4,6 +4,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from gui import preferences, theme, widgets
 from gui.canvas.tools.pick import PickLinkTool
 from gui.document.document import Document
@@ -36,19 +37,19 @@ class RecoveryWorkspace(Workspace):
         self.what_if, self.compare = WhatIfTab(session), CompareTab(session)
         self.tabs = QTabWidget()
         for tab, title in (
-            (self.plan, self.tr("Plan")),
-            (self.warehouses, self.tr("Warehouses")),
-            (self.traffic, self.tr("Traffic")),
-            (self.what_if, self.tr("What if")),
-            (self.compare, self.tr("Compare")),
+            (self.plan, tr("Plan")),
+            (self.warehouses, tr("Warehouses")),
+            (self.traffic, tr("Traffic")),
+            (self.what_if, tr("What if")),
+            (self.compare, tr("Compare")),
         ):
             self.tabs.addTab(tab, title)
         self.export_menu = QMenu(self)
         exports.add_results(self.export_menu)
-        self.tabs.setCornerWidget(theme.set_role(menu_button(self.tr("E&xport"), self.export_menu), "flat"))
+        self.tabs.setCornerWidget(theme.set_role(menu_button(tr("E&xport"), self.export_menu), "flat"))
         self._lay_out()
 
-        hint = self.tr("Click a link to damage or clear it. Shift+drag marks a group. Esc ends marking.")
+        hint = tr("Click a link to damage or clear it. Shift+drag marks a group. Esc ends marking.")
         self._marker = PickLinkTool(self, hint)
         self._marker.picked.connect(self.scenario.damage.toggle)
         self._marker.boxed.connect(self.scenario.damage.mark)
@@ -104,11 +105,15 @@ class RecoveryWorkspace(Workspace):
         """Until there are results, the map has their room. In a narrow window, they take turns with the scenario."""
         results = bool(self.document.project.solutions) or self.session.solving.running
         in_turns, button = results and self.width() < ROOM_FOR_BOTH, self.answer.side_button
-        button.setText(self.tr("Re&sults") if self._asking else self.tr("&Scenario"))
+        button.setText(tr("Re&sults") if self._asking else tr("&Scenario"))
         button.setIcon(theme.icon("panel-right-open" if self._asking else "panel-left-open"))
         button.setVisible(in_turns)
-        self.scenario.setVisible(self._asking or not in_turns)
-        self._results.setVisible(results and not (in_turns and self._asking))
+        asking, answering = self._asking or not in_turns, results and not (in_turns and self._asking)
+        if answering and self._results.isHidden() and self.isVisible():
+            self.map_panel.keep_in_view()
+        self.scenario.setVisible(asking)
+        self._results.setVisible(answering)
+        self.answer.cancel_button.setVisible(self.session.solving.live and not asking)
 
     def _ask(self, asking: bool) -> None:
         self._asking = asking
@@ -136,6 +141,9 @@ class RecoveryWorkspace(Workspace):
     def _on_solving(self) -> None:
         if self.session.solving.live:
             self.tabs.setCurrentWidget(self.plan)
+            self._ask(False)
+        elif self.session.solving.failure:
+            self._ask(True)
 
     def _on_selection(self) -> None:
         if self.isVisible() and self.map.hasFocus() and self.warehouses.selected():

@@ -13,12 +13,11 @@ from engine.model import edits
 from engine.model.errors import Cancelled
 from engine.model.project import Project
 from engine.model.scenario import Scenario
+from engine.recovery import journeys
 from engine.recovery.planning import solve
 from gui.exports import Exports
 from gui.numbers import use_locale
 from tests.support import random_network
-
-RESULTS = ("plan_pdf", "plan_csv", "results_workbook", "trip_times", "results_layers")
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +35,7 @@ def exports(document, solved, show):
 def export(exports, dialogs, qtbot, tmp_path):
     def run(action, name):
         dialogs.paths.append(tmp_path / name)
-        getattr(exports, action).trigger()
+        (exports.results.get(action) or getattr(exports, action)).trigger()
         qtbot.waitUntil(lambda: not exports.running, timeout=120_000)
         return tmp_path / name
 
@@ -44,15 +43,26 @@ def export(exports, dialogs, qtbot, tmp_path):
 
 
 def test_every_result_reads_back(export, solved, dialogs):
-    pages = PdfReader(export("plan_pdf", "plan.pdf")).pages
+    pages = PdfReader(export("pdf", "plan.pdf")).pages
     assert "Repair link 6 (Port to Node 2) in full" in pages[0].extract_text()
     assert any("Best total time" in page.extract_text() for page in pages)
-    assert read_plan(export("plan_csv", "plan.csv"), solved.network) == pytest.approx({"6": 1, "14": 0.6, "16": 0})
-    workbook = openpyxl.load_workbook(export("results_workbook", "results.xlsx"))
-    assert workbook.sheetnames == ["Summary", "Plan", "Links", "Service", "Comparison", "Search"]
-    assert len(export("trip_times", "times.csv").read_text(encoding="utf-8-sig").splitlines()) == 1 + 5
-    assert pyogrio.read_info(export("results_layers", "results.gpkg"), layer="links")["features"] == 16
+    assert read_plan(export("csv", "plan.csv"), solved.network) == pytest.approx({"6": 1, "14": 0.6, "16": 0})
+    workbook = openpyxl.load_workbook(export("xlsx", "results.xlsx"))
+    assert workbook.sheetnames == ["Summary", "Plan", "Links", "Service", "Comparison", "Search", "Findings"]
+    assert len(export("times", "times.csv").read_text(encoding="utf-8-sig").splitlines()) == 1 + 5
+    assert pyogrio.read_info(export("layers", "results.gpkg"), layer="links")["features"] == 16
     assert dialogs.messages == []
+
+
+def test_times_that_did_not_converge_are_said_to_be_approximate(export, dialogs, monkeypatch):
+    def rough(*arguments, real=journeys.journeys):
+        found = real(*arguments)
+        found.converged = False
+        return found
+
+    monkeypatch.setattr(journeys, "journeys", rough)
+    assert export("times", "times.csv").exists()
+    assert "did not converge; its times are approximate" in dialogs.messages[0]
 
 
 def test_the_network_exports_read_back(export, solved, tmp_path, dialogs):
@@ -76,10 +86,10 @@ def test_tables_in_a_folder_are_replaced_only_on_request(export, tmp_path, dialo
 
 
 def test_an_outdated_plan_cannot_be_exported(exports, export, document):
-    actions = [getattr(exports, name) for name in RESULTS]
+    actions = list(exports.results.values())
     document.apply("Budget", edits.change_scenario(document.project, budget=10.0))
     assert all(not action.isEnabled() and "outdated" in action.statusTip() for action in actions)
-    assert not export("plan_pdf", "plan.pdf").exists()
+    assert not export("pdf", "plan.pdf").exists()
     document.undo_stack.undo()
     assert all(action.isEnabled() for action in actions)
     document.replace(Project())
@@ -89,14 +99,14 @@ def test_an_outdated_plan_cannot_be_exported(exports, export, document):
 
 def test_csv_follows_the_locale_until_a_style_is_chosen(exports, export):
     use_locale(QLocale("fr_FR"))
-    assert "14;0,6" in export("plan_csv", "fr.csv").read_text(encoding="utf-8-sig")
+    assert "14;0,6" in export("csv", "fr.csv").read_text(encoding="utf-8-sig")
     menu = QMenu()
     exports.fill(menu)
     next(action for action in menu.findChild(QMenu).actions() if "Commas" in action.text()).trigger()
-    assert "14,0.6" in export("plan_csv", "en.csv").read_text(encoding="utf-8-sig")
+    assert "14,0.6" in export("csv", "en.csv").read_text(encoding="utf-8-sig")
 
 
-@pytest.mark.parametrize(("action", "name"), [("plan_pdf", "old.pdf"), ("plan_csv", "old.csv")])
+@pytest.mark.parametrize(("action", "name"), [("pdf", "old.pdf"), ("csv", "old.csv")])
 def test_a_read_only_file_gives_a_message_and_survives(export, tmp_path, dialogs, action, name):
     (tmp_path / name).write_text("old")
     (tmp_path / name).chmod(stat.S_IREAD)
@@ -122,13 +132,13 @@ def test_an_edited_large_network_is_not_exported_either(exports, export, documen
     network = random_network(0, nodes=200)
     document.replace(edits.store_solution(Project(network), Scenario().name, solve(network, Scenario())))
     document.apply("Capacity", edits.change_links(document.project, ["L0"], capacity=1.0))
-    assert not export("plan_csv", "plan.csv").exists()
-    assert not exports.plan_csv.isEnabled()
+    assert not export("csv", "plan.csv").exists()
+    assert not exports.results["csv"].isEnabled()
     document.undo_stack.undo()
-    assert exports.plan_csv.isEnabled()
+    assert exports.results["csv"].isEnabled()
     document.undo_stack.redo()
     menu = QMenu(exports.parent())
     exports.fill(menu)
     menu.popup(QPoint())
-    assert not exports.plan_csv.isEnabled()
+    assert not exports.results["csv"].isEnabled()
     menu.close()

@@ -62,7 +62,7 @@ def score_plans(
     """Of the earlier scores only the `known` are kept. `refusals` gets the reason for each impossible plan."""
     from engine.recovery.planner import Planner
 
-    planner, scored = Planner(network, solution.scenario.behaviour, solution.search.gap, stop), dict(known)
+    planner, scored = Planner.of(network, solution.scenario, solution.search.gap, stop), dict(known)
     for name, plan in plans.items():
         try:
             scored[name] = planner.outcome(solution.scenario, plan, stop)

@@ -3,23 +3,27 @@
 from dataclasses import replace
 from typing import Any, get_args
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from engine.model.results import Outcome
 from engine.model.scenario import Plan
+from engine.presentation.figures import Show
+from engine.presentation.words import node_name
 from gui import theme, widgets
 from gui.canvas import styles
+from gui.canvas.lines import inside
 from gui.canvas.styles import MapStyle
 from gui.canvas.view import MapView
 from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox
 from gui.panels.recovery.session import Session, State
-from gui.panels.recovery.words import node_title
 
 _USUAL: dict[State, str] = {"before": "network", "damaged": "damage", "recovered": "repair", "other": "repair"}
 _TRAFFIC = ("flow", "congestion", "worth")
+_BORDER = 40  # pixels
 
 
 class MapPanel(QWidget):
@@ -36,9 +40,9 @@ class MapPanel(QWidget):
         row.setContentsMargins(10, 4, 10, 4)
         row.setSpacing(3)
         tips = {
-            "before": self.tr("Before the disaster"),
-            "damaged": self.tr("After the disaster, with no repair"),
-            "recovered": self.tr("After the recommended repairs"),
+            "before": tr("Before the disaster"),
+            "damaged": tr("After the disaster, with no repair"),
+            "recovered": tr("After the recommended repairs"),
         }
         for state in get_args(State):
             button = self.state_buttons[state] = widgets.button(session.state_title(state), role="segment")
@@ -48,13 +52,13 @@ class MapPanel(QWidget):
             group.addButton(button)
             row.addWidget(button)
         self.colouring = ComboBox()
-        self.colouring.setAccessibleName(self.tr("What the colours show"))
+        self.colouring.setAccessibleName(tr("What the colours show"))
         self.colouring.setToolTip(self.colouring.accessibleName())
         self.colouring.setMinimumWidth(80)
         self.colouring.setMaximumWidth(180)
         self.colouring.activated.connect(self._on_chosen)
         row.addStretch(1)
-        self._caption = widgets.label(self.tr("Show"), "hint")
+        self._caption = widgets.label(tr("Show"), "hint")
         row.addWidget(self._caption)
         row.addSpacing(3)
         row.addWidget(self.colouring, 9)
@@ -76,23 +80,37 @@ class MapPanel(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._caption.setVisible(self.width() >= 560)
 
+    def keep_in_view(self) -> None:
+        """Call it before a panel takes part of the map's room: what is to be seen now will be then."""
+        scene = self.map.scene
+        shown = inside(scene.node_xy, self.map.room).tolist()
+        nodes = [node.id for node, seen in zip(scene.geometry.nodes, shown, strict=True) if seen]
+        QTimer.singleShot(0, self, lambda: self._bring_back(nodes))
+
+    def _bring_back(self, nodes: list[str]) -> None:
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        camera, room, points = self.map.camera, self.map.room, self.map.content.geometry.points_of(nodes, ())
+        if not inside(camera.to_screen(points), room).all():
+            fitted = camera.fitted(points, room.adjusted(_BORDER, _BORDER, -_BORDER, -_BORDER))
+            self.map.look(fitted.zoomed(min(1.0, camera.scale / fitted.scale), room.center()))
+
     def _outcome(self) -> Outcome | None:
         """After an edit, the first two states show the scenario as it now is, and have no traffic."""
         session = self._session
         return None if session.outdated and session.state != "recovered" else session.outcome
 
     def _colourings(self, state: State, outcome: Outcome | None) -> dict[str, str]:
-        found = {"network": self.tr("Modes and capacity")}
+        found: dict[str, str] = {"network": tr("Modes and capacity")}
         if state != "before" and (outcome or state == "damaged"):
-            found["damage"] = self.tr("Damage")
+            found["damage"] = tr("Damage")
         if state in ("recovered", "other"):
-            found["repair"] = self.tr("Repairs")
+            found["repair"] = tr("Repairs")
         if outcome:
-            found |= {"flow": self.tr("Flow"), "congestion": self.tr("Congestion")}
+            found |= {"flow": tr("Flow"), "congestion": tr("Congestion")}
             if self._session.project.network.settings.capacity_rule == "hard":
-                found["worth"] = self.tr("Worth of capacity")
+                found["worth"] = tr("Worth of capacity")
             if self._session.routes:
-                found["routes"] = self.tr("Routes")
+                found["routes"] = tr("Routes")
         return found
 
     def _colouring(self, state: State, offered: dict[str, str]) -> str:
@@ -140,7 +158,7 @@ class MapPanel(QWidget):
         if drawn != self._drawn:
             self._drawn, style = drawn, self._style(colouring, outcome)
             if outcome and session.outdated:
-                style = replace(style, title=self.tr("Outdated: {0}").format(style.title))
+                style = replace(style, title=tr("Outdated: {title}", title=style.title))
             self.map.set_style(style)
 
     def _plan(self) -> Plan:
@@ -156,15 +174,15 @@ class MapPanel(QWidget):
             if colouring == "repair":
                 return styles.plan_style(network, losses, self._plan())
             return styles.damage_style(network, losses) if colouring == "damage" else styles.plain_style(network)
-        if colouring in get_args(styles.Show):
+        if colouring in get_args(Show):
             return styles.outcome_style(network, outcome, colouring)
         units, routes = network.settings, self._session.routes
         if colouring == "routes" and routes:
-            title = self.tr("Freight for {0}").format(node_title(network, routes[0]))
+            title = tr("Freight for {place}", place=node_name(network, routes[0]))
             style = styles.value_style(network, routes[1], title, units.volume_unit)
         elif colouring == "worth":
             values = {link: state.capacity_value for link, state in outcome.links.items()}
-            style = styles.value_style(network, values, self.tr("Saved by one more unit of capacity"), units.money_unit)
+            style = styles.value_style(network, values, tr("Saved by one more unit of capacity"), units.money_unit)
         else:
             style = styles.plain_style(network)
         facts = styles.outcome_style(network, outcome, "damage")

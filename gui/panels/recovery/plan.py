@@ -2,31 +2,31 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from engine.formats.result_tables import damaged_links
-from engine.language.numbers import MISSING, format_number, format_percent
-from engine.model.results import Explanation, Outcome, Solution, Step
-from gui import summary, theme, widgets
+from engine.language.numbers import MISSING, format_number
+from engine.language.text import tr
+from engine.model.results import Solution, Step
+from engine.presentation.plans import cautions, grounds
+from engine.presentation.plans.answer import key_figures
+from engine.presentation.plans.repairs import Repair, chosen_fields, repair_table, repairs_in, repairs_of
+from engine.presentation.plans.service import service_table
+from engine.presentation.plans.states import is_damaged, only_state, value_unit
+from engine.presentation.report import KeyFigure
+from engine.presentation.tables import Table
+from gui import theme, widgets
 from gui.charts.convergence import ConvergenceChart
 from gui.document.refresher import Refresher
 from gui.panels.recovery import follow_ups
 from gui.panels.recovery.session import Session
-from gui.panels.recovery.tables import NarrowTable, WordedColumn
+from gui.panels.recovery.tables import NarrowTable, RepairsTable
 from gui.panels.recovery.task_row import TaskRow
-from gui.panels.recovery.words import link_column, node_title, resilience_tip
 from gui.panels.table_model import Attribute, TableModel
 
 FIRST_CHECK_SECONDS, LONGER_CHECK_SECONDS = 60.0, 600.0
-
-
-class Repair(NamedTuple):
-    link: str
-    level: float
-    cost: float
 
 
 class Tile(QFrame):
@@ -44,13 +44,15 @@ class Tile(QFrame):
         layout.setSpacing(0)
         for label in (self.title, self.figure, self.note):
             layout.addWidget(label)
+        layout.addStretch(1)
         theme.set_role(self, "card")
 
-    def say(self, title: str, figure: str, note: str, tip: str = "") -> None:
-        for label, text in ((self.title, title), (self.figure, figure), (self.note, note)):
+    def say(self, shown: KeyFigure) -> None:
+        for label, text in ((self.title, shown.label), (self.figure, shown.value), (self.note, shown.note)):
             label.setText(text)
-        self.figure.setFont(theme.font(24 if len(figure) <= 10 else 18, bold=True))  # a sum cut short would mislead
-        self.setToolTip(widgets.tooltip(tip))
+        size = 24 if len(shown.value) <= 10 else 18  # a sum cut short would mislead
+        self.figure.setFont(theme.font(size, bold=True))
+        self.setToolTip(widgets.tooltip(shown.hint or shown.note))
 
 
 class PlanTab(QWidget):
@@ -59,21 +61,26 @@ class PlanTab(QWidget):
         self._session = session
         self._plotted: object = None
         self._shown: object = None
-        self.resilience, self.time, self.cost = Tile(), Tile(), Tile()
-        model = TableModel(self._columns(None), key=lambda repair: repair.link)
-        self.table = NarrowTable(model, self.tr("Repairs"))
+        self._repairs: dict[str, Repair] = {}
+        self.tiles = Tile(), Tile(), Tile()
+        self.table = RepairsTable(TableModel([Attribute(tr("Link"), str)]), tr("Repairs"), session.document)
         self.table.view.setMinimumHeight(120)
-        self.table.view.share_selection(session.document, "links")
-        self.table.view.addAction(theme.icon("pin"), self.tr("Pin at this level"), partial(self._pin, True))
-        self.table.view.addAction(theme.icon("ban"), self.tr("Pin: do not repair"), partial(self._pin, False))
+        self.table.view.addAction(theme.icon("pin"), tr("Pin at this level"), partial(self._pin, True))
+        self.table.view.addAction(theme.icon("ban"), tr("Pin: do not repair"), partial(self._pin, False))
         self.why = TaskRow(session.explaining, "lightbulb", partial(session.explaining.start, follow_ups.explain))
         self.check = TaskRow(session.proving, "shield-check", self._check)
         self.chart = ConvergenceChart()
-        self.shortfall = NarrowTable(TableModel(self._shortfall_columns(None)), self.tr("Shortfall by warehouse"))
+        self.shortfall = NarrowTable(TableModel([Attribute(tr("Destination"), str)]), tr("Still short"))
         self.shortfall.view.share_selection(session.document, "nodes")
-        self._lower = QStackedWidget()
-        self._lower.addWidget(self.chart)
-        self._lower.addWidget(self.shortfall)
+        self.notes = widgets.label(wrap=True)
+        self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.notes.setMargin(4)
+        self._upper, self._notes, self._lower = QWidget(), widgets.scrolling(self.notes), QTabWidget()
+        self._lower.addTab(self._notes, tr("What it rests on"))
+        self._lower.addTab(self.shortfall, tr("Still short"))
+        self._lower.addTab(self.chart, tr("Search"))
+        self._lower.setDocumentMode(True)
         self._lower.setMinimumHeight(150)
         self._lay_out()
         Refresher(self, self._refresh, session.changed)
@@ -86,8 +93,8 @@ class PlanTab(QWidget):
         session.solving.progressed.connect(self._refresh_soon)
 
     def _lay_out(self) -> None:
-        upper, tiles, splitter = QWidget(), QHBoxLayout(), QSplitter(Qt.Orientation.Vertical)
-        for tile in (self.resilience, self.time, self.cost):
+        upper, tiles, splitter = self._upper, QHBoxLayout(), QSplitter(Qt.Orientation.Vertical)
+        for tile in self.tiles:
             tiles.addWidget(tile, 1)
         column = QVBoxLayout(upper)
         column.setContentsMargins(0, 0, 0, 6)
@@ -118,126 +125,94 @@ class PlanTab(QWidget):
         return session.solving.steps if session.solving.live else session.solution.history if session.solution else ()
 
     def _plot(self) -> None:
-        steps, unit = self._steps(), summary.total_time_unit(self._session.project.network)
+        project, solution = self._session.project, self._session.solution
+        steps, unit = self._steps(), value_unit(project.network, (solution or project).scenario.aim)
         if not (steps or self._session.solution):
-            self.chart.set_message(self.tr("The search's progress will be plotted here."))
+            self.chart.set_message(tr("The search's progress will be plotted here."))
         elif not (steps and self._plotted == (steps, unit)):
             self.chart.show_history(steps, unit)
         self._plotted = steps, unit
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """In a low window the live plot has the tab to itself."""
+        self._upper.setVisible(not (self._session.solving.live and widgets.is_low(self)))
+
     def _refresh(self) -> None:
         session = self._session
-        solution, best, network = session.solution, session.solving.best, session.project.network
+        solution, best, project = session.solution, session.solving.best, session.project
         self._show_tasks(session.current)
-        hint = "" if session.solving.live else self.tr("Choose Solve to find a plan.")
-        shown = solution, best and (best.plan, best.step.best), network, session.outdated, hint
+        self._make_room()
+        hint = "" if session.solving.live else tr("Choose Solve to find a plan.")
+        shown = solution, best and (best.plan, best.step.best), project.network, session.outdated, hint
         if shown == self._shown:
             return
-        self._shown, repairs = shown, self._repairs(solution)
-        self._show_tiles(solution, repairs)
-        self.table.view.empty_text = self.tr("No link is damaged.") if solution else hint
-        self.table.show_rows(self._columns(solution), repairs)
-        short = summary.short_destinations(solution.recovered) if solution else []
-        self.shortfall.show_rows(self._shortfall_columns(solution), short)
-        self._lower.setCurrentWidget(self.shortfall if short else self.chart)
-
-    def _show_tiles(self, solution: Solution | None, repairs: list[Repair]) -> None:
-        network = self._session.project.network
-        unit = summary.total_time_unit(network)
-        resilience, time, cost = (
-            self.tr("Resilience"),
-            self.tr("Transport time"),
-            self.tr("Cost ({0})").format(network.settings.money_unit),
-        )
-        for tile in (self.resilience, self.time, self.cost):
-            tile.setEnabled(self._session.current is not None)
-        if solution is None:
-            best = self._session.solving.best
-            self.resilience.say(resilience, MISSING, "")
-            self.time.say(time, format_number(best.step.best if best else None), unit)
-            spent = sum(repair.cost for repair in repairs) if best else None
-            self.cost.say(cost, format_number(spent), "")
-            return
-        plan, damaged, without = solution.recovered, solution.damaged, self.tr("{0} without repair")
-        figures = (summary.resilience(outcome) for outcome in (plan, damaged))
-        self.resilience.say(resilience, next(figures), without.format(next(figures)), resilience_tip())
-        if plan.total_time is None:
-            shares = (summary.freight_share(outcome.delivered_share) for outcome in (plan, damaged))
-            self.time.say(self.tr("Freight delivered"), next(shares), without.format(next(shares)))
-        else:
-            tip = self.tr("The travel times of all freight, added up. Before the disaster: {0}.")
-            self.time.say(time, format_number(plan.total_time), unit, tip.format(format_number(plan.baseline_time)))
-        budget = solution.scenario.budget
-        share = self.tr("{0} of the budget").format(format_percent(round(plan.spent / budget, 4))) if budget else ""
-        self.cost.say(cost, format_number(plan.spent), share)
-
-    def _repairs(self, solution: Solution | None) -> list[Repair]:
-        session = self._session
+        self._shown = shown
+        self.table.view.empty_text = tr("No link is damaged.") if solution else hint
         if solution:
-            states = [(link, solution.recovered.links[link]) for link in damaged_links(solution.recovered)]
-            return [Repair(link, state.repair, state.spent) for link, state in states]
-        if (progress := session.solving.best) is None:
-            return []
-        links, losses = session.project.network.links, session.project.scenario.losses
-        repairs = [
-            Repair(link, level, (links[link].repair_cost or 0.0) * losses[link] * level)
-            for link, level in progress.plan.items()
+            repairs = repairs_in(project.network, solution.recovered)
+            table, figures = (
+                repair_table(project.network, solution, repairs, "panel"),
+                key_figures(project.network, solution),
+            )
+        else:
+            repairs, table, figures = self._so_far()
+        self._repairs = {repair.key: repair for repair in repairs}
+        self.table.show_table(table, list(self._repairs))
+        for tile, figure in zip(self.tiles, figures, strict=False):
+            tile.say(figure)
+            tile.setEnabled(session.current is not None)
+        self._show_lower(solution)
+
+    def _so_far(self) -> tuple[list[Repair], Table, list[KeyFigure]]:
+        best, network, scenario = (
+            self._session.solving.best,
+            self._session.project.network,
+            self._session.project.scenario,
+        )
+        repairs = [each for each in repairs_of(network, scenario.losses, best.plan) if each.level > 0] if best else []
+        spent = sum(repair.spent for repair in repairs) if best else None
+        figures = [
+            KeyFigure(
+                tr("Best so far"), format_number(best.step.best if best else None), value_unit(network, scenario.aim)
+            ),
+            KeyFigure(tr("Repairs"), format_number(len(repairs)) if best else MISSING),
+            KeyFigure(tr("Cost of repairs"), format_number(spent), network.settings.money_unit),
         ]
-        return sorted(repairs, key=lambda repair: -repair.cost)
+        return repairs, Table.of("plan", "", chosen_fields(network, scenario.pins), repairs, "panel"), figures
 
-    def _columns(self, solution: Solution | None) -> list[Attribute]:
-        network = self._session.project.network
-        pins = (solution.scenario if solution else self._session.project.scenario).pins
-
-        def level(repair: Repair) -> tuple[float, str]:
-            text = self.tr("{0}, pinned") if repair.link in pins else "{0}"
-            return repair.level, text.format(format_percent(repair.level))
-
-        columns = [
-            link_column(network, lambda repair: repair.link),
-            WordedColumn(self.tr("Repair"), level, "number", tip=self.tr("The share of the damage that is put right.")),
-            Attribute(self.tr("Cost"), lambda repair: repair.cost, "number", network.settings.money_unit),
-        ]
-        if solution and solution.explanation and solution.explanation.without:
-            columns.append(self._dropped_column(solution.recovered, solution.explanation))
-        return columns
-
-    def _dropped_column(self, outcome: Outcome, explanation: Explanation) -> Attribute:
-        texts = summary.if_dropped(outcome, explanation)
-
-        def value(repair: Repair) -> tuple[tuple[float, float], str] | None:
-            if (effect := explanation.without.get(repair.link)) is None:
-                return None
-            stranded = 1 - effect.delivered_share  # which ranks above any time lost
-            return (stranded, effect.total_time or 0.0), texts[repair.link]
-
-        unit = "" if outcome.total_time is None else summary.total_time_unit(self._session.project.network)
-        tip = self.tr("The transport time lost, or the freight stranded, if only this repair were left out.")
-        return WordedColumn(self.tr("If dropped"), value, "number", unit, tip=tip)
-
-    def _shortfall_columns(self, solution: Solution | None) -> list[Attribute]:
-        network, service = self._session.project.network, solution.recovered.service if solution else {}
-        unit = network.settings.volume_unit
-        return [
-            Attribute(self.tr("Still short"), partial(node_title, network)),
-            Attribute(self.tr("Demand"), lambda node: service[node].demand, "number", unit),
-            Attribute(self.tr("Delivered"), lambda node: service[node].delivered, "number", unit),
-            Attribute(self.tr("Shortfall"), lambda node: service[node].shortfall, "number", unit),
-        ]
+    def _show_lower(self, solution: Solution | None) -> None:
+        """Only the pages that have something to say. One that has just come is brought forward."""
+        project, current = self._session.project, self._session.current
+        notes = cautions.qualifications(project, current) if current else []
+        self.notes.setText("\n".join(f"•  {note}" for note in notes))
+        short = solution.recovered.cut_off if solution else []
+        table = service_table(project.network, only_state(solution.recovered), short, "panel") if solution else None
+        self.shortfall.show_table(table and table.without({"time"}))
+        for page, wanted in (self.shortfall, bool(short)), (self._notes, bool(notes)):
+            place = self._lower.indexOf(page)
+            new = wanted and not self._lower.isTabVisible(place)
+            self._lower.setTabVisible(place, wanted)
+            if new:
+                self._lower.setCurrentWidget(page)
+        self._lower.tabBar().setVisible(bool(short or notes))
 
     def _show_tasks(self, solution: Solution | None) -> None:
-        damaged = solution is not None and any(solution.scenario.losses.values())
-        budget = summary.further_budget(self._session.project.network, solution) if solution else ""
+        network = self._session.project.network
+        damaged = solution is not None and is_damaged(solution)
+        budget = grounds.further_budget(network, solution) if solution else ""
         explained = solution is not None and solution.explanation is not None
         self.why.setVisible(damaged and (bool(budget) or not explained))
-        offer = self.tr("What is each repair worth, and what would 10 % more money buy?")
-        self.why.say(budget, offer, "" if explained else self.tr("&Why this plan?"), self.tr("Weighing each repair…"))
+        offer = tr("What is each repair worth, and what would 10 % more money buy?")
+        self.why.say(budget, offer, "" if explained else tr("&Why this plan?"), tr("Weighing each repair…"))
         proof = solution.proof if solution else None
-        self.check.setVisible(damaged and solution is not None and solution.recovered.status == "served")
-        action = self.tr("&Check this plan") if proof is None else "" if proof.closed else self.tr("&Check for longer")
-        offer = self.tr("Prove how much better any other plan could be.")
-        busy = self.tr("Checking, for {0} min at most…").format(format_number(self._time_limit() / 60))
-        self.check.say(summary.proof(solution) if solution else "", offer, action, busy)
+        self.check.setVisible(damaged and solution is not None and solution.recovered.value is not None)
+        action = tr("&Check this plan") if proof is None else "" if proof.closed else tr("&Check for longer")
+        offer = tr("Prove how much better any other plan could be.")
+        busy = tr("Checking, for {minutes} min at most…", minutes=self._time_limit() / 60)
+        self.check.say(grounds.proof(network, solution) if solution else "", offer, action, busy)
 
     def _time_limit(self) -> float:
         solution = self._session.solution
@@ -248,6 +223,6 @@ class PlanTab(QWidget):
 
     def _pin(self, as_planned: bool) -> None:
         losses = self._session.project.scenario.losses
-        repairs = [self.table.model.row(position) for position in self.table.view.selected_positions()]
-        levels = {repair.link: repair.level if as_planned else 0.0 for repair in repairs if losses.get(repair.link)}
-        self._session.pin(self.tr("Pin repairs"), levels)
+        repairs = [self._repairs[key] for key in self.table.view.selected_keys()]
+        levels = {link: each.level * as_planned for each in repairs for link in each.links if losses.get(link)}
+        self._session.pin(tr("Pin repairs"), levels)

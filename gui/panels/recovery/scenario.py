@@ -12,7 +12,8 @@ from engine.language.text import tr, trn
 from engine.model import edits
 from engine.model.project import Project
 from engine.model.scenario import BEHAVIOURS, SLOWDOWNS, Scenario
-from gui import summary, theme, widgets
+from engine.presentation.words import behaviour_name
+from gui import theme, widgets
 from gui.canvas.words import change_label
 from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox, Field
@@ -82,7 +83,7 @@ class ScenarioPanel(QWidget):
             "Coordinated: routes give the least cost for all freight together (system optimum).\n"
             "Own routes: each truck takes the route that is cheapest for itself (user equilibrium)."
         )
-        behaviours = {behaviour: summary.behaviour_name(behaviour) for behaviour in BEHAVIOURS}
+        behaviours = {behaviour: behaviour_name(behaviour) for behaviour in BEHAVIOURS}
         columns = (
             Attribute(tr("Budget"), str, "number", tip=tr("The most that repairs may cost."), name="budget"),
             Attribute(tr("Slowdown"), str, "number", tip=slowdown_tip, name="slowdown"),

@@ -3,16 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.formats.result_tables import exportable
+from engine.language.text import tr
 from engine.model import edits
 from engine.model.project import Project
-from engine.model.results import Baseline, Outcome, Solution
+from engine.model.results import Outcome, Solution
 from engine.model.scenario import Plan
-from gui import summary
+from engine.presentation.plans.comparison import OtherPlan
+from engine.presentation.plans.states import exportable
 from gui.document.document import Document
 from gui.panels.recovery import follow_ups
 from gui.panels.recovery.follow_ups import FollowUp
@@ -21,17 +22,6 @@ from gui.panels.recovery.solving import Solving
 State = Literal["before", "damaged", "recovered", "other"]
 
 QUICK_SECONDS = 5.0  # a plan found this fast is explained without being asked
-
-
-class OtherPlan(NamedTuple):
-    """One of the analyst's own plans, or a baseline. It is looked up at each use, so it never shows old figures."""
-
-    name: str = ""
-    baseline: Baseline | None = None
-
-    @property
-    def title(self) -> str:
-        return summary.baseline_name(self.baseline) if self.baseline else self.name
 
 
 class Session(QObject):
@@ -81,8 +71,7 @@ class Session(QObject):
     def other_outcome(self) -> Outcome | None:
         if not (self.other and (solution := self.current)):
             return None
-        name, baseline = self.other
-        return solution.baselines.get(baseline) if baseline else solution.alternatives.get(name)
+        return self.other.outcome(self.project.network, solution)
 
     @property
     def states(self) -> list[State]:
@@ -108,8 +97,8 @@ class Session(QObject):
 
     def state_title(self, state: State) -> str:
         if state == "other":
-            return self.other.title if self.other else ""
-        return {"before": self.tr("Before"), "damaged": self.tr("Damaged"), "recovered": self.tr("Recovered")}[state]
+            return self.other.title(self.project.scenario.aim) if self.other else ""
+        return {"before": tr("Before"), "damaged": tr("Damaged"), "recovered": tr("Recovered")}[state]
 
     def show_state(self, state: State) -> None:
         self._state = state
@@ -135,7 +124,7 @@ class Session(QObject):
 
     def switch_scenario(self, index: int) -> None:
         project = replace(self.project, active=index)
-        self.document.apply(self.tr("Switch to scenario {0}").format(project.scenario.name), project, "scenario")
+        self.document.apply(tr("Switch to scenario {name}", name=project.scenario.name), project, "scenario")
 
     def score_plans(self) -> None:
         """Score the own plans that lack current figures, unless just that has been tried."""
@@ -151,6 +140,7 @@ class Session(QObject):
 
     def _on_solved(self) -> None:
         self._state = "recovered"
+        self.other = None if self.other and self.other.earlier else self.other  # their numbers have moved on
         self.score_plans()
         solution = self.current
         if solution and solution.seconds < QUICK_SECONDS and not solution.stopped and solution.scenario.losses:

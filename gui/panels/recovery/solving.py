@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine.control import Stop, Stopwatch
+from engine.language.text import tr
 from engine.model import edits
 from engine.model.errors import Cancelled, InputError
 from engine.model.project import Project
@@ -13,6 +14,7 @@ from engine.model.results import Progress, Solution, Step
 from engine.model.scenario import Scenario
 from gui import dialogs
 from gui.document.document import Document
+from gui.panels.recovery.earlier import succeeding
 from gui.workers import Job, Report
 
 
@@ -59,7 +61,15 @@ def _locate(project: Project, error: InputError, stop: Stop) -> Failure:
 
 
 def _question(scenario: Scenario) -> tuple[object, ...]:
-    return scenario.losses, scenario.pins, scenario.slowdown, scenario.budget, scenario.behaviour
+    return (
+        scenario.losses,
+        scenario.pins,
+        scenario.slowdown,
+        scenario.budget,
+        scenario.behaviour,
+        scenario.aim,
+        scenario.steps,
+    )
 
 
 class Solving(QObject):
@@ -128,7 +138,7 @@ class Solving(QObject):
 
     def _abandon(self) -> None:
         self._job.abandon()
-        self.failure = None
+        self.failure, self.stopping = None, False
         self.changed.emit()
 
     def _on_edit(self, old: Project, new: Project) -> None:
@@ -149,26 +159,27 @@ class Solving(QObject):
         self.progressed.emit()
 
     def _on_finished(self, result: Solution | Failure) -> None:
-        project, name = self._document.project, self.scenario_name
+        project, name, self.stopping = self._document.project, self.scenario_name, False
         if isinstance(result, Failure):
             self._fail(result)
             return
         scenario = next(scenario for scenario in project.scenarios if scenario.name == name)
         stored, network = project.solutions.get(name), project.network
         if result.is_current(network, scenario) or not (stored and stored.is_current(network, scenario)):
-            self._document.record(edits.store_solution(project, name, result))
+            self._document.record(edits.store_solution(project, name, succeeding(stored, result)))
         else:  # the edit that called for this search was undone
             self.changed.emit()
             return
         if scenario is project.scenario:
             self.solved.emit()
         else:
-            self._document.announced.emit(self.tr("The plan for '{0}' is ready.").format(name))
+            self._document.announced.emit(tr("The plan for '{name}' is ready.", name=name))
             self.changed.emit()
 
     def _on_failed(self, error: BaseException) -> None:
+        self.stopping = False
         if isinstance(error, Cancelled):
-            self._document.announced.emit(self.tr("The search was cancelled before it had a plan."))
+            self._document.announced.emit(tr("The search was cancelled before it had a plan."))
             self.changed.emit()
         else:
             self._fail(Failure(dialogs.describe(error)))
@@ -177,6 +188,6 @@ class Solving(QObject):
         if self._fits(self._document.project):
             self.failure = failure
         else:
-            text = self.tr("'{0}' could not be solved: {1}")
-            self._document.announced.emit(text.format(self.scenario_name, failure.message))
+            text = tr("'{name}' could not be solved: {cause}", name=self.scenario_name, cause=failure.message)
+            self._document.announced.emit(text)
         self.changed.emit()

@@ -1,43 +1,58 @@
 """The narrow tables of the side panels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QSize
 
-from engine.language.numbers import decimals_for, format_number
+from engine.presentation.tables import Marked, Table, value_of
+from gui.document.document import Document
+from gui.document.refresher import Refresher
 from gui.panels.table_model import Attribute, TableModel
 from gui.panels.table_view import TablePanel
 
-MOST_WRAPPED = 100  # measuring more rows than this would hold up the window
+
+class _Cell(NamedTuple):
+    rank: tuple[bool, float]  # words come after the numbers
+    text: str
+    number: float | None
 
 
 @dataclass(frozen=True)
-class WordedColumn(Attribute):
-    """For figures that sometimes need words. Its values are (rank, text), and it sorts by the rank."""
+class _Figures(Attribute):
+    """A presented column of numbers, which sometimes needs words. A spreadsheet gets the number where there is one."""
 
-    copies_rank: bool = False  # the rank is the figure itself, and a spreadsheet gets it in place of the words
+    def display(self, value: _Cell | None) -> str:
+        return self.empty if value is None else value.text
 
-    def display(self, value: Any) -> str:
-        return self.empty if value is None else value[1]
-
-    def text(self, value: Any) -> str:
-        return "" if value is None else super().text(value[0]) if self.copies_rank else value[1]
+    def text(self, value: _Cell | None) -> str:
+        return "" if value is None else value.text if value.number is None else super().text(value.number)
 
 
-@dataclass(frozen=True)
-class _LinedUpColumn(Attribute):
-    def display(self, value: Any) -> str:
-        """A figure too small for the column's decimals keeps its own, and is not shown as nothing."""
-        return format_number(value, digits=2) if value and not round(value, self.decimals) else super().display(value)
+def attributes(table: Table, keys: Sequence[Hashable]) -> list[Attribute]:
+    """The columns of a presented table, for a model whose rows are these keys."""
+    rows = {key: row for row, key in enumerate(keys)}
 
+    def words(column: int, key: Hashable) -> str | None:
+        return table.text(rows[key], column) if key in rows else None
 
-def _lined_up(column: Attribute, rows: Sequence[Any]) -> Attribute:
-    """Computed figures get the same decimals all down their column, as in the report."""
-    if type(column) is not Attribute or column.kind != "number" or column.editable or column.decimals is not None:
-        return column
-    return _LinedUpColumn(**{**vars(column), "decimals": decimals_for(map(column.value, rows))})
+    def figure(column: int, key: Hashable) -> _Cell | None:
+        entry = table.rows[rows[key]][column] if key in rows else None
+        value = value_of(entry)
+        if isinstance(value, int | float):
+            return _Cell((False, value), table.text(rows[key], column), value)
+        return _Cell((True, entry.rank), entry.text, None) if isinstance(entry, Marked) and entry.text else None
+
+    return [
+        Attribute(each.title, partial(words, at), tip=each.hint)
+        if each.style == "text"
+        else _Figures(
+            each.title, partial(figure, at), "percent" if each.style == "share" else "number", each.unit, tip=each.hint
+        )
+        for at, each in enumerate(table.columns)
+    ]
 
 
 class NarrowTable(TablePanel):
@@ -56,11 +71,15 @@ class NarrowTable(TablePanel):
     def sizeHint(self) -> QSize:
         return self.minimumSizeHint()  # so that a panel's stretch factors alone share out its height
 
+    def show_table(self, table: Table | None, keys: Sequence[Hashable] = ()) -> None:
+        """Its rows are known by their links or nodes, unless other keys are given."""
+        keys = keys or (table and (table.links or table.nodes)) or ()
+        self.show_rows(attributes(table, keys) if table else self.model.columns[:1], keys)
+
     def show_rows(self, columns: Sequence[Attribute], rows: Iterable[Any]) -> None:
         header, count = self.view.horizontalHeader(), len(self.model.columns)
         section, order = header.sortIndicatorSection(), header.sortIndicatorOrder()
-        rows = list(rows)
-        self.model.set_columns([_lined_up(column, rows) for column in columns])
+        self.model.set_columns(columns)
         self.model.set_rows(rows)
         if len(columns) != count and section >= 0:  # the model forgets its order when a column comes or goes
             self.view.sortByColumn(section if section < len(columns) else -1, order)
@@ -81,5 +100,32 @@ class NarrowTable(TablePanel):
         view = self.view
         others = sum(view.columnWidth(number) for number in range(1, len(self.model.columns)))
         view.setColumnWidth(0, max(self.least_name_width, view.viewport().width() - others))
-        if view.wordWrap() and len(self.model.keys) <= MOST_WRAPPED:
-            view.resizeRowsToContents()
+
+
+class RepairsTable(NarrowTable):
+    """Each row is known by a link, and stands for all the damaged links of that link's section."""
+
+    def __init__(self, model: TableModel, title: str, document: Document) -> None:
+        super().__init__(model, title)
+        self._document = document
+        self.view.wrap_text()
+        self.view.keys_selected.connect(lambda keys: document.select(links=self.links_of(keys)))
+        self.view.doubleClicked.connect(self._reveal)
+        Refresher(self, self._follow_document, document.selection_changed)
+
+    def links_of(self, keys: Iterable[str]) -> list[str]:
+        links, keys = self._document.project.network.links, list(keys)
+        sections = {links[key].section for key in keys if key in links} - {""}
+        others = (key for key in self._document.project.scenario.losses if links[key].section in sections)
+        return list(dict.fromkeys([*keys, *others]))
+
+    def show_rows(self, columns: Sequence[Attribute], rows: Iterable[Any]) -> None:
+        super().show_rows(columns, rows)
+        self._follow_document(scroll=False)
+
+    def _follow_document(self, scroll: bool = True) -> None:
+        self.view.select_keys(self.links_of(self._document.selection.links), scroll)
+
+    def _reveal(self) -> None:
+        if not self.model.columns[self.view.currentIndex().column()].editable:
+            self._document.reveal(links=self.links_of(self.view.selected_keys()))

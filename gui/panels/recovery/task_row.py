@@ -5,9 +5,13 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
-from engine.language.numbers import format_number
+from engine.language.text import tr
 from gui import theme, widgets
 from gui.panels.recovery.follow_ups import FollowUp
+
+
+def with_clock(text: str, seconds: int) -> str:
+    return tr("{work} {seconds} s", work=text, seconds=seconds) if seconds else text
 
 
 class TaskRow(QWidget):
@@ -32,11 +36,11 @@ class TaskRow(QWidget):
     def say(self, finding: str, offer: str, action: str, busy_text: str) -> None:
         """`offer` stands in until there is a `finding`; with no `action` there is no button."""
         task, self._busy_text = self._task, busy_text
-        self.button.setText(self.tr("Cancel") if task.running else action)
+        self.button.setText(tr("Cancel") if task.running else action)
         self.button.setVisible(task.running or bool(action))
         self.label.setText(task.error or finding or offer)
         theme.set_state(self.label, "role", "error" if task.error else None if finding and not task.running else "hint")
-        self._icon.setPixmap(theme.icon(self._icon_name, theme.GOOD if finding else theme.MUTED).pixmap(18))
+        self._icon.setPixmap(theme.icon(self._icon_name, theme.ACCENT if finding else theme.MUTED).pixmap(18))
         self._show_time()
 
     def _show_time(self) -> None:
@@ -44,6 +48,6 @@ class TaskRow(QWidget):
             self._clock.stop()
             return
         seconds = int(self._task.watch.seconds)
-        self.label.setText(self._busy_text + (self.tr(" {0} s").format(format_number(seconds)) if seconds else ""))
+        self.label.setText(with_clock(self._busy_text, seconds))
         if not self._clock.isActive():
             self._clock.start()

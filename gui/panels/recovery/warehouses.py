@@ -11,21 +11,26 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from engine.control import Stop
-from engine.language.numbers import format_amount, format_number
+from engine.language.text import mark, tr
 from engine.model.errors import Cancelled
 from engine.model.network import Network
-from engine.model.results import Outcome, Service, Solution
+from engine.model.results import Outcome, Solution
 from engine.model.scenario import Scenario
-from gui import dialogs, summary, widgets
+from engine.presentation.plans.service import service_table, service_text
+from engine.presentation.plans.states import State
+from engine.presentation.words import node_name
+from gui import dialogs, widgets
 from gui.document.refresher import Refresher
 from gui.panels.recovery.session import Session
-from gui.panels.recovery.tables import NarrowTable, WordedColumn
-from gui.panels.recovery.words import node_title
+from gui.panels.recovery.session import State as MapState
+from gui.panels.recovery.tables import NarrowTable
 from gui.panels.table_model import Attribute, TableModel
 from gui.workers import Job, Report
 
 if TYPE_CHECKING:
     from engine.recovery.journeys import Journeys, Route
+
+_STATES: tuple[MapState, ...] = ("before", "damaged", "recovered")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +51,6 @@ def _trace(
     return _Trace(outcome, node, known, known.routes(node), known.link_flows(node))
 
 
-def _times(outcome: Outcome) -> dict[str, tuple[float, str]]:
-    """Marked where some freight is missing, since the rest can look quicker than the whole did."""
-    short = set(summary.short_destinations(outcome))
-    return {
-        node: (service.mean_time, "* " * (node in short) + format_number(service.mean_time, 2))
-        for node, service in outcome.service.items()
-        if service.mean_time is not None
-    }
-
-
 class WarehousesTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -65,15 +60,17 @@ class WarehousesTab(QWidget):
         self._job = Job(lambda report, stop: None, self)
         self._job.finished.connect(self._on_traced)
         self._job.failed.connect(self._on_failed)
-        self.table = NarrowTable(TableModel(self._columns(None)), self.tr("Warehouses"), self.tr("Choose Solve first."))
+        self.table = NarrowTable(
+            TableModel([Attribute(tr("Destination"), str)]), tr("Warehouses"), tr("Choose Solve first.")
+        )
         self.table.view.share_selection(self._document, "nodes")
-        self.footnote = widgets.label(self.tr("* Only part of the freight arrives."), "hint")
+        self.footnote = widgets.label(role="hint")
         self.heading, self.sentence = widgets.label(role="heading", wrap=True), widgets.label(wrap=True)
-        self.routes = NarrowTable(TableModel(self._route_columns()), self.tr("Routes"))
-        self.routes.view.setWordWrap(True)
+        self.routes = NarrowTable(TableModel(self._route_columns()), tr("Routes"))
+        self.routes.view.wrap_text()
         self.routes.view.keys_selected.connect(self._select_route)
         layout = QVBoxLayout(self)
-        layout.addWidget(widgets.label(self.tr("Demand and mean travel time"), "heading"))
+        layout.addWidget(widgets.label(tr("Demand and mean travel time"), "heading"))
         layout.addWidget(self.table, 1)
         layout.addWidget(self.footnote)
         layout.addSpacing(4)
@@ -96,79 +93,54 @@ class WarehousesTab(QWidget):
         if not event.spontaneous():
             self._ask(None)
 
-    def _after(self, solution: Solution) -> tuple[str, Outcome]:
+    def _states(self, solution: Solution) -> list[State]:
+        """The last is the plan that the map shows."""
         session = self._session
+        states = [State(each, session.state_title(each), getattr(solution, each)) for each in _STATES]
         if session.state == "other" and (outcome := session.other_outcome):
-            return self.tr("This plan"), outcome
-        return session.state_title("recovered"), solution.recovered
-
-    def _columns(self, solution: Solution | None) -> list[Attribute]:
-        network, title = self._session.project.network, self._session.state_title
-        units = network.settings
-        columns = [Attribute(self.tr("Destination"), partial(node_title, network))]
-        if solution is None:
-            return columns
-        name, after = self._after(solution)
-        columns.append(
-            Attribute(self.tr("Demand"), lambda node: after.service[node].demand, "number", units.volume_unit)
-        )
-        if short := set(summary.short_destinations(after)):
-            shortfall = {node: after.service[node].shortfall for node in short}
-            columns.append(Attribute(self.tr("Shortfall"), shortfall.get, "number", units.volume_unit))
-        tip, none = self.tr("The mean travel time of the freight that arrives."), self.tr("cut off")
-        for heading, outcome in (title("before"), solution.before), (title("damaged"), solution.damaged), (name, after):
-            times = _times(outcome).get
-            columns.append(
-                WordedColumn(heading, times, "number", units.time_unit, empty=none, tip=tip, copies_rank=True)
-            )
-        return columns
+            states[-1] = State("other", tr("This plan"), outcome)
+        return states
 
     def _route_columns(self) -> list[Attribute]:
         network = self._session.project.network
 
         def way(route: Route) -> str:
-            return " → ".join(node_title(network, node) for node in route.nodes)
+            return " → ".join(node_name(network, node) for node in route.nodes)
 
         return [
-            Attribute(self.tr("Route"), way),
-            Attribute(self.tr("Freight"), lambda route: route.volume, "number", network.settings.volume_unit),
-            Attribute(self.tr("Time"), lambda route: route.time, "number", network.settings.time_unit, 2),
+            Attribute(tr("Route"), way),
+            Attribute(tr("Freight"), lambda route: route.volume, "number", network.settings.volume_unit),
+            Attribute(tr("Time"), lambda route: route.time, "number", network.settings.time_unit, 2),
         ]
 
     def _refresh(self) -> None:
         solution = self._session.solution
-        self.table.show_rows(self._columns(solution), list(solution.recovered.service) if solution else [])
-        outcomes = (solution.damaged, self._after(solution)[1]) if solution else ()
-        self.footnote.setVisible(any("*" in text for outcome in outcomes for _, text in _times(outcome).values()))
+        network, table = self._session.project.network, None
+        if solution:
+            table = service_table(network, self._states(solution), list(solution.recovered.service), "panel")
+        self.table.show_table(table)
+        self.footnote.setText(table.note if table else "")
+        self.footnote.setVisible(bool(self.footnote.text()))
         self._show_selected()
 
     def _show_selected(self) -> None:
         session, node = self._session, self.selected()
         solution, outcome = session.current, session.outcome
         if not (solution and outcome and node):
-            self.heading.setText(self.tr("Routes"))
+            self.heading.setText(tr("Routes"))
             self.sentence.hide()
             self._ask(None)
-            outdated = self.tr("Solve again to see the routes.")
-            hint = self.tr("Select a warehouse, here or on the map, to see the routes that its freight takes.")
+            outdated = tr("Solve again to see the routes.")
+            hint = tr("Select a warehouse, here or on the map, to see the routes that its freight takes.")
             self._show_routes([], outdated if session.outdated else hint)
             return
-        name = node_title(session.project.network, node)
-        self.heading.setText(self.tr("Routes to {0}: {1}").format(name, session.state_title(session.state)))
-        times = [self._service(each.service[node]) for each in (solution.before, solution.damaged)]
-        text = self.tr("Travel time: {0} before the disaster, {1} without repair, {2} after repair.")
-        self.sentence.setText(text.format(*times, self._service(self._after(solution)[1].service[node])))
+        network, state = session.project.network, session.state_title(session.state)
+        self.heading.setText(tr("Routes to {place}: {state}", place=node_name(network, node), state=state))
+        before, damaged, after = (service_text(network, each.outcome.service[node]) for each in self._states(solution))
+        text = mark("Travel time: {before} before the disaster, {damaged} without repair, {after} after repair.")
+        self.sentence.setText(tr(text, before=before, damaged=damaged, after=after))
         self.sentence.show()
         self._ask((outcome, node))
-
-    def _service(self, service: Service) -> str:
-        units = self._session.project.network.settings
-        if service.mean_time is None:
-            return self.tr("cut off")
-        time = format_amount(service.mean_time, units.time_unit, 2)
-        if service.shortfall <= summary.NEGLIGIBLE * service.demand:
-            return time
-        return self.tr("{0} ({1} short)").format(time, format_amount(service.shortfall, units.volume_unit))
 
     def _ask(self, wanted: tuple[Outcome, str] | None) -> None:
         session, asked = self._session, self._asked
@@ -180,13 +152,13 @@ class WarehousesTab(QWidget):
         if wanted:
             scenario = session.project.scenario
             scenario = replace(scenario, losses={}, pins={}) if session.state == "before" else scenario
-            self._show_routes([], self.tr("Tracing the routes…"))
+            self._show_routes([], tr("Tracing the routes…"))
             self._job.work = partial(_trace, session.project.network, scenario, *wanted, self._last)
             self._job.start()
 
     def _on_traced(self, trace: _Trace) -> None:
         self._last = trace
-        self._show_routes(trace.routes, self.tr("No freight gets there."))
+        self._show_routes(trace.routes, tr("No freight gets there."))
         self._session.show_routes((trace.destination, trace.flows))
 
     def _on_failed(self, error: BaseException) -> None:

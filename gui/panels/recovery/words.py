@@ -3,34 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QCoreApplication
-
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import Network
-from engine.model.results import Outcome
-from engine.model.scenario import Scenario
-from gui import summary
+from engine.presentation.words import link_title
 from gui.panels.table_model import Attribute
-
-
-def tr(text: str) -> str:
-    return QCoreApplication.translate("recovery", text)
-
-
-def link_title(network: Network, key: str) -> str:
-    """Tells any two links apart. An outdated result may name one that is gone."""
-    link = network.links.get(key)
-    if link is None:
-        return tr("{0} (no longer in the network)").format(key)
-    if link.name:
-        return key if link.name == key else f"{summary.isolated(link.name)} ({key})"
-    start, end = (node_title(network, node) for node in (link.start, link.end))
-    return f"{summary.isolated(key)} ({start} {'↔' if link.two_way else '→'} {end})"
-
-
-def node_title(network: Network, key: str) -> str:
-    node = network.nodes.get(key)
-    return summary.isolated(node.label) if node else tr("{0} (no longer in the network)").format(key)
 
 
 def link_column(network: Network, key: Callable[[Any], str] = lambda row: row) -> Attribute:
@@ -42,23 +19,11 @@ def require_level(network: Network, link: str, level: float) -> None:
     if not 0 <= level <= 1:
         raise InputError(tr("Enter a repair from 0 to 100 %."))
     if network.links[link].whole_repair and 0 < level < 1:
-        raise InputError(tr("{0} is rebuilt whole or not at all. Enter 0 or 100 %.").format(link_title(network, link)))
-
-
-def breaks_pins(scenario: Scenario, outcome: Outcome) -> bool:
-    pins = ((outcome.links[link], level) for link, level in scenario.pins.items())
-    return any(state.loss > 0 and abs(state.repair - level) > summary.NEGLIGIBLE for state, level in pins)
-
-
-def resilience_tip() -> str:
-    return tr(
-        "Total transport time before the disaster, divided by the total time now. "
-        "1 is as good as before; 0 means that some freight is stranded."
-    )
+        raise InputError(tr("{link} is rebuilt whole or not at all. Enter 0 or 100 %.", link=link_title(network, link)))
 
 
 def table_filters() -> str:
-    return tr("Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)")
+    return f"{tr('Tables')} (*.csv *.tsv *.txt *.xlsx);;{tr('All files')} (*)"
 
 
 class LinkFinder:
@@ -80,5 +45,5 @@ class LinkFinder:
         if len(found) == 1:
             return next(iter(found))
         if found:
-            raise InputError(tr("Several links are called '{0}'. Use the id of one.").format(text[:60]))
-        raise InputError(tr("No link is called '{0}'. Check its name or id.").format(text[:60]))
+            raise InputError(tr("Several links are called '{name}'. Use the id of one.", name=text[:60]))
+        raise InputError(tr("No link is called '{name}'. Check its name or id.", name=text[:60]))

@@ -53,13 +53,16 @@ def test_stranded_is_an_answer(portmend):
     assert (answer["status"], answer["resilience"], answer["total_time"]) == ("stranded", 0, None)
     assert sum(each["shortfall"] for each in answer["service"]) == pytest.approx(900)
     text = portmend(f"assign {TABLE_7}").out
-    assert all(part in text for part in ("77.5 % of demand is delivered", "1,800.00 units", "closed"))
+    assert all(
+        part in text
+        for part in ("22.5 % of the freight (900 containers)", "Cut off: Warehouse 4", "1,800 units", "closed")
+    )
 
 
 def test_tables_are_readable(portmend):
     lines = [" ".join(line.split()) for line in portmend("solve example --explain").out.splitlines()]
-    assert "14 Node 3 Warehouse 4 100.0 % 60.0 % 1,200.00 31.16" in lines
-    assert "No repair 0.00 77.5 % stranded 0.0000" in lines
+    assert "14 (Node 3 → Warehouse 4) 60 % 100 % 1,200 31 +31.2" in lines
+    assert "No repair 0 77.5 % strands 22.5 % – –" in lines
 
 
 def test_flags_default_to_the_stored_scenario(portmend, example, tmp_path):
@@ -105,7 +108,7 @@ def test_pins_hold(portmend):
 
 def test_a_proof_under_pins_says_so(portmend, tmp_path):
     done = portmend("solve example --pin 6=1 --pin 14=0 --prove --xlsx r.xlsx")
-    assert "with these pinned repairs, no plan can cut" in done.out
+    assert "This takes the pinned repairs as given." in done.out
     figures = [row[0] for row in openpyxl.load_workbook(tmp_path / "r.xlsx")["Summary"].values]
     assert "Proven lower bound on total time, with the pinned repairs" in figures
 
@@ -215,5 +218,7 @@ def test_columns_line_up_with_wide_letters_and_control_characters(portmend, exam
 
 def test_the_least_budget_is_enough_as_it_is_printed(portmend, example, tmp_path):
     write_project(edits.change_links(example, ["6", "14", "16"], repair_cost=1000.003), tmp_path / "p.portmend")
-    line = next(line for line in portmend("solve p.portmend --budget 0").out.splitlines() if "Least budget" in line)
-    assert portmend(f"solve p.portmend --json --budget {line.split()[2]}").json["status"] == "served"
+    line = next(
+        line for line in portmend("solve p.portmend --budget 0").out.splitlines() if "Budget to serve all" in line
+    )
+    assert portmend(f"solve p.portmend --json --budget {line.split()[4]}").json["status"] == "served"

@@ -6,9 +6,11 @@ import pyogrio
 import pytest
 import shapely
 
-from engine.formats.result_layers import write_layers
+from engine.formats import result_layers
 from engine.model import edits
 from engine.model.errors import InputError
+from engine.presentation.plans.states import State, only_state
+from engine.presentation.plans.workbook import traffic_tables
 from engine.recovery.planning import assign
 
 
@@ -26,6 +28,11 @@ def outcome(project):
     return assign(project.network, project.scenario, {"6": 0.25})
 
 
+def write_layers(network, outcome, path, *earlier):
+    links, service = traffic_tables(network, [*earlier, *only_state(outcome)])
+    result_layers.write_layers(network, links.sheet(), service.sheet(), path)
+
+
 def read_layer(path, layer):
     about, _, shapes, columns = pyogrio.raw.read(path, layer=layer)
     return about["crs"], shapely.from_wkb(shapes), dict(zip(about["fields"], columns, strict=True))
@@ -34,7 +41,7 @@ def read_layer(path, layer):
 def test_geopackage_holds_true_shapes_and_all_figures(project, outcome, tmp_path):
     path = tmp_path / "Результат 1.gpkg"
     for _ in range(2):  # the second replaces the first, and does not add to it
-        write_layers(project.network, outcome, path, {"before": assign(project.network)})
+        write_layers(project.network, outcome, path, State("_before", "", assign(project.network)))
     assert list(tmp_path.iterdir()) == [path]
     crs, lines, links = read_layer(path, "links")
     assert crs == "EPSG:32631"

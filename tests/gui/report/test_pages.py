@@ -11,11 +11,12 @@ from PySide6.QtGui import QColor, QImage
 from engine.control import Stop
 from engine.language.numbers import decimals_for
 from engine.model.errors import Cancelled
+from engine.presentation.tables import Column, Table
 from gui import theme
 from gui.charts.base import Chart, paint_chart
 from gui.report.flow import BOTTOM, TOP, WIDTH, Strip, paginate
-from gui.report.old_pages import Column, Report
-from gui.report.old_tables import Table
+from gui.report.pages import Pages
+from gui.report.tables import TableLayout
 from gui.report.text import Style, Type
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's tools")
@@ -26,9 +27,10 @@ def texts(path):
 
 
 def test_a_table_continues_under_its_header_on_numbered_pages(tmp_path):
-    report = Report("Kind", "Title")
+    report = Pages("Kind", "Title")
     report.heading("Rows")
-    report.table([Column("Place", text=True), Column("Cost", "euros")], ([f"row-{n}", str(n)] for n in range(150)))
+    columns = [Column("place", "Place"), Column("cost", "Cost", "count", unit="euros")]
+    report.table(Table("rows", "", columns, [[f"row-{n}", n] for n in range(150)]))
     report.write(tmp_path / "r.pdf")
     pages = texts(tmp_path / "r.pdf")
     assert len(pages) >= 4
@@ -41,8 +43,8 @@ def test_a_table_continues_under_its_header_on_numbered_pages(tmp_path):
 
 
 def write_names(names, path):
-    report = Report("Kind", "Title")
-    report.table([Column("Name", text=True)], [[name] for name in names])
+    report = Pages("Kind", "Title")
+    report.table(Table("names", "", [Column("name", "Name")], [[name] for name in names]))
     report.write(path)
     return path
 
@@ -77,7 +79,7 @@ def test_non_latin_names_use_the_bundled_fonts(tmp_path):
 
 @needs_poppler
 def test_a_recorded_chart_fills_its_place_on_the_page(tmp_path):
-    report, chart = Report("Kind", "Title"), Chart()
+    report, chart = Pages("Kind", "Title"), Chart()
     chart.add_line([0, 1], [0, 1], theme.VERMILION)
     report.widget_figure(lambda painter, rect: paint_chart(painter, rect, chart), 300)
     report.write(tmp_path / "r.pdf")
@@ -93,7 +95,7 @@ def test_a_stopped_report_writes_nothing(tmp_path):
     stop = Stop()
     stop.request()
     with pytest.raises(Cancelled):
-        Report("Kind", "Title").write(tmp_path / "r.pdf", stop)
+        Pages("Kind", "Title").write(tmp_path / "r.pdf", stop)
     assert not list(tmp_path.iterdir())
 
 
@@ -123,6 +125,8 @@ def test_a_column_gets_the_decimals_of_its_typical_value():
 
 @pytest.mark.parametrize("title", ["Better in", "Cut off", "Half of"])
 def test_a_narrow_column_breaks_its_heading_between_words(qapp, title):
-    crowd = [Column("Remark", text=True)] * 3
-    table = Table([Column(title), *crowd], [["1", *["many words that want all the room " * 9] * 3]])
+    crowd = [Column("remark", "Remark")] * 3
+    table = TableLayout(
+        Table("t", "", [Column("n", title, "count"), *crowd], [[1, *["many words that want room " * 12] * 3]])
+    )
     assert table._title.wrap(title, table._rooms[0]) in ([title], title.split())

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 from pypdf import PdfReader
 
-from engine.formats.result_tables import plan_sheet
 from engine.formats.sheet import write_csv
 from engine.model import edits
 from engine.model.errors import InputError
@@ -14,12 +13,18 @@ from engine.model.network import Link, Network, Node
 from engine.model.project import Project
 from engine.model.results import Proof
 from engine.model.scenario import Scenario, Search
+from engine.presentation.plans.report import plan_report
+from engine.presentation.plans.workbook import plan_table
 from engine.recovery.baselines import score_baselines
 from engine.recovery.explain import explain
 from engine.recovery.planning import assign, solve
-from gui.report.plan import write_plan_report
+from gui.report.pdf import lay_out
 from main import main
 from tests.support import random_network, random_scenario
+
+
+def write_plan_report(project, solution, path):
+    lay_out(project, plan_report(project, solution)).write(path)
 
 
 @pytest.fixture
@@ -41,11 +46,11 @@ def test_the_first_page_stands_alone_and_the_sections_follow(example, printed, t
     solution = solve(example.network, example.scenario, Search(seed=7))
     pages = printed(example, solution)
     assert not absent(pages[0], "Repair link 6 (Port to Node 2) in full", "6,000", "0.937", "53,740", "Warehouse 5")
-    assert not absent(pages[1:], "14 Node 3 → Warehouse 4 100 % 60 % 1,200", "Seed 7", solution.fingerprint, "CC BY")
+    assert not absent(pages[1:], "14 (Node 3 → Warehouse 4) 60 % 100 % 1,200", "Seed 7", solution.fingerprint, "CC BY")
     reader = PdfReader(tmp_path / "plan.pdf")
     assert not any(page.images for page in reader.pages)  # maps and chart are vectors
     assert [mark.title for mark in reader.outline] == [
-        *("Repairs", "How good is this plan?", "Flows", "Service by destination"),
+        *("Repairs", "How good is this plan?", "Service by destination", "Flows"),
         *("Convergence", "Assumptions", "Repeating this run"),
     ]
 
@@ -63,23 +68,27 @@ def test_proof_reasons_comparisons_pins_and_warnings(example, printed):
         notes=("Mind the gap.",),
     )
     pages = printed(example, solution)
-    assert not absent(pages[0], "by more than 0.49 % further", "A further 10 % of budget (600 units)", "Mind the gap.")
-    assert not absent(pages[1:], "pinned, 100 %", "16, pinned", "strands 10 %", "+31.2", "Money spread evenly")
-    assert not absent(pages[1:], "No repair 0 77.5 %", "Pinned repairs only 4,800 100 %")
-    assert not absent(pages[1:], "All of it (the analyst's, over budget) 9,400 100 % 50,358 -6.3 % 1.000")
+    assert not absent(
+        pages[0], "more than 7.7 % of the remaining loss", "A further 10 % of budget (600 units)", "Mind the gap."
+    )
+    assert not absent(
+        pages[1:], "100 %, pinned", "Warehouse 5), pinned", "strands 10 %", "+31.2", "Money spread evenly"
+    )
+    assert not absent(pages[1:], "No repair 0 77.5 %", "Pinned repairs only 4,800 100.0 %")
+    assert not absent(pages[1:], "All of it (ignores pins) 9,400 over budget 100.0 % 50,358 -6.3 % 1.000")
 
 
 def test_stranded(example, printed):
     pages = printed(example, solve(example.network, replace(example.scenario, budget=0.0)))
     assert not absent(pages[0], "900 containers", "at least 1,800 units", "77.5 %")
-    assert not absent(pages[1:], "Shortfall", "cut off", "No search was needed")
+    assert not absent(pages[1:], "Shortfall", "cut off")
 
 
 def test_undamaged_and_without_positions(example, printed):
     project = edits.change_nodes(example, example.network.nodes, position=None)
     pages = printed(project, solve(project.network, Scenario()))
     assert not absent(pages[0], "nothing to repair", "There is no map", "50,358")
-    assert "after repair" not in "".join(pages[1:])
+    assert "With the plan" not in "".join(pages[1:])
 
 
 def test_modes_two_way_flows_and_full_links(example, printed):
@@ -88,23 +97,25 @@ def test_modes_two_way_flows_and_full_links(example, printed):
     solution = solve(project.network, Scenario(losses={"16": 0.9}, budget=100.0))
     assert solution.recovered.links["6"].capacity_value > 0
     pages = printed(project, solution)
-    assert not absent(pages, "By mode", "2 Port ↔ Node 1 rail", "Coast (1)", "Full links", "Value of one more")
+    assert not absent(pages, "By mode", "rail 1 0", "Coast (1)", "Full links", "Worth")
 
 
 def test_a_large_network_gives_a_bounded_report_that_lists_every_repair(printed):
     network = random_network(1, nodes=200, destinations=150)
-    scenario = random_scenario(1, network, damaged=60, budget_share=1.0)
+    scenario = random_scenario(1, network, damaged=300, budget_share=1.0)
     scenario = replace(scenario, pins=dict.fromkeys(scenario.losses, 0.5))
     pages = printed(Project(network, (scenario,)), solve(network, scenario))
-    assert len(pages) <= 18
-    assert not absent(pages[0], "Repair all 60 damaged links", "The 5 largest repairs", "Resilience is total")
-    assert not absent(pages, "The table shows 200 of", *(f"{link} " for link in scenario.losses))
+    annex = next(number for number, page in enumerate(pages) if page.startswith("Annex"))
+    assert annex < 10
+    assert not absent(pages[0], "Repair all 300 damaged links (300 in part)", "The largest repairs")
+    assert not absent(pages[1], "276 more, listed in the annex")
+    assert not absent(pages[annex:], *(f"{link} (" for link in scenario.losses))
 
 
 def test_the_printed_command_repeats_the_run(example, printed, tmp_path, capsys):
     scenario = replace(example.scenarios[5], behaviour="ue", pins={"6": 0.125})
     solution = solve(example.network, scenario, Search("pso", seed=3, particles=9, iterations=6, own_pull=1.5))
-    write_csv(plan_sheet(example.network, solution), tmp_path / "plan.csv")
+    write_csv(plan_table(example.network, solution).sheet(), tmp_path / "plan.csv")
     line = re.search("portmend (solve .*) In the command", printed(example, solution)[-1])[1]
     words = [
         word.replace("NETWORK", "example").replace("FILE", str(tmp_path / "plan.csv")) for word in shlex.split(line)
@@ -121,22 +132,10 @@ def test_an_outdated_plan_is_refused(example, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_region_has_every_flow_under_repeated_headings(printed):
-    network = random_network(1, nodes=120, destinations=80)
-    solution = solve(network, Scenario())
-    pages = printed(Project(network), solution)
-    used = [link for link in network.links.values() if solution.recovered.links[link.id].flow > 0]
-    assert 100 < len(used) <= 200 and "The table shows" not in "".join(pages)
-    tabled = [page for page in pages if re.search(r"L\d+ N\d+ → N\d+", page)]
-    assert len(tabled) > 2 and all("Link Route" in page for page in tabled)
-    assert not absent(tabled, *(f"{link.id} {link.start} → {link.end} " for link in used))
-    assert not absent(pages, f"carry no freight are left out: {len(network.links) - len(used)}.")
-
-
 def test_every_destination_that_is_short_is_listed(printed):
     depots = [Node(f"Depot {number}.", "warehouse") for number in range(230)]
     links = [Link(str(number), "Port", depot.id, 10, 1, 1, 5) for number, depot in enumerate(depots)]
     network = Network.of([Node("Port", "port"), *depots], links, {("Port", depot.id): 8 for depot in depots})
     scenario = Scenario(losses={link.id: 0.5 for link in links[:220]})
     pages = "".join(printed(Project(network, (scenario,)), solve(network, scenario)))
-    assert not absent(pages, "The table shows 220 of 230", *(f"{depot.id} 8 5 3 " for depot in depots[:220]))
+    assert not absent(pages, "These are 24 of 230", *(f"{depot.id} 8 3 " for depot in depots[:220]))

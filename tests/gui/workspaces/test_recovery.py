@@ -55,7 +55,14 @@ def test_from_damage_through_solve_to_both_exports(analyst, window, dialogs, tmp
     plan = read_plan(tmp_path / "plan.csv", analyst.project.network)
     assert {link: level for link, level in plan.items() if level} == pytest.approx({"6": 5 / 6})
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "plan.pdf").pages).split())
-    for words in ("Night raid", "58,044", "no plan can cut", "A further 10 %", "Money spread evenly", "My plan 1"):
+    for words in (
+        "Night raid",
+        "58,044",
+        "no plan within this budget",
+        "A further 10 %",
+        "Money spread evenly",
+        "My plan 1",
+    ):
         assert words in text
 
 
@@ -69,7 +76,7 @@ def test_a_reopened_project_shows_its_plan_without_solving(analyst, window, dial
     window.files.open(tmp_path / "kept.portmend")
     assert not any(job.running for job in analyst.workspace.findChildren(workers.Job))
     assert (analyst.answer, cells(analyst.workspace.plan.table)) == (answer, rows)
-    assert cells(analyst.open_tab(analyst.workspace.compare).table)[1][:2] == ["B. Mine", "2,400"]
+    assert cells(analyst.open_tab(analyst.workspace.compare).table)[2][:2] == ["C. Mine", "2,400"]
     assert not window.document.modified
 
 
@@ -164,7 +171,7 @@ def test_the_tutorial_says_what_the_window_shows(analyst):
 
     analyst.solve()
     analyst.click(workspace.plan.check.button)
-    both_say("9,400", "6.7 % longer", "0.937", "53,740", "strands 10 %", "31.2", "another 1.1 %", "0.49 % further")
+    both_say("9,400", "6.7 % longer", "0.937", "53,740", "strands 10 %", "31.2", "time by 1.1 %", "7.8 % of the")
     analyst.click_node("Warehouse 4")
     both_say("12.01 hours before the disaster, cut off without repair", "14.16 hours")
     for link, level in ("6", "60"), ("14", "100"), ("16", "43"):
@@ -176,7 +183,7 @@ def test_the_tutorial_says_what_the_window_shows(analyst):
         analyst.click_link(link)
     analyst.type(panel.budget.editor, "500")
     analyst.solve()
-    both_say("250 containers bound for Warehouse 4 are stranded", "all demand takes a budget of at least 1,000")
+    both_say("250 containers", "Warehouse 4", "everyone takes a budget of at least 1,000")
     analyst.click(workspace.answer.remedy_button)
     analyst.settle()
     assert "All freight is delivered" in analyst.answer

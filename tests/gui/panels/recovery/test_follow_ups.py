@@ -11,9 +11,9 @@ from engine.language.numbers import format_number
 from engine.model import edits
 from engine.model.project import Project
 from engine.model.scenario import Search
+from engine.presentation.plans.comparison import OtherPlan
 from engine.recovery.planning import assign
 from gui import workers
-from gui.panels.recovery.session import OtherPlan
 from tests.gui.analyst import cells
 from tests.gui.events import deliver_events
 from tests.support import random_network, random_scenario
@@ -30,10 +30,8 @@ def test_the_check_states_a_bound_that_is_rounded_up(analyst, workspace):
     analyst.click(workspace.plan.check.button)
     analyst.settle()
     solution = analyst.project.current_solution
-    stated = re.search(
-        r"no plan can cut transport time by more than ([\d.]+) % further", workspace.plan.check.label.text()
-    )
-    assert 0 <= float(stated[1]) - 100 * solution.room_for_improvement <= 0.01
+    stated = re.search(r"can win back more than ([\d.]+) % of the remaining loss", workspace.plan.check.label.text())
+    assert 0 <= float(stated[1]) - 100 * solution.proof_margin <= 0.1
     assert solution.proof.lower_bound == pytest.approx(53480.18, rel=5e-4) and solution.explanation
 
 
@@ -64,7 +62,7 @@ def test_why_gives_each_repair_its_worth(analyst, workspace):
     solution = analyst.solve()
     lost = assign(analyst.project.network, solution.scenario, {"6": 1}).total_time - solution.recovered.total_time
     assert [row[3] for row in cells(workspace.plan.table)] == ["strands 10 %", f"+{format_number(lost, 1)}", "–"]
-    assert "A further 10 % of budget (600 units) would cut" in workspace.plan.why.label.text()
+    assert "A further 10 % of budget (600 units) would go to link 14" in workspace.plan.why.label.text()
 
 
 def test_a_stopped_plan_is_explained_on_request(analyst, workspace):
@@ -146,12 +144,13 @@ def test_compare_lists_baselines_own_plans_and_other_scenarios(analyst, workspac
     analyst.settle()
     rows = cells(tab.table)
     assert len(analyst.project.current_solution.baselines) == 4 and len(rows) == 6
-    assert rows[:3] == [
-        ["A. Recommended", "6,000", "0.937", "53,740"],
-        ["B. All", "9,400\nover budget", "1.000", "50,358"],
-        ["C. No repair", "0", "0.000", "strands 22.5 %"],
+    assert [*rows[:2], rows[-1]] == [
+        ["A. Recommended plan", "6,000", "53,740", "0.937"],
+        ["B. No repair", "0", "strands 22.5 %", "–"],
+        ["F. All", "9,400\nover budget", "50,358", "1.000"],
     ]
-    assert cells(tab.levels)[tab.levels.model.keys.index("16")][1:4] == ["0 %", "100 %", "77 %"]  # evenly: 2000 / 2600
+    levels = cells(tab.levels)[tab.levels.model.keys.index("16")]
+    assert (levels[1], levels[2], levels[-1]) == ("0 %", "77 %", "100 %")  # evenly: 2000 / 2600
     name = example.scenario.name
     analyst.click_cell(tab.table, (name, OtherPlan(baseline="even")))
     assert analyst.session.outcome is analyst.project.solution.baselines["even"]
@@ -160,12 +159,12 @@ def test_compare_lists_baselines_own_plans_and_other_scenarios(analyst, workspac
     analyst.solve()
     analyst.open_tab(tab)
     analyst.qtbot.keyClick(tab.everywhere, Qt.Key_Space)
-    assert {"53,740", "58,044", "not solved"} <= {row[3] for row in cells(tab.table)}
+    assert {"53,740", "58,044", "not solved"} <= {cell for row in cells(tab.table) for cell in row}
     analyst.click_cell(tab.table, (name, None))
     analyst.click_cell(tab.table, (example.scenarios[1].name, None), modifier=Qt.ControlModifier)
     assert [row[1:] for row in cells(tab.levels)] == [["60 %", "0 %"], ["100 %", "83 %"]]
     analyst.document.apply("Edit", edits.change_settings(analyst.project, alpha=1))
-    assert {row[3] for row in cells(tab.table)} == {"outdated", "not solved"}
+    assert {row[1] for row in cells(tab.table)} == {"outdated", "not solved"}
 
 
 @pytest.mark.parametrize("seed", range(3))

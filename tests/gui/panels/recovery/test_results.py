@@ -10,7 +10,7 @@ from engine.model import edits
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.project import Project
 from engine.model.scenario import Scenario
-from gui.panels.table_model import Attribute
+from engine.presentation.tables import Column, Table
 from tests.gui.analyst import cells
 
 
@@ -22,8 +22,8 @@ def test_the_answer_and_its_figures(analyst, workspace):
     analyst.solve()
     plan = workspace.plan
     assert "Repair link 6" in analyst.answer and "6.7 % longer" in analyst.answer
-    assert [tile.figure.text() for tile in (plan.resilience, plan.time, plan.cost)] == ["0.937", "53,740", "6,000"]
-    assert plan.resilience.note.text() == "0 without repair"
+    assert [tile.figure.text() for tile in plan.tiles] == ["0.937", "53,740", "6,000"]
+    assert plan.tiles[0].note.text() == "stranded without repair"
     assert [row[1:3] for row in cells(plan.table)] == [["100 %", "4,800"], ["60 %", "1,200"], ["0 %", "0"]]
 
 
@@ -55,9 +55,9 @@ def test_the_map_switches_between_states_and_colourings(analyst, workspace):
 def test_a_stranded_answer_offers_the_least_budget(analyst, workspace):
     analyst.edit(budget=1000)
     outcome = analyst.solve().recovered
-    assert "90 %" in analyst.answer and "at least 1,800 units" in workspace.answer.stranded.text()
+    assert "10 % of the freight" in analyst.answer and "at least 1,800 units" in workspace.answer.stranded.text()
     shortfall = workspace.plan.shortfall
-    assert shortfall.isVisible() and sum(float(row[3]) for row in cells(shortfall)) == pytest.approx(400)
+    assert shortfall.isVisible() and sum(float(row[2]) for row in cells(shortfall)) == pytest.approx(400)
     assert outcome.resilience == 0 and not workspace.plan.check.isVisible()
     analyst.click(workspace.answer.remedy_button)
     analyst.settle()
@@ -132,8 +132,8 @@ def test_traffic_shows_both_directions_modes_and_the_worth_of_capacity(analyst, 
     analyst.solve()
     tab = analyst.open_tab(workspace.traffic)
     assert cells(tab.table) == [
-        ["rail (P ↔ W)", "100", "30", "100 %", "20", "Rail"],  # 2 hours saved, at 10 euros an hour
-        ["road (P → W)", "50", "–", "6 %", "–", "Road"],
+        ["rail (P ↔ W)", "100", "30", "100 %", "20", "rail"],  # 2 hours saved, at 10 euros an hour
+        ["road (P → W)", "50", "–", "6 %", "–", "road"],
     ]
     assert "road 54 %, rail 46 %" in tab.modes.text()
     analyst.click_cell(tab.table, "rail")
@@ -146,9 +146,10 @@ def test_figures_line_up_and_a_partial_delivery_is_marked(analyst):
     analyst.solve()
     traffic, warehouses = analyst.workspace.traffic, analyst.workspace.warehouses
     assert [row[1] for row in cells(analyst.open_tab(traffic).table)[:3]] == ["1,573", "980", "934"]
-    traffic.table.show_rows([Attribute("Link", str), Attribute("Flow", float, "number")], [1573.2, 980.2, 0.04, 0])
+    flows = [["a", 1573.2], ["b", 980.2], ["c", 0.04], ["d", 0]]
+    traffic.table.show_table(Table("t", "", [Column("link", "Link"), Column("flow", "Flow", "amount")], flows), "abcd")
     assert [row[1] for row in cells(traffic.table)] == ["1,573", "980", "0.04", "0"]
     table = analyst.open_tab(warehouses).table
-    assert [row[3] for row in cells(table)[2:]] == ["13.44", "cut off", "* 17.88"] and warehouses.footnote.isVisible()
+    assert [row[3] for row in cells(table)[2:]] == ["13.4", "cut off", "* 17.9"] and warehouses.footnote.isVisible()
     copied = table.model.columns[3].text(table.model.value(4, 3))
     assert float(copied) == pytest.approx(analyst.project.solution.damaged.service["Warehouse 5"].mean_time)

@@ -1,22 +1,30 @@
 from dataclasses import replace
-from functools import partial
 
+import openpyxl
 import pytest
 
-from engine.formats.result_tables import exportable, link_sheet, plan_sheet, solution_sheets, trip_sheet
+from engine.control import Stop
 from engine.formats.sheet import COMMA, SEMICOLON, write_csv, write_workbook
-from engine.formats.sources import read_damage, read_plan
+from engine.formats.sources import load_damage, read_plan
 from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.scenario import Scenario
+from engine.presentation.exports import Destination
+from engine.presentation.plans.exports import PLAN_EXPORTS, Solved
+from engine.presentation.plans.states import exportable, only_state
+from engine.presentation.plans.workbook import plan_table, solution_tables, traffic_tables
+from engine.recovery import journeys
 from engine.recovery.explain import explain
-from engine.recovery.journeys import journeys
 from engine.recovery.planning import assign, solve
 
 
 def records(sheet):
     """Rows by heading, without the units."""
     return [dict(zip((heading.split(" (")[0] for heading in sheet.header), row, strict=True)) for row in sheet.rows]
+
+
+def sheets_of(project):
+    return [table.sheet() for table in solution_tables(project, project.solution)]
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +39,7 @@ def solved(example):
 
 
 def test_plan_lists_every_damaged_link_with_the_dearest_first(solved):
-    rows = records(plan_sheet(solved.network, solved.solution))
+    rows = records(plan_table(solved.network, solved.solution).sheet())
     assert [row["link"] for row in rows] == ["=1+1", "007", "Мост 1-2"]
     assert [row["spent"] for row in rows] == pytest.approx([4800, 1200, 0])
     assert (rows[0]["time_lost_if_dropped"], rows[0]["delivered_if_dropped"]) == (None, pytest.approx(0.9))
@@ -43,16 +51,18 @@ def test_plan_lists_every_damaged_link_with_the_dearest_first(solved):
 def test_an_exported_plan_reads_back_as_plan_and_as_damage(solved, tmp_path, style):
     path = tmp_path / ("plan.csv" if style else "results.xlsx")
     if style:
-        write_csv(plan_sheet(solved.network, solved.solution), path, style)
-        assert read_damage(path, solved.network) == solved.scenario.losses
+        write_csv(plan_table(solved.network, solved.solution).sheet(), path, style)
+        assert load_damage(path, solved.network).losses == solved.scenario.losses
     else:
-        write_workbook(solution_sheets(solved.network, solved.solution), path)
+        write_workbook(sheets_of(solved), path)
     plan = read_plan(path, solved.network)
-    assert {link: level for link, level in plan.items() if level} == solved.solution.recovered.plan
+    assert {link: level for link, level in plan.items() if level} == pytest.approx(
+        solved.solution.recovered.plan, rel=1e-14
+    )
 
 
 def test_the_workbook_adds_up(solved):
-    sheets = {sheet.name: records(sheet) for sheet in solution_sheets(solved.network, solved.solution)}
+    sheets = {sheet.name: records(sheet) for sheet in sheets_of(solved)}
     summary = {row["figure"]: row["value"] for row in sheets["Summary"]}
     assert summary["Total time"] == pytest.approx(53_740.38, abs=0.01)
     assert summary["Fingerprint of the inputs"] == solved.solution.fingerprint
@@ -69,27 +79,56 @@ def test_the_workbook_adds_up(solved):
 
 def test_only_two_way_links_have_a_way_back(example):
     network = edits.change_links(example, ["2"], two_way=True).network
-    rows = records(link_sheet(network, assign(network, Scenario())))
+    rows = records(traffic_tables(network, only_state(assign(network, Scenario())))[0].sheet())
     assert [row["link"] for row in rows if row["flow_back"] is not None] == ["2"]
 
 
-def test_times_by_origin_and_destination(solved):
-    plan, trace = solved.solution.recovered.plan, partial(journeys, solved.network)
-    rows = records(trip_sheet(solved.network, solved.scenario, plan, trace))
+def export_times(solved, path):
+    export = next(export for export in PLAN_EXPORTS if export.flag == "times")
+    return export.prepare(Solved.of(solved, solved.solution), Destination(path, None))(Stop())
+
+
+def test_times_by_origin_and_destination(solved, tmp_path):
+    assert export_times(solved, tmp_path / "t.xlsx") == []
+    header, *cells = openpyxl.load_workbook(tmp_path / "t.xlsx")["Times"].values
+    rows = [dict(zip((heading.split(" (")[0] for heading in header), row, strict=True)) for row in cells]
     assert sum(row["volume"] * row["time"] for row in rows) == pytest.approx(53_740.38, abs=0.01)
     assert sum(row["volume"] * row["time_before"] for row in rows) == pytest.approx(50_357.77, abs=0.01)
     assert sum(row["delivered_no_repair"] for row in rows) == pytest.approx(3100)
     assert all((row["time_no_repair"] is None) == (row["delivered_no_repair"] == 0) for row in rows)
 
 
-def test_times_that_did_not_converge_are_reported(solved, caplog):
-    def trace(scenario, plan):
-        found = journeys(solved.network, scenario, plan)
+def test_times_that_did_not_converge_are_reported(solved, tmp_path, monkeypatch):
+    def trace(network, scenario, plan, stop, real=journeys.journeys):
+        found = real(network, scenario, plan)
         found.converged = bool(plan or not scenario.losses)
         return found
 
-    trip_sheet(solved.network, solved.scenario, solved.solution.recovered.plan, trace)
-    assert ["'time_no_repair' did not converge" in message for message in caplog.messages] == [True]
+    monkeypatch.setattr(journeys, "journeys", trace)
+    assert ["'time_no_repair' did not converge" in text for text in export_times(solved, tmp_path / "t.csv")] == [True]
+
+
+def test_the_headings_of_release_1_come_first_and_in_their_order(solved):
+    headers = {table.sheet().name: table.sheet().header for table in solution_tables(solved, solved.solution)}
+    traffic = "flow{0} (containers),flow_back{0} (containers),time{0} (hours),time_back{0} (hours)"
+    served = "delivered{0} (containers),mean_time{0} (hours)"
+    endings = "", "_before", "_no_repair"
+    expected = {
+        "Summary": "figure,value,unit",
+        "Plan": "link,repair,name,from,to,mode,loss,spent (units),pinned,flow (containers),flow_back (containers),"
+        "time_lost_if_dropped (containers x hours),delivered_if_dropped",
+        "Links": "link,repair,name,from,to,mode,two_way,loss,spent (units),capacity_left (containers),congestion,"
+        f"capacity_value (units),{','.join(map(traffic.format, endings))}",
+        "Service": "destination,name,demand (containers),shortfall (containers),"
+        + ",".join(map(served.format, endings)),
+        "Comparison": "plan,status,spent (units),delivered,total_time (containers x hours),resilience",
+    }
+    assert {name: ",".join(headers[name]) for name in expected} == expected
+
+
+def test_a_csv_leaves_out_the_solvers_noise(solved, tmp_path):
+    write_csv(traffic_tables(solved.network, only_state(solved.solution.damaged))[1].sheet(), tmp_path / "s.csv", COMMA)
+    assert "Warehouse 2,,500,0,500," in (tmp_path / "s.csv").read_text(encoding="utf-8-sig")
 
 
 def test_an_outdated_solution_is_not_exportable(solved):

@@ -1,0 +1,119 @@
+"""What a reader should know before relying on the figures."""
+
+from collections import Counter
+
+from engine.language.numbers import format_number
+from engine.language.text import join, mark, retranslated, tr
+from engine.model.network import Network
+from engine.model.project import Project
+from engine.model.results import Outcome, Solution
+from engine.presentation.plans import repairs
+from engine.presentation.plans.answer import is_above_one, places, times
+from engine.presentation.plans.grounds import sensitivity
+from engine.presentation.plans.states import daily_money
+from engine.presentation.words import NEGLIGIBLE, baseline_name, money, node_name, volume
+
+SLOW_PAYBACK_DAYS = 10 * 365
+
+_TRAFFIC_VALUES = {
+    "capacity": mark("capacity on {count}"),
+    "free_flow_time": mark("travel time on {count}"),
+    "cost": mark("haulage cost on {count}"),
+    "background_flow": mark("other traffic on {count}"),
+}
+
+
+def warnings(network: Network, solution: Solution) -> list[str]:
+    found = [*map(retranslated, solution.warnings)]
+    if solution.stopped:
+        found.append(tr("The search was stopped early. This is the best plan it had found."))
+    compared = [(baseline_name(kind, outcome.aim), outcome) for kind, outcome in solution.baselines.items()]
+    found += (unconverged(name, outcome) for name, outcome in (*compared, *solution.alternatives.items()))
+    found += crawling(network, solution.recovered), _slow_paybacks(network, solution)
+    if solution.before.stranded:
+        unsent = volume(network, sum(solution.before.unsent.values()))
+        text = mark("Even before the disaster, {volume} are not sent. Check the capacities and the shortfall cost.")
+        found.append(tr(text, volume=unsent))
+    return list(filter(None, found))
+
+
+def unconverged(name: str, outcome: Outcome) -> str:
+    text = mark("The traffic under '{plan}' did not converge (relative gap {gap}); its figures are approximate.")
+    return "" if outcome.converged else tr(text, plan=name, gap=format_number(outcome.gap, digits=2))
+
+
+def crawling(network: Network, outcome: Outcome) -> str:
+    """Empty unless some trip takes ten times its usual time."""
+    slowest = [
+        tr(
+            "{place} ({ratio} times)",
+            place=node_name(network, node),
+            ratio=times(outcome.service[node].worst_delay or 0),
+        )
+        for node in outcome.crawling
+    ]
+    text = mark("Trips to {places} take ten times their usual time or more. Such a route is open in name only.")
+    return tr(text, places=places(slowest)) if slowest else ""
+
+
+def _slow_paybacks(network: Network, solution: Solution) -> str:
+    chosen = [repair for repair in repairs.repairs_in(network, solution.recovered) if repair.spent > 0]
+    slow = [each for each in chosen if (repairs.payback_days(network, solution, each) or 0.0) > SLOW_PAYBACK_DAYS]
+    text = mark("Judged by freight alone, {amount} goes to repairs that each take over ten years to pay back: {links}.")
+    amount = money(network, sum(repair.spent for repair in slow))
+    return tr(text, amount=amount, links=repairs.named(network, slow)) if slow else ""
+
+
+def above_one(network: Network, outcome: Outcome, before: Outcome | None) -> str:
+    """Why resilience is above 1, if it is."""
+    if not is_above_one(outcome):
+        return ""
+    braess = tr(
+        "Resilience is above 1 because carriers who choose their own routes can crowd a link so that all of them lose. "
+        "Damage to that link then helps (Braess's paradox). Managing its traffic would do the same."
+    )
+    if outcome.aim == "cost":
+        return braess
+    timed = tr("Resilience is above 1 because it counts time alone: some freight now takes quicker but dearer routes.")
+    if before is None:
+        return timed
+    extra = (outcome.generalised_cost or 0.0) - (before.generalised_cost or 0.0)
+    if extra < -NEGLIGIBLE * (before.generalised_cost or 0.0):
+        return braess
+    text = mark("This is no gain: carriers pay {amount} more than before, time included. The cost aim counts both.")
+    return f"{timed} {tr(text, amount=money(network, max(extra, 0.0)))}"
+
+
+def qualifications(project: Project, solution: Solution) -> list[str]:
+    """What the answer rests on, and what could be misread in it."""
+    network = project.network
+    found = above_one(network, solution.recovered, solution.before), sensitivity(network, solution)
+    return [*filter(None, found), *illustrative(project, solution)]
+
+
+def illustrative(project: Project, solution: Solution) -> list[str]:
+    """Which figures rest on values that the program supplied, and not the analyst."""
+    network, outcome = project.network, solution.recovered
+    found: list[str] = []
+    damaged = [network.links[key] for key, loss in solution.scenario.losses.items() if loss > 0]
+    if unpriced := sum("repair_cost" in link.assumed for link in damaged):
+        text = mark("The cost of repairs rests on illustrative values for {count} of the {all} damaged links.")
+        found.append(tr(text, count=unpriced, all=len(damaged)))
+    links = [link for link in network.links.values() if not _TRAFFIC_VALUES.keys().isdisjoint(link.assumed)]
+    if links:
+        counts = Counter(name for link in links for name in link.assumed)
+        values = join(tr(text, count=counts[name]) for name, text in _TRAFFIC_VALUES.items() if counts[name])
+        text = mark("Flows, times and losses rest on illustrative values for {count} of the {all} links: {values}.")
+        found.append(tr(text, count=len(links), all=len(network.links), values=values))
+    if outcome.shortfall_assumed:
+        found.append(shortfall_assumption(network, solution))
+    return [*found, *map(retranslated, project.assumptions)]
+
+
+def shortfall_assumption(network: Network, solution: Solution) -> str:
+    damaged, cost = solution.damaged, money(network, solution.recovered.shortfall_cost)
+    text = tr("A unit that is not sent counts as {amount}, which is Portmend's starting value.", amount=cost)
+    if not (damaged.stranded or solution.recovered.stranded):
+        return f"{text} {tr('No figure here depends on it, since all freight is sent.')}"
+    weight = tr("Without repair, such freight counts for {amount}.", amount=daily_money(network, damaged.unsent_cost))
+    return f"{text} {weight}"

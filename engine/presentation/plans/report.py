@@ -1,0 +1,185 @@
+"""The report of a recovery plan. Its first page stands on its own, and its body stays under ten pages."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from engine.language.numbers import format_percent
+from engine.language.text import tr
+from engine.model.network import Network
+from engine.model.project import Project
+from engine.model.results import Solution
+from engine.presentation.figures import Map, OutcomeMap
+from engine.presentation.plans import cautions, grounds, method
+from engine.presentation.plans.answer import MOST_NAMED, answer, is_above_one, key_figures, resilience_hint
+from engine.presentation.plans.comparison import compared_plans, comparison_table, cost_table, level_table
+from engine.presentation.plans.repairs import Repair, repair_table, repairs_in, unrepaired_table
+from engine.presentation.plans.service import service_table, worst_first
+from engine.presentation.plans.states import distinct_states, exportable, is_damaged
+from engine.presentation.plans.traffic import freight, full_link_table, link_table, mode_table, most_changed
+from engine.presentation.report import Block, IfRoom, KeyFigures, Lead, Note, Paragraph, Report, Section, Statement
+from engine.presentation.tables import Entry, Marked, Table
+from engine.presentation.words import money
+
+ON_FIRST_PAGE = 5
+LONG, SHORT = 24, 12  # rows of the body's main tables, and of the lesser ones
+IN_ANNEX = 1000  # rows of a table; 25 pages
+PLANS_ABREAST = 5
+
+
+def plan_report(project: Project, solution: Solution) -> Report:
+    """Raises InputError if the solution is outdated."""
+    network, solution = project.network, exportable(project, solution)
+    repairs = repairs_in(network, solution.recovered)
+    chosen, left = [each for each in repairs if each.level > 0], [each for each in repairs if each.level <= 0]
+    sections = []
+    if repairs:
+        sections.append(Section(tr("Repairs"), list(_repairs(network, solution, chosen, left)), new_page=True))
+        sections.append(Section(tr("How good is this plan?"), list(_comparison(network, solution))))
+    sections += [
+        Section(tr("Service by destination"), list(_service(network, solution)), new_page=not repairs),
+        Section(tr("Flows"), list(_flows(network, solution))),
+        Section(tr("Convergence"), method.search_blocks(network, solution)),
+        Section(tr("Assumptions"), [method.assumptions(project, solution)]),
+        Section(tr("Repeating this run"), method.repetition_blocks(network, solution)),
+    ]
+    if annex := list(_annex(network, solution, chosen)):
+        sections.append(Section(tr("Annex"), annex, new_page=True))
+    front = list(_front(project, solution, chosen, repairs))
+    return Report(tr("Recovery plan"), solution.scenario.name, project.title, front, sections)
+
+
+def lead_blocks(network: Network, solution: Solution) -> list[Block]:
+    found = answer(network, solution)
+    return [Lead(found.headline), Statement(found.decision), found.service, KeyFigures(key_figures(network, solution))]
+
+
+def firmness_blocks(project: Project, solution: Solution) -> list[Block]:
+    """What qualifies the answer, in brief."""
+    network = project.network
+    reconnection = grounds.reconnection(network, solution) if solution.recovered.stranded else ""
+    assumed = " ".join(cautions.illustrative(project, solution))
+    return [
+        Statement(cautions.above_one(network, solution.recovered, solution.before)),
+        Paragraph(_joined(reconnection, grounds.sensitivity(network, solution))),
+        Paragraph(_joined(grounds.further_budget(network, solution), grounds.proof(network, solution))),
+        Statement(assumed and tr("Assumed, not measured: {text}", text=assumed), "warning"),
+    ]
+
+
+def _front(project: Project, solution: Solution, chosen: list[Repair], damaged: list[Repair]) -> Iterator[Block]:
+    network, outcome = project.network, solution.recovered
+    yield from lead_blocks(network, solution)
+    if outcome.aim == "time" and outcome.value is not None:
+        yield Note(tr("{name}: {text}", name=tr("Resilience"), text=resilience_hint(outcome.aim)))
+    for warning in cautions.warnings(network, solution):
+        yield Statement(tr("Warning: {text}", text=warning), "warning")
+    yield from firmness_blocks(project, solution)
+    if len(chosen) > MOST_NAMED:
+        table = repair_table(network, solution, chosen[:ON_FIRST_PAGE], "page").only(["link", "repair", "spent"])
+        title = tr("The largest repairs") if len(chosen) > ON_FIRST_PAGE else tr("Repairs")
+        columns = [replace(table.columns[0], title=title), *(replace(each, hint="") for each in table.columns[1:])]
+        yield IfRoom(replace(table, title="", columns=columns))
+    if all(node.position is None for node in network.nodes.values()):
+        yield Note(tr("There is no map, because the network's nodes have no positions."))
+    names = {_dearest_link(solution, each): _callout(network, each) for each in chosen[:ON_FIRST_PAGE]}
+    focus = [link for repair in damaged for link in repair.links]
+    yield Map(OutcomeMap(outcome, "repair" if damaged else "flow"), focus, names, "fill")
+
+
+def _dearest_link(solution: Solution, repair: Repair) -> str:
+    return max(repair.links, key=lambda link: solution.recovered.links[link].spent)
+
+
+def _callout(network: Network, repair: Repair) -> str:
+    name = repair.section or network.links[repair.key].name or tr("link {link}", link=repair.key)
+    return tr("{name}: {text}", name=name, text=format_percent(repair.level))
+
+
+def _repairs(network: Network, solution: Solution, chosen: list[Repair], left: list[Repair]) -> Iterator[Block]:
+    extent = tr(
+        "The disaster damaged {count} of the network's {all} links. Repairing all of it would cost {amount}.",
+        count=sum(len(repair.links) for repair in (*chosen, *left)),
+        all=len(network.links),
+        amount=money(network, sum(repair.price for repair in (*chosen, *left))),
+    )
+    yield Paragraph(_joined(extent, grounds.unspent(network, solution)), introduces=True)
+    if chosen:
+        table = repair_table(network, solution, chosen[:LONG], "page")
+        sums = [(tr("Total"), solution.recovered.spent)]
+        if rest := chosen[LONG:]:
+            sums.insert(0, (tr("{count} more, listed in the annex", count=len(rest)), sum(r.spent for r in rest)))
+        yield replace(table, title="", rows=[*table.rows, *(_sum_row(table, *each) for each in sums)])
+    if left:
+        yield extract(unrepaired_table(network, solution, left), SHORT, tr("Those that used to carry most come first."))
+
+
+def _sum_row(table: Table, title: str, spent: float) -> list[Entry]:
+    cells: dict[str, Entry] = {"link": Marked(title, emphasis="strong"), "spent": Marked(spent, emphasis="strong")}
+    return [cells.get(column.key, "") for column in table.columns]
+
+
+def _comparison(network: Network, solution: Solution) -> Iterator[Block]:
+    plans = compared_plans(network, solution)
+    yield Paragraph(_joined(grounds.quality(network, solution), grounds.reconnection(network, solution)), True)
+    if solution.explanation is None:
+        yield Paragraph(tr("What each repair is worth, and what more money would buy, has not been worked out."), True)
+    notes: list[str] = [tr("Each plan is scored on the routes that carriers would take under it.")]
+    if {"single_level_time", "single_level_flow"} & solution.baselines.keys():
+        notes.append(tr("The plans that ignore carriers' choices come from Gao and Liu's two single-level models."))
+    if lucky := next((plan.outcome for plan in plans if plan.outcome and is_above_one(plan.outcome)), None):
+        notes.append("" if lucky is solution.recovered else cautions.above_one(network, lucky, solution.before))
+    yield extract(replace(comparison_table(network, plans, "page"), title="", note=_joined(*notes)), LONG)
+    if solution.recovered.aim == "cost":
+        note = tr(
+            "The loss is the total less that before the disaster. It falls on carriers and shippers, so payback is "
+            "to the economy and not to the treasury. It is not discounted, and leaves out all traffic but freight."
+        )
+        yield replace(cost_table(network, distinct_states(solution)), title=tr("What the disaster costs"), note=note)
+    if own := [plan for plan in plans if plan.other and not plan.other.baseline]:
+        shown = [plans[0], *own][:PLANS_ABREAST]
+        levels = level_table(network, shown, [plan.title for plan in shown])
+        yield extract(levels, SHORT, tr("The largest differences come first."))
+
+
+def _service(network: Network, solution: Solution) -> Iterator[Block]:
+    table = service_table(network, distinct_states(solution), worst_first(solution.recovered), "page")
+    if solution.recovered.plan and (slow := cautions.crawling(network, solution.damaged)):
+        yield Paragraph(tr("Without repair: {text}", text=slow), introduces=True)
+    yield extract(replace(table, title=""), LONG, tr("The worst affected come first."))
+
+
+def _flows(network: Network, solution: Solution) -> Iterator[Block]:
+    states, outcome = distinct_states(solution), solution.recovered
+    yield Paragraph(tr("Where the freight goes, and how full each link is."), introduces=True)
+    yield Map(OutcomeMap(outcome, "congestion"))
+    if len({link.mode for link in network.links.values()}) > 1:
+        yield mode_table(network, states)
+    if (full := full_link_table(network, outcome)).rows:
+        yield extract(full, SHORT // 2)
+    links = most_changed(solution.before, outcome)
+    used = [link for link in links if any(freight(state.outcome.links[link]) for state in states)]
+    order = (
+        tr("Those whose freight changes most come first.") if is_damaged(solution) else tr("The busiest come first.")
+    )
+    table = replace(link_table(network, states, used, "page"), title=tr("Links that carry freight"))
+    yield extract(table, LONG - 4, order)
+
+
+def _annex(network: Network, solution: Solution, chosen: Sequence[Repair]) -> Iterator[Block]:
+    if len(chosen) > LONG:
+        yield extract(replace(repair_table(network, solution, chosen, "page"), title=tr("All repairs")), IN_ANNEX)
+    if len(short := solution.recovered.cut_off) > LONG:
+        table = service_table(network, distinct_states(solution), short, "page")
+        yield extract(replace(table, title=tr("All destinations that miss freight")), IN_ANNEX)
+
+
+def extract(table: Table, most: int, order: str = "") -> Table:
+    """The first rows of a long table, with a note that says so."""
+    if len(table.rows) <= most:
+        return table
+    cut = tr("These are {count} of {all}; the workbook of results lists them all.", count=most, all=len(table.rows))
+    return replace(table.first(most), note=_joined(order, cut, table.note))
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
