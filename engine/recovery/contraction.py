@@ -1,6 +1,10 @@
 """Network contraction: nodes that reach each other over arcs without a limit are as good as one node.
 
 What can be delivered, and with which repairs, is the same on the contracted network, which is often tiny.
+
+Under hard capacities every arc has a limit, but few of them matter. On a large network the limits are therefore added
+lazily (constraint generation): solve with just the *watched* ones, which is a relaxation, and assign the answer to the
+whole network. If it fits, it is exact. If not, the assignment names a cut, whose arcs are watched from then on.
 """
 
 from dataclasses import dataclass, fields, replace
@@ -10,7 +14,11 @@ import numpy as np
 from engine.assignment.arcs import Arcs, Flags, Floats, Ints, Trips, sums
 from engine.assignment.delivery import deliverable
 from engine.assignment.graph import Graph
+from engine.assignment.interface import Cut
+from engine.assignment.solvers import make_solver
 from engine.control import Stop
+
+_MANY_ARCS = 3_000  # up to here a program on the whole network is quick, and serves the cheapest trips first
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +26,42 @@ class Contraction:
     arcs: Arcs  # with hard limits, and only the trips whose fate is open
     kept: Ints  # by contracted arc: the arc that it was
     merged: Ints  # by trip of the whole network: the contracted trip that it is part of, or -1 if it always arrives
+    volume: Floats  # by trip of the whole network
+
+    def deliverable(self, limit: Floats, stop: Stop | None) -> Floats:
+        """By trip of the whole network, given its arcs' limits. Trips that were merged share their fate pro rata."""
+        trips = self.arcs.trips
+        if not trips.total:
+            return self.volume
+        share = deliverable(self.arcs, np.minimum(limit[self.kept], trips.total), stop) / trips.volume
+        return self.volume * np.append(share, 1.0)[self.merged]
+
+
+class WatchedLimits:
+    def __init__(self, arcs: Arcs, lowest: Floats, highest: Floats, stop: Stop | None) -> None:
+        """`lowest` and `highest` are the limits that the arcs can have."""
+        self._arcs, self._usable, self._stop = arcs, highest > 0, stop
+        self._watched = lowest < arcs.trips.total
+        if arcs.hard:  # to begin with: closed arcs, and those at a node whose own freight could fill one of its arcs
+            trips, size = arcs.trips, len(arcs.node_ids)
+            own = sums(trips.origin, trips.volume, size) + sums(trips.destination, trips.volume, size)
+            busy = np.union1d(arcs.tail[lowest < own[arcs.tail]], arcs.head[lowest < own[arcs.head]])
+            self._watched &= (lowest == 0) | np.isin(arcs.tail, busy) | np.isin(arcs.head, busy)
+
+    def contraction(self) -> Contraction:
+        return contract(self._arcs, ~self._watched, self._usable)
+
+    def confirm(self, delivered: Floats, limit: Floats) -> bool:
+        """Whether freight that fits the watched limits fits them all. If not, more of them are watched."""
+        arcs, moving = self._arcs, delivered > 0
+        if not arcs.hard or not moving.any():
+            return True
+        trips = Trips(arcs.trips.origin[moving], arcs.trips.destination[moving], delivered[moving])
+        solver = make_solver(replace(arcs, trips=trips, background_ratio=np.zeros_like(limit)), "ue")
+        found = solver.solve(limit, arcs.free_time, 0.1, stop=self._stop)
+        new = (found.weight > 0 if isinstance(found, Cut) else found.flow > limit * (1 + 1e-9)) & ~self._watched
+        self._watched |= new
+        return not new.any()
 
 
 def contract(arcs: Arcs, unlimited: Flags, usable: Flags) -> Contraction:
@@ -47,17 +91,19 @@ def contract(arcs: Arcs, unlimited: Flags, usable: Flags) -> Contraction:
         hard=True,
         trips=Trips(nodes.searchsorted(pairs // size), nodes.searchsorted(pairs % size), volume),
     )
-    return Contraction(small, kept, merged)
+    return Contraction(small, kept, merged, arcs.trips.volume)
 
 
 def deliverable_within(arcs: Arcs, limit: Floats, stop: Stop | None = None) -> Floats:
-    """As `deliverable`, for limits of which most are infinite. Trips that were merged share their fate pro rata."""
-    contraction = contract(arcs, limit == np.inf, limit > 0)
-    trips = contraction.arcs.trips
-    if not len(trips.volume):
-        return arcs.trips.volume
-    share = deliverable(contraction.arcs, np.minimum(limit[contraction.kept], trips.total), stop) / trips.volume
-    return arcs.trips.volume * np.append(share, 1.0)[contraction.merged]
+    """By trip: volumes that fit these limits together, and add up to the most that can be delivered."""
+    if arcs.hard and len(limit) <= _MANY_ARCS:
+        return deliverable(
+            replace(arcs, background_ratio=np.zeros_like(limit)), np.minimum(limit, arcs.trips.total), stop
+        )
+    limits = WatchedLimits(arcs, limit, limit, stop)
+    while True:
+        if limits.confirm(delivered := limits.contraction().deliverable(limit, stop), limit):
+            return delivered
 
 
 def _absorb_leaves(graph: Graph, part: Ints, unlimited: Flags, usable: Flags) -> Ints:

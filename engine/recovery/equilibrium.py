@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Flags, Floats, Trips
-from engine.assignment.delivery import deliverable
 from engine.assignment.interface import FEASIBILITY_TOLERANCE, Cut, Flows, Solver
 from engine.assignment.routes import trip_times
 from engine.assignment.solvers import solver_factory
@@ -82,6 +81,9 @@ class Equilibrium:
     def trip_times(self) -> Floats:
         return self.trip_means(self.time)
 
+    def by_pair(self, by_trip: Floats, chosen: Flags) -> dict[Pair, float]:
+        return dict(zip(trip_pairs(self.assigner.arcs, chosen), by_trip[chosen].tolist(), strict=True))
+
     def trip_means(self, by_arc: Floats) -> Floats:
         """By trip of the whole demand: the mean sum of these along its routes; NaN if none of it arrives."""
         means, moving = np.full(len(self.delivered), np.nan), self.delivered > 0
@@ -129,8 +131,11 @@ class Assigner:
         self, capacity: Floats, free_time: Floats, stop: Stop | None = None, solver: Solver | None = None
     ) -> Equilibrium:
         """If the demand does not fit, assign the most of it that does."""
-        whole = self.serve(capacity, free_time, stop, solver)
-        return whole or self._serve_part(deliverable(self.arcs, capacity, stop), capacity, free_time, stop)
+        if whole := self.serve(capacity, free_time, stop, solver):
+            return whole
+        return self._serve_part(
+            deliverable_within(self.arcs, self.arcs.limit(capacity), stop), capacity, free_time, stop
+        )
 
     def react(
         self, damage: Damage, levels: Floats, stop: Stop | None = None, solver: Solver | None = None

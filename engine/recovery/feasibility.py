@@ -11,12 +11,13 @@ from engine.language.numbers import format_exact
 from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.recovery.budget import affordable
-from engine.recovery.contraction import contract, deliverable_within
+from engine.recovery.contraction import Contraction, WatchedLimits
 from engine.recovery.damage import Damage
 from engine.recovery.programs.capacity_feasibility import CapacityFeasibility
 from engine.recovery.programs.connectivity import reconnect
 
 LEAST_OPENING = 1e-3  # the level at which a search opens a destroyed link under soft capacities
+_MANY_ARCS = 500  # from here on, adding limits lazily is quicker than a program on the whole network
 
 
 def least_budget(damage: Damage, stop: Stop | None = None) -> Floats | None:
@@ -47,26 +48,35 @@ def require_affordable_pins(damage: Damage, budget: float) -> None:
 def _cheapest_best_delivery(damage: Damage, budget: float, stop: Stop | None) -> tuple[Floats, bool]:
     if not len(damage.arcs.trips.volume):
         return damage.lower.copy(), True
-    if damage.arcs.hard:
+    if damage.arcs.hard and len(damage.of_arc) <= _MANY_ARCS:
         levels, undelivered = CapacityFeasibility(damage, budget, stop).solve()
         return levels, undelivered <= FEASIBILITY_TOLERANCE
-    return _under_soft_capacities(damage, budget, stop)
+    limits = WatchedLimits(damage.arcs, damage.limit(damage.lower), damage.limit(damage.upper), stop)
+    if damage.arcs.hard and damage.steps.any():  # linear programs find most of the limits that matter, far sooner
+        _with_lazy_limits(replace(damage, steps=np.zeros_like(damage.steps)), limits, budget, stop)
+    return _with_lazy_limits(damage, limits, budget, stop)
 
 
-def _under_soft_capacities(damage: Damage, budget: float, stop: Stop | None) -> tuple[Floats, bool]:
-    """Only destroyed links have limits, so the programs work on the network contracted around those."""
-    total = damage.arcs.trips.total
-    contraction = contract(damage.arcs, damage.limit(damage.lower) >= total, damage.limit(damage.upper) > 0)
-    at_risk = contraction.arcs.trips.total
-    if not at_risk:
-        return damage.lower.copy(), True
+def _with_lazy_limits(damage: Damage, limits: WatchedLimits, budget: float, stop: Stop | None) -> tuple[Floats, bool]:
+    while True:
+        levels, delivered = _on_contraction(damage, limits.contraction(), budget, stop)
+        if limits.confirm(delivered, damage.limit(levels)):
+            return levels, bool(delivered.sum() >= damage.arcs.trips.total * (1 - FEASIBILITY_TOLERANCE))
+
+
+def _on_contraction(
+    damage: Damage, contraction: Contraction, budget: float, stop: Stop | None
+) -> tuple[Floats, Floats]:
+    """The levels, and what they deliver by trip."""
+    if not contraction.arcs.trips.total:
+        return damage.lower.copy(), contraction.volume
     small = replace(damage, arcs=contraction.arcs, load_limit=damage.load_limit[contraction.kept])
     closed = np.unique(small.of_arc[small.limit(small.lower) == 0])
     if (small.steps[closed] > 0).all():
         # Connectivity alone is a relaxation that is far easier to branch on, and it is exact if its links have room.
         levels, connected = reconnect(small, budget, stop)
-        delivered = deliverable_within(small.arcs, small.limit(levels), stop).sum()
-        if delivered >= connected - FEASIBILITY_TOLERANCE * total:
-            return levels, bool(delivered >= at_risk - FEASIBILITY_TOLERANCE * total)
-    levels, undelivered = CapacityFeasibility(small, budget, stop).solve()
-    return levels, undelivered * at_risk <= FEASIBILITY_TOLERANCE * total
+        delivered = contraction.deliverable(damage.limit(levels), stop)
+        if delivered[contraction.merged >= 0].sum() >= connected - FEASIBILITY_TOLERANCE * damage.arcs.trips.total / 2:
+            return levels, delivered
+    levels = CapacityFeasibility(small, budget, stop).solve()[0]
+    return levels, contraction.deliverable(damage.limit(levels), stop)

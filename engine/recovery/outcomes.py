@@ -4,10 +4,9 @@ import numpy as np
 
 from engine.assignment.arcs import Flags, Floats, sums
 from engine.control import Stop
-from engine.model.network import Pair
 from engine.model.results import CRAWL, LinkState, Measured, Outcome, Service
 from engine.recovery.damage import Damage
-from engine.recovery.equilibrium import Equilibrium, trip_pairs
+from engine.recovery.equilibrium import Equilibrium
 from engine.recovery.worth import capacity_worth
 
 
@@ -41,9 +40,9 @@ def describe(found: Equilibrium, usual: Equilibrium, damage: Damage, levels: Flo
         total_cost=effect.total_cost,
         baseline_cost=usual.effect.total_cost,
         unsent_cost=found.unsent_cost,
-        unsent=_by_pair(found, found.unsent, found.unsent > 0),
+        unsent=found.by_pair(found.unsent, found.unsent > 0),
         delivered_time=effect.delivered_time,
-        slow_trips=_by_pair(found, delay, delay >= CRAWL),
+        slow_trips=found.by_pair(delay, delay >= CRAWL),
     )
 
 
@@ -54,10 +53,6 @@ def _carriers_objective(found: Equilibrium) -> float:
         return found.generalised_cost
     integral = arcs.time_integral(flow, found.capacity, found.free_time).sum()
     return float(flow @ arcs.cost + arcs.value_of_time * integral)
-
-
-def _by_pair(found: Equilibrium, by_trip: Floats, chosen: Flags) -> dict[Pair, float]:
-    return dict(zip(trip_pairs(found.assigner.arcs, chosen), by_trip[chosen].tolist(), strict=True))
 
 
 def _link_states(found: Equilibrium, damage: Damage, levels: Floats, stop: Stop | None) -> dict[str, LinkState]:

@@ -1,7 +1,7 @@
 """A network prepared once, to answer any number of scenarios."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from engine.assignment.arcs import Arcs, Floats, build_arcs
 from engine.control import Stop
 from engine.language.text import mark, tr
 from engine.model.errors import InputError, Overloaded, require_choice
-from engine.model.network import Network
+from engine.model.network import Network, Pair
 from engine.model.results import Measured, Outcome
 from engine.model.scenario import AIMS, BEHAVIOURS, DEFAULT_GAP, Aim, Behaviour, Plan, Scenario, Search, require_gap
 from engine.recovery.damage import Damage, build_damage
@@ -32,6 +32,7 @@ class Score(Measured):
     converged: bool
     total_cost: float | None = None
     delivered_time: float | None = None
+    unsent: Mapping[Pair, float] = field(default_factory=dict)
 
 
 def arcs_with_demand(network: Network) -> Arcs:
@@ -120,6 +121,7 @@ class Planner:
             converged=bool(found.flows.converged and self.undamaged.flows.converged),
             total_cost=effect.total_cost,
             delivered_time=effect.delivered_time,
+            unsent=found.by_pair(found.unsent, found.unsent > 0),
         )
 
     def _fully_served(self, assigner: Assigner, stop: Stop | None) -> Equilibrium:

@@ -68,7 +68,7 @@ class Piecewise:
             with _interrupted(model, self._stop):
                 model.optimizeNogil()
             status = model.getStatus()
-            if status not in ("optimal", "gaplimit", "timelimit", "userinterrupt"):
+            if status not in ("optimal", "gaplimit", "timelimit"):
                 return  # rounding has misled SCIP, and its bound means nothing
             self.bound = max(self.bound, min(model.getDualbound(), self.best_value))
             refined = status in ("optimal", "gaplimit") and self._refine(model, pieces, weights)
@@ -191,13 +191,16 @@ def _insert(values: list[float], value: float, apart: float) -> bool:
 
 @contextmanager
 def _interrupted(model: Any, stop: Stop) -> Iterator[None]:
-    """SCIP runs without the interpreter, so another thread passes the stop on."""
+    """SCIP runs without the interpreter, so another thread passes the stop on.
+
+    It does so through the time limit, since `interruptSolve` is an error while SCIP is initialising.
+    """
     done = threading.Event()
 
     def watch() -> None:
         while not done.wait(0.05):
             if stop.requested:
-                model.interruptSolve()
+                model.setRealParam("limits/time", 0.0)
 
     watcher = threading.Thread(target=watch)
     watcher.start()

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from pyscipopt import SCIP_STAGE, Eventhdlr, Model
 
 from engine.control import Stop
 from engine.formats.examples import load_example
@@ -16,6 +17,7 @@ from engine.recovery.bound import prove
 from engine.recovery.feasibility import least_budget
 from engine.recovery.planner import Planner
 from engine.recovery.planning import solve
+from engine.recovery.programs import piecewise
 from engine.recovery.programs.branching import Branching
 from engine.recovery.programs.dual_bound import dual_bound
 from engine.recovery.programs.hull import build_hull
@@ -146,6 +148,33 @@ def test_a_stop_during_scip_keeps_the_bound_so_far(monkeypatch):
     proof = prove(project.network, solution, time_limit=3600, stop=stop)
     timer.join()
     assert not proof.closed and 0 < proof.lower_bound < solution.recovered.total_time
+
+
+def test_a_stop_while_scip_is_initialising_raises_nothing(example, monkeypatch, capfd):
+    stop, passed_on, stages, errors = Stop(), threading.Event(), [], []
+
+    class StopAtTheStart(Eventhdlr):
+        def eventinitsol(self):
+            stages.append(self.model.getStage())
+            stop.request()
+            passed_on.wait(30)
+
+    class Watched(Model):
+        def optimizeNogil(self):
+            self.includeEventhdlr(StopAtTheStart(), "stop", "")
+            super().optimizeNogil()
+
+        def setRealParam(self, name, value):
+            super().setRealParam(name, value)
+            passed_on.set()
+
+    monkeypatch.setattr(piecewise, "Model", Watched)
+    monkeypatch.setattr(threading, "excepthook", errors.append)
+    solution = solve(example.network, TABLE_9, BRIEF)
+    proof = prove(example.network, solution, stop=stop)
+    assert stages == [SCIP_STAGE.INITSOLVE] and passed_on.is_set()
+    assert not errors and capfd.readouterr() == ("", "")
+    assert 0 < proof.lower_bound <= solution.recovered.total_time
 
 
 def test_a_stranded_solution_has_no_bound(example):

@@ -6,6 +6,7 @@ import pytest
 from engine.assignment.programs import freight
 from engine.model.errors import InputError
 from engine.model.scenario import Scenario
+from engine.recovery import contraction, feasibility
 from engine.recovery.budget import affordable
 from engine.recovery.feasibility import least_budget, most_delivered
 from engine.recovery.programs import capacity_feasibility, connectivity
@@ -87,6 +88,18 @@ def test_sections_and_steps_agree_with_enumeration(seed, rule, monkeypatch):
     assert_agrees_with_enumeration(
         damage_of(*in_sections(*awkward_case(seed, rule, whole=1, hit=0.85), sections, steps))
     )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_limits_added_lazily_give_the_same_answers(seed, monkeypatch):
+    monkeypatch.setattr(feasibility, "_MANY_ARCS", 0)
+    monkeypatch.setattr(contraction, "_MANY_ARCS", 0)
+    damage = damage_of(*awkward_case(seed, whole=2, hit=0.7))
+    assert_agrees_with_enumeration(damage)
+    limit = damage.limit(damage.lower)
+    delivered = contraction.deliverable_within(damage.arcs, limit)
+    assert delivered.sum() == pytest.approx(most_that_fits(damage.arcs, None, limit=limit), abs=1e-6)
+    assert delivered.sum() == pytest.approx(most_that_fits(damage.arcs, None, delivered, limit), abs=1e-6)
 
 
 @pytest.mark.parametrize("volume, money", [(1e-3, 1e6), (1e6, 1e-3), (1e6, 1e6)])
