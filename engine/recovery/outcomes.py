@@ -1,5 +1,8 @@
 """From an equilibrium in arrays to the figures that the analyst reads."""
 
+from collections import deque
+from dataclasses import fields
+
 import numpy as np
 
 from engine.assignment.arcs import Flags, Floats, sums
@@ -66,15 +69,23 @@ def _link_states(found: Equilibrium, damage: Damage, levels: Floats, stop: Stop 
     back = np.full(count, -1)
     back[arcs.link[count:]] = np.arange(count, len(flow))
     is_open, two_way, worth = found.capacity[:count] > 0, back >= 0, capacity_worth(found, stop)
-    columns = (  # in the order of LinkState's fields, since keywords take twice as long on 100,000 links
-        *map(_floats, (loss, repair, spent, room, flow[:count])),
-        _floats(flow[back], two_way),
-        _floats(found.time[:count], is_open),
-        _floats(found.time[back], two_way & is_open),
-        _floats(congestion, is_open),
-        _floats(worth),
-    )
-    return dict(zip(arcs.link_ids, map(LinkState, *columns), strict=True))
+    columns = {
+        "loss": _floats(loss),
+        "repair": _floats(repair),
+        "spent": _floats(spent),
+        "capacity": _floats(room),
+        "flow": _floats(flow[:count]),
+        "flow_back": _floats(flow[back], two_way),
+        "time": _floats(found.time[:count], is_open),
+        "time_back": _floats(found.time[back], two_way & is_open),
+        "congestion": _floats(congestion, is_open),
+        "capacity_value": _floats(worth),
+    }
+    # Filled column by column: a frozen dataclass's own constructor takes four times as long.
+    states = [LinkState.__new__(LinkState) for _ in range(count)]
+    for field in fields(LinkState):
+        deque(map(getattr(LinkState, field.name).__set__, states, columns[field.name]), maxlen=0)
+    return dict(zip(arcs.link_ids, states, strict=True))
 
 
 def _floats(values: Floats, known: Flags | None = None) -> list[float | None]:
@@ -83,7 +94,7 @@ def _floats(values: Floats, known: Flags | None = None) -> list[float | None]:
     cells[values != 0] = values[values != 0]
     if known is not None:
         cells[~known] = None
-    return list(cells)
+    return cells.tolist()
 
 
 def _service(found: Equilibrium, usual: Equilibrium, delay: Floats) -> dict[str, Service]:
