@@ -26,6 +26,20 @@ def small_network(links, demand, closed=(), **settings):
     return Network.of(nodes, items, demand, Settings(**settings))
 
 
+def hamlet():
+    """Synthetic: a city with a slow back road, and a hamlet behind a dear bridge."""
+    links = [
+        Link("trunk", "Port", "City", 10_000, 2, 0, 100),
+        Link("back", "Port", "City", 10_000, 9, 0, 100),
+        Link("bridge", "Port", "Hamlet", 100, 1, 0, 500, whole_repair=True),
+    ]
+    return Network.of(map(Node, ("Port", "City", "Hamlet")), links, {("Port", "City"): 9000, ("Port", "Hamlet"): 5})
+
+
+def with_shortfall_cost(network, cost):
+    return replace(network, settings=replace(network.settings, shortfall_cost=float(cost)))
+
+
 def damage_of(network, scenario):
     return build_damage(network, build_arcs(network), scenario)
 

@@ -309,7 +309,7 @@ class Solution:
         room, value, loss = self.room_for_improvement, self.recovered.value, self.recovered.loss
         if room is None or value is None or loss is None or loss <= 10 * _NOISE * value:
             return None
-        return min(1.0, room * value / loss)
+        return 1.0 if room * value >= loss * (1 - 1e-9) else room * value / loss
 
     @property
     def proves_nothing(self) -> bool:
