@@ -18,8 +18,9 @@ from PySide6.QtCore import QObject, Qt, Signal, qInstallMessageHandler, qVersion
 from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.model.errors import Cancelled, InputError
+from engine.user_folder import user_folder
 from engine.version import VERSION
-from gui import dialogs, preferences
+from gui import dialogs
 
 LOGS_KEPT = 20
 QUIET_SECONDS = 30  # a fault in drawing recurs at once, and must leave the user room to save
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 
 
 def log_folder() -> Path:
-    return preferences.user_folder() / "logs"
+    return user_folder() / "logs"
 
 
 def start_log() -> None:

@@ -1,18 +1,13 @@
-"""Where the program keeps what belongs to the user and not to a project."""
+"""The user's preferences."""
 
-import os
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
+from PySide6.QtCore import QByteArray, QSettings
 from PySide6.QtWidgets import QSplitter
 
+from engine.user_folder import user_folder
+
 MOST_RECENT = 8
-
-
-def user_folder() -> Path:
-    """Holds preferences, logs and autosaves. PORTMEND_HOME moves it."""
-    data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-    return Path(os.environ.get("PORTMEND_HOME") or Path(data, "Portmend"))
 
 
 def settings() -> QSettings:

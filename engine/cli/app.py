@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from engine.cli import console
+from engine.formats.catalogues import load_language
+from engine.language.current import set_language
 from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
 from engine.presentation.exports import Painters
@@ -37,6 +39,10 @@ def run(arguments: Sequence[str], commands: Sequence[Command], painters: Painter
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", prog="portmend", required=True)
     for add_parser in commands:
         add_parser(subparsers)
+    for command in subparsers.choices.values():
+        command.add_argument(
+            "--language", metavar="CODE", help="for sentences and reports: en (the default), es, fr, zh_CN or one added"
+        )
     try:
         args = parser.parse_args(arguments)
     except SystemExit as ending:  # argparse has printed the help or the mistake
@@ -44,6 +50,8 @@ def run(arguments: Sequence[str], commands: Sequence[Command], painters: Painter
     warnings = _Warnings(logging.WARNING)
     logging.getLogger("engine").addHandler(warnings)
     try:
+        if args.language:
+            set_language(load_language(args.language))
         return int(args.run(args))
     except InputError as error:
         console.error(error)

@@ -16,7 +16,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from engine.control import Stopwatch
 from engine.formats.atomic import write_bytes
 from engine.formats.project_file import SUFFIX, write_project
-from gui import preferences
+from engine.user_folder import user_folder
 from gui.document.document import Document
 from gui.workers import Job
 
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 
 def _root() -> Path:
-    return preferences.user_folder() / "autosave"
+    return user_folder() / "autosave"
 
 
 class Copy:

@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QLabel
 
 from engine.formats.project_file import read_project, write_project
 from engine.model import edits
-from gui import faults, preferences
+from engine.user_folder import user_folder
+from gui import faults
 from gui.main_window import MainWindow
 from gui.workers import Job
 from tests.gui.events import deliver_events
@@ -185,7 +186,7 @@ def test_closing_asks_first_and_then_stops_all_work(window, path, dialogs):
     dialogs.answers = ["Don't save"]
     assert window.close()
     assert ended.wait(10)
-    assert not list((preferences.user_folder() / "autosave").iterdir())
+    assert not list((user_folder() / "autosave").iterdir())
 
 
 def test_the_size_of_the_window_is_remembered(window):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMessageBox
 
 import gui.dialogs
-from gui import preferences
+from engine.user_folder import user_folder
 from gui.main_window import MainWindow
 from gui.selftest import command, drawing, installation, solving
 from gui.selftest.verdict import Failed
@@ -16,12 +16,12 @@ from main import main
 
 
 def test_this_installation_passes_and_the_users_folder_is_untouched(tmp_path, capsys):
-    home = preferences.user_folder()
+    home = user_folder()
     assert main(["selftest", "--keep", str(tmp_path / "kept")]) == 0, capsys.readouterr().out
     assert capsys.readouterr().out.endswith("All 10 checks passed.\n")
     assert QImage(str(tmp_path / "kept" / "window.png")).width() >= 1366
     assert len(PdfReader(tmp_path / "kept" / "report.pdf").pages) > 1
-    assert preferences.user_folder() == home and not os.listdir(home)
+    assert user_folder() == home and not os.listdir(home)
 
 
 def test_a_wrong_figure_or_a_crash_fails_and_the_other_checks_still_run(monkeypatch, capsys):

@@ -12,6 +12,7 @@ from engine.formats.project_file import read_project, write_project
 from engine.model import edits
 from engine.model.errors import Cancelled
 from engine.model.project import Project
+from engine.user_folder import user_folder
 from gui import preferences, waiting
 from gui.document import autosave
 from gui.document.autosave import Autosave
@@ -33,7 +34,7 @@ class Session:
 
 
 def copies():
-    return list((preferences.user_folder() / "autosave").glob("[!~]*.portmend"))
+    return list((user_folder() / "autosave").glob("[!~]*.portmend"))
 
 
 def capacity_in(path):
@@ -166,7 +167,7 @@ def test_the_copy_of_a_window_that_is_still_open_is_not_offered(session, qtbot, 
 
 
 def test_a_failing_autosave_is_reported(session, qtbot):
-    (preferences.user_folder() / "autosave").write_text("a file where the folder should be")
+    (user_folder() / "autosave").write_text("a file where the folder should be")
     with qtbot.waitSignal(session.autosave.health_changed, check_params_cb=bool) as report:
         session.edit()
     assert "autosave" in report.args[0]
