@@ -8,40 +8,51 @@ from typing import TYPE_CHECKING, Any
 
 from engine.control import Stop
 from engine.model.errors import Cancelled, InputError
+from engine.model.hazard import Epicentre, Hazard, IntensityMap, NamedLinks, RandomLinks
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.project import Project
 from engine.model.results import Outcome, Progress, Solution
 from engine.model.scenario import Scenario, Search
+from engine.model.study import Design
 from engine.version import VERSION
 
 if TYPE_CHECKING:
     from engine.formats.importing.unattended import Imported, import_files
     from engine.formats.sources import load, save
+    from engine.presentation.studies.api import StudyResult, study
     from engine.recovery.bound import prove
     from engine.recovery.planning import assign, solve
 
 __all__ = [
     "VERSION",
     "Cancelled",
+    "Design",
+    "Epicentre",
+    "Hazard",
     "Imported",
     "InputError",
+    "IntensityMap",
     "Link",
+    "NamedLinks",
     "Network",
     "Node",
     "Outcome",
     "Progress",
     "Project",
+    "RandomLinks",
     "Scenario",
     "Search",
     "Settings",
     "Solution",
     "Stop",
+    "StudyResult",
     "assign",
     "import_files",
     "load",
     "prove",
     "save",
     "solve",
+    "study",
 ]
 
 # Imported when first used: the solvers take a second to load, and the window starts without them.
@@ -53,6 +64,8 @@ _HOMES = {
     "prove": "engine.recovery.bound",
     "save": "engine.formats.sources",
     "solve": "engine.recovery.planning",
+    "study": "engine.presentation.studies.api",
+    "StudyResult": "engine.presentation.studies.api",
 }
 
 # numba needs Microsoft's msvcp140.dll, which neither Windows nor Python brings along. This dependency of ours has it.

@@ -26,18 +26,20 @@ from engine.hazards.sampler import Sampler
 from engine.model.results import Outcome
 from engine.model.scenario import BEHAVIOURS, METHODS, Scenario, Search
 from engine.model.study import Case, Design, Kind, Study
+from engine.presentation.figures import Plot, Series
+from engine.presentation.report import Block, Findings, Note, Report
+from engine.presentation.studies.describe import describe
+from engine.presentation.studies.results import StudyResults
+from engine.presentation.studies.words import overall_name, strategy_name
+from engine.presentation.tables import Column, Table
 from engine.recovery.baselines import score_baselines
 from engine.recovery.planning import solve
-from engine.studies.findings.describe import describe
-from engine.studies.findings.parts import OVERALL, STRATEGY_NAMES, Column, Findings, Plot, Reading, Series, Table
 from engine.studies.runner import run_study
 from engine.studies.setup import drawn_scenario
 from engine.studies.statistics import Level
 from gui.charts.study import StudyChart
-from gui.panels.studies import wording
 from gui.report.headless import start_qt
-from gui.report.old_pages import Report
-from gui.report.study import add_plot, add_table
+from gui.report.pdf import lay_out
 
 BUDGET = 4000.0
 BUDGETS = (2000.0, 3000.0, 4000.0, 5000.0, 6000.0)
@@ -108,7 +110,7 @@ class Reproduction:
         yield self._figure_7()
         yield from self._earthquakes()
 
-    def _study(self, kind: Kind, **settings: Any) -> tuple[Reading, Findings]:
+    def _study(self, kind: Kind, **settings: Any) -> tuple[StudyResults, Findings]:
         design = Design(
             kind, **{"budgets": (BUDGET,), "scenarios": self._scenarios, "search": self._search, **settings}
         )
@@ -117,13 +119,13 @@ class Reproduction:
                 self._project, design, self._done, lambda at: line.show(f"{kind}: {at.done} of {at.total}")
             )
         self._done.append(study)
-        reading = Reading(study, self._network, wording.show)
-        findings = describe(reading)
+        results = StudyResults(study, self._project)
+        findings = describe(results)
         for warning in findings.warnings:
             console.warn(warning)
-        return reading, findings
+        return results, findings
 
-    def _main_study(self, method: Any) -> tuple[Reading, Findings]:
+    def _main_study(self, method: Any) -> tuple[StudyResults, Findings]:
         return self._study("behaviour", scenarios=self._table_6_scenarios, search=replace(self._search, method=method))
 
     def _draws(self, scenarios: int = 0) -> str:
@@ -132,8 +134,8 @@ class Reproduction:
     def _table_6(self) -> Findings:
         levels: dict[tuple[str, str | None, str], Level] = {}
         for method in METHODS:
-            reading, _ = self._main_study(method)
-            levels |= {(method, g.hazard, BEHAVIOURS[at]): level for (g, at), level in reading.levels.items()}
+            results, _ = self._main_study(method)
+            levels |= {(method, g.hazard, BEHAVIOURS[at]): level for (g, at), level in results.levels.items()}
         rows: list[list[Cell]] = []
         for behaviour, printed in TABLE_6.items():
             for hazard, (resilience, time) in printed.items():
@@ -148,7 +150,7 @@ class Reproduction:
                     pso.mean_total_time,
                     best.mean_total_time,
                 )
-                rows.append([hazard or OVERALL, behaviour.upper(), *figures, best.stranded_share])
+                rows.append([hazard or overall_name(), behaviour.upper(), *figures, best.stranded_share])
         columns = [Column("hazard", "Hazard"), Column("behaviour", "Carriers")]
         columns += [Column("", title, "ratio") for title in ("Paper", "pso", "± (95 %)", "best")]
         columns += [Column("", f"Mean time, {whose}", "amount") for whose in ("paper", "pso", "best")]
@@ -165,8 +167,8 @@ class Reproduction:
         return Findings("Links 6, 14 and 16 destroyed; SO.", [table])
 
     def _budgets(self) -> Iterator[Findings]:
-        reading, gains = self._study("gain", budgets=BUDGETS)
-        hazards = [group for group in reading.groups if group.hazard]
+        results, gains = self._study("gain", budgets=BUDGETS)
+        hazards = [group for group in results.groups if group.hazard]
         rows: list[list[Cell]] = [
             [
                 group.hazard,
@@ -174,11 +176,11 @@ class Reproduction:
                 level.resilience,
                 level.stranded_share,
                 level.variance,
-                TABLE_8[reading.name(group)][at],
+                TABLE_8[results.name(group)][at],
             ]
             for group in hazards
             for at, budget in enumerate(BUDGETS)
-            for level in [reading.levels[group, at + 1]]
+            for level in [results.levels[group, at + 1]]
         ]
         columns = [Column("hazard", "Hazard"), Column("budget", "Budget", "amount"), Column("", "Resilience", "ratio")]
         columns += [Column("", "Stranded", "share"), Column("", "Variance", "variance")]
@@ -227,11 +229,11 @@ class Reproduction:
         quakes = (self._drawn("earthquake", index, "so") for index in count())
         quake = next(scenario for scenario in quakes if "16" in scenario.losses)
         outcomes: dict[Any, Outcome] = {"recommended": self._solve(quake), **score_baselines(self._network, quake)}
-        rows = [[STRATEGY_NAMES[kind], *_cells(outcomes[kind], printed)] for kind, printed in TABLE_11.items()]
+        rows = [[strategy_name(kind), *_cells(outcomes[kind], printed)] for kind, printed in TABLE_11.items()]
         table = Table(
             "table-11", "Table 11: against the single-level models", [Column("", "Plan"), *_OUTCOME_COLUMNS], rows
         )
-        flows = _flows("table-11", {STRATEGY_NAMES[kind]: outcomes[kind] for kind in TABLE_11})
+        flows = _flows("table-11", {strategy_name(kind): outcomes[kind] for kind in TABLE_11})
         stated = f"The paper prints no losses. Ours are the first draw with link 16 at the epicentre ({quake.name}"
         return Findings(f"{stated}, seed {self._search.seed}): {_shares(quake.losses)}.", [table, flows])
 
@@ -281,7 +283,7 @@ class Reproduction:
         return next(scenario for scenario in self._project.scenarios if scenario.name.startswith(name))
 
     def _drawn(self, hazard: str, index: int, behaviour: Any) -> Scenario:
-        return drawn_scenario(self._samplers[hazard], self._search.seed, index, Case(BUDGET, behaviour))
+        return drawn_scenario(self._samplers[hazard], Design(search=self._search), index, Case(BUDGET, behaviour))
 
     def _solve(self, scenario: Scenario) -> Outcome:
         return solve(self._network, scenario, self._search).recovered
@@ -304,11 +306,10 @@ def _flows(key: str, outcomes: dict[str, Outcome]) -> Table:
 
 
 def write(parts: list[Findings], folder: Path) -> None:
-    example = load_example()
-    report = Report("Reproduction", "Tables 6 to 11 and Figures 7 to 12", "After Gao and Liu (2022), CC BY 4.0")
+    blocks: list[Block] = []
     for part in parts:
         for plot in part.plots:
-            add_plot(report, example, plot)
+            blocks.append(plot)
             chart = StudyChart()
             chart.show_plot(plot)
             chart.resize(640, 340)
@@ -319,10 +320,11 @@ def write(parts: list[Findings], folder: Path) -> None:
                 chart.grab().save(str(draft))
             chart.close()
         for table in part.tables:
-            add_table(report, table.without({"scenarios"}))  # the note below gives their number
+            blocks.append(table.without({"scenarios"}))  # the note below gives their number
             write_csv(table.sheet(), folder / f"{table.key}.csv", COMMA)
-        report.note(part.answer)
-    report.write(folder / "paper.pdf")
+        blocks.append(Note(part.answer))
+    report = Report("Reproduction", "Tables 6 to 11 and Figures 7 to 12", "After Gao and Liu (2022), CC BY 4.0", blocks)
+    lay_out(load_example(), report).write(folder / "paper.pdf")
 
 
 def main(arguments: list[str]) -> None:

@@ -2,14 +2,25 @@
 
 import math
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
-from engine.model.errors import InputError, require_amount, require_choice, require_share
+from engine.language.numbers import format_percent
+from engine.language.text import Text, mark, tr
+from engine.model.errors import (
+    InputError,
+    require_amount,
+    require_choice,
+    require_count,
+    require_positive,
+    require_share,
+    require_within,
+)
 from engine.model.fingerprints import NO_INPUT
 from engine.model.frozen import freeze
+from engine.model.network import Pair
 from engine.model.results import Baseline
 from engine.model.scenario import BEHAVIOURS, Aim, Behaviour, Plan, Search, require_aim_and_steps
 
@@ -49,28 +60,24 @@ class Design:
     steps: int = 0
 
     def __post_init__(self) -> None:
-        require_choice(self.kind, KINDS, "The study")
-        require_choice(self.behaviour, BEHAVIOURS, "The carriers' behaviour")
+        require_choice(self.kind, KINDS, mark("The study"))
+        require_choice(self.behaviour, BEHAVIOURS, mark("The carriers' behaviour"))
         require_aim_and_steps(self.aim, self.steps)
-        if not 0 < self.scenarios <= MAX_SCENARIOS:
-            raise InputError(f"The number of scenarios is {self.scenarios:,}; enter 1 to {MAX_SCENARIOS:,}.")
-        if not 0 < self.target <= 1:
-            raise InputError(f"The target resilience is {self.target:g}; enter a number above 0 and up to 1.")
-        for budget in self.budgets:
-            require_amount(budget, "A budget")
+        require_count(self.scenarios, 1, MAX_SCENARIOS, mark("The number of scenarios"))
+        require_within(self.target, 0, 1, mark("The target resilience"))
+        require_positive(self.target, mark("The target resilience"))
         if wrong := [growth for growth in self.growths if not -1 < growth < math.inf]:
-            raise InputError(f"A demand growth is {wrong[0]:.0%}; enter a number above -100 %.")
-        for name in ("budgets", "growths"):
-            points = tuple(sorted({float(point) for point in getattr(self, name)}))
-            if not 0 < len(points) <= MAX_POINTS:
-                raise InputError(f"The study has {len(points)} {name}; enter 1 to {MAX_POINTS}.")
-            object.__setattr__(self, name, points)
+            growth = format_percent(wrong[0])
+            raise InputError(tr("A demand growth is {growth}; enter a number above -100 %.", growth=growth))
+        object.__setattr__(self, "budgets", sorted_budgets(self.budgets))
+        object.__setattr__(self, "growths", tuple(sorted(set(map(float, self.growths)))))
+        require_count(len(self.growths), 1, MAX_POINTS, mark("The number of growths"))
         # A time limit would make the result depend on the machine and its load.
         object.__setattr__(self, "search", replace(self.search, time_limit=None))
         if self.kind in ONE_BUDGET and len(self.budgets) > 1:
-            raise InputError(f"This study takes one budget and was given {len(self.budgets)}; keep one of them.")
+            raise InputError(tr("This study takes one budget and was given several; keep one of them."))
         if self.kind == "budget" and not self.budgets[-1]:
-            raise InputError("A study of budgets needs at least one above 0; enter some.")
+            raise InputError(tr("A study of budgets needs at least one above 0; enter some."))
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
@@ -91,6 +98,14 @@ class Design:
         return tuple(Case(budget, behaviour) for budget in budgets)
 
 
+def sorted_budgets(budgets: Iterable[float]) -> tuple[float, ...]:
+    distinct = set(map(float, budgets))
+    for budget in distinct:
+        require_amount(budget, mark("A budget"))
+    require_count(len(distinct), 1, MAX_POINTS, mark("The number of budgets"))
+    return tuple(sorted(distinct))
+
+
 @dataclass(frozen=True, slots=True)
 class Trial:
     """One scenario, answered in every case."""
@@ -98,6 +113,8 @@ class Trial:
     figures: bytes  # FIGURES for each case, as little-endian doubles; NaN for what does not apply
     plans: tuple[Plan, ...]  # by case
     spending: Mapping[str, float] | None = None  # "links" only: money by damaged link
+    total_costs: tuple[float, ...] = ()  # by case, under the cost aim
+    unsent: tuple[Mapping[Pair, float], ...] = ()  # by case; empty if all freight is sent in every case
 
     def figures_of(self, case: int) -> tuple[float, ...]:
         return _CASE_FIGURES.unpack_from(self.figures, case * _CASE_FIGURES.size)
@@ -111,12 +128,12 @@ class Sample:
     probability: float
     fingerprint: str  # of all that a trial depends on
     trials: Mapping[int, Trial] = field(default_factory=dict)
-    failures: Mapping[int, str] = field(default_factory=dict)  # the cause; a failed scenario has no trial
+    failures: Mapping[int, Text] = field(default_factory=dict)  # the cause; a failed scenario has no trial
     probes: Mapping[float, Mapping[int, float]] = field(default_factory=dict)  # resilience at budgets between cases
 
     def __post_init__(self) -> None:
         freeze(self, "trials", "failures", "probes")
-        require_share(self.probability, f"The probability of hazard '{self.hazard}'")
+        require_share(self.probability, mark("The probability of hazard '{name}'"), name=self.hazard)
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +143,8 @@ class Harm:
     resilience: float | None = None  # None on failure
     added_time: float | None = None  # to the total; None if freight is stranded
     undelivered_share: float = 0.0
-    failure: str = ""
+    failure: Text | None = None
+    added_cost: float | None = None  # to the total, under the cost aim
 
 
 @dataclass(frozen=True)
@@ -136,13 +154,23 @@ class Study:
     fingerprint: str  # of the network and the hazards
     version: str
     network_fingerprint: str
-    overloads: Mapping[float, str] = field(default_factory=dict)  # growths the undamaged network cannot carry, and why
+    overloads: Mapping[float, Text] = field(default_factory=dict)  # growths the undamaged network cannot carry, and why
     harms: Mapping[str, Harm | None] = field(default_factory=dict)  # "links" only; None while it is still to do
+    assumed_shortfall_cost: float | None = None  # our starting value, if it priced some trip
 
     def __post_init__(self) -> None:
         freeze(self, "overloads", "harms")
         cases = len(self.design.cases)
+        costs = cases if self.design.aim == "cost" else 0
         for sample in self.samples:
             for trial in sample.trials.values():
-                if len(trial.plans) != cases or len(trial.figures) != _CASE_FIGURES.size * cases:
-                    raise InputError(f"The stored scenarios of hazard '{sample.hazard}' do not fit their study.")
+                sizes = len(trial.plans), len(trial.figures), len(trial.total_costs), len(trial.unsent) or cases
+                if sizes != (cases, _CASE_FIGURES.size * cases, costs, cases):
+                    raise InputError(
+                        tr("The stored scenarios of hazard '{name}' do not fit their study.", name=sample.hazard)
+                    )
+
+    @property
+    def tried(self) -> int:
+        """The scenarios that were solved or failed."""
+        return sum(len(sample.trials) + len(sample.failures) for sample in self.samples)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from engine.hazards.sampler import Sampler
 from engine.hazards.starting import hazards_of
-from engine.language.text import listing
+from engine.language.text import listing, tr
 from engine.model.errors import InputError
 from engine.model.fingerprints import digest, short_hash
 from engine.model.hazard import Hazard
@@ -14,7 +14,8 @@ from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.scenario import Scenario, Search
 from engine.model.study import Case, Design, Kind, Sample, Study
-from engine.studies.target import round_down
+from engine.studies.statistics import groups_of
+from engine.studies.target import need_of, round_down
 from engine.version import VERSION
 
 CHECKPOINT_SECONDS = 5.0  # between two stores of a running study
@@ -22,15 +23,18 @@ _SWEEP_STEPS = 5
 _BILLS_AVERAGED = 10
 
 
-def samplers_for(project: Project, design: Design) -> list[Sampler]:
-    """Of the design's hazards. Raises InputError for what would fail scenario after scenario."""
+def samplers_for(project: Project, hazards: Sequence[str]) -> list[Sampler]:
+    """Of these hazards, or of all. Raises InputError for what would fail scenario after scenario."""
     network = project.network
-    samplers = [Sampler(network, hazard) for hazard in chosen_hazards(project, design.hazards)]
+    samplers = [Sampler(network, hazard) for hazard in chosen_hazards(project, hazards)]
     for sampler in samplers:
         if unpriced := [link for link in sampler.reach if network.links[link].repair_cost is None]:
             raise InputError(
-                f"Hazard '{sampler.hazard.name}' can damage links that have no repair cost: {listing(unpriced)}. "
-                "Enter one for each."
+                tr(
+                    "Hazard '{name}' can damage links that have no repair cost: {links}. Enter one for each.",
+                    name=sampler.hazard.name,
+                    links=listing(unpriced),
+                )
             )
     return samplers
 
@@ -39,13 +43,14 @@ def chosen_hazards(project: Project, names: Sequence[str]) -> list[Hazard]:
     """Those with these names, in any letter case; all of them if none is named."""
     hazards = hazards_of(project)
     if not hazards:
-        raise InputError("The network has no links, so there is nothing to study. Draw or import a network.")
+        raise InputError(tr("The network has no links, so there is nothing to study. Draw or import a network."))
     known = {hazard.name.casefold(): hazard for hazard in hazards} | {hazard.name: hazard for hazard in hazards}
     chosen = {}
     for name in names:
         hazard = known.get(name) or known.get(name.strip().casefold())
         if hazard is None:
-            raise InputError(f"There is no hazard '{name}'. Choose from: {listing([h.name for h in hazards], 20)}.")
+            choices = listing([each.name for each in hazards], 20)
+            raise InputError(tr("There is no hazard '{name}'. Choose from: {choices}.", name=name, choices=choices))
         chosen[hazard.name] = hazard
     return list(chosen.values() or hazards)
 
@@ -74,10 +79,17 @@ def current_samplers(study: Study, project: Project) -> list[Sampler]:
     if study.network_fingerprint != project.network.fingerprint:
         return []
     try:
-        samplers = samplers_for(project, study.design)
+        samplers = samplers_for(project, study.design.hazards)
     except InputError:
         return []
     return samplers if study.fingerprint == _fingerprint(project.network, samplers) else []
+
+
+def is_complete(study: Study) -> bool:
+    """Whether every part has been tried. Some may have failed."""
+    if study.tried < study.design.scenarios * len(study.samples) or None in study.harms.values():
+        return False
+    return study.design.kind != "budget" or all(need_of(study, group).probe is None for group in groups_of(study))
 
 
 def stored_study(project: Project, kind: Kind) -> Study | None:
@@ -90,10 +102,14 @@ def store_study(project: Project, study: Study) -> Project:
     return replace(project, studies=tuple(by_kind.values()))
 
 
-def drawn_scenario(sampler: Sampler, seed: int, index: int, case: Case) -> Scenario:
-    hazard = sampler.hazard
-    losses = sampler.losses(seed, index)
-    return Scenario(f"{hazard.name}, scenario {index + 1}", losses, hazard.slowdown, case.budget, case.behaviour)
+def scenario_name(hazard: str, index: int) -> str:
+    return tr("{hazard}, scenario {number}", hazard=hazard, number=str(index + 1))
+
+
+def drawn_scenario(sampler: Sampler, design: Design, index: int, case: Case) -> Scenario:
+    name, losses = scenario_name(sampler.hazard.name, index), sampler.losses(design.search.seed, index)
+    slowdown = sampler.hazard.slowdown
+    return Scenario(str(name), losses, slowdown, case.budget, case.behaviour, aim=design.aim, steps=design.steps)
 
 
 def grown(network: Network, growth: float) -> Network:

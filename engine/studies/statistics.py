@@ -1,5 +1,6 @@
 """Resilience levels. Hazards are strata: each scenario weighs its hazard's share of probability over their number."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from engine.assignment.arcs import Floats
-from engine.model.study import FIGURES, Sample, Study
+from engine.model.network import Pair
+from engine.model.study import FIGURES, Sample, Study, Trial
 
 WORST_SHARE = 0.1
 
@@ -15,7 +17,7 @@ WORST_SHARE = 0.1
 @dataclass(frozen=True)
 class Level:
     scenarios: int
-    resilience: float  # the mean, with a stranded scenario as 0
+    resilience: float  # the mean; under the time aim a stranded scenario counts as 0
     variance: float | None  # between scenarios; None, like the interval, until each hazard has two
     interval: tuple[float, float] | None  # 95 %, for the mean
     worst_decile: float  # the mean of the worst tenth
@@ -23,6 +25,9 @@ class Level:
     stranded_share: float
     mean_total_time: float | None  # of the served scenarios
     mean_spent: float
+    total_cost: float | None = None  # the mean; like the next two, only under the cost aim
+    baseline_cost: float | None = None  # undamaged
+    mean_loss: float | None = None  # their difference
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,30 +55,51 @@ class Group:
     def weights(self) -> Floats:
         return np.repeat(self.shares / self.sizes, self.sizes)
 
+    @cached_property
+    def trials(self) -> list[Trial]:
+        return [stratum.sample.trials[index] for stratum in self.strata for index in stratum.indices]
+
+    @property
+    def unconverged(self) -> int:
+        """The scenarios in which some case's assignment did not converge."""
+        at = FIGURES.index("converged")
+        return sum(int((stratum.figures[:, :, at] == 0).any(axis=1).sum()) for stratum in self.strata)
+
     def values(self, figure: str, case: int) -> Floats:
+        """One of FIGURES, or "total_cost"."""
+        if figure == "total_cost":
+            return np.array([trial.total_costs[case] if trial.total_costs else np.nan for trial in self.trials])
         return np.concatenate([stratum.figures[:, case, FIGURES.index(figure)] for stratum in self.strata])
 
     def mean(self, values: Floats | np.ndarray) -> float:
         """Stratum by stratum, so that a share of all or none is exactly 1 or 0."""
         return float(np.average([part.mean() for part in self._parts(values)], weights=self.shares))
 
+    def mean_unsent(self, case: int) -> dict[Pair, float]:
+        mean: dict[Pair, float] = {}
+        for trial, weight in zip(self.trials, self.weights.tolist(), strict=True):
+            for pair, volume in trial.unsent[case].items() if trial.unsent else ():
+                mean[pair] = mean.get(pair, 0.0) + weight * volume
+        return dict(sorted(mean.items()))
+
+    def cut_off(self, case: int) -> list[str]:
+        """The destinations that some scenario leaves short, the most often first."""
+        shares: Counter[str] = Counter()
+        for trial, weight in zip(self.trials, self.weights.tolist(), strict=True):
+            shares.update(dict.fromkeys(sorted({end for _, end in trial.unsent[case]}), weight) if trial.unsent else {})
+        return [destination for destination, _ in shares.most_common()]
+
     def _parts(self, values: Floats | np.ndarray) -> list[np.ndarray]:
         return np.split(values, np.cumsum(self.sizes)[:-1])
 
     def spread(self, values: Floats) -> tuple[float | None, float | None]:
-        """The variance between scenarios, and the half-width of the mean's 95 % interval by Student's t."""
-        from scipy.special import stdtrit
-
+        """The variance between scenarios, and the half-width of the mean's 95 % interval."""
         if min(self.sizes) < 2:
             return None, None
-        sizes = np.array(self.sizes)
-        means, variances = np.array([(part.mean(), part.var(ddof=1)) for part in self._parts(values)]).T
+        parts = self._parts(values)
+        means, variances = np.array([(part.mean(), part.var(ddof=1)) for part in parts]).T
         variance = float(self.shares @ (variances + (means - self.shares @ means) ** 2))  # within plus between
-        errors = self.shares**2 * variances / sizes
-        if not errors.any():
-            return variance, 0.0
-        freedom = 1 / ((errors / errors.sum()) ** 2 / (sizes - 1)).sum()  # Welch and Satterthwaite
-        return variance, float(stdtrit(freedom, 0.975) * np.sqrt(errors.sum()))
+        return variance, stratified_margin(self.shares, parts)
 
     def interval(self, resilience: Floats) -> tuple[float, float] | None:
         mean, margin = self.mean(resilience), self.spread(resilience)[1]
@@ -84,6 +110,10 @@ class Group:
         served, order = ~np.isnan(time), np.argsort(resilience)
         # The scenario on the edge of the tenth counts in part.
         in_tail = np.diff(np.minimum(np.cumsum(self.weights[order]), WORST_SHARE), prepend=0.0)
+        costs, money = self.values("total_cost", case), {}
+        if not np.isnan(costs).any():
+            total, baseline = self.mean(costs), self.mean(costs * resilience)
+            money = {"total_cost": total, "baseline_cost": baseline, "mean_loss": total - baseline}
         return Level(
             scenarios=len(resilience),
             resilience=self.mean(resilience),
@@ -94,7 +124,20 @@ class Group:
             stranded_share=self.mean(~served),
             mean_total_time=float(np.average(time[served], weights=self.weights[served])) if served.any() else None,
             mean_spent=self.mean(self.values("spent", case)),
+            **money,
         )
+
+
+def stratified_margin(weights: Floats, strata: Sequence[Floats]) -> float:
+    """Half the width of the 95 % interval of the sum of weight x mean, by Student's t. Each stratum has two values."""
+    from scipy.special import stdtrit
+
+    sizes = np.array([len(values) for values in strata])
+    errors = weights**2 * np.array([values.var(ddof=1) if np.ptp(values) else 0.0 for values in strata]) / sizes
+    if not errors.any():
+        return 0.0
+    freedom = 1 / ((errors / errors.sum()) ** 2 / (sizes - 1)).sum()  # Welch and Satterthwaite
+    return float(stdtrit(freedom, 0.975) * np.sqrt(errors.sum()))
 
 
 def groups_of(study: Study) -> list[Group]:

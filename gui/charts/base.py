@@ -12,6 +12,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPicture
 from PySide6.QtWidgets import QApplication, QGraphicsPathItem, QWidget
 
 from engine.language.numbers import format_number
+from engine.language.text import tr
 from gui import theme
 from gui.charts.legend import Legend
 
@@ -102,7 +103,7 @@ class Chart(pg.PlotWidget):
     def set_titles(self, x: str, y: str) -> None:
         for axis, title in ((self.x_axis, x), (self.y_axis, y)):
             axis.setLabel(html.escape(title), color=theme.MUTED)
-        self.setAccessibleName(self.tr("Chart: {0} by {1}").format(y, x))
+        self.setAccessibleName(tr("Chart: {y} by {x}", y=y, x=x))
 
     def set_message(self, message: str) -> None:
         """Show these words in place of the plot; an empty text brings the plot back."""

@@ -12,7 +12,7 @@ from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QWidget
 
 from engine.language.numbers import format_number
-from engine.studies.findings.parts import Plot, Series
+from engine.presentation.figures import Plot, Series
 from gui import theme
 from gui.charts.base import TEXT_PIXELS, Chart, pen
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.project import Project
-from engine.model.study import Study
 from engine.presentation.exports import Work
 from engine.presentation.figures import Map
 from engine.presentation.report import Report
@@ -22,13 +21,6 @@ def pdf(project: Project, report: Report, path: Path) -> Work:
 def picture(project: Project, figure: Map, path: Path) -> Work:
     start_qt()
     return painters.picture(project, figure, path)
-
-
-def study_pdf(project: Project, study: Study, path: Path) -> None:
-    start_qt()
-    from gui.report.study import write_study_report
-
-    write_study_report(project, study, path)
 
 
 def start_qt() -> None:

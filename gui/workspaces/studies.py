@@ -1,20 +1,24 @@
 """Studies: hazards, and what many of their scenarios say about the network."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from engine.model.errors import Cancelled
 from engine.model.study import Kind
-from engine.studies.findings.describe import scenario_table
-from engine.studies.findings.parts import Place
+from engine.presentation.exports import Export, as_table
+from engine.presentation.studies.exports import STUDY_EXPORTS
+from engine.presentation.studies.scenarios import scenario_table
+from engine.presentation.studies.words import study_title
+from engine.presentation.tables import Place
 from gui import dialogs, theme, widgets
 from gui.canvas.view import MapView
 from gui.document.document import Document
 from gui.document.refresher import Refresher
 from gui.exports import Exports
-from gui.panels.studies import wording
 from gui.panels.studies.design_form import DesignForm
 from gui.panels.studies.digest import Digest, digest_of
 from gui.panels.studies.hazard_editor import HazardEditor
@@ -40,8 +44,13 @@ class StudiesWorkspace(Workspace):
         self.editor = HazardEditor(self.map)
         self.preview, self.strip = HazardPreview(self.editor, self.map), ScenarioStrip(self.map)
         self.answer, self.charts, self.tables = AnswerBar(), ChartPanel(), StudyTables(document)
-        self.csv = widgets.button(self.tr("&Table (CSV)…"), "table", "flat")
+        self.csv = widgets.button(tr("&Table (CSV)…"), "table", "flat")
+        self.more = widgets.button(tr("E&xport"), "download", "flat")
+        self.more.setMenu(QMenu(self.more))
+        self.more.setMinimumWidth(self.more.sizeHint().width() + 12)
+        self.more.menu().aboutToShow.connect(self._list_exports)
         self.tables.bar.addWidget(self.csv)
+        self.tables.bar.addWidget(self.more)
         self.side = QTabWidget()
         self.digest: Digest | None = None
         self._kind: Kind | None = None
@@ -63,7 +72,7 @@ class StudiesWorkspace(Workspace):
         self.tables.scenario_activated.connect(self.strip.open_scenario)
         self.tables.tabs.currentChanged.connect(self._on_table_changed)
         self.strip.opened.connect(self._go_to_recovery)
-        self.answer.pdf.clicked.connect(self._export_pdf)
+        self.answer.pdf.clicked.connect(lambda: self._export("pdf"))
         self.csv.clicked.connect(self._export_csv)
         self.side.currentChanged.connect(self._on_side_changed)
         document.changed.connect(self.answer.error.clear)
@@ -73,8 +82,8 @@ class StudiesWorkspace(Workspace):
         self._on_side_changed()
 
     def _arrange(self) -> None:
-        self.side.addTab(_stack(widgets.scrolling(self.form), self.run_bar, growing=0), self.tr("Study"))
-        self.side.addTab(widgets.scrolling(self.editor), self.tr("Hazards"))
+        self.side.addTab(_stack(widgets.scrolling(self.form), self.run_bar, growing=0), tr("Study"))
+        self.side.addTab(widgets.scrolling(self.editor), tr("Hazards"))
         self.side.setMinimumWidth(SIDE_PIXELS)
 
         self._views = views = _splitter(
@@ -150,31 +159,29 @@ class StudiesWorkspace(Workspace):
         self.tables.setVisible(self.digest is not None)
         if self.digest:
             self.tables.show_tables(self.digest.findings.tables, self.digest.scenarios, settled=not self.run.kind)
-        self.strip.show_study(self.digest, self.charts.plot, self._picked)
+        self._pick(self._picked)
 
     def _empty_text(self) -> str:
         if not self.document.project.network.links:
-            return self.tr("There is no network to study yet.\nDraw or import one under Network.")
+            return tr("There is no network to study yet.\nDraw or import one under Network.")
         if self.run.study(self.form.kind) or self.run.kind == self.form.kind:
             return " "
-        return self.tr(
-            "Check the settings on the left and press Run study.\nThe chart fills in as scenarios are solved."
-        )
+        return tr("Check the settings on the left and press Run study.\nThe chart fills in as scenarios are solved.")
 
     def _show_state(self) -> None:
         digest, running = self.digest, self.run.kind == self.form.kind
         self.answer.show_digest(self.form.kind, digest, running)
-        self.csv.setEnabled(self.answer.pdf.isEnabled())
+        for button in (self.csv, self.more):
+            button.setEnabled(self.answer.pdf.isEnabled())
         same = digest is not None and digest.study.design == self.form.design
-        note = (
-            self.tr("The results shown are of other settings. Run the study for these.") if digest and not same else ""
-        )
+        note = tr("The results shown are of other settings. Run the study for these.") if digest and not same else ""
         self.run_bar.run.setEnabled(bool(self.document.project.network.links))
         self.run_bar.show_state(self.run, bool(digest and same and digest.current and not digest.complete), note)
 
     def _pick(self, place: Place | None = None) -> None:
         self._picked = place
-        self.strip.show_study(self.digest, self.charts.plot, place)
+        results = self.digest.results if self.digest and self.digest.current else None
+        self.strip.show_study(results, self.charts.plot if results else None, place)
 
     def _on_table_changed(self) -> None:
         if self.tables.table and self.tables.table.links:
@@ -187,22 +194,26 @@ class StudiesWorkspace(Workspace):
         if not isinstance(error, Cancelled):
             self.answer.error.say(dialogs.describe(error), "error")
 
-    def _export_pdf(self) -> None:
-        from gui.report.study import study_report
+    @property
+    def _exports(self) -> dict[str, Export]:
+        return {export.flag: export for export in STUDY_EXPORTS}
 
-        if not (digest := self.digest):
-            return
-        project, name = self.document.project, f"{wording.title(self.form.kind)}.pdf"
-        if path := dialogs.ask_save_path(self, self.tr("Export the study"), self.tr("PDF document (*.pdf)"), name):
-            self.exports.run(path, partial(study_report(project, digest.study).write, path))
+    def _list_exports(self) -> None:
+        menu = self.more.menu()
+        menu.clear()
+        for flag, export in self._exports.items():
+            menu.addAction(theme.icon(export.icon), tr(export.menu), partial(self._export, flag))
+
+    def _export(self, flag: str) -> None:
+        if self.digest:
+            self.exports.save(self._exports[flag], self.digest.results, study_title(self.form.kind))
 
     def _export_csv(self) -> None:
-        if not (digest := self.digest):
-            return
-        table, name = self.tables.table, self.tables.tabs.tabText(self.tables.tabs.currentIndex())
-        self.exports.save_csv(
-            self.tr("Export the table"), name, lambda: (table or scenario_table(digest.reading)).sheet()
-        )
+        """The table in view."""
+        if self.digest:
+            table, name = self.tables.table, self.tables.tabs.tabText(self.tables.tabs.currentIndex())
+            export = replace(self._exports["csv"], prepare=as_table(lambda results: table or scenario_table(results)))
+            self.exports.save(export, self.digest.results, name)
 
 
 def _stack(*parts: QWidget, growing: int = -1) -> QWidget:

@@ -16,6 +16,7 @@ UNUSED_MODULES = [
     # Optional imports of our dependencies, which a developer's environment may satisfy.
     *("casadi", "click", "hypothesis", "IPython", "matplotlib", "mypy", "pandas", "PIL", "pygments", "pytest", "rich"),
     *("setuptools", "pkg_resources", "_distutils_hack", "yaml"),
+    *("dask", "distributed"),  # the cluster is an extra, outside the installer
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "numba.tests", "pyqtgraph.opengl"),
     *("scipy.stats", "scipy.integrate", "scipy.signal", "scipy.io", "scipy.ndimage"),
     *(f"PySide6.Qt{name}" for name in ("DBus", "Network", "PrintSupport", "Test", "UiTools")),

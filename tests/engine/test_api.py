@@ -7,7 +7,8 @@ from tests.support import ROOT
 
 # Released names: add to this list, never remove from it.
 RELEASED = """VERSION Cancelled InputError Link Network Node Outcome Progress Project Scenario Search Settings Solution
-Stop assign load prove solve"""
+Stop assign load prove solve Imported import_files save
+Design Epicentre Hazard IntensityMap NamedLinks RandomLinks StudyResult study"""
 
 
 def test_every_released_name_is_exported():
@@ -21,10 +22,11 @@ def test_importing_the_engine_loads_no_solver_and_no_qt():
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True).stdout == "[]\n"
 
 
-def test_the_manuals_example_runs(capsys):
-    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    exec(page.split("```python\n")[1].split("```")[0], {})
-    assert capsys.readouterr().out == page.split("```text\n")[1].split("```")[0]
+def test_the_manuals_examples_run(capsys):
+    page, names = (ROOT / "docs" / "api.md").read_text(encoding="utf-8"), {}
+    for code, printed in zip(page.split("```python\n")[1:], page.split("```text\n")[1:], strict=True):
+        exec(code.split("```")[0], names)
+        assert capsys.readouterr().out == printed.split("```")[0]
 
 
 def test_files_beside_a_users_script_hide_nothing_of_ours(tmp_path):

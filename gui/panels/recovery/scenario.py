@@ -25,7 +25,7 @@ from gui.panels.shortfall import ShortfallCost
 from gui.panels.table_model import Attribute
 
 
-def _aim() -> Attribute:
+def aim_attribute() -> Attribute:
     tip = tr(
         "Least cost: delay, haulage and freight that is not sent are all counted in money. "
         "Use this when places may be cut off.\n"
@@ -36,7 +36,7 @@ def _aim() -> Attribute:
     return Attribute(tr("Aim"), str, "choice", choices=aims, tip=tip, name="aim")
 
 
-def _steps(present: int) -> Attribute:
+def steps_attribute(present: int) -> Attribute:
     choices = {4: tr("In quarters"), 2: tr("In halves"), 1: tr("Whole or not at all"), 0: tr("To any level")}
     choices.setdefault(present, trn("In {count} step", "In {count} steps", present))
     tip = tr("How finely the repair of a link or section can be divided. In quarters, it is 0, 25, 50, 75 or 100 %.")
@@ -90,7 +90,7 @@ class ScenarioPanel(QWidget):
             Attribute(tr("Carriers"), str, "choice", choices=behaviours, tip=behaviour_tip, name="behaviour"),
         )
         self.budget, self.slowdown, self.behaviour = (Field(each, partial(self._commit, each)) for each in columns)
-        aim, steps = _aim(), _steps(0)
+        aim, steps = aim_attribute(), steps_attribute(0)
         self.aim, self.steps = Field(aim, partial(self._commit, aim)), Field(steps, partial(self._commit, steps))
         self._shortfall = ShortfallCost(self)
         self.shortfall_cost = Field(self._shortfall.attribute(Project()), self._commit_shortfall_cost)
@@ -172,7 +172,7 @@ class ScenarioPanel(QWidget):
         scenario, switched = project.scenario, project.scenario.name != self._shown
         self._shown = scenario.name
         self.names.show_names([each.name for each in project.scenarios], project.active)
-        self.steps.set_column(_steps(scenario.steps))
+        self.steps.set_column(steps_attribute(scenario.steps))
         self._show_shortfall_cost()
         for field in (self.budget, self.slowdown, self.behaviour, self.aim, self.steps):
             field.show_values([getattr(scenario, field.column.name)], discard_typing=switched)

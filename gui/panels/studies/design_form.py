@@ -11,16 +11,17 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QListWidgetIt
 
 from engine.hazards.starting import hazards_of
 from engine.language.numbers import edit_text, format_number
+from engine.language.text import tr, trn
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.study import KINDS, ONE_BUDGET, Design, Kind
-from engine.studies.findings.describe import is_complete
-from engine.studies.setup import stored_study, suggested_budgets
+from engine.presentation.studies.words import study_question, study_title
+from engine.studies.setup import is_complete, stored_study, suggested_budgets
 from gui import numbers, theme, widgets
 from gui.document.document import Document
 from gui.document.refresher import Refresher
 from gui.panels.fields import Field
-from gui.panels.studies import wording
+from gui.panels.recovery.scenario import aim_attribute, steps_attribute
 from gui.panels.table_model import Attribute
 
 _ICONS = ("gauge", "chart-column", "wallet", "truck", "scale", "trending-up", "route")
@@ -40,24 +41,24 @@ class DesignForm(QWidget):
         self._hazard_names: list[str] = []
         self.design = Design()
         self.kinds = QListWidget()
-        self.kinds.setAccessibleName(self.tr("Study"))
+        self.kinds.setAccessibleName(tr("Study"))
         for kind, icon in zip(KINDS, _ICONS, strict=True):
-            item = QListWidgetItem(theme.icon(icon, theme.ACCENT), wording.title(kind), self.kinds)
+            item = QListWidgetItem(theme.icon(icon, theme.ACCENT), study_title(kind), self.kinds)
             item.setSizeHint(QSize(0, _ROW_PIXELS))
-            item.setToolTip(widgets.tooltip(wording.question(kind)))
+            item.setToolTip(widgets.tooltip(study_question(kind)))
         self.kinds.setFixedHeight(_ROW_PIXELS * len(KINDS) + 4)
         self.kinds.setCurrentRow(_first_row(document.project))
         self.hazards: dict[str, QCheckBox] = {}
         self._hazard_rows = QVBoxLayout()
         self._hazard_rows.setSpacing(3)
         self._hazard_rows.setContentsMargins(0, 4, 0, 2)
-        self.advanced = widgets.button(self.tr("Advanced"), "sliders-horizontal", "flat")
+        self.advanced = widgets.button(tr("Advanced"), "sliders-horizontal", "flat")
         self.advanced.setCheckable(True)
 
         self.fields: dict[str, Field] = {}
         self._form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
-        self._form.addRow(self.tr("Hazards"), self._hazard_rows)
-        generic = self.tr("These starting hazards know nothing of your region. Edit them under Hazards.")
+        self._form.addRow(tr("Hazards"), self._hazard_rows)
+        generic = tr("These starting hazards know nothing of your region. Edit them under Hazards.")
         self.starting_hint = widgets.label(generic, role="hint", wrap=True)
         self._form.addRow(self.starting_hint)
         self._add_fields()
@@ -97,12 +98,15 @@ class DesignForm(QWidget):
         for name, box in self.hazards.items():
             box.setChecked(name in (design.hazards or names))
         kind, advanced = design.kind, self.advanced.isChecked()
+        self.fields["steps"].set_column(steps_attribute(design.steps))
         for name, value, visible in (
             ("scenarios", design.scenarios, True),
             ("budgets", "; ".join(map(_readable, design.budgets)), True),
             ("growths", "; ".join(edit_text(100 * growth) for growth in design.growths), kind == "growth"),
             ("target", design.target, kind in ("budget", "growth")),
             ("behaviour", design.behaviour, kind != "behaviour"),
+            ("aim", design.aim, True),
+            ("steps", design.steps, advanced),
             ("method", design.search.method, advanced),
             ("effort", design.search.effort, advanced and design.search.method == "best"),
             ("seed", design.search.seed, advanced),
@@ -119,8 +123,10 @@ class DesignForm(QWidget):
         """A long list does not fit its field."""
         budgets = self.design.budgets
         if len(budgets) == 1:
-            return self.tr("For several, write 2000; 4000")
-        return self.tr("{0} budgets, up to {1}").format(len(budgets), _readable(budgets[-1]))
+            return tr("For several, write 2000; 4000")
+        return trn(
+            "{count} budget, up to {most}", "{count} budgets, up to {most}", len(budgets), most=_readable(budgets[-1])
+        )
 
     def _current(self) -> Design:
         project, kind = self._document.project, self.kind
@@ -129,7 +135,9 @@ class DesignForm(QWidget):
         if stored := stored_study(project, kind):
             return stored.design
         # A study not yet set up goes on from the last one that was.
-        last = next(reversed(self._typed.values()), Design(behaviour=project.scenario.behaviour, search=project.search))
+        active = project.scenario
+        followed = Design(behaviour=active.behaviour, search=project.search, aim=active.aim, steps=active.steps)
+        last = next(reversed(self._typed.values()), followed)
         if self._typed and kind != "budget" and len(last.budgets) == 1:
             return replace(last, kind=kind)
         if kind not in self._suggested:
@@ -145,29 +153,34 @@ class DesignForm(QWidget):
 
     def _add_fields(self) -> None:
         def add(name: str, title: str, read: Callable[[Any], Any], tip: str, **column: Any) -> None:
-            self.fields[name] = Field(Attribute(title, str, tip=tip, **column), partial(self._commit, name, read))
-            self.fields[name].unit.setMinimumWidth(_UNIT_PIXELS)
-            self._form.addRow(title, self.fields[name])
+            self._add_field(name, Attribute(title, str, tip=tip, **column), read)
 
-        tip = self.tr("More scenarios narrow the 95 % interval. Finished ones are kept when you ask for more.")
-        add("scenarios", self.tr("Scenarios"), whole, tip, kind="number", unit=self.tr("a hazard"))
-        add("budgets", self.tr("Budget"), _several, self.tr("Money for repairs after one disaster."))
+        tip = tr("More scenarios narrow the 95 % interval. Finished ones are kept when you ask for more.")
+        add("scenarios", tr("Scenarios"), whole, tip, kind="number", unit=tr("a hazard"))
+        add("budgets", tr("Budget"), _several, tr("Money for repairs after one disaster."))
         self.budget_hint = widgets.label(role="hint")
         self._form.addRow("", self.budget_hint)
-        tip = self.tr("Added to all of today's demand. Separate the steps with semicolons.")
-        add("growths", self.tr("Growth"), _percentages, tip, unit="%")
-        tip = self.tr("The resilience level wanted. 1 is the service before the disaster.")
-        add("target", self.tr("Target"), float, tip, kind="number", unit=self.tr("resilience"))
-        choices = {"so": self.tr("Are coordinated"), "ue": self.tr("Choose their own routes")}
-        tip = self.tr("Coordinated: the system optimum (SO). Their own routes: the user equilibrium (UE).")
-        add("behaviour", self.tr("Carriers"), str, tip, kind="choice", choices=choices)
+        tip = tr("Added to all of today's demand. Separate the steps with semicolons.")
+        add("growths", tr("Growth"), _percentages, tip, unit="%")
+        tip = tr("The resilience level wanted. 1 is the service before the disaster.")
+        add("target", tr("Target"), float, tip, kind="number", unit=tr("resilience"))
+        choices = {"so": tr("Are coordinated"), "ue": tr("Choose their own routes")}
+        tip = tr("Coordinated: the system optimum (SO). Their own routes: the user equilibrium (UE).")
+        add("behaviour", tr("Carriers"), str, tip, kind="choice", choices=choices)
+        self._add_field("aim", aim_attribute(), str)
         self._form.addRow(self.advanced)
         self.advanced.setFixedSize(self.advanced.sizeHint())
-        choices = {"best": self.tr("Best plan"), "pso": self.tr("The paper's swarm")}
-        add("method", self.tr("Search"), str, self.tr("How each plan is found."), kind="choice", choices=choices)
-        tip = self.tr("Below 1 is quicker and may miss the best plans; above 1 is slower and more thorough.")
-        add("effort", self.tr("Effort"), float, tip, kind="number", unit=self.tr("× usual"))
-        add("seed", self.tr("Seed"), whole, self.tr("The same seed draws the same scenarios."), kind="number")
+        self._add_field("steps", steps_attribute(0), int)
+        choices = {"best": tr("Best plan"), "pso": tr("The paper's swarm")}
+        add("method", tr("Search"), str, tr("How each plan is found."), kind="choice", choices=choices)
+        tip = tr("Below 1 is quicker and may miss the best plans; above 1 is slower and more thorough.")
+        add("effort", tr("Effort"), float, tip, kind="number", unit=tr("× usual"))
+        add("seed", tr("Seed"), whole, tr("The same seed draws the same scenarios."), kind="number")
+
+    def _add_field(self, name: str, attribute: Attribute, read: Callable[[Any], Any]) -> None:
+        self.fields[name] = Field(attribute, partial(self._commit, name, read))
+        self.fields[name].unit.setMinimumWidth(_UNIT_PIXELS)
+        self._form.addRow(attribute.title, self.fields[name])
 
     def _commit(self, name: str, read: Callable[[Any], Any], typed: Any) -> None:
         values = {name: read(typed)}
@@ -199,7 +212,7 @@ class DesignForm(QWidget):
         if chosen:
             self._keep(replace(self.design, hazards=() if len(chosen) == len(self.hazards) else chosen))
         else:
-            self._document.announced.emit(self.tr("A study needs at least one hazard."))
+            self._document.announced.emit(tr("A study needs at least one hazard."))
             self.refresh()
 
     def _forget(self) -> None:
@@ -214,7 +227,7 @@ def _first_row(project: Project) -> int:
 
 def whole(number: float) -> int:
     if not float(number).is_integer():
-        raise InputError(wording.tr("Enter a whole number."))
+        raise InputError(tr("Enter a whole number."))
     return int(number)
 
 
@@ -228,7 +241,7 @@ def _several(text: str) -> tuple[float, ...]:
     try:
         return tuple(numbers.parse_number(part) for part in [part for part in parts if part.strip()] or [""])
     except InputError as error:
-        raise InputError(wording.tr("{0} Put semicolons between several.").format(error)) from error
+        raise InputError(tr("{cause} Put semicolons between several.", cause=error.text)) from error
 
 
 def _percentages(text: str) -> tuple[float, ...]:

@@ -22,14 +22,16 @@ from PySide6.QtWidgets import (
 
 from engine.hazards.starting import hazards_of, starting_radius
 from engine.language.numbers import format_percent
+from engine.language.text import mark, tr
 from engine.model.edits import fresh_name
 from engine.model.hazard import Area, Epicentre, Hazard, NamedLinks, RandomLinks, Variant, Warehouses
 from engine.model.network import MODES
+from engine.presentation.studies.hazards import variant_text
+from engine.presentation.words import mode_name
 from gui import theme, widgets
 from gui.canvas.view import MapView
 from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox, Field
-from gui.panels.studies import wording
 from gui.panels.studies.variant_form import VariantForm, add_row
 from gui.panels.table_model import Attribute
 
@@ -44,20 +46,20 @@ class HazardEditor(QWidget):
         self._place = (0, 0)  # the hazard and the variant in view
         self._last_shown: object = None
         self.choice = ComboBox()
-        self.choice.setAccessibleName(self.tr("Hazard"))
-        self.add = _tool_button("plus", self.tr("New hazard"), self._add_hazard)
-        self.duplicate = _tool_button("copy", self.tr("Duplicate this hazard"), self._duplicate)
-        self.delete = _tool_button("trash-2", self.tr("Delete this hazard"), self._delete)
-        self.reset = _tool_button("rotate-ccw", self.tr("Replace all with starting hazards"), self._reset)
-        self.modes = {mode: QCheckBox(wording.mode_name(mode)) for mode in MODES}
+        self.choice.setAccessibleName(tr("Hazard"))
+        self.add = _tool_button("plus", tr("New hazard"), self._add_hazard)
+        self.duplicate = _tool_button("copy", tr("Duplicate this hazard"), self._duplicate)
+        self.delete = _tool_button("trash-2", tr("Delete this hazard"), self._delete)
+        self.reset = _tool_button("rotate-ccw", tr("Replace all with starting hazards"), self._reset)
+        self.modes = {mode: QCheckBox(mode_name(mode)) for mode in MODES}
         self.fields: dict[str, Field] = {}
         self._form = self._hazard_form()
-        self.add_variant = widgets.button(self.tr("Add"), "plus", "flat")
+        self.add_variant = widgets.button(tr("Add"), "plus", "flat")
         self.add_variant.setMenu(self._variant_menu())
         self.add_variant.setMinimumWidth(self.add_variant.sizeHint().width() + 12)
-        self.delete_variant = _tool_button("trash-2", self.tr("Delete this variant"), self._delete_variant)
+        self.delete_variant = _tool_button("trash-2", tr("Delete this variant"), self._delete_variant)
         self.variants = QListWidget()
-        self.variants.setAccessibleName(self.tr("Variants"))
+        self.variants.setAccessibleName(tr("Variants"))
         self.variants.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.variant_form = VariantForm(map_view, self._change_variant)
         self._arrange()
@@ -79,12 +81,12 @@ class HazardEditor(QWidget):
 
     def _hazard_form(self) -> QFormLayout:
         form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
-        likely = self.tr("Weighs this hazard in the figure over all hazards. Only the proportions count.")
-        slow = self.tr("A link that has lost half its capacity takes 1 + slowdown / 2 times as long, even when empty.")
+        likely = tr("Weighs this hazard in the figure over all hazards. Only the proportions count.")
+        slow = tr("A link that has lost half its capacity takes 1 + slowdown / 2 times as long, even when empty.")
         for name, column in (
-            ("name", Attribute(self.tr("Name"), str)),
-            ("probability", Attribute(self.tr("Probability"), str, "percent", tip=likely)),
-            ("slowdown", Attribute(self.tr("Slowdown"), str, "number", unit=self.tr("× share lost"), tip=slow)),
+            ("name", Attribute(tr("Name"), str)),
+            ("probability", Attribute(tr("Probability"), str, "percent", tip=likely)),
+            ("slowdown", Attribute(tr("Slowdown"), str, "number", unit=tr("× share lost"), tip=slow)),
         ):
             self.fields[name] = Field(column, partial(self._change_value, name))
             add_row(form, self.fields[name])
@@ -93,7 +95,7 @@ class HazardEditor(QWidget):
         for number, box in enumerate(self.modes.values()):
             box.clicked.connect(self._change_modes)
             self._mode_grid.addWidget(box, *divmod(number, 2))
-        form.addRow(self.tr("Damages"), self._mode_grid)
+        form.addRow(tr("Damages"), self._mode_grid)
         return form
 
     def _variant_menu(self) -> QMenu:
@@ -101,13 +103,13 @@ class HazardEditor(QWidget):
         makers: tuple[tuple[str, str, Callable[[], Variant]], ...] = (
             (
                 "dices",
-                self.tr("Random links"),
+                tr("Random links"),
                 lambda: RandomLinks(min(3, len(self._document.project.network.links)) or 1),
             ),
-            ("list", self.tr("Named links"), NamedLinks),
-            ("radio", self.tr("Epicentre"), lambda: Epicentre(starting_radius(self._document.project.network))),
-            ("warehouse", self.tr("Links at neighbouring warehouses"), Warehouses),
-            ("pentagon", self.tr("Links inside a drawn area"), Area),
+            ("list", tr("Named links"), NamedLinks),
+            ("radio", tr("Epicentre"), lambda: Epicentre(starting_radius(self._document.project.network))),
+            ("warehouse", tr("Links at neighbouring warehouses"), Warehouses),
+            ("pentagon", tr("Links inside a drawn area"), Area),
         )
         for icon, text, make in makers:
             menu.addAction(theme.icon(icon), text, partial(self._add_variant, make))
@@ -119,7 +121,7 @@ class HazardEditor(QWidget):
         top.addWidget(self.choice, 1)
         for button in (self.add, self.duplicate, self.delete, self.reset):
             top.addWidget(button)
-        heading.addWidget(widgets.label(self.tr("Variants"), "heading"), 1)
+        heading.addWidget(widgets.label(tr("Variants"), "heading"), 1)
         heading.addWidget(self.add_variant)
         heading.addWidget(self.delete_variant)
         layout.setContentsMargins(12, 10, 12, 10)
@@ -154,7 +156,7 @@ class HazardEditor(QWidget):
             for field in self.fields.values():
                 field.show_values([None], discard_typing=True)
             self.fields["probability"].set_unit("")
-        self._list_variants(variants)
+        self._list_variants(variants, hazards[index].chances if hazards else [])
         self.delete_variant.setEnabled(bool(variants))
         self.variant_form.setVisible(bool(variants))
         if variants:
@@ -171,20 +173,20 @@ class HazardEditor(QWidget):
         ):
             self.fields[name].show_values([value], discard_typing=another)
         total = math.fsum(each.probability for each in self._hazards) or 1.0
-        self.fields["probability"].set_unit(self.tr("{0} of all").format(format_percent(hazard.probability / total)))
+        self.fields["probability"].set_unit(tr("{share} of all", share=format_percent(hazard.probability / total)))
         for mode, box in self.modes.items():
             box.setChecked(mode in hazard.modes)
 
-    def _list_variants(self, variants: Sequence[Variant]) -> None:
-        network, total = self._document.project.network, sum(variant.weight for variant in variants) or 1.0
+    def _list_variants(self, variants: Sequence[Variant], chances: Sequence[float]) -> None:
+        network = self._document.project.network
         with QSignalBlocker(self.variants):
             # Items are reused, since this can run inside the list's own signal.
             while self.variants.count() > len(variants):
                 self.variants.takeItem(len(variants))
             for row, variant in enumerate(variants):
                 item = self.variants.item(row) or QListWidgetItem(self.variants)
-                item.setText(f"{format_percent(variant.weight / total)}  ·  {wording.variant_text(variant, network)}")
-                item.setToolTip(widgets.tooltip(wording.variant_text(variant, network, 30)))
+                item.setText(f"{format_percent(chances[row])}  ·  {variant_text(variant, network)}")
+                item.setToolTip(widgets.tooltip(variant_text(variant, network, 30)))
             self.variants.setCurrentRow(self._place[1])
         self.variants.setFixedHeight(max(1, min(4, len(variants))) * max(24, self.variants.sizeHintForRow(0)) + 4)
 
@@ -197,10 +199,10 @@ class HazardEditor(QWidget):
         hazards, index = list(self._hazards), self._place[0]
         hazards[index] = replace(hazards[index], **values)
         if hazards[index] != self._hazards[index]:
-            self._apply(label.format(self._hazards[index].name), hazards, place)
+            self._apply(tr(label, name=self._hazards[index].name), hazards, place)
 
     def _change_value(self, name: str, value: Any) -> None:
-        self._change(self.tr("Rename hazard {0}") if name == "name" else self.tr("Change hazard {0}"), **{name: value})
+        self._change(mark("Rename hazard {name}") if name == "name" else mark("Change hazard {name}"), **{name: value})
 
     def _change_modes(self) -> None:
         self._change_value("modes", tuple(mode for mode, box in self.modes.items() if box.isChecked()))
@@ -211,17 +213,17 @@ class HazardEditor(QWidget):
     def _change_variant(self, variant: Variant) -> None:
         variants = self._variants()
         variants[self._place[1]] = variant
-        self._change(self.tr("Change a variant of {0}"), variants=tuple(variants))
+        self._change(mark("Change a variant of {name}"), variants=tuple(variants))
 
     def _add_variant(self, make: Callable[[], Variant]) -> None:
         variants = (*self._variants(), make())
-        self._change(self.tr("Add a variant to {0}"), (self._place[0], len(variants) - 1), variants=variants)
+        self._change(mark("Add a variant to {name}"), (self._place[0], len(variants) - 1), variants=variants)
         self.variant_form.pick.setChecked(isinstance(variants[-1], NamedLinks | Area))
 
     def _delete_variant(self) -> None:
         variants = self._variants()
         del variants[self._place[1]]
-        self._change(self.tr("Delete a variant of {0}"), variants=tuple(variants))
+        self._change(mark("Delete a variant of {name}"), variants=tuple(variants))
 
     def _append(self, label: str, hazard: Hazard) -> None:
         name = fresh_name({each.name for each in self._hazards}, hazard.name, first=2 if hazard.variants else 1)
@@ -231,19 +233,17 @@ class HazardEditor(QWidget):
 
     def _add_hazard(self) -> None:
         usual = sum(hazard.probability for hazard in self._hazards) / len(self._hazards)
-        self._append(self.tr("Add a hazard"), Hazard(self.tr("Hazard"), probability=usual))
+        self._append(tr("Add a hazard"), Hazard(str(tr("Hazard")), probability=usual))
 
     def _duplicate(self) -> None:
-        self._append(self.tr("Duplicate a hazard"), self._hazards[self._place[0]])
+        self._append(tr("Duplicate a hazard"), self._hazards[self._place[0]])
 
     def _delete(self) -> None:
         gone = self._hazards[self._place[0]]
-        self._apply(
-            self.tr("Delete hazard {0}").format(gone.name), [each for each in self._hazards if each is not gone]
-        )
+        self._apply(tr("Delete hazard {name}", name=gone.name), [each for each in self._hazards if each is not gone])
 
     def _reset(self) -> None:
-        self._apply(self.tr("Go back to the starting hazards"), (), (0, 0))
+        self._apply(tr("Go back to the starting hazards"), (), (0, 0))
 
 
 def _tool_button(icon: str, text: str, act: Callable[[], None]) -> QToolButton:

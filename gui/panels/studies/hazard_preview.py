@@ -7,16 +7,16 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from engine.hazards.ground import Ground
 from engine.hazards.sampler import Sampler
-from engine.language.numbers import format_number
+from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.hazard import Area, Epicentre, Hazard
 from engine.model.network import Network
-from gui import dialogs, summary, theme, widgets
+from engine.presentation.words import money
+from gui import dialogs, theme, widgets
 from gui.canvas.styles import MapStyle, Polygon, damage_style
 from gui.canvas.view import MapView
 from gui.panels.studies.hazard_editor import HazardEditor
 from gui.panels.studies.latest import Latest
-from gui.panels.studies.wording import tr
 
 
 class HazardPreview(QFrame):
@@ -25,7 +25,7 @@ class HazardPreview(QFrame):
         theme.set_role(self, "bar")
         self._editor, self._map, self._example = editor, map_view, 0
         self.text, self.problem = widgets.label(role="answer", wrap=True), widgets.Banner()
-        self.another = widgets.button(self.tr("Another example"), "dices")
+        self.another = widgets.button(tr("Another example"), "dices")
         self.work = Latest(self)
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         row.addWidget(self.text, 1)
@@ -46,8 +46,8 @@ class HazardPreview(QFrame):
             self.work.request(partial(_example, self._map.document.project.network, hazard, number, self._example))
         else:
             self.work.abandon()
-            first = self.tr("Add a variant to say which links this hazard damages.")
-            self._show((None, first if hazard else self.tr("Draw or import a network first."), ""))
+            first = tr("Add a variant to say which links this hazard damages.")
+            self._show((None, first if hazard else tr("Draw or import a network first."), ""))
 
     def _next_example(self) -> None:
         self._example += 1
@@ -76,10 +76,17 @@ def _example(network: Network, hazard: Hazard, number: int, index: int) -> tuple
         overlays.append(Polygon(ground.circle(variant.centre, variant.radius / 30)))
     alone = tuple(replace(each, weight=float(place == number)) for place, each in enumerate(hazard.variants))
     try:
-        losses = Sampler(network, replace(hazard, variants=alone)).losses(0, index)
+        sampler = Sampler(network, replace(hazard, variants=alone))
     except InputError as error:
         return damage_style(network, {}).with_overlays(*overlays), tr("This variant damages nothing yet."), str(error)
-    bill = summary.money(network, sum(loss * (network.links[link].repair_cost or 0) for link, loss in losses.items()))
-    text = tr("One example of this variant damages {0} of {1} links. Repairing them all would cost {2}.")
-    text = text.format(format_number(len(losses)), format_number(len(network.links)), bill)
+    event = sampler.event(0, 0, number, index)
+    hit = [sampler.ids[place] for place in event.links]
+    losses = dict(zip(hit, event.first_loss.tolist(), strict=True))
+    bill = float(event.cost @ [network.links[link].repair_cost or 0.0 for link in hit])
+    text = tr(
+        "One example of this variant damages {damaged} of {links} links. Repairing them all would cost {money}.",
+        damaged=len(losses),
+        links=len(network.links),
+        money=money(network, bill),
+    )
     return damage_style(network, losses).with_overlays(*overlays), text, ""

@@ -3,12 +3,13 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from engine.model.study import Kind
-from engine.studies.findings.parts import Plot
+from engine.presentation.figures import Plot
+from engine.presentation.studies.words import study_question
 from gui import theme, widgets
 from gui.charts.study import StudyChart
 from gui.panels.fields import ComboBox
-from gui.panels.studies import wording
 from gui.panels.studies.digest import Digest
 
 CAPTION_PIXELS = 38
@@ -21,7 +22,7 @@ class AnswerBar(QFrame):
         self.text = widgets.label(role="answer", wrap=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.text.setMinimumHeight(44)  # two lines, so that the chart does not jump while the figures settle
-        self.pdf = widgets.button(self.tr("&Report (PDF)…"), "file-text")
+        self.pdf = widgets.button(tr("&Report (PDF)…"), "file-text")
         self.banner, self.error = widgets.Banner(), widgets.Banner()
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         row.setSpacing(16)
@@ -33,11 +34,11 @@ class AnswerBar(QFrame):
         layout.addWidget(self.banner)
 
     def show_digest(self, kind: Kind, digest: Digest | None, running: bool) -> None:
-        self.text.setText(digest.findings.answer if digest else wording.question(kind))
+        self.text.setText(digest.findings.answer if digest else study_question(kind))
         self.pdf.setVisible(digest is not None)
         self.pdf.setEnabled(digest is not None and digest.current and not running)
         if digest and not digest.current:
-            outdated = self.tr("Outdated: the network or a hazard has changed since this study. Run it again.")
+            outdated = tr("Outdated: the network or a hazard has changed since this study. Run it again.")
             self.banner.say(outdated, "warning")
         else:
             self.banner.say(" ".join(digest.findings.warnings) if digest and not running else "", "warning")
@@ -51,7 +52,7 @@ class ChartPanel(QWidget):
         theme.set_role(self, "panel").setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._plots: list[Plot] = []
         self.title, self.choice, self.chart = widgets.label(role="heading"), ComboBox(), StudyChart()
-        self.choice.setAccessibleName(self.tr("Chart"))
+        self.choice.setAccessibleName(tr("Chart"))
         self.title.setMinimumWidth(1)
         self.chart.setMinimumSize(260, 150)
         caption = QWidget()

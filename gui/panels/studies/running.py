@@ -3,19 +3,16 @@
 import time
 from collections import deque
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
 from engine.control import Stop
 from engine.model.project import Project
 from engine.model.study import Design, Kind, Study
+from engine.studies.progress import StudyProgress
 from engine.studies.setup import CHECKPOINT_SECONDS, store_study, stored_study
 from gui.document.document import Document
 from gui.workers import Job, Report
-
-if TYPE_CHECKING:
-    from engine.studies.runner import StudyProgress
 
 _REMEMBERED = 8
 
@@ -56,7 +53,7 @@ class StudyRun(QObject):
     def cancel(self) -> None:
         self._job.cancel()
 
-    def _on_progress(self, progress: "StudyProgress") -> None:
+    def _on_progress(self, progress: StudyProgress) -> None:
         self.progress = progress
         if progress.done and time.monotonic() >= self._next_store:
             self._store(progress.study)

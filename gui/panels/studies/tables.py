@@ -2,15 +2,16 @@
 
 import textwrap
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
-from engine.studies.findings.parts import Place, Table
+from engine.language.text import tr
+from engine.presentation.tables import Place, Table
 from gui.document.document import Document
-from gui.panels.studies import wording
+from gui.panels.recovery.tables import attributes
 from gui.panels.table_model import Attribute, TableModel
 from gui.panels.table_view import TablePanel
 
@@ -33,7 +34,7 @@ class StudyTables(QWidget):
         self._tables: dict[str, Table | None] = {}
         self._panels: dict[str, TablePanel] = {}
         self.tabs = QTabBar(expanding=False)
-        self.tabs.setAccessibleName(self.tr("Tables"))
+        self.tabs.setAccessibleName(tr("Tables"))
         self.bar = QHBoxLayout()
         self.bar.setContentsMargins(6, 2, 10, 2)
         self.bar.addWidget(self.tabs, 1)
@@ -67,7 +68,7 @@ class StudyTables(QWidget):
     def show_tables(self, tables: Sequence[Table], scenarios: Table | None, settled: bool) -> None:
         """Columns are fitted again once the figures have `settled`."""
         self._tables = {**{table.key: table for table in tables}, SCENARIOS: scenarios}
-        self._set_tabs({**{table.key: table.title for table in tables}, SCENARIOS: self.tr("Scenarios")})
+        self._set_tabs({**{table.key: table.title for table in tables}, SCENARIOS: tr("Scenarios")})
         self._fill(settled)
 
     def _set_tabs(self, titles: dict[str, str]) -> None:
@@ -95,12 +96,13 @@ class StudyTables(QWidget):
         if table is None:
             return
         model = self.panel.model
-        columns = [_column(table, number) for number in range(len(table.columns))]
+        names: list[Any] = [*(table.links or table.places)]
+        keys = [*names, *range(len(names), len(table.rows))]
+        columns = [_wrapped(column) for column in attributes(table, keys)]
         if refit := len(columns) != len(model.columns):
             model.set_rows([])
         model.set_columns(columns)
-        names: list[Any] = [*(table.links or table.places)]
-        model.set_rows(zip([*names, *range(len(names), len(table.rows))], table.rows, strict=True))
+        model.set_rows(keys)
         if refit:
             self._follow_selection()
         if fit or refit:
@@ -109,17 +111,17 @@ class StudyTables(QWidget):
     def _fit_columns(self, table: Table, columns: list[Attribute], afresh: bool) -> None:
         """Tighter than the usual fit, since these tables are wide. Figures that arrive later may widen a column."""
         view = self.panel.view
-        header, sample = view.horizontalHeader(), table.rows[:: 1 + len(table.rows) // _MEASURED_ROWS]
+        header, sample = view.horizontalHeader(), range(0, len(table.rows), 1 + len(table.rows) // _MEASURED_ROWS)
         for number, column in enumerate(columns):
             heading = max(map(header.fontMetrics().horizontalAdvance, [*column.title.splitlines(), column.unit]))
-            texts = [column.display(value) for value in {row[number] for row in sample}]
+            texts = {table.text(row, number) for row in sample}
             cells = max(map(view.fontMetrics().horizontalAdvance, texts), default=0)
             width = max(heading + _HEADING_MARGIN, min(260, cells + _CELL_MARGIN))
             view.setColumnWidth(number, width if afresh else max(width, view.columnWidth(number)))
         header.setStretchLastSection(not columns[-1].numeric)
 
     def _new_panel(self) -> TablePanel:
-        panel = TablePanel(TableModel([], key=lambda row: row[0]), filterable=False)
+        panel = TablePanel(TableModel([], key=lambda row: row), filterable=False)
         panel.view.setAccessibleName(self.tabs.tabText(self.tabs.currentIndex()))
         panel.view.keys_selected.connect(self._on_selected)
         panel.view.activated.connect(self._on_activated)
@@ -146,14 +148,6 @@ class StudyTables(QWidget):
             self.panel.view.select_keys(self._document.selection.links)
 
 
-def _column(table: Table, number: int) -> Attribute:
-    column = table.columns[number]
-    kind: Any = {"text": "text", "share": "percent"}.get(column.style, "number")
-    title = column.title if column.unit else textwrap.fill(column.title, _HEADING_LETTERS)
-    return Attribute(
-        title, partial(_cell, number), kind, column.unit, wording.decimals_of(table, number), tip=column.hint
-    )
-
-
-def _cell(number: int, row: tuple[Any, Sequence[Any]]) -> Any:
-    return row[1][number]
+def _wrapped(column: Attribute) -> Attribute:
+    """A heading has two lines, of which a unit takes one."""
+    return column if column.unit else replace(column, title=textwrap.fill(column.title, _HEADING_LETTERS))

@@ -7,12 +7,14 @@ from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
 
+from engine.language.text import tr
 from engine.model.hazard import Area, Epicentre, LossRange, NamedLinks, RandomLinks, Variant, Warehouses
+from engine.model.roads import with_opposites
+from engine.presentation.studies.hazards import distance_unit
 from gui import widgets
 from gui.canvas.tools import DrawAreaTool, PickLinkTool, PickPointTool
 from gui.canvas.view import MapView
 from gui.panels.fields import Field
-from gui.panels.studies import wording
 from gui.panels.studies.design_form import whole
 from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
@@ -28,21 +30,20 @@ class VariantForm(QWidget):
         super().__init__()
         self._map, self._commit = map_view, commit
         self._variant: Any = None
-        self._tools = {
-            NamedLinks: PickLinkTool(self, self.tr("Click links to add or remove them. Esc ends.")),
-            Epicentre: PickPointTool(self, self.tr("Click where the epicentre is.")),
+        self._tools: dict[type, Any] = {
+            NamedLinks: PickLinkTool(self, tr("Click links to add or remove them. Esc ends.")),
+            Epicentre: PickPointTool(self, tr("Click where the epicentre is.")),
             Area: DrawAreaTool(self),
         }
         for tool in self._tools.values():
             tool.picked.connect(self._on_picked)
+        self._tools[NamedLinks].boxed.connect(self._add)
         self.pick = widgets.button("", "mouse-pointer-click")
         self.pick.setCheckable(True)
-        self.randomise = widgets.button(self.tr("Random"), "dices")
-        self.randomise.setToolTip(
-            widgets.tooltip(self.tr("Let each scenario have its own epicentre, along the links."))
-        )
-        self.add_selected = widgets.button(self.tr("Add selected"))
-        self.add_selected.setToolTip(widgets.tooltip(self.tr("Add the links that are selected on the map.")))
+        self.randomise = widgets.button(tr("Random"), "dices")
+        self.randomise.setToolTip(widgets.tooltip(tr("Let each scenario have its own epicentre, along the links.")))
+        self.add_selected = widgets.button(tr("Add selected"))
+        self.add_selected.setToolTip(widgets.tooltip(tr("Add the links that are selected on the map.")))
         self.links = self._link_table()
         self.fields: dict[str, Field] = {}
         self._form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
@@ -73,16 +74,14 @@ class VariantForm(QWidget):
         for name, value in {**values, "low": low, "high": high}.items():
             self.fields[name].show_values([value], discard_typing=another)
             self._form.setRowVisible(self.fields[name], value is not None)
-        self.fields["count"].set_unit(self.tr("links") if isinstance(variant, RandomLinks) else self.tr("warehouses"))
-        self.fields["radius"].set_unit(wording.distance_unit(self._map.document.project.network))
+        self.fields["count"].set_unit(tr("links") if isinstance(variant, RandomLinks) else tr("warehouses"))
+        self.fields["radius"].set_unit(distance_unit(self._map.document.project.network))
         for name in ("low", "high"):
-            self.fields[name].set_unit(
-                self.tr("at the centre") if isinstance(variant, Epicentre) else self.tr("of capacity")
-            )
+            self.fields[name].set_unit(tr("at the centre") if isinstance(variant, Epicentre) else tr("of capacity"))
         texts = {
-            NamedLinks: self.tr("Pick links"),
-            Epicentre: self.tr("Place on the map"),
-            Area: self.tr("Draw the area"),
+            NamedLinks: tr("Pick links"),
+            Epicentre: tr("Place on the map"),
+            Area: tr("Draw the area"),
         }
         self.pick.setText(texts.get(type(variant), ""))
         self.pick.setVisible(not isinstance(variant, RandomLinks | Warehouses))
@@ -100,26 +99,26 @@ class VariantForm(QWidget):
             self.fields[name] = Field(Attribute(title, str, kind, tip=tip), commit)
             add_row(self._form, self.fields[name])
 
-        add("count", self.tr("Hits"), "number", lambda count: self._change(count=whole(count)))
-        tip = self.tr("Loss falls evenly with distance, to nothing at this radius.")
-        add("radius", self.tr("Radius"), "number", lambda radius: self._change(radius=radius), tip)
-        tip = self.tr("Each link's loss is drawn evenly between the least and the most.")
-        add("low", self.tr("Least loss"), "percent", partial(self._change_loss, 0), tip)
-        add("high", self.tr("Most loss"), "percent", partial(self._change_loss, 1), tip)
-        tip = self.tr("A variant with twice the weight is drawn twice as often.")
-        add("weight", self.tr("Weight"), "number", lambda weight: self._change(weight=weight), tip)
-        self.fields["weight"].set_unit(self.tr("relative"))
+        add("count", tr("Hits"), "number", lambda count: self._change(count=whole(count)))
+        tip = tr("Loss falls evenly with distance, to nothing at this radius.")
+        add("radius", tr("Radius"), "number", lambda radius: self._change(radius=radius), tip)
+        tip = tr("Each link's loss is drawn evenly between the least and the most.")
+        add("low", tr("Least loss"), "percent", partial(self._change_loss, 0), tip)
+        add("high", tr("Most loss"), "percent", partial(self._change_loss, 1), tip)
+        tip = tr("A variant with twice the weight is drawn twice as often.")
+        add("weight", tr("Weight"), "number", lambda weight: self._change(weight=weight), tip)
+        self.fields["weight"].set_unit(tr("relative"))
 
     def _link_table(self) -> TablePanel:
         columns = [
-            Attribute(self.tr("Link"), lambda row: self._link_text(row[0])),
-            Attribute(self.tr("Least"), lambda row: row[1][0], "percent", editable=True, name="low"),
-            Attribute(self.tr("Most"), lambda row: row[1][1], "percent", editable=True, name="high"),
+            Attribute(tr("Link"), lambda row: self._link_text(row[0])),
+            Attribute(tr("Least"), lambda row: row[1][0], "percent", editable=True, name="low"),
+            Attribute(tr("Most"), lambda row: row[1][1], "percent", editable=True, name="high"),
         ]
         model = TableModel(columns, key=lambda row: row[0], commit=self._edit_links)
-        panel = TablePanel(model, self.tr("Pick links on the map."), filterable=False)
+        panel = TablePanel(model, tr("Pick links on the map."), filterable=False)
         panel.setMinimumHeight(130)
-        panel.view.setAccessibleName(self.tr("Named links"))
+        panel.view.setAccessibleName(tr("Named links"))
         header = panel.view.horizontalHeader()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
@@ -146,10 +145,11 @@ class VariantForm(QWidget):
         self._change(losses=losses)
 
     def _add(self, links: list[str]) -> None:
-        """With the range of the link before them."""
+        """With the range of the link before them, and in both directions. The table can remove one of the two."""
         losses = self._variant.losses
         loss = next(reversed(losses.values()), _FIRST_LOSS)
-        self._change(losses={**losses, **{link: loss for link in links if link not in losses}})
+        added = with_opposites(self._map.document.project.network, dict.fromkeys(links, loss))
+        self._change(losses={**losses, **{link: loss for link in added if link not in losses}})
 
     def _remove(self, links: set[str]) -> None:
         self._change(losses={link: loss for link, loss in self._variant.losses.items() if link not in links})
@@ -157,7 +157,7 @@ class VariantForm(QWidget):
     def _add_selected(self) -> None:
         document = self._map.document
         if not document.selection.links:
-            document.announced.emit(self.tr("Select links on the map first."))
+            document.announced.emit(tr("Select links on the map first."))
         self._add([link for link in document.project.network.links if link in document.selection.links])
 
     def _remove_selected(self) -> None:
@@ -173,7 +173,7 @@ class VariantForm(QWidget):
             self.stop_picking()
             self._change(**{"centre" if isinstance(self._variant, Epicentre) else "outline": picked})
         elif picked in self._variant.losses:
-            self._remove({picked})
+            self._remove(set(with_opposites(self._map.document.project.network, {picked: 1.0})))
         else:
             self._add([picked])
 

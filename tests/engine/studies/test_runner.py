@@ -14,9 +14,8 @@ from engine.model.project import Project
 from engine.model.scenario import Search
 from engine.model.study import Design
 from engine.recovery.planner import Planner
-from engine.studies.findings.describe import is_complete
 from engine.studies.runner import run_study
-from engine.studies.setup import current_samplers, drawn_scenario, store_study
+from engine.studies.setup import current_samplers, drawn_scenario, is_complete, store_study
 from engine.studies.statistics import groups_of
 from engine.studies.target import need_of
 from tests.support import random_network
@@ -59,7 +58,7 @@ def test_each_figure_is_that_of_its_plan_on_its_draw(example):
     study, planner = run_study(example, SMALL), Planner(example.network, "so")
     for hazard, group in zip(example.hazards, groups_of(study), strict=False):
         for index, trial in group.strata[0].sample.trials.items():
-            scenario = drawn_scenario(Sampler(example.network, hazard), 0, index, SMALL.cases[0])
+            scenario = drawn_scenario(Sampler(example.network, hazard), SMALL, index, SMALL.cases[0])
             outcome = planner.outcome(scenario, trial.plans[0])
             assert group.values("resilience", 0)[index] == pytest.approx(outcome.resilience)
             assert outcome.spent <= 4000 * (1 + 1e-9)

@@ -2,7 +2,7 @@ from itertools import pairwise
 
 from PySide6.QtGui import QPainter, QPixmap
 
-from engine.studies.findings.parts import Plot, Series
+from engine.presentation.figures import Plot, Series
 from gui.charts.study import StudyChart
 
 NAMES = ["river flood", "storm surge", "earthquake", "a landslide in the northern hills", "All hazards"]

@@ -9,11 +9,17 @@ from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.scenario import Search
 from engine.model.study import Design
+from engine.presentation.studies.report import study_report
+from engine.presentation.studies.results import StudyResults
 from engine.studies.runner import run_study
-from gui.report.study import write_study_report
+from gui.report.pdf import lay_out
 from main import main
 
 NAME = "Наводнение <b>&"
+
+
+def write_study_report(project, study, path):
+    lay_out(project, study_report(StudyResults(study, project))).write(path)
 
 
 @pytest.fixture(scope="module")

@@ -190,7 +190,7 @@ def test_a_scenario_opens_in_recovery_with_the_same_figures(analyst, qtbot):
 
 def test_the_map_says_when_its_scenario_is_stranded(analyst):
     analyst.run(budgets="0")
-    assert analyst.page.strip.caption.text().endswith("with 0 units (stranded)")
+    assert analyst.page.strip.caption.text().endswith("Budget 0 units (stranded)")
 
 
 def test_a_click_on_a_point_shows_its_scenario(analyst):
@@ -200,7 +200,7 @@ def test_a_click_on_a_point_shows_its_scenario(analyst):
     analyst.click(
         chart.viewport(), chart.mapFromScene(chart.plotItem.vb.mapViewToScene(QPointF(series.x[1], series.y[1])))
     )
-    assert analyst.page.strip.caption.text() == "earthquake 2, coordinated"
+    assert analyst.page.strip.caption.text() == "earthquake 2 · Coordinated"
 
 
 def test_a_scenario_of_grown_demand_asks_which_demand_to_use(analyst, dialogs):

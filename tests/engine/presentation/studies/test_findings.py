@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import pytest
 
-from engine.cli.study import show
+from engine.language.text import verbatim
 from engine.model import edits
 from engine.model.hazard import Hazard, NamedLinks
 from engine.model.network import Link, Network, Node
 from engine.model.project import Project
 from engine.model.study import KINDS, Design, Harm
-from engine.studies.findings.describe import describe, scenario_table
-from engine.studies.findings.parts import Reading
-from engine.studies.findings.record import record
+from engine.presentation.studies.describe import describe
+from engine.presentation.studies.record import record
+from engine.presentation.studies.results import StudyResults
+from engine.presentation.studies.scenarios import scenario_table
 from engine.studies.runner import run_study
 
 TABLE_7, TABLE_9 = 50_357.77 / 58_044.14, 50_357.77 / 51_958.89
@@ -30,23 +31,28 @@ def project(example):
 
 def read(project, kind, budgets=(4000,), **settings):
     study = run_study(project, Design(kind, budgets, scenarios=2, **settings))
-    reading = Reading(study, project.network, show)
-    findings = describe(reading)
-    return findings, record(reading, findings), reading
+    results = StudyResults(study, project)
+    findings = describe(results)
+    return findings, record(results), results
 
 
 def test_level(project):
-    findings, data, reading = read(project, "level")
+    findings, data, results = read(project, "level")
     assert [entry["resilience"] for entry in data["results"]] == pytest.approx([TABLE_7, TABLE_9])
     assert data["overall"][0]["resilience"] == pytest.approx(0.75 * TABLE_7 + 0.25 * TABLE_9)
-    assert "over all hazards is 0.8930" in findings.answer and "lowest under seven, at 0.8676" in findings.answer
-    assert [row[-1] for row in scenario_table(reading).rows[1:3]] == ["6 (83.3 %)", "1, 15"]
+    assert "Over all hazards: with a budget of 4,000 units, resilience is 0.893" in findings.answer
+    assert "lowest under seven, at 0.868" in findings.answer
+    assert [row[-1] for row in scenario_table(results).sheet().rows[1:3]] == ["6 (83.3 %)", "1, 15"]
+    assert scenario_table(results).texts()[1][-1] == "Port to Node 2 (83.3 %)"
     assert not any("above 1" in warning for warning in findings.warnings)
 
 
 def test_a_figure_over_some_hazards_is_not_called_one_over_all(project):
     project = replace(project, hazards=(*project.hazards, destroying("left out", 0.5, "2")))
-    assert "over the 2 hazards chosen is 0.8930" in read(project, "level", hazards=("seven", "nine"))[0].answer
+    assert (
+        "Over the 2 hazards chosen: with a budget of 4,000 units, resilience is 0.893"
+        in read(project, "level", hazards=("seven", "nine"))[0].answer
+    )
 
 
 def test_a_level_above_1_is_explained():
@@ -103,7 +109,7 @@ def test_growth(project):
     assert data["results"][-1]["resilience"] is None
     assert data["results"][2]["stranded"] == 2  # 10 % more demand takes more than 2000 to serve
     assert [row["enough"] for row in data["needed"]] == [6000, 6000]
-    assert "cannot carry 300.0 % more demand" in findings.answer
+    assert "cannot carry 300 % more demand" in findings.answer
     assert findings.tables[0].rows[-1][-1] == "Too much even undamaged"
     assert "cannot carry any" in read(project, "growth", growths=(3,))[0].answer
 
@@ -124,11 +130,11 @@ def test_an_unfinished_study_with_failures_says_so(project, kind):
     first, second = whole.samples
     for kept in ({}, {0: first.trials[0]}):
         samples = replace(first, trials=kept, failures={1: "out of memory"}), replace(second, trials={})
-        harms = {**dict.fromkeys(whole.harms), "1": Harm(failure="x")} if whole.harms else {}
-        reading = Reading(replace(whole, samples=samples, harms=harms), project.network, show)
-        findings = describe(reading)
-        data = record(reading, findings)
+        harms = {**dict.fromkeys(whole.harms), "1": Harm(failure=verbatim("x"))} if whole.harms else {}
+        results = StudyResults(replace(whole, samples=samples, harms=harms), project)
+        findings = describe(results)
+        data = record(results)
         assert "Unfinished" in findings.warnings[0] and "could not be solved" in findings.warnings[1]
         assert data["failures"][0] == {"what": "seven, scenario 2", "cause": "out of memory"}
         assert (data["complete"], data["overall"], data["results"][-1]["resilience"]) == (False, None, None)
-        assert findings.answer and all(table.texts(show) for table in findings.tables)
+        assert findings.answer and all(table.texts() for table in findings.tables)

@@ -1,0 +1,1 @@
+"""Studies as sentences, tables, plots and reports."""
