@@ -179,6 +179,9 @@ class Step:
     median: float | None
     high: float | None  # upper quartile
     feasible_share: float
+    assignments: int = 0  # the work done so far
+    particles: tuple[float | None, ...] = ()  # each one's value, or None while it has no feasible plan
+    improving: bool = False  # on the last step: the search was still gaining when it ended
 
 
 @dataclass(frozen=True)
