@@ -11,12 +11,11 @@ from PySide6.QtWidgets import QWidget
 from engine.formats.project_file import read_project, write_project
 from engine.model import edits
 from engine.model.errors import Cancelled
-from engine.model.project import Project
 from engine.user_folder import user_folder
 from gui import preferences, waiting
 from gui.document import autosave
 from gui.document.autosave import Autosave
-from gui.document.document import Document
+from gui.document.document import Document, blank_project
 from gui.document.files import ProjectFiles
 from tests.support import ROOT
 
@@ -86,7 +85,7 @@ def test_unsaved_work_is_asked_about(session, path, dialogs, answers, replaced, 
     session.edit()
     dialogs.answers = answers
     assert session.files.new() == replaced
-    assert (session.document.project == Project()) == replaced
+    assert (session.document.project == blank_project()) == replaced
     assert capacity_in(path) == on_disk
 
 
@@ -180,7 +179,7 @@ from PySide6.QtCore import QCoreApplication
 from engine.formats.project_file import read_project
 from engine.model import edits
 from gui.document.autosave import Autosave
-from gui.document.document import Document
+from gui.document.document import Document, blank_project
 application, document = QCoreApplication([]), Document()
 autosave = Autosave(document)
 document.replace(read_project(Path(sys.argv[1])), Path(sys.argv[1]), sys.argv[2])
