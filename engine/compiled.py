@@ -31,6 +31,11 @@ def portable(function: Function) -> Function:
     return register_jitable(_nrt=False, **_OPTIONS)(function)
 
 
+def inlined(function: Function) -> Function:
+    """Mark a thin wrapper for kernels. numba optimises a callee anew at each level of calls, and this adds no level."""
+    return register_jitable(inline="always", _nrt=False, **_OPTIONS)(function)
+
+
 def records(reals: str = "", indices: str = "", integers: str = "") -> np.dtype:
     """A record type from its fields' names. Unsigned indices spare numba its test for negative ones."""
     kinds = (("f8", reals), ("u4", indices), ("i8", integers))

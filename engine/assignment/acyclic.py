@@ -1,48 +1,32 @@
-"""One origin's flow as an acyclic graph. Arcs are sorted by head: those into node v are first[v] to first[v + 1]."""
+"""One commodity's flow as an acyclic graph from its root."""
 
-import numpy as np
-from numpy.typing import NDArray
-
-from engine.assignment.arcs import Arcs, Floats, Ints
-from engine.compiled import portable
-
-# Unsigned, so that compiled code need not look out for negative indices.
-Indices = NDArray[np.uint32]
+from engine.assignment.arcs import Floats
+from engine.assignment.shortest_paths import ForwardStar, Indices
+from engine.compiled import kernel
 
 _NEW, _OPEN, _FED, _DRY = range(4)
 
 
-def group_by(node: Ints, nodes: int) -> tuple[Ints, Indices]:
-    """The order that sorts items by their node, and where each node's items begin in it."""
-    order = np.argsort(node, kind="stable")
-    return order, np.searchsorted(node[order], np.arange(nodes + 1)).astype(np.uint32)
+@kernel
+def topological_order(star: ForwardStar, flow: Floats, root: int, ends: Indices, work: Indices) -> int:
+    """List in work[0] the nodes by which the flow reaches the `ends`, each after those that feed it, and count them.
 
-
-def sort_by_head(arcs: Arcs) -> tuple[Ints, Indices, Indices]:
-    """The order of the arcs, and `first` and `tail` in that order."""
-    order, first = group_by(arcs.head, len(arcs.node_ids))
-    return order, first, arcs.tail[order].astype(np.uint32)
-
-
-@portable
-def order_nodes(first: Indices, tail: Indices, flow: Floats, origin: int, work: Indices) -> int:
-    """List in work[0] the nodes that the flow reaches, each after those that feed it, and return their number.
-
-    Circulation, and flow that does not come from the origin, are taken out of `flow`. `work` is 4 x nodes.
+    A depth-first search against the flow. It takes circulation, and flow that does not come from the root, out of the
+    arcs into the listed nodes. `work` is 4 x nodes.
     """
+    first, tail = star.first, star.tail
     order, state, cursor, stack = work[0], work[1], work[2], work[3]
     for node in range(len(state)):
         state[node] = _NEW
+    for node in range(len(state)):
         cursor[node] = first[node]
-    for arc in range(first[origin], first[origin + 1]):
-        flow[arc] = 0.0
-    state[origin] = _FED
-    order[0] = origin
+    state[root] = _FED
+    order[0] = root
     count = 1
-    for root in range(len(state)):
-        if state[root] != _NEW:
+    for place in range(len(ends)):
+        if state[ends[place]] != _NEW:
             continue
-        stack[0] = root
+        stack[0] = ends[place]
         depth = 1
         while depth:
             node = stack[depth - 1]
@@ -76,6 +60,6 @@ def order_nodes(first: Indices, tail: Indices, flow: Floats, origin: int, work: 
                 state[stack[depth - 1]] = _NEW
                 depth -= 1
                 least = min(least, flow[cursor[stack[depth - 1]]])
-            for place in range(depth - 1, top):
-                flow[cursor[stack[place]]] -= least
+            for level in range(depth - 1, top):
+                flow[cursor[stack[level]]] -= least
     return count

@@ -12,10 +12,10 @@ from engine.assignment.graph import Graph
 from engine.assignment.interface import FEASIBILITY_TOLERANCE, Cut
 from engine.assignment.programs.freight import MANY_TRIPS
 from engine.control import Stop
-from engine.language.text import listing
+from engine.language.numbers import format_number, format_percent
+from engine.language.text import join, listing, tr, trn
 from engine.model.network import Link, Network
-
-_NEEDED = {"capacity": "capacity", "free_flow_time": "free-flow time", "cost": "cost"}
+from engine.model.scenario import Aim
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,44 +26,62 @@ class Problem:
     links: tuple[str, ...] = ()
 
 
-def find_problems(network: Network, stop: Stop | None = None) -> list[Problem]:
+def find_problems(network: Network, stop: Stop | None = None, aim: Aim = "time") -> list[Problem]:
     """The blocking ones first. The test of capacity can take a while on a large network."""
     if not network.nodes:
-        return [Problem("The network is empty. Add a port, a warehouse and a link, or import a network.", True)]
+        return [Problem(tr("The network is empty. Add a port, a warehouse and a link, or import a network."), True)]
     arcs = build_arcs(_completed(network))
-    problems = [*_missing_parts(network, arcs), *_link_values(network), *_loose_parts(network, arcs, stop)]
+    problems = [
+        *_missing_parts(network, arcs),
+        *_idle_places(network, arcs),
+        *_missing_values(network),
+        *_doubtful_values(network),
+        *_loose_parts(network, arcs, stop),
+    ]
     if problem := overload(arcs, stop, network):
-        problems.append(problem)
+        problems.append(replace(problem, blocking=aim == "time"))
     return sorted(problems, key=lambda problem: not problem.blocking)
 
 
 def overload(arcs: Arcs, stop: Stop | None = None, network: Network | None = None) -> Problem | None:
-    """Why the undamaged network cannot carry its demand, if so. `network` lends its names and units to the message."""
-    trips = arcs.trips
-    if not trips.total:
+    """Why the undamaged network cannot carry its demand, if so. `network` lends its names and units to the message.
+
+    It blocks unless all freight may stay unsent.
+    """
+    if not arcs.trips.total:
         return None
+    trips = replace(arcs.trips, shortfall_cost=np.full(len(arcs.trips.volume), np.inf))
     cut_off = ~Graph.of(arcs).reachable(arcs.limit(arcs.capacity) > 0, stop)
     if cut_off.any():
-        return _no_route(arcs, trips.origin[cut_off], trips.destination[cut_off], network)
-    if not arcs.hard:
-        return None
-    unit = f" {network.settings.volume_unit}" if network else ""
-    if len(trips.volume) > MANY_TRIPS:
-        most, full = _proportional_limit(arcs, stop)
-        amount = f"cannot carry even {math.ceil(1000 * most / trips.total + 1e-9) / 10:g} % of every row of demand"
+        problem: Problem | None = _no_route(arcs, trips.origin[cut_off], trips.destination[cut_off], network)
     else:
-        most, full = bottleneck(arcs, arcs.capacity, stop)
-        amount = f"carries only {_figure(most)} of the {_figure(trips.total)}{unit} demanded, "
-        amount += f"{_figure(trips.total - most)} too few"
-    if trips.total - most <= FEASIBILITY_TOLERANCE * trips.total:
+        problem = _too_little_capacity(replace(arcs, trips=trips), stop, network) if arcs.hard else None
+    return problem and replace(problem, blocking=bool(np.isinf(arcs.trips.shortfall_cost).any()))
+
+
+def _too_little_capacity(arcs: Arcs, stop: Stop | None, network: Network | None) -> Problem | None:
+    total, many = arcs.trips.total, len(arcs.trips.volume) > MANY_TRIPS
+    most, full = _proportional_limit(arcs, stop) if many else bottleneck(arcs, arcs.capacity, stop)
+    if total - most <= FEASIBILITY_TOLERANCE * total:
         return None
+    if many:
+        share = format_percent(math.ceil(1000 * most / total + 1e-9) / 1000, 1)
+        fault = tr("Even undamaged, the network cannot carry even {share} of every row of demand.", share=share)
+    else:
+        fault = tr(
+            "Even undamaged, the network carries only {most} of the {demand} demanded, {missing} too few.",
+            most=format_number(most, digits=6),
+            demand=format_number(total, digits=6) + (f" {network.settings.volume_unit}" if network else ""),
+            missing=format_number(total - most, digits=6),
+        )
     links = tuple(arcs.link_ids[link] for link in np.unique(arcs.link[full]))
-    message = (
-        f"Even undamaged, the network {amount}. The bottleneck is {'link' if len(links) == 1 else 'links'} "
-        f"{listing([_link_name(key, network) for key in links])}. "
-        "Raise the capacity there, lower the demand, or switch to soft capacities."
+    remedy = trn(
+        "The bottleneck is link {names}. Raise the capacity there, lower the demand, or switch to soft capacities.",
+        "The bottleneck is links {names}. Raise the capacity there, lower the demand, or switch to soft capacities.",
+        len(links),
+        names=_link_names(links, network, most=8),
     )
-    return Problem(message, True, links=links)
+    return Problem(_both(fault, remedy), True, links=links)
 
 
 def _proportional_limit(arcs: Arcs, stop: Stop | None) -> tuple[float, Ints]:
@@ -91,21 +109,28 @@ def _completed(network: Network) -> Network:
 def _no_route(arcs: Arcs, origins: Ints, destinations: Ints, network: Network | None) -> Problem:
     sources, targets = ([arcs.node_ids[node] for node in np.unique(ends)] for ends in (origins, destinations))
 
-    def names(keys: list[str]) -> str:
-        return listing([network.nodes[key].label if network else key for key in keys], most=5)
-
     if 1 in (len(sources), len(targets)):
-        where = f"{names(targets)} cannot be reached from {names(sources)}"
+        fault = trn(
+            "{destinations} cannot be reached from {origins}.",
+            "{destinations} cannot be reached from {origins}.",
+            len(targets),
+            destinations=_node_names(targets, network),
+            origins=_node_names(sources, network),
+        )
     else:
-        pairs = [
-            f"{names([arcs.node_ids[a]])} to {names([arcs.node_ids[b]])}"
-            for a, b in zip(origins[:3], destinations, strict=False)
-        ]
-        where = f"{len(origins):,} rows of demand have no route, such as {' and '.join(pairs)}"
-    remedy = "Add a link, or check the direction and capacity of those on the way"
+        ends = ([_node_names([arcs.node_ids[node]], network) for node in end[:3]] for end in (origins, destinations))
+        fault = trn(
+            "{count} row of demand has no route, such as {trips}.",
+            "{count} rows of demand have no route, such as {trips}.",
+            len(origins),
+            trips=join(tr("{origin} to {destination}", origin=a, destination=b) for a, b in zip(*ends, strict=True)),
+        )
+    remedy = tr("Add a link, or check the direction and capacity of those on the way.")
     if not arcs.through.all():
-        remedy += ", and which nodes let traffic through"
-    return Problem(f"{where}. {remedy}.", True, nodes=tuple(_culprits(arcs, origins, destinations)))
+        remedy = tr(
+            "Add a link, or check the direction and capacity of those on the way, and which nodes let traffic through."
+        )
+    return Problem(_both(fault, remedy), True, nodes=tuple(_culprits(arcs, origins, destinations)))
 
 
 def _culprits(arcs: Arcs, origins: Ints, destinations: Ints) -> list[str]:
@@ -119,36 +144,105 @@ def _culprits(arcs: Arcs, origins: Ints, destinations: Ints) -> list[str]:
 def _missing_parts(network: Network, arcs: Arcs) -> Iterator[Problem]:
     kinds, no_demand = {node.kind for node in network.nodes.values()}, not arcs.trips.total
     if "port" not in kinds:
-        yield Problem("The network has no port. Add one, or make a node a port.", no_demand)
+        yield Problem(tr("The network has no port. Add one, or make a node a port."), no_demand)
     if "warehouse" not in kinds and no_demand:
-        yield Problem("The network has no warehouse. Add one, or make a node a warehouse.", True)
+        yield Problem(tr("The network has no warehouse. Add one, or make a node a warehouse."), True)
     if not network.links:
-        yield Problem("The network has no links. Drag from one node to another to join them.", True)
+        yield Problem(tr("The network has no links. Drag from one node to another to join them."), True)
     if no_demand:
-        yield Problem("The network has no demand. Enter a volume from a port to a warehouse.", True)
+        yield Problem(tr("The network has no demand. Enter a volume from a port to a warehouse."), True)
+
+
+def _idle_places(network: Network, arcs: Arcs) -> Iterator[Problem]:
+    if not arcs.trips.total:
         return
     active = {arcs.node_ids[node] for node in np.union1d(arcs.trips.origin, arcs.trips.destination)}
-    for kind in ("port", "warehouse"):
-        idle = [key for key, node in network.nodes.items() if node.kind == kind and key not in active]
-        yield from _about_nodes(network, idle, kind, "no freight to send or receive", "Enter demand in the table")
-    circular = [origin for (origin, destination), volume in network.demand.items() if origin == destination and volume]
-    yield from _about_nodes(network, circular, "node", "demand from and to the same place", "It is left out")
+    idle = [node for key, node in network.nodes.items() if key not in active]
+    if keys := tuple(node.id for node in idle if node.kind == "port"):
+        message = trn(
+            "{names} is a port with no freight to send or receive. Enter demand in the table.",
+            "{count} ports have no freight to send or receive: {names}. Enter demand in the table.",
+            len(keys),
+            names=_node_names(keys, network),
+        )
+        yield Problem(message, False, keys)
+    if keys := tuple(node.id for node in idle if node.kind == "warehouse"):
+        message = trn(
+            "{names} is a warehouse with no freight to send or receive. Enter demand in the table.",
+            "{count} warehouses have no freight to send or receive: {names}. Enter demand in the table.",
+            len(keys),
+            names=_node_names(keys, network),
+        )
+        yield Problem(message, False, keys)
+    if keys := tuple(start for (start, end), volume in network.demand.items() if start == end and volume):
+        message = trn(
+            "{names} is a node with demand from and to the same place. It is left out.",
+            "{count} nodes have demand from and to the same place: {names}. It is left out.",
+            len(keys),
+            names=_node_names(keys, network),
+        )
+        yield Problem(message, False, keys)
 
 
-def _link_values(network: Network) -> Iterator[Problem]:
+def _missing_values(network: Network) -> Iterator[Problem]:
+    links = network.links.values()
+    if keys := tuple(link.id for link in links if link.capacity is None):
+        message = trn(
+            "Link {names} has no capacity. Enter one.",
+            "{count} links have no capacity: {names}. Enter one for each.",
+            len(keys),
+            names=_link_names(keys, network),
+        )
+        yield Problem(message, True, links=keys)
+    if keys := tuple(link.id for link in links if link.free_flow_time is None):
+        message = trn(
+            "Link {names} has no free-flow time. Enter one.",
+            "{count} links have no free-flow time: {names}. Enter one for each.",
+            len(keys),
+            names=_link_names(keys, network),
+        )
+        yield Problem(message, True, links=keys)
+    if keys := tuple(link.id for link in links if link.cost is None):
+        message = trn(
+            "Link {names} has no cost. Enter one.",
+            "{count} links have no cost: {names}. Enter one for each.",
+            len(keys),
+            names=_link_names(keys, network),
+        )
+        yield Problem(message, True, links=keys)
+    if keys := tuple(link.id for link in links if link.repair_cost is None):
+        message = trn(
+            "Link {names} has no repair cost. A link needs one before it can be damaged.",
+            "{count} links have no repair cost: {names}. A link needs one before it can be damaged.",
+            len(keys),
+            names=_link_names(keys, network),
+        )
+        yield Problem(message, False, links=keys)
+
+
+def _doubtful_values(network: Network) -> Iterator[Problem]:
     links, settings = network.links.values(), network.settings
-    for field, name in _NEEDED.items():
-        lacking = (link for link in links if getattr(link, field) is None)
-        yield from _about_links(network, lacking, f"no {name}", "Enter one", blocking=True)
-    unpriced = (link for link in links if link.repair_cost is None)
-    yield from _about_links(network, unpriced, "no repair cost", "A link needs one before it can be damaged")
-    closed = (link for link in links if link.capacity == 0)
-    yield from _about_links(network, closed, "a capacity of 0", "Such a link is closed, and no repair opens it")
-    crowded = (link for link in links if link.capacity and link.background_flow >= link.capacity)
-    effect = "No room is left for freight" if settings.capacity_rule == "hard" else "Freight will be slow there"
-    yield from _about_links(network, crowded, "background flow at or above capacity", f"{effect}; check both values")
+    if keys := tuple(link.id for link in links if link.capacity == 0):
+        message = trn(
+            "Link {names} has a capacity of 0. Such a link is closed, and no repair opens it.",
+            "{count} links have a capacity of 0: {names}. Such a link is closed, and no repair opens it.",
+            len(keys),
+            names=_link_names(keys, network),
+        )
+        yield Problem(message, False, links=keys)
+    if keys := tuple(link.id for link in links if link.capacity and link.background_flow >= link.capacity):
+        fault = trn(
+            "Link {names} has background flow at or above capacity.",
+            "{count} links have background flow at or above capacity: {names}.",
+            len(keys),
+            names=_link_names(keys, network),
+        )
+        effect = tr("Freight will be slow there; check both values.")
+        if settings.capacity_rule == "hard":
+            effect = tr("No room is left for freight; check both values.")
+        yield Problem(_both(fault, effect), False, links=keys)
     if settings.value_of_time == 0:
-        yield Problem("The value of time is 0, so carriers ignore delays. Enter one in the settings.", False)
+        yield Problem(tr("The value of time is 0, so carriers ignore delays. Enter one in the settings."), False)
 
 
 def _loose_parts(network: Network, arcs: Arcs, stop: Stop | None) -> Iterator[Problem]:
@@ -157,14 +251,25 @@ def _loose_parts(network: Network, arcs: Arcs, stop: Stop | None) -> Iterator[Pr
     size, everything = len(arcs.node_ids), np.ones(len(arcs.tail), dtype=np.bool_)
     piece = Graph(size, arcs.tail, arcs.head, arcs.trips.origin, arcs.trips.destination).components(everything, "weak")
     count, ids = np.bincount(piece), np.array(arcs.node_ids, dtype=object)
-    yield from _about_nodes(network, ids[count[piece] == 1].tolist(), "node", "no link", "Join or delete such nodes")
+    if nodes := tuple(ids[count[piece] == 1]):
+        message = trn(
+            "{names} is a node with no link. Join or delete it.",
+            "{count} nodes have no link: {names}. Join or delete them.",
+            len(nodes),
+            names=_node_names(nodes, network),
+        )
+        yield Problem(message, False, nodes)
     apart = (count[piece] > 1) & (piece != count.argmax())
     if apart.any():
         pieces, nodes = len(np.unique(piece[apart])), tuple(ids[apart])
         links = tuple(arcs.link_ids[link] for link in np.unique(arcs.link[apart[arcs.tail]]))
-        subject = "1 piece is" if pieces == 1 else f"{pieces:,} pieces are"
-        names = listing([network.nodes[key].label for key in nodes], most=5)
-        yield Problem(f"{subject} not joined to the main network, with {names}. Look for a gap.", False, nodes, links)
+        message = trn(
+            "{count} piece is not joined to the main network, with {names}. Look for a gap.",
+            "{count} pieces are not joined to the main network, with {names}. Look for a gap.",
+            pieces,
+            names=_node_names(nodes, network),
+        )
+        yield Problem(message, False, nodes, links)
     if not arcs.trips.total:
         yield from _unreached_warehouses(network, arcs, count[piece] > 1, stop)
 
@@ -179,33 +284,24 @@ def _unreached_warehouses(network: Network, arcs: Arcs, linked: Flags, stop: Sto
         tail, head = np.append(graph.tail, sea), np.append(graph.head, ports)
         fed = Graph(graph.size + 1, tail, head, np.full_like(warehouses, graph.size), warehouses)
         lost = [arcs.node_ids[node] for node in warehouses[~fed.reachable(np.ones(len(tail), dtype=np.bool_), stop)]]
-        yield from _about_nodes(network, lost, "warehouse", "no route from a port", "Check the links' directions")
+        if lost:
+            message = trn(
+                "{names} is a warehouse with no route from a port. Check the links' directions.",
+                "{count} warehouses have no route from a port: {names}. Check the links' directions.",
+                len(lost),
+                names=_node_names(lost, network),
+            )
+            yield Problem(message, False, tuple(lost))
 
 
-def _about_nodes(network: Network, keys: list[str], noun: str, fault: str, remedy: str) -> Iterator[Problem]:
-    if keys:
-        yield Problem(_sentence(noun, [network.nodes[key].label for key in keys], fault, remedy), False, tuple(keys))
+def _both(fault: str, remedy: str) -> str:
+    return tr("{fault} {remedy}", fault=fault, remedy=remedy)
 
 
-def _about_links(
-    network: Network, links: Iterable[Link], fault: str, remedy: str, blocking: bool = False
-) -> Iterator[Problem]:
-    if keys := tuple(link.id for link in links):
-        message = _sentence("link", [_link_name(key, network) for key in keys], fault, remedy)
-        yield Problem(message, blocking, links=keys)
+def _node_names(keys: Iterable[str], network: Network | None) -> str:
+    return listing([network.nodes[key].label if network else key for key in keys], most=5)
 
 
-def _sentence(noun: str, names: list[str], fault: str, remedy: str) -> str:
-    if len(names) > 1:
-        return f"{len(names):,} {noun}s have {fault}: {listing(names, most=5)}. {remedy}."
-    subject = names[0] if names[0].lower().startswith(noun) else f"{noun.capitalize()} {names[0]}"
-    return f"{subject} has {fault}. {remedy}."
-
-
-def _link_name(key: str, network: Network | None) -> str:
-    name = network.links[key].name if network else ""
-    return f"{key} ({name})" if name and name != key else key
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1e6 else f"{value:,.6g}"
+def _link_names(keys: Iterable[str], network: Network | None, most: int = 5) -> str:
+    names = ((key, network.links[key].name if network else "") for key in keys)
+    return listing([f"{key} ({name})" if name and name != key else key for key, name in names], most)

@@ -1,12 +1,15 @@
 """From flows by arc to trips. Freight that meets at a node mixes: all of it goes on alike, however it came."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.assignment.acyclic import Indices, order_nodes, sort_by_head
-from engine.assignment.arcs import Arcs, Floats
+from engine.assignment.acyclic import topological_order
+from engine.assignment.arcs import Arcs, Floats, Ints
+from engine.assignment.graph import Graph
 from engine.assignment.interface import Solver
+from engine.assignment.shortest_paths import ForwardStar, Indices, forward_star, group_by
 from engine.compiled import kernel
 
 # A route with less than this share of its trip is a solver's rounding.
@@ -19,35 +22,50 @@ class Path:
     volume: float
 
 
+class _Rooted(NamedTuple):
+    """The graph as a commodity sees it from its root: reversed if that is its destination."""
+
+    star: ForwardStar
+    end: Ints  # by trip
+    work: Indices
+
+    @classmethod
+    def of(cls, arcs: Arcs, inbound: bool) -> "_Rooted":
+        graph = Graph.of(arcs).reversed() if inbound else Graph.of(arcs)
+        return cls(forward_star(graph), graph.destination, np.empty((4, graph.size), np.uint32))
+
+
 def trip_times(arcs: Arcs, solver: Solver, time_by_arc: Floats) -> Floats:
-    """By trip: the mean time of its freight at the solver's last equilibrium; NaN if it is lost in the rounding."""
-    trips, nodes = arcs.trips, len(arcs.node_ids)
-    order, first, tail = sort_by_head(arcs)
-    time, work, mean = time_by_arc[order], np.empty((4, nodes), np.uint32), np.empty(nodes)
-    times = np.empty(len(trips.volume))
-    ends = np.searchsorted(trips.origin, trips.origins, side="right").tolist()
-    for origin, start, end in zip(trips.origins.tolist(), [0, *ends], ends, strict=False):
-        _mean_times(first, tail, solver.origin_flow(origin)[order], origin, time, work, mean)
-        times[start:end] = mean[trips.destination[start:end]]
-    return times
+    """By trip: the mean time of its freight at the solver's last equilibrium; NaN if none is sent, or only rounding."""
+    roots, inbound, of_trip = solver.commodities
+    trips, first = group_by(of_trip, len(roots))
+    times = np.empty(len(of_trip))
+    for way in np.unique(inbound):
+        star, end, work = _Rooted.of(arcs, way)
+        time, mean = time_by_arc[star.arc], np.empty(work.shape[1])
+        for commodity in np.flatnonzero(inbound == way).tolist():
+            own, flow = trips[first[commodity] : first[commodity + 1]], solver.commodity_flow(commodity)[star.arc]
+            count = topological_order(star, flow, roots[commodity], end[own].astype(np.uint32), work)
+            _mean_times(star, flow, work[0, :count], time, mean)
+            times[own] = mean[end[own]]
+    return np.where(solver.sent() > 0, times, np.nan)
 
 
 def trip_flow(arcs: Arcs, solver: Solver, trip: int) -> Floats:
     """By arc: one trip's part of the solver's last equilibrium."""
-    trips, nodes = arcs.trips, len(arcs.node_ids)
-    order, first, tail = sort_by_head(arcs)
-    origin, passing = int(trips.origin[trip]), np.zeros(nodes)
-    passing[trips.destination[trip]] = trips.volume[trip]
-    part = solver.origin_flow(origin)[order]
-    _trace_back(first, tail, part, origin, np.empty((4, nodes), np.uint32), passing)
-    flow = np.empty_like(part)
-    flow[order] = np.where(part > _TRACE * trips.volume[trip], part, 0.0)
-    return flow
+    roots, inbound, of_trip = solver.commodities
+    commodity, sent = int(of_trip[trip]), solver.sent()[trip]
+    star, end, work = _Rooted.of(arcs, inbound[commodity])
+    flow, passing, part = solver.commodity_flow(commodity)[star.arc], np.zeros(work.shape[1]), np.zeros(len(star.arc))
+    passing[end[trip]] = sent
+    count = topological_order(star, flow, roots[commodity], end[[trip]].astype(np.uint32), work)
+    _trace_back(star, flow, work[0, :count], passing, part)
+    return np.where(part > _TRACE * sent, part, 0.0)
 
 
 def split_into_paths(arcs: Arcs, trip: int, flow: Floats) -> list[Path]:
     """Few paths that add up to a trip's flow: each follows the busiest arcs that the earlier ones left."""
-    origin, volume = arcs.trips.origin[trip], float(arcs.trips.volume[trip])
+    origin, volume = arcs.trips.origin[trip], float(flow[arcs.head == arcs.trips.destination[trip]].sum())
     used = np.flatnonzero(flow).tolist()
     left = {arc: float(flow[arc]) for arc in used}
     into: dict[int, list[int]] = {}
@@ -74,29 +92,28 @@ def split_into_paths(arcs: Arcs, trip: int, flow: Floats) -> list[Path]:
 
 
 @kernel
-def _mean_times(
-    first: Indices, tail: Indices, flow: Floats, origin: int, time: Floats, work: Indices, mean: Floats
-) -> None:
+def _mean_times(star: ForwardStar, flow: Floats, order: Indices, time: Floats, mean: Floats) -> None:
+    """mean[v] = sum over the arcs into v of flow (mean[tail] + time) / sum of their flows."""
     for node in range(len(mean)):
-        mean[node] = 0.0 if node == origin else np.nan
-    for place in range(1, order_nodes(first, tail, flow, origin, work)):
-        node = work[0, place]
+        mean[node] = 0.0 if node == order[0] else np.nan
+    for place in range(1, len(order)):
+        node = order[place]
         inflow = total = 0.0
-        for arc in range(first[node], first[node + 1]):
+        for arc in range(star.first[node], star.first[node + 1]):
             if flow[arc] > 0:
                 inflow += flow[arc]
-                total += flow[arc] * (mean[tail[arc]] + time[arc])
+                total += flow[arc] * (mean[star.tail[arc]] + time[arc])
         mean[node] = total / inflow
 
 
 @kernel
-def _trace_back(first: Indices, tail: Indices, flow: Floats, origin: int, work: Indices, passing: Floats) -> None:
-    """Reduce `flow` to the part that delivers `passing`."""
-    for place in range(order_nodes(first, tail, flow, origin, work) - 1, 0, -1):
-        node = work[0, place]
+def _trace_back(star: ForwardStar, flow: Floats, order: Indices, passing: Floats, part: Floats) -> None:
+    """Fill `part`, by arc of the graph, with what delivers `passing`: each node draws on its arcs in proportion."""
+    for place in range(len(order) - 1, 0, -1):
+        node = order[place]
         inflow = 0.0
-        for arc in range(first[node], first[node + 1]):
+        for arc in range(star.first[node], star.first[node + 1]):
             inflow += flow[arc]
-        for arc in range(first[node], first[node + 1]):
-            flow[arc] = flow[arc] / inflow * passing[node]
-            passing[tail[arc]] += flow[arc]
+        for arc in range(star.first[node], star.first[node + 1]):
+            part[star.arc[arc]] = flow[arc] / inflow * passing[node]
+            passing[star.tail[arc]] += part[star.arc[arc]]

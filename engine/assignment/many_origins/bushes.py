@@ -1,182 +1,244 @@
-"""Each origin's flow, its bush: how far it is from the cheapest paths, and the cycles that can bring it closer."""
+"""Each commodity's flow, its bush: how far it is from the shortest paths, and the cycles that can bring it closer."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from engine.assignment.acyclic import Indices, order_nodes
-from engine.assignment.arcs import Arcs, Floats, Ints
+from engine.assignment.acyclic import topological_order
+from engine.assignment.arcs import Floats, Ints
 from engine.assignment.many_origins.cycles import Cycles
-from engine.assignment.many_origins.graph import Demand, Graph, Labels, Trees, cheapest_paths
-from engine.assignment.many_origins.prices import Roads, move
+from engine.assignment.many_origins.prices import Prices, add_flow
+from engine.assignment.many_origins.workspace import BushWorkspace, Scratch
+from engine.assignment.shortest_paths import ForwardStar, Trees, shortest_path_tree
 from engine.compiled import kernel, portable
 
 # A change below this share of a flow is rounding.
 _ROUNDING = 1e-12
-
-
-class Scratch(NamedTuple):
-    ordering: Indices  # 4 x nodes
-    rank: Indices  # by node: its place in the bush's order, from 1; 0 if the bush does not pass it
-    main: Indices  # by node: the arc that brings most of its flow
-    passing: Floats  # by node
-    side: Indices  # the used or cheapest arcs that are no node's main arc
-    price: Floats  # by arc
-    total: Floats  # by arc
-
-
-def build_scratch(arcs: Arcs) -> Scratch:
-    nodes, count = len(arcs.node_ids), len(arcs.tail)
-    by_node = np.empty((6, nodes), np.uint32)
-    side = np.empty(count, np.uint32)
-    return Scratch(by_node[:4], by_node[4], by_node[5], np.empty(nodes), side, np.empty(count), np.empty(count))
+# A flow within this share of its limit is at it, however large the surcharge that multiplies the difference.
+_AT_LIMIT = 1e-13
 
 
 @kernel
-def survey(
-    graph: Graph,
-    demand: Demand,
-    roads: Roads,
-    flows: Floats,
-    trees: Trees,
-    cycles: Cycles,
-    labels: Labels,
-    scratch: Scratch,
-    stop: Ints,
-) -> tuple[int, float, int, int]:
-    """Make every bush deliver its trips on open arcs, and list its cycles.
+def update_bushes(space: BushWorkspace, stop: Ints) -> int:
+    """The bush update of Algorithm B (Dial, 2006): deliver the trips on open segments, and list the cycles.
 
-    Returns a bush that cannot (or -1), the money paid above the cheapest paths, and the numbers of cycles and
-    entries. If `cycles` has no room for those, its content is void.
+    With d the shortest distance and w the shortfall cost, it measures
+
+        excess = sum of flow (d[tail] + price - d[head])  +  sum of sent max(d - w, 0) + unsent max(w - d, 0).
+
+    Returns -1, or a bush with a trip that must be sent and has no route; the labels then hold that bush's distances.
     """
-    price, total, distance, passing = scratch.price, scratch.total, labels.distance, scratch.passing
-    for arc in range(len(roads)):
-        price[arc] = roads[arc].price
-        total[arc] = 0.0
-    excess = 0.0
-    count = entries = 0
-    for bush in range(len(flows)):
+    state, demand, cycles, scratch = space.state[0], space.demand, space.cycles, space.scratch
+    price, distance, segments = scratch.price, space.labels.distance, len(scratch.price)
+    for index in range(segments):
+        scratch.total[index] = 0.0
+    state.moving = state.forgone = state.excess = 0.0
+    count = seen = 0
+    begin, state.passed_over = state.passed_over, 0
+    for bush in range(len(space.flows)):
         if stop[0]:
-            break
-        origin, flow, tree = demand.origin[bush], flows[bush], trees[bush]
-        cheapest_paths(graph, price, origin, tree, labels)
-        for node in range(len(passing)):
-            passing[node] = 0.0
-        for trip in range(demand.first[bush], demand.first[bush + 1]):
-            if distance[demand.destination[trip]] == np.inf:
-                return bush, 0.0, 0, 0
-            passing[demand.destination[trip]] += demand.volume[trip]
-        sides = _reload(graph, origin, flow, tree, scratch)
-        for arc in range(len(flow)):
-            total[arc] += flow[arc]
-        # Only arcs off the tree cost more than they must, and each is a side arc or the main arc beside one.
+            return -1
+        star = space.inbound if demand.inbound[bush] else space.outbound
+        root, flow, tree = demand.root[bush], space.flows[bush], space.trees[bush]
+        if bush == 0 or demand.inbound[bush] != demand.inbound[bush - 1]:
+            for index in range(segments):
+                price[index] = space.prices.segments[star.arc[index]].price
+        shortest_path_tree(star, price, root, tree, space.labels)
+        first, last = demand.first[bush], demand.first[bush + 1]
+        for trip in range(first, last):
+            if distance[demand.end[trip]] == np.inf and demand.shortfall_cost[trip] == np.inf:
+                return bush
+
+        reached = _take_flow(star, root, flow, demand.end[first:last], scratch)
+        undecided = _split_demand(space, bush)
+        sides = _reload(star, reached, flow, tree, demand.end[first:last], scratch)
+        # Only segments off the tree cost more than they must, and each is a side one or the main one beside it.
         for place in range(sides):
-            arc = scratch.side[place]
-            node = graph.head[arc]
-            dear = scratch.main[node] if arc == tree[node] else arc
-            excess += flow[dear] * (distance[graph.tail[dear]] + price[dear] - distance[node])
-            entries = _close_cycle(graph, arc, tree, scratch, cycles, entries)
-            count += 1
-            if count < len(cycles.start):
-                cycles.start[count] = entries
+            side = scratch.side[place]
+            node = star.head[side]
+            dear = scratch.main[node] if side == tree[node] else side
+            state.excess += flow[star.arc[dear]] * (distance[star.tail[dear]] + price[dear] - distance[node])
+            if seen >= begin and not state.passed_over:
+                entries = _close_cycle(star, side, tree, scratch, cycles, cycles.start[count])
+                count = _keep_cycle(cycles, count, entries, 0.0, state, seen)
+            seen += 1
+        for trip in range(first, last if undecided else first):
+            column, end, cost = segments + 2 * (trip - first), demand.end[trip], demand.shortfall_cost[trip]
+            if cost < np.inf and (flow[column] if distance[end] >= cost else flow[column + 1]) > 0:
+                if seen >= begin and not state.passed_over:
+                    entries = _unsent_cycle(star, root, end, column, tree, scratch, cycles, cycles.start[count])
+                    count = _keep_cycle(cycles, count, entries, cost, state, seen)
+                seen += 1
         cycles.first[bush + 1] = count
-    return -1, excess, count, entries
+    state.work += 3 * len(space.flows) * segments + cycles.start[count]
+    _sum_up(state, space.prices, scratch.total)
+    return -1
 
 
 @portable
-def _reload(graph: Graph, origin: int, flow: Floats, tree: Trees, scratch: Scratch) -> int:
-    """Send the demand in `passing` in the bush's present proportions, and by the tree where it has none.
-
-    This clears rounding, re-routes what closed arcs carried and loads an empty bush. Returns the number of side arcs.
-    """
-    first, tail, rank, passing = graph.first, graph.tail, scratch.rank, scratch.passing
-    reached = order_nodes(first, tail, flow, origin, scratch.ordering)
-    order = scratch.ordering[0]
+def _take_flow(star: ForwardStar, root: int, flow: Floats, ends: Any, scratch: Scratch) -> int:
+    """Move the bush's flow to the scratch, and rank the nodes that it passes. Returns their number."""
+    rank, taken = scratch.rank, scratch.flow
+    for index in range(len(taken)):
+        taken[index] = flow[star.arc[index]]
+    for index in range(len(taken)):
+        flow[index] = 0.0
+    reached = topological_order(star, taken, root, ends, scratch.ordering)
     for node in range(len(rank)):
         rank[node] = 0
-    for place in range(reached):
-        rank[order[place]] = place + 1
     for node in range(len(rank)):
-        if rank[node] == 0 and passing[node] > 0:
-            above = np.uint32(node)
+        scratch.passing[node] = 0.0
+    for place in range(reached):
+        rank[scratch.ordering[0, place]] = place + 1
+    return reached
+
+
+@portable
+def _split_demand(space: BushWorkspace, bush: int) -> bool:
+    """Put each trip's sent freight in `passing`. Returns whether any might gain by sending more or less."""
+    state, demand, scratch, flow = space.state[0], space.demand, space.scratch, space.flows[bush]
+    first, undecided = demand.first[bush], False
+    moving = 0.0
+    for trip in range(first, demand.first[bush + 1]):
+        end, sent, cost = demand.end[trip], demand.volume[trip], demand.shortfall_cost[trip]
+        if cost < np.inf:
+            column, distance = len(scratch.price) + 2 * (trip - first), space.labels.distance[end]
+            # The smaller part is the one that is known to its last digit.
+            sent, unsent = flow[column], flow[column + 1]
+            if scratch.rank[end] == 0 and distance >= cost:
+                sent, unsent = 0.0, demand.volume[trip]
+            elif sent < unsent:
+                unsent = demand.volume[trip] - sent
+            else:
+                sent = demand.volume[trip] - unsent
+            flow[column], flow[column + 1] = sent, unsent
+            if distance < np.inf and (unsent > 0 or distance >= cost):
+                undecided = True
+                state.forgone += unsent * cost
+                state.excess += max(sent * (distance - cost), unsent * (cost - distance))
+        scratch.passing[end] += sent
+        moving += sent
+    state.moving += moving
+    return undecided
+
+
+@portable
+def _reload(star: ForwardStar, reached: int, flow: Floats, tree: Trees, ends: Any, scratch: Scratch) -> int:
+    """Send the demand in `passing` in the bush's former proportions, and by the tree where it has none.
+
+    This clears rounding, re-routes what closed segments carried and loads an empty bush. Returns the number of side
+    segments.
+    """
+    first, tail, rank, passing = star.first, star.tail, scratch.rank, scratch.passing
+    former, total = scratch.flow, scratch.total
+    for place in range(len(ends)):
+        above, volume = ends[place], passing[ends[place]]
+        if rank[above] == 0 and volume > 0:
             while rank[above] == 0:
-                flow[tree[above]] += passing[node]
-                above = tail[tree[above]]
-            passing[above] += passing[node]
+                index = np.uint32(tree[above])
+                flow[star.arc[index]] += volume
+                total[star.arc[index]] += volume
+                above = tail[index]
+            passing[above] += volume
     sides = 0
     for place in range(reached - 1, 0, -1):
-        node = order[place]
+        node = scratch.ordering[0, place]
         begin, end, volume = first[node], first[node + 1], passing[node]
-        inflow = largest = 0.0
-        main = begin
-        for arc in range(begin, end):
-            inflow += flow[arc]
-            main = arc if flow[arc] > largest else main
-            largest = max(largest, flow[arc])
-        scratch.main[node] = main
-        rest = volume
         if volume == 0:
             rank[node] = 0
-        if inflow > largest or main != tree[node] or volume == 0:
-            for arc in range(begin, end):
-                if arc != main:
-                    flow[arc] = flow[arc] / inflow * volume
-                    passing[tail[arc]] += flow[arc]
-                    rest -= flow[arc]
-                    if flow[arc] > 0 or (arc == tree[node] and volume > 0):
-                        scratch.side[sides] = arc
+            continue
+        inflow = largest = 0.0
+        main = begin
+        for index in range(begin, end):
+            inflow += former[index]
+            main = index if former[index] > largest else main
+            largest = max(largest, former[index])
+        scratch.main[node] = main
+        rest = volume
+        if inflow > largest or main != tree[node]:
+            for index in range(begin, end):
+                if index != main and (former[index] > 0 or index == tree[node]):
+                    part = flow[star.arc[index]] = former[index] / inflow * volume
+                    total[star.arc[index]] += part
+                    passing[tail[index]] += part
+                    rest -= part
+                    if part > 0 or index == tree[node]:
+                        scratch.side[sides] = index
                         sides += 1
-        else:
-            for arc in range(begin, end):
-                flow[arc] = 0.0
-        flow[main] = rest
+        flow[star.arc[main]] = rest
+        total[star.arc[main]] += rest
         passing[tail[main]] += rest
     return sides
 
 
 @portable
-def _close_cycle(graph: Graph, side: int, tree: Trees, scratch: Scratch, cycles: Cycles, entries: int) -> int:
-    """Append the side arc and the main arcs back from both its ends to where they meet."""
-    rank, arc, sign = scratch.rank, np.uint32(side), 1
-    gaining, losing = graph.tail[side], graph.head[side]
+def _close_cycle(star: ForwardStar, side: int, tree: Trees, scratch: Scratch, cycles: Cycles, start: int) -> int:
+    """Write the side segment, and the main ones back from both its ends to where they meet. Returns the last entry."""
+    rank, index, sign, entry = scratch.rank, np.uint32(side), 1, np.int64(start)
+    gaining, losing = star.tail[side], star.head[side]
     while True:
-        if entries < len(cycles.arc):
-            cycles.arc[entries] = arc
-            cycles.sign[entries] = sign
-        entries += 1
+        entry = _write(cycles, entry, star.arc[index], sign)
         if gaining == losing:
-            return entries
+            return entry
         if rank[gaining] == 0 or rank[gaining] > rank[losing]:
-            arc, sign = scratch.main[gaining] if rank[gaining] else np.uint32(tree[gaining]), 1
-            gaining = graph.tail[arc]
+            index, sign = scratch.main[gaining] if rank[gaining] else np.uint32(tree[gaining]), 1
+            gaining = star.tail[index]
         else:
-            arc, sign = scratch.main[losing], -1
-            losing = graph.tail[arc]
+            index, sign = scratch.main[losing], -1
+            losing = star.tail[index]
 
 
-@kernel
-def settle(roads: Roads, total: Floats, volume: float) -> tuple[float, float, float, float, float]:
-    """Take over the flows that a survey added up.
+@portable
+def _unsent_cycle(
+    star: ForwardStar, root: int, end: int, column: int, tree: Trees, scratch: Scratch, cycles: Cycles, start: int
+) -> int:
+    """Write a trip's unsent freight against its sent freight and its main route."""
+    entry = _write(cycles, _write(cycles, np.int64(start), column + 1, 1), column, -1)
+    node = np.uint32(end)
+    while node != root:
+        index = scratch.main[node] if scratch.rank[node] else np.uint32(tree[node])
+        entry, node = _write(cycles, entry, star.arc[index], -1), star.tail[index]
+    return entry
 
-    Returns the bill; a bound on what the change adds to the survey's excess; the sum of flows above their limits;
-    and the surcharges times the flow that is missing from, and that is above, the limits.
-    """
-    bill = drift = overflow = unused = overused = 0.0
-    for arc in range(len(roads)):
-        road = roads[arc]
-        if road.limit == 0:
+
+@portable
+def _write(cycles: Cycles, entry: int, segment: int, sign: int) -> int:
+    if entry < len(cycles.segment):
+        cycles.segment[np.uint64(entry)], cycles.sign[np.uint64(entry)] = segment, sign
+    return entry + 1
+
+
+@portable
+def _keep_cycle(cycles: Cycles, count: int, entries: int, shortfall_cost: float, state: Any, seen: int) -> int:
+    """Count the cycle just written; or, if it had no room, let the next list begin with it."""
+    if count == len(cycles.shortfall_cost) or entries > len(cycles.segment):
+        state.passed_over = seen
+        return count
+    cycles.start[count + 1], cycles.shortfall_cost[count] = entries, shortfall_cost
+    return count + 1
+
+
+@portable
+def _sum_up(state: Any, prices: Prices, total: Floats) -> None:
+    """Take over the flows that the bushes add up to, and measure them against the limits."""
+    state.total_cost = state.drift = state.overflow = state.surcharges = state.unused = state.overused = 0.0
+    for index in range(len(total)):
+        segment = prices.segments[index]
+        if segment.limit == 0:
             continue
-        change, before = total[arc] - road.flow, road.price
-        if abs(change) > _ROUNDING * volume:
-            road.pressure += road.penalty * change
-        road.flow = total[arc]
-        move(road, 0.0)
-        if abs(change) > _ROUNDING * road.flow:
-            drift += volume * abs(road.price - before)
-        bill += road.flow * (road.price - road.surcharge)
-        if road.flow > road.limit:
-            overflow += road.flow - road.limit
-            overused += road.surcharge * (road.flow - road.limit)
-        elif road.surcharge > 0:
-            unused += road.surcharge * (road.limit - road.flow)
-    return bill, drift, overflow, unused, overused
+        change, before = total[index] - segment.flow, segment.price
+        if change != 0:
+            if abs(change) > _ROUNDING * state.volume:
+                segment.shifted_multiplier += segment.penalty * change
+            segment.flow = total[index]
+            add_flow(segment, prices.members, 0.0)
+            if abs(change) > _ROUNDING * segment.flow:
+                state.drift += state.volume * abs(segment.price - before)
+        state.total_cost += segment.flow * (segment.price - segment.surcharge)
+        state.overflow += max(segment.flow - segment.limit, 0.0)
+        if segment.surcharge > 0:
+            state.surcharges += segment.surcharge * segment.flow
+            state.overused += segment.surcharge * max(segment.flow - segment.limit * (1 + _AT_LIMIT), 0.0)
+            state.unused += segment.surcharge * max(segment.limit * (1 - _AT_LIMIT) - segment.flow, 0.0)
+    if state.total_cost > 0 and state.moving > 0:
+        state.unit = state.total_cost / state.moving / state.volume

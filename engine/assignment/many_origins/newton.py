@@ -1,14 +1,23 @@
-"""Shifting all cycles at once. One at a time, origins that share a steep or full arc can only trade places slowly."""
+"""Shifting all cycles at once. One at a time, bushes that share a steep or full arc can only trade places slowly."""
 
 import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
-from engine.assignment.many_origins.cycles import Cycles, add, room, sweep
-from engine.assignment.many_origins.linear import DAMPING, GAIN, SHIFT, SPARE, STOPPED, System, solve_system
-from engine.assignment.many_origins.prices import Roads, curvature, slide
+from engine.assignment.many_origins.conjugate_gradients import (
+    CHANGE,
+    DAMPING,
+    GAIN,
+    HELD,
+    SHIFT,
+    SPARE,
+    System,
+    solve_system,
+)
+from engine.assignment.many_origins.cycles import Cycles, add, price_difference, room, shift_flows
+from engine.assignment.many_origins.prices import Direction, Prices, curvature, line_search
 from engine.compiled import kernel, portable
 
-# What is left of an emptied arc's flow, as a share of the shift that emptied it, is rounding below this.
+# What is left of an emptied segment's flow, as a share of the shift that emptied it, is rounding below this.
 _EMPTIED = 1e-13
 _ROUNDS = 12  # more seldom pay: by then the cheapest paths have moved on
 _TOLERANCE, _ITERATIONS = 0.1, 100  # of the conjugate gradients
@@ -17,66 +26,74 @@ _CORRECTED_TRIMS, _TRIMS = 15, 20
 
 
 @kernel
-def balance(cycles: Cycles, roads: Roads, flows: Floats, system: System, aim: float, ridge: float, stop: Ints) -> None:
-    """Shift flow until no more than `aim` is lost on the cycles, or for a few rounds. `ridge` is the least damping."""
+def equalise_prices(
+    cycles: Cycles, prices: Prices, flows: Floats, system: System, aim: float, ridge: float, stop: Ints
+) -> int:
+    """A projected Newton method on the cycles, until no more than `aim` is lost on them or for a few rounds.
+
+    Each step solves (Z' C Z + D) shift = -Z' price, where D is `ridge` plus the scaling of Coleman and Li (1996),
+    |difference in price| / flow left to shift. Returns about how often the cycles were gone through.
+    """
     # A cycle with next to no flow can stand in the way of a large one, so the aim is never met without any work.
-    aim = min(aim, 0.1 * sweep(cycles, roads, flows, 0.0))
+    aim = min(aim, 0.1 * shift_flows(cycles, prices, flows, 0.0))
     negligible = 0.1 * aim / (cycles.first[-1] + 1)
-    rows, fresh = system.by_cycle, True
+    rows, fresh, passes = system.by_cycle, True, 4
     for _ in range(_ROUNDS):
-        if stop[0] or (fresh and sweep(cycles, roads, flows, negligible) <= aim):
-            return
-        _pose(cycles, roads, flows, system, ridge, fresh)
-        solve_system(cycles, roads, system, _TOLERANCE, np.int64(_ITERATIONS), stop)
+        if stop[0] or (fresh and shift_flows(cycles, prices, flows, negligible) <= aim):
+            break
+        _pose(cycles, prices, flows, system, ridge, fresh)
+        passes += 12 + 2 * solve_system(cycles, prices, system, _TOLERANCE, np.int64(_ITERATIONS), stop)
         reach = _largest_step(cycles, flows, system)
         if reach < 1:
-            # Ending where the first arc empties is safe but may be short. Trimming the shifts to fit often does
-            # better, if the other cycles make up for each trim on the full arcs.
-            safe = _saving(cycles, roads, system, reach)
+            # Ending where the first segment empties is safe but may be short. Trimming the shifts to fit often does
+            # better, if the other cycles make up for each trim on the full ones.
+            safe = _saving(cycles, prices, system, reach)
             for cycle in range(cycles.first[-1]):
                 rows[SPARE, cycle] = rows[SHIFT, cycle]
             for trims in range(_TRIMS):
                 if stop[0] or not _trim(cycles, flows, system):
                     break
+                passes += 8
                 if trims < _CORRECTED_TRIMS:
-                    solve_system(cycles, roads, system, _TOLERANCE, np.int64(1), stop)
+                    solve_system(cycles, prices, system, _TOLERANCE, np.int64(1), stop)
             trimmed = _largest_step(cycles, flows, system)
-            if _saving(cycles, roads, system, trimmed) > safe:
+            if _saving(cycles, prices, system, trimmed) > safe:
                 reach = trimmed
             else:
                 for cycle in range(cycles.first[-1]):
                     rows[SHIFT, cycle] = rows[SPARE, cycle]
-        fresh = _advance(cycles, roads, flows, system, reach)
+        fresh = _advance(cycles, prices, flows, system, reach)
+    return passes
 
 
 @portable
-def _pose(cycles: Cycles, roads: Roads, flows: Floats, system: System, ridge: float, fresh: bool) -> None:
+def _pose(cycles: Cycles, prices: Prices, flows: Floats, system: System, ridge: float, fresh: bool) -> None:
     """Set up Newton's equations. Unless `fresh`, cycles that an earlier step has stopped stay stopped."""
     rows = system.by_cycle
     for bush in range(len(flows)):
         for cycle in range(cycles.first[bush], cycles.first[bush + 1]):
             gain = most = 0.0
-            if fresh or rows[STOPPED, cycle] == 0:
-                for entry in range(cycles.start[cycle], cycles.start[cycle + 1]):
-                    gain -= cycles.sign[entry] * roads[cycles.arc[entry]].price
+            if fresh or rows[HELD, cycle] == 0:
+                gain = -price_difference(cycles, cycle, prices)
                 most = room(cycles, cycle, flows[bush], 1.0 if gain > 0 else -1.0)
-            # Coleman and Li's scaling: a cycle with little flow left to shift takes a small part in the step.
+            # A cycle with little flow left to shift takes a small part in the step.
             rows[DAMPING, cycle] = ridge + _CAUTION * abs(gain) / most if most > 0 else np.inf
-            rows[GAIN, cycle], rows[SHIFT, cycle], rows[STOPPED, cycle] = gain, 0.0, most == 0
+            rows[GAIN, cycle], rows[SHIFT, cycle], rows[HELD, cycle] = gain, 0.0, most == 0
 
 
 @portable
-def _advance(cycles: Cycles, roads: Roads, flows: Floats, system: System, reach: float) -> bool:
+def _advance(cycles: Cycles, prices: Prices, flows: Floats, system: System, reach: float) -> bool:
     """Follow the shifts as far as prices allow, up to `reach` times. Returns whether the whole step was taken."""
-    shift, change, moved = system.by_cycle[SHIFT], system.by_arc[0], system.slot
-    _saving(cycles, roads, system, reach)
-    count, gain = 0, 0.0
-    for arc in range(len(roads)):
-        if change[arc] != 0:
-            gain -= change[arc] * roads[arc].price
-            moved[count], change[count] = arc, change[arc]
+    shift, change, moved = system.by_cycle[SHIFT], system.by_segment[CHANGE], system.slot
+    constant = _sum_shifts(cycles, system)
+    count, gain = 0, -constant
+    for index in range(len(change)):
+        if change[index] != 0:
+            gain -= change[index] * prices.segments[index].price
+            moved[count], change[count] = index, change[index]
             count += 1
-    step = slide(roads, moved[:count], change, 1.0, gain, 1.0, reach) if gain > 0 and reach > 0 else 0.0
+    direction = Direction(moved[:count], change, 1.0, constant)
+    step = line_search(prices, direction, gain, 1.0, reach) if gain > 0 and reach > 0 else 0.0
 
     stopped = False
     for bush in range(len(flows)):
@@ -87,38 +104,45 @@ def _advance(cycles: Cycles, roads: Roads, flows: Floats, system: System, reach:
         for cycle in range(begin, end):
             if shift[cycle] != 0:
                 for entry in range(cycles.start[cycle], cycles.start[cycle + 1]):
-                    if flow[cycles.arc[entry]] < _EMPTIED * step * abs(shift[cycle]):
-                        flow[cycles.arc[entry]] = 0.0
+                    if flow[cycles.segment[entry]] < _EMPTIED * step * abs(shift[cycle]):
+                        flow[cycles.segment[entry]] = 0.0
         for cycle in range(begin, end):
             if shift[cycle] != 0 and room(cycles, cycle, flow, shift[cycle]) == 0:
-                system.by_cycle[STOPPED, cycle] = stopped = True
+                system.by_cycle[HELD, cycle] = stopped = True
     return not stopped and (step >= 0.9 or step == 0)
 
 
 @portable
-def _saving(cycles: Cycles, roads: Roads, system: System, reach: float) -> float:
-    """To second order, what the best step up to `reach` saves. Leaves the shifts' sum by arc in system.by_arc[0]."""
-    shift, change = system.by_cycle[SHIFT], system.by_arc[0]
-    for arc in range(len(change)):
-        change[arc] = 0.0
+def _sum_shifts(cycles: Cycles, system: System) -> float:
+    """Into the row CHANGE. Returns what the shifts add to the cost of unsent freight."""
+    shift, change, constant = system.by_cycle[SHIFT], system.by_segment[CHANGE], 0.0
+    for index in range(len(change)):
+        change[index] = 0.0
     for cycle in range(cycles.first[-1]):
         if shift[cycle] != 0:
             add(cycles, cycle, shift[cycle], change)
-    gain = bend = 0.0
-    for arc in range(len(roads)):
-        if change[arc] != 0:
-            gain -= change[arc] * roads[arc].price
-            bend += change[arc] * change[arc] * curvature(roads[arc])
+            constant += shift[cycle] * cycles.shortfall_cost[cycle]
+    return constant
+
+
+@portable
+def _saving(cycles: Cycles, prices: Prices, system: System, reach: float) -> float:
+    """To second order, what the best step up to `reach` saves."""
+    change, gain, bend = system.by_segment[CHANGE], -_sum_shifts(cycles, system), 0.0
+    for index in range(len(change)):
+        if change[index] != 0:
+            gain -= change[index] * prices.segments[index].price
+            bend += change[index] * change[index] * curvature(prices.segments[index])
     step = min(reach, gain / bend) if gain > 0 else 0.0
     return step * (gain - step * bend / 2)
 
 
 @portable
 def _own_change(cycles: Cycles, bush: int, shift: Floats, change: Floats) -> None:
-    """Sum a bush's shifts by arc, on the arcs of its cycles only."""
+    """Sum a bush's shifts by segment, on those of its cycles only."""
     begin, end = cycles.first[bush], cycles.first[bush + 1]
     for entry in range(cycles.start[begin], cycles.start[end]):
-        change[cycles.arc[entry]] = 0.0
+        change[cycles.segment[entry]] = 0.0
     for cycle in range(begin, end):
         if shift[cycle] != 0:
             add(cycles, cycle, shift[cycle], change)
@@ -126,21 +150,21 @@ def _own_change(cycles: Cycles, bush: int, shift: Floats, change: Floats) -> Non
 
 @portable
 def _largest_step(cycles: Cycles, flows: Floats, system: System) -> float:
-    """The multiple of the shifts that empties the first arc of any bush."""
-    change, largest = system.by_arc[0], np.inf
+    """The multiple of the shifts that empties the first segment of any bush."""
+    change, largest = system.by_segment[CHANGE], np.inf
     for bush in range(len(flows)):
         _own_change(cycles, bush, system.by_cycle[SHIFT], change)
         for entry in range(cycles.start[cycles.first[bush]], cycles.start[cycles.first[bush + 1]]):
-            arc = cycles.arc[entry]
-            if flows[bush, arc] + largest * change[arc] < 0:
-                largest = flows[bush, arc] / -change[arc]
+            index = cycles.segment[entry]
+            if flows[bush, index] + largest * change[index] < 0:
+                largest = flows[bush, index] / -change[index]
     return largest
 
 
 @portable
 def _trim(cycles: Cycles, flows: Floats, system: System) -> bool:
-    """Cut back and hold the shifts that take more from an arc than it has. Returns whether there were any."""
-    shift, change, trimmed = system.by_cycle[SHIFT], system.by_arc[0], False
+    """Cut back and hold the shifts that take more from a segment than it has. Returns whether there were any."""
+    shift, change, trimmed = system.by_cycle[SHIFT], system.by_segment[CHANGE], False
     for bush in range(len(flows)):
         flow = flows[bush]
         _own_change(cycles, bush, shift, change)
@@ -149,8 +173,8 @@ def _trim(cycles: Cycles, flows: Floats, system: System) -> bool:
             if amount == 0:
                 continue
             for entry in range(cycles.start[cycle], cycles.start[cycle + 1]):
-                arc = cycles.arc[entry]
-                lacking = max(lacking, -flow[arc] - change[arc] if cycles.sign[entry] * amount < 0 else 0.0)
+                index = cycles.segment[entry]
+                lacking = max(lacking, -flow[index] - change[index] if cycles.sign[entry] * amount < 0 else 0.0)
             if lacking > _EMPTIED * abs(amount):
                 shift[cycle] = np.copysign(max(abs(amount) - lacking, 0.0), amount)
                 add(cycles, cycle, shift[cycle] - amount, change)

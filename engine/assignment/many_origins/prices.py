@@ -1,123 +1,95 @@
-"""What each arc costs at its present flow, and moving flow for as long as that pays."""
+"""What each segment costs at its present flow, and the line search that moves flow for as long as that pays."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.assignment.arcs import Floats, Ints
-from engine.compiled import kernel, portable
+from engine.assignment.bpr import congestion
+from engine.compiled import portable, records
 
-ROAD = np.dtype(
-    [
-        (name, np.float64)
-        for name in (
-            "flow",  # of all origins
-            "price",  # with the surcharge; infinite on a closed arc
+SEGMENT = records(
+    " ".join(
+        (
+            "price",  # with the surcharge; infinite if closed
             "slope",  # of the price in the flow, without the penalty
-            "pressure",  # multiplier + penalty x (flow - limit); where positive, it is added to the price
+            "shifted_multiplier",  # multiplier + penalty x (flow - limit); where positive, it is added to the price
             "penalty",
-            "surcharge",  # the part of the price that holds the flow to the limit
-            "limit",
-            "free_time",
-            "alpha",
+            "flow",  # of all bushes
+            "limit",  # the least of its members'
             "base",  # the price without congestion
-            "delay",  # value of time x free-flow time x alpha
-            "per_capacity",
-            "share",
-            "beta",
-            "imposed",  # beta where carriers count the delay they impose on other freight, else 0
+            "coordinated",  # 1 where carriers count the delay they impose on other freight, else 0
+            "surcharge",  # the part of the price that holds the flow to the limit
+            "toll",
+            "first_multiplier",  # when this solve began
+            "last_surcharge",  # at the last update of the multipliers
         )
-    ]
+    ),
+    "first end tightest",  # its range of members, and the one that sets its limit
 )
-Roads = NDArray[Any]
+# An arc of a segment. `priced_alpha` is value of time x free-flow time x alpha.
+MEMBER = records("per_capacity background_ratio priced_alpha beta alpha free_time cost", "arc")
 
-# With beta below 1 the slope of an empty arc is infinite; it is taken at this load instead.
-_LEAST_LOAD = 1e-60
+
+class Prices(NamedTuple):
+    segments: Any  # after the network's come blank ones, which stand for a trip's sent and unsent freight
+    members: Any
 
 
 @portable
-def move(road: Any, amount: float) -> None:
-    """Add flow to an open arc and update its price.
+def add_flow(segment: Any, members: Any, amount: float) -> None:
+    """Add flow to an open segment, and update its price: base + delay (+ externality under SO) + surcharge.
 
-    The pressure follows the amounts, not the flow: a large penalty would magnify the rounding in flow - limit.
+    The shifted multiplier follows the amounts, not the flow: a large penalty would magnify the rounding in
+    flow - limit.
     """
-    road.flow = max(road.flow + amount, 0.0)
-    road.pressure += road.penalty * amount
-    own = min(road.flow, road.limit) * road.per_capacity
-    load, beta = max(own + road.share, _LEAST_LOAD), road.beta
-    if beta == 4:
-        power = load * load * load
-    elif beta == 2:
-        power = load
-    else:
-        power = load ** (beta - 1)
-    slope = beta
-    if road.imposed > 0:
-        slope += road.imposed * (1 + (beta - 1) * own / load)
-    road.slope = road.delay * power * slope * road.per_capacity
+    segment.flow = max(segment.flow + amount, 0.0)
+    segment.shifted_multiplier += segment.penalty * amount
+    flow, price, slope = min(segment.flow, segment.limit), segment.base, 0.0
+    for index in range(segment.first, segment.end):
+        arc = members[index]
+        curve = congestion(flow * arc.per_capacity, arc.background_ratio, arc.priced_alpha, arc.beta)
+        if segment.coordinated > 0:
+            price += curve.delay + curve.externality
+            slope += (curve.slope + curve.externality_slope) * arc.per_capacity
+        else:
+            price += curve.delay
+            slope += curve.slope * arc.per_capacity
     # Past the limit the price goes on in a straight line, which keeps a nearly closed arc's within reason.
-    road.surcharge = max(road.pressure, 0.0) + road.slope * max(road.flow - road.limit, 0.0)
-    road.price = road.base + road.delay * power * (load + road.imposed * own) + road.surcharge
+    segment.surcharge = max(segment.shifted_multiplier, 0.0) + slope * (segment.flow - flow)
+    segment.price, segment.slope = price + segment.surcharge, slope
 
 
 @portable
-def curvature(road: Any) -> float:
-    return road.slope + (road.penalty if road.pressure > 0 else 0.0)
+def curvature(segment: Any) -> float:
+    return segment.slope + (segment.penalty if segment.shifted_multiplier > 0 else 0.0)
 
 
-@kernel
-def set_condition(roads: Roads, flows: Floats, order: Ints, condition: Floats, value_of_time: float) -> bool:
-    """Take rows of capacity, limit, free-flow time and money cost, unsorted. False if a price is not 0 or more.
+class Direction(NamedTuple):
+    """A unit step adds way x weights to the segments' flows, and `constant` to the cost of unsent freight."""
 
-    Closed arcs lose their flow. The pressures stay as the first guess of the multipliers, with no penalty yet.
-    """
-    for arc in range(len(roads)):
-        road, given = roads[arc], order[arc]
-        road.limit, road.free_time = condition[1, given], condition[2, given]
-        road.base = condition[3, given] + value_of_time * road.free_time
-        road.delay = value_of_time * road.free_time * road.alpha
-        road.penalty = 0.0
-        if not road.base >= 0:
-            return False
-        if road.limit > 0:
-            road.per_capacity = 1 / condition[0, given]
-            move(road, 0.0)
-            continue
-        for bush in range(len(flows) if road.flow > 0 else 0):
-            flows[bush, arc] = 0.0
-        road.flow = road.pressure = road.surcharge = 0.0
-        road.price = np.inf
-    return True
-
-
-@kernel
-def set_penalty(roads: Roads, penalty: float) -> None:
-    """Take the present pressures as the multipliers of the augmented Lagrangian, with this penalty on top."""
-    for arc in range(len(roads)):
-        road = roads[arc]
-        road.penalty = penalty
-        if road.limit > 0:
-            road.pressure = max(road.pressure, 0.0) + penalty * (road.flow - road.limit)
-            move(road, 0.0)
+    segments: NDArray[Any]
+    weights: NDArray[Any]
+    way: float
+    constant: float
 
 
 @portable
-def slide(roads: Roads, arcs: NDArray, weights: Any, way: float, gain: float, trial: float, most: float) -> float:
-    """Add step x way x weights to the arcs' flows, for the step up to `most` that about ends the gain; return it.
+def line_search(prices: Prices, direction: Direction, gain: float, trial: float, most: float) -> float:
+    """Take and return the step up to `most` at which  constant + sum of weight x price  is about 0.
 
-    `gain` is the saving per unit of step at the start.
+    That sum is the slope of the carriers' objective, and starts at -gain. Newton's method, kept in a bracket.
     """
     step = low = 0.0
     high = np.inf
     trial = min(trial, most)
     for _ in range(50):
-        loss = bend = 0.0
-        for entry in range(len(arcs)):
-            road, weight = roads[arcs[entry]], way * weights[entry]
-            move(road, (trial - step) * weight)
-            loss += weight * road.price
-            bend += weight * weight * curvature(road)
+        loss, bend = direction.constant, 0.0
+        for entry in range(len(direction.segments)):
+            segment, weight = prices.segments[direction.segments[entry]], direction.way * direction.weights[entry]
+            add_flow(segment, prices.members, (trial - step) * weight)
+            loss += weight * segment.price
+            bend += weight * weight * curvature(segment)
         step = trial
         if abs(loss) <= 0.25 * gain or (loss < 0 and step >= most):
             break
@@ -126,6 +98,8 @@ def slide(roads: Roads, arcs: NDArray, weights: Any, way: float, gain: float, tr
         else:
             high = step
         trial = min(step - loss / bend, most)
+        if loss > 10 * gain and step * bend < 20 * loss:  # far up a power law, which is a line in logarithms
+            trial = step * (gain / (loss + gain)) ** ((loss + gain) / (step * bend))
         if not low < trial < high:
             trial = 0.5 * (low + min(high, most))
     return step

@@ -1,23 +1,26 @@
-"""Mehrotra's predictor-corrector method on the carriers' problem.
+"""The carriers' problem by the primal-dual interior point method of Mehrotra (1992).
 
 With x the flow, u the limit and p the potential, the conditions of equilibrium on each open road are
 
-    price(x) - (p[head] - p[tail]) = floor - ceiling,    x * floor = (u - x) * ceiling = 0,
+    price(x) - (p[head] - p[tail]) = lower_dual - upper_dual,    x lower_dual = (u - x) upper_dual = 0,
 
-and Newton's step for them is one solve with the node Laplacian. Flows are shares of the total demand in here.
+and Newton's step for them is one solve with the node Laplacian. A node's unsent freight obeys the same, with its
+shortfall cost as the price, its demand as the limit and the origin as the tail, so it adds only to the Laplacian's
+diagonal. Flows are shares of the total demand in here.
 """
 
 import math
+from typing import Any
 
-from engine.assignment.arcs import Floats, Ints
-from engine.assignment.interface import FEASIBILITY_TOLERANCE
-from engine.assignment.one_origin.laplacian import factor, substitute
-from engine.assignment.one_origin.layout import GROUND, INVERSE, RESIDUAL, STEP, WORK, Workspace
-from engine.assignment.one_origin.max_flow import find_cut, find_unmet, mark_useful
-from engine.compiled import kernel
-
-SOLVED, UNCONVERGED, DOES_NOT_FIT, STOPPED = range(4)
-FLOW, LIMIT_PRICE, CUT_WEIGHT, BY_PRICE, BY_LIMIT = range(5)  # rows of `answer`, by arc
+from engine.assignment.arcs import Ints
+from engine.assignment.bpr import congestion
+from engine.assignment.exchange import DOES_NOT_FIT, SOLVED, STOPPED, UNCONVERGED, Answer, Condition
+from engine.assignment.interface import FEASIBILITY_TOLERANCE, PRICE_ROUNDING, UNSENT_WEIGHT
+from engine.assignment.one_origin.laplacian import substitute
+from engine.assignment.one_origin.max_flow import find_cut, find_reachable, find_unmet, mark_useful
+from engine.assignment.one_origin.predictor_corrector import advance, factor_laplacian
+from engine.assignment.one_origin.workspace import INVERSE, RESIDUAL, STEP, InteriorWorkspace
+from engine.compiled import kernel, portable
 
 _BOLD_ITERATIONS = 60  # after these, start again with short, well-centred steps
 _MOST_ITERATIONS = 300
@@ -26,225 +29,205 @@ _WIDENING = 1e-11  # of each limit, so that a demand that only just fits still l
 
 
 @kernel
-def equilibrate(
-    space: Workspace, capacity: Floats, free: Floats, toll: Floats, gap: float, stop: Ints, answer: Floats
-) -> int:
-    """Fill in the flows and limit prices, or the cut's weights, and return what came of it."""
-    state, roads = space.state[0], space.roads
+def equilibrate(space: InteriorWorkspace, condition: Condition, gap: float, stop: Ints, answer: Answer) -> int:
+    """Fill in the flows, limit prices and unsent freight, or else the cut, and return the status.
+
+    If all that has a route fits, it is sent. Only if it does not, or a potential then passes a shortfall cost, does
+    unsent freight become a variable.
+    """
+    state, roads, nodes, summary = space.state[0], space.roads, space.nodes, answer.summary[0]
+    tolerance, summary.work = FEASIBILITY_TOLERANCE * state.total, 3.0 * len(roads)
     for index in range(len(roads)):
-        roads[index].limit = capacity[roads[index].arc] * max(1 - roads[index].share, 0.0)
-    if find_unmet(space) > FEASIBILITY_TOLERANCE * state.total:
-        state.need = find_cut(space, answer[CUT_WEIGHT])
+        roads[index].limit = condition.capacity[roads[index].arc] * max(1 - roads[index].background_ratio, 0.0)
+    short = False
+    for attempt in range(2 if state.priced and state.required else 1):
+        unmet = find_unmet(space, attempt == 0)
+        short |= unmet > tolerance
+        if not short:
+            break
+    if state.required and unmet > tolerance:
+        summary.need = find_cut(space, answer.cut_weight)
         return DOES_NOT_FIT
-    mark_useful(space)
-    scale, status = 1.0, UNCONVERGED
+    elastic = find_reachable(space) > tolerance or (short and state.required > 0)
+    while True:
+        for index in range(len(nodes) if elastic else 0):
+            if nodes[index].shortfall_cost < math.inf:
+                nodes[index].unmet = 0.0 if nodes[index].reached else nodes[index].demand
+        mark_useful(space)
+        status, scale = _iterate(space, condition, gap, elastic, stop)
+        summary.work += 2.0 * (state.iterations + 1) * (3 * state.variables + len(space.entries))
+        if status == STOPPED:
+            return status
+        if elastic or not state.priced or (status == SOLVED and _worth_sending(nodes)):
+            _report(space, scale, gap, answer)
+            return status
+        elastic = True
+
+
+@portable
+def _worth_sending(nodes: Any) -> bool:
+    dear = False
+    for index in range(len(nodes)):
+        dear |= nodes[index].useful > 0 and nodes[index].potential > nodes[index].shortfall_cost
+    return not dear
+
+
+@portable
+def _iterate(
+    space: InteriorWorkspace, condition: Condition, gap: float, elastic: bool, stop: Ints
+) -> tuple[int, float]:
+    """The status, and a typical price."""
+    state, scale = space.state[0], 1.0
     for iteration in range(_MOST_ITERATIONS + 1):
         if stop[0]:
-            return STOPPED
+            return STOPPED, scale
         if iteration in (0, _BOLD_ITERATIONS):
-            scale = _start(space, capacity, free, toll)
+            scale = _start(space, condition, elastic)
         state.iterations = iteration
         imbalance = _measure(space, scale)
         if state.gap <= max(gap, _FINEST_GAP) and imbalance <= min(max(gap, 1e-12), 1e-9):
-            status = SOLVED if state.gap <= gap else UNCONVERGED
-            break
+            return SOLVED if state.gap <= gap else UNCONVERGED, scale
         if iteration < _MOST_ITERATIONS:
-            _advance(space, iteration >= _BOLD_ITERATIONS)
-    _report(space, scale, answer)
-    return status
+            advance(space, iteration >= _BOLD_ITERATIONS)
+    return UNCONVERGED, scale
 
 
 @kernel
-def _start(space: Workspace, capacity: Floats, free: Floats, toll: Floats) -> float:
-    """List the open roads, put them at an interior point, and return a typical price."""
+def _start(space: InteriorWorkspace, condition: Condition, elastic: bool) -> float:
+    """List the variables, put them at an interior point, and return a typical price."""
     state, nodes = space.state[0], space.nodes
     count, scale, cheapest = 0, 0.0, math.inf
     for index in range(len(space.roads)):
         road = space.roads[index]
         if road.limit > 1e-15 * state.total and nodes[road.tail].useful and nodes[road.head].useful:
-            arc = space.open[count]
+            arc = space.variables[count]
             count += 1
             arc.road, arc.tail, arc.head, arc.entry = index, road.tail, road.head, road.entry
-            arc.free, arc.beta, arc.share = free[road.arc], road.beta, road.share
-            arc.base = road.cost + toll[road.arc] + state.value_of_time * arc.free
-            arc.delay = state.value_of_time * arc.free * road.alpha
-            arc.per_capacity = state.total / capacity[road.arc]
+            arc.free_time, arc.toll = condition.free_time[road.arc], condition.toll[road.arc]
+            arc.beta, arc.background_ratio = road.beta, road.background_ratio
+            arc.base = road.cost + arc.toll + state.value_of_time * arc.free_time
+            arc.priced_alpha = state.value_of_time * arc.free_time * road.alpha
+            arc.per_capacity = state.total / condition.capacity[road.arc]
             arc.room = min(road.limit / state.total, 2.0) * (1 + _WIDENING)  # no road needs more than all demand
-            scale += arc.base + arc.delay
+            scale += arc.base + arc.priced_alpha
             cheapest = min(cheapest, arc.base) if arc.base > 0 else cheapest
-    state.open = count
+    state.open_roads, state.dearest = count, 0.0
     scale = scale / count if scale > 0 else 1.0
-    state.least_bill = 1e-2 * min(cheapest, scale)  # stands in for the bill of a delivery that costs nothing
+    state.least_cost = 1e-2 * min(cheapest, scale)  # stands in for the total of a delivery that costs nothing
+    for index in range(len(nodes) if elastic else 0):
+        node = nodes[index]
+        if node.shortfall_cost < math.inf and node.reached:
+            arc = space.variables[count]
+            count += 1
+            arc.tail, arc.head, arc.entry = len(nodes) - 2, index, len(space.entries) - 1
+            arc.base, arc.room = node.shortfall_cost, node.demand / state.total * (1 + _WIDENING)
+            arc.priced_alpha, arc.beta, arc.background_ratio, arc.per_capacity = 0.0, 2.0, 1.0, 0.0
+            state.dearest = max(state.dearest, node.shortfall_cost)
+    state.variables = count
     typical = 2.0 / count**0.75
+    product = 0.5 * max(scale, 0.5 * state.dearest) * typical
     for index in range(count):
-        arc = space.open[index]
+        arc = space.variables[index]
         arc.flow = min(0.4 * arc.room, typical)
         arc.room -= arc.flow
-        arc.floor, arc.ceiling = 0.5 * scale * typical / arc.flow, 0.5 * scale * typical / arc.room
+        arc.lower_dual, arc.upper_dual = product / arc.flow, product / arc.room
     for index in range(len(nodes)):
         nodes[index].potential = 0.0
     return scale
 
 
 @kernel
-def _measure(space: Workspace, scale: float) -> float:
-    """Set prices, conductances and the gap, and return the worst imbalance of flow at a node."""
-    state, nodes, arcs, residual = space.state[0], space.nodes, space.open, space.vectors[RESIDUAL]
-    coordinated, per_total = state.coordinated, 1 / state.total
+def _measure(space: InteriorWorkspace, scale: float) -> float:
+    """Set the gap and each conductance, 1 / (price' + lower_dual / x + upper_dual / (u - x)).
+
+    Returns the worst imbalance of flow at a node.
+    """
+    state, nodes, arcs, residual = space.state[0], space.nodes, space.variables, space.vectors[RESIDUAL]
+    coordinated, per_total, open_roads = state.coordinated, 1 / state.total, state.open_roads
     for index in range(len(residual)):
         residual[index] = (nodes[index].demand - nodes[index].unmet) * per_total
-    bill = regret = 0.0
-    for index in range(state.open):
+    total_cost = duality_gap = 0.0
+    for index in range(state.variables):
         arc = arcs[index]
-        flow, room, beta = arc.flow, arc.room, arc.beta
-        own = flow * arc.per_capacity
-        load = own + arc.share
-        rate = arc.delay * _power_below(load, beta)
-        price = arc.base + rate * (load + coordinated * beta * own)
-        part = own / load if arc.share > 0 else 1.0
-        slope = rate * beta * arc.per_capacity * (1 + coordinated * (1 + (beta - 1) * part))
-        excess = arc.excess = price - (nodes[arc.head].potential - nodes[arc.tail].potential)
+        flow, room = arc.flow, arc.room
+        curve = congestion(flow * arc.per_capacity, arc.background_ratio, arc.priced_alpha, arc.beta)
+        price = arc.base + curve.delay + coordinated * curve.externality
+        slope = (curve.slope + coordinated * curve.externality_slope) * arc.per_capacity
+        reduced_cost = arc.reduced_cost = price - (nodes[arc.head].potential - nodes[arc.tail].potential)
         per_both = 1 / (flow * room)
         arc.per_flow, arc.per_room = room * per_both, flow * per_both
-        arc.conductance = 1 / (slope + arc.floor * arc.per_flow + arc.ceiling * arc.per_room + 1e-10 * scale)
-        bill += price * flow
+        arc.conductance = 1 / (slope + 1e-10 * scale + arc.lower_dual * arc.per_flow + arc.upper_dual * arc.per_room)
+        total_cost += price * flow * (1.0 if index < open_roads else UNSENT_WEIGHT)
         # By weak duality, no delivery at these prices saves more than the sum of these terms.
-        regret += max(excess * flow, -excess * room)
+        duality_gap += max(reduced_cost * flow, -reduced_cost * room)
         residual[arc.head] -= flow
         residual[arc.tail] += flow
-    imbalance = surplus = 0.0
+    imbalance = surplus = highest = 0.0
     for index in range(len(residual) - 1):
-        imbalance = max(imbalance, abs(residual[index]))
+        imbalance, highest = max(imbalance, abs(residual[index])), max(highest, nodes[index].potential)
         surplus -= residual[index] * nodes[index].potential  # paid for freight that goes where none is wanted
-    state.gap = (regret + max(surplus, 0.0)) / max(bill, state.least_bill)
+    duality_gap += abs(surplus) if state.dearest else max(surplus, 0.0)  # a deficit hides shortfall costs
+    rounding = PRICE_ROUNDING * min(highest, state.dearest) * max(1.0, open_roads / 100)
+    state.gap = max(duality_gap - rounding, 0.0) / max(total_cost, state.least_cost)
     return imbalance
 
 
 @kernel
-def _power_below(load: float, beta: float) -> float:
-    """load ** (beta - 1), without the general power for the usual betas."""
-    if beta == 2:
-        return load
-    if beta == 4:
-        return load * load * load
-    return load ** (beta - 1)
-
-
-@kernel
-def _advance(space: Workspace, careful: bool) -> None:
-    """One predictor and one corrector step."""
-    arcs, count, nodes = space.open, space.state[0].open, space.nodes
-    residual, step = space.vectors[RESIDUAL], space.vectors[STEP]
-    _factor(space)
-
-    for index in range(len(step)):
-        step[index] = residual[index]
-    for index in range(count):
-        arc = arcs[index]
-        push = arc.push = -arc.excess * arc.conductance
-        step[arc.head] -= push
-        step[arc.tail] += push
-    substitute(space.pattern, space.entries, space.vectors[INVERSE], step)
-    overshoot, products, second_order = 1.0, 0.0, 0.0
-    for index in range(count):
-        arc = arcs[index]
-        move = arc.push + arc.conductance * (step[arc.head] - step[arc.tail])
-        gain, squeeze = move * arc.per_flow, move * arc.per_room
-        overshoot = max(overshoot, max(max(-gain, 1 + gain), max(squeeze, 1 - squeeze)))
-        # The products of the predicted steps, which the corrector takes off its targets.
-        arc.floor_step, arc.ceiling_step = -move * arc.floor * (1 + gain), move * arc.ceiling * (1 - squeeze)
-        products += arc.flow * arc.floor + arc.room * arc.ceiling
-        second_order += arc.floor_step + arc.ceiling_step
-    length = 1 / overshoot
-    left = max(1 - length + length * length * second_order / products, 0.0)
-    target = (0.5 if careful else min(left * left * left, 0.5)) * products / (2 * count)
-    trust = 0.0 if careful else min(1.0, 2 * length)
-
-    for index in range(len(step)):
-        step[index] = residual[index]
-    for index in range(count):
-        arc = arcs[index]
-        arc.floor_step = (target - trust * arc.floor_step) * arc.per_flow
-        arc.ceiling_step = (target - trust * arc.ceiling_step) * arc.per_room
-        push = arc.push = (arc.floor_step - arc.ceiling_step - arc.excess) * arc.conductance
-        step[arc.head] -= push
-        step[arc.tail] += push
-    substitute(space.pattern, space.entries, space.vectors[INVERSE], step)
-    primal = dual = 1e-3
-    for index in range(count):
-        arc = arcs[index]
-        move = arc.flow_step = arc.push + arc.conductance * (step[arc.head] - step[arc.tail])
-        gain, squeeze = move * arc.per_flow, move * arc.per_room
-        arc.floor_step -= arc.floor * (1 + gain)
-        arc.ceiling_step -= arc.ceiling * (1 - squeeze)
-        primal = max(primal, max(-gain, squeeze))
-        if -arc.floor_step > dual * arc.floor:
-            dual = -arc.floor_step / arc.floor
-        if -arc.ceiling_step > dual * arc.ceiling:
-            dual = -arc.ceiling_step / arc.ceiling
-    reach = 0.7 if careful else 1 - min(max(left * 0.1, 1e-4), 0.05)
-    primal, dual = min(1.0, reach / primal), min(1.0, reach / dual)
-    if careful:
-        primal = dual = min(primal, dual)
-    for index in range(count):
-        arc = arcs[index]
-        arc.flow += primal * arc.flow_step
-        arc.room -= primal * arc.flow_step
-        arc.floor += dual * arc.floor_step
-        arc.ceiling += dual * arc.ceiling_step
-    for index in range(len(step)):
-        nodes[index].potential += dual * step[index]
-
-
-@kernel
-def _factor(space: Workspace) -> None:
-    entries, ground = space.entries, space.vectors[GROUND]
-    for index in range(len(entries)):
-        entries[index] = 0.0
-    for index in range(len(ground)):
-        ground[index] = 0.0
-    for index in range(space.state[0].open):
-        arc = space.open[index]
-        entries[arc.entry] += arc.conductance
-        if arc.tail == len(ground) - 1:
-            ground[arc.head] += arc.conductance
-    factor(space.pattern, entries, ground, space.vectors[INVERSE], space.vectors[WORK])
-
-
-@kernel
-def _report(space: Workspace, scale: float, answer: Floats) -> None:
-    """Write flows and limit prices by arc, without the traces that an interior point leaves on a bound."""
-    state = space.state[0]
-    for index in range(answer.shape[1]):
-        answer[FLOW, index] = answer[LIMIT_PRICE, index] = 0.0
-    for index in range(state.open):
-        arc = space.open[index]
+def _report(space: InteriorWorkspace, scale: float, gap: float, answer: Answer) -> None:
+    """Write flows, limit prices and unsent freight, without the traces that an interior point leaves on a bound."""
+    state, nodes, summary = space.state[0], space.nodes, answer.summary[0]
+    for index in range(len(answer.flow)):
+        answer.flow[index] = answer.limit_price[index] = 0.0
+    for index in range(state.open_roads):
+        arc = space.variables[index]
         road = space.roads[arc.road]
-        unused = arc.flow < 1e-9 and arc.flow * scale * 1e3 < arc.floor and arc.flow < arc.room
-        answer[FLOW, road.arc] = 0.0 if unused else min(arc.flow * state.total, road.limit)
-        if arc.excess < 0 and road.limit < 2 * state.total:
-            answer[LIMIT_PRICE, road.arc] = -arc.excess
+        unused = arc.flow < 1e-9 and arc.flow * scale * 1e3 < arc.lower_dual and arc.flow < arc.room
+        answer.flow[road.arc] = 0.0 if unused else min(arc.flow * state.total, road.limit)
+        if arc.reduced_cost < 0 and road.limit < 2 * state.total:
+            answer.limit_price[road.arc] = -arc.reduced_cost
+    for index in range(state.open_roads, state.variables):
+        arc = space.variables[index]
+        node, trace = nodes[arc.head], max(gap, FEASIBILITY_TOLERANCE)
+        node.unmet = min(arc.flow * state.total, node.demand)
+        if arc.flow < min(arc.room, trace) and arc.flow * scale < arc.lower_dual * arc.room:
+            node.unmet = 0.0
+        elif arc.room < trace and arc.room * scale < arc.upper_dual * arc.flow:
+            node.unmet = node.demand
+    summary.gap, summary.unsent_cost = state.gap, 0.0
+    for index in range(len(nodes) if state.priced else 0):
+        node = nodes[index]
+        if node.shortfall_cost < math.inf:
+            counts = node.unmet > min(FEASIBILITY_TOLERANCE * state.total, node.demand / 2)
+            answer.unsent[node.trip] = node.unmet if counts else 0.0
+            summary.unsent_cost += answer.unsent[node.trip] * node.shortfall_cost
 
 
 @kernel
-def differentiate(space: Workspace, answer: Floats) -> None:
-    """Fill in how total time responds to prices and limits: one more solve with the Laplacian (the adjoint)."""
-    state, arcs, step = space.state[0], space.open, space.vectors[STEP]
-    _factor(space)
+def differentiate(space: InteriorWorkspace, of_cost: bool, answer: Answer) -> None:
+    """The adjoint: by_price = -(K - K A' (A K A')^-1 A K) marginal, with K the conductances and A the incidence.
+
+    `marginal` is the objective's slope in each flow. Of total cost it is only the part above the price: the rest
+    cancels against the potentials, but for the limit price, which a full road's limit answers for.
+    """
+    state, arcs, step = space.state[0], space.variables, space.vectors[STEP]
+    factor_laplacian(space)
     for index in range(len(step)):
         step[index] = 0.0
-    for index in range(state.open):
+    for index in range(state.open_roads):
         arc = arcs[index]
-        own = arc.flow * arc.per_capacity
-        rate = space.roads[arc.road].alpha * _power_below(own + arc.share, arc.beta)
-        arc.push = arc.free * (1 + rate * (own + arc.share + arc.beta * own))  # total time per unit of flow
+        curve = congestion(arc.flow * arc.per_capacity, arc.background_ratio, space.roads[arc.road].alpha, arc.beta)
+        arc.push = arc.free_time * (1 + curve.delay + curve.externality)
+        if of_cost:
+            arc.push = state.value_of_time * arc.free_time * curve.externality * (1 - state.coordinated) - arc.toll
         step[arc.head] += arc.conductance * arc.push
         step[arc.tail] -= arc.conductance * arc.push
     substitute(space.pattern, space.entries, space.vectors[INVERSE], step)
-    for index in range(answer.shape[1]):
-        answer[BY_PRICE, index] = answer[BY_LIMIT, index] = 0.0
-    for index in range(state.open):
+    for index in range(len(answer.by_price)):
+        answer.by_price[index] = answer.by_limit[index] = 0.0
+    for index in range(state.open_roads):
         arc = arcs[index]
         shift = arc.conductance * (step[arc.head] - step[arc.tail] - arc.push)
-        answer[BY_PRICE, space.roads[arc.road].arc] = shift * state.total
-        answer[BY_LIMIT, space.roads[arc.road].arc] = -shift * arc.ceiling * arc.per_room
+        relief = arc.conductance * arc.upper_dual if of_cost else 0.0
+        answer.by_price[space.roads[arc.road].arc] = shift * state.total
+        answer.by_limit[space.roads[arc.road].arc] = -(shift + relief) * arc.upper_dual * arc.per_room
+    answer.summary[0].work = 3.0 * state.variables + len(space.entries)

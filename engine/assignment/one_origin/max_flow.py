@@ -1,26 +1,29 @@
 """Whether the demand fits within the roads' limits, and if not, the cut that stops it."""
 
+import math
 from typing import Any
 
 from engine.assignment.arcs import Floats
-from engine.assignment.one_origin.layout import Workspace
+from engine.assignment.one_origin.workspace import InteriorWorkspace
 from engine.compiled import kernel
 
 _TRACE = 1e-14  # of the total demand: less room than this is rounding
 
 
 @kernel
-def find_unmet(space: Workspace) -> float:
-    """Push a maximum flow and return the demand left over.
+def find_unmet(space: InteriorWorkspace, with_priced: bool) -> float:
+    """Push a maximum flow by augmenting paths (Ford and Fulkerson, 1956), and return the demand left over.
 
-    Each round takes a breadth-first tree of the residual network and sends down it all that fits.
+    Each round takes a breadth-first tree of the residual network and sends down it all that fits. Trips that may stay
+    unsent count only `with_priced`.
     """
     roads, nodes = space.roads, space.nodes
     origin, trace = len(nodes) - 2, _TRACE * space.state[0].total
     for index in range(len(roads)):
         roads[index].carried = 0.0
     for index in range(origin + 1):
-        nodes[index].unmet = nodes[index].demand
+        node = nodes[index]
+        node.unmet = node.asked = node.demand if with_priced or node.shortfall_cost == math.inf else 0.0
     while True:
         count = _spread(space, origin, 0, trace)
         for place in range(count - 1, 0, -1):
@@ -45,7 +48,7 @@ def find_unmet(space: Workspace) -> float:
 
 
 @kernel
-def find_cut(space: Workspace, weight: Floats) -> float:
+def find_cut(space: InteriorWorkspace, weight: Floats) -> float:
     """After `find_unmet`: weigh the full arcs around the worst-served node, and return the demand behind them."""
     roads, nodes = space.roads, space.nodes
     worst = 0
@@ -54,24 +57,32 @@ def find_cut(space: Workspace, weight: Floats) -> float:
             worst = index
     need = 0.0
     for place in range(_spread(space, worst, 1, _TRACE * space.state[0].total)):
-        need += nodes[nodes[place].queue].demand
+        need += nodes[nodes[place].queue].asked
     for arc in range(len(weight)):
         weight[arc] = 0.0
     for index in range(len(roads)):
         road = roads[index]
         if nodes[road.head].reached and not nodes[road.tail].reached:
-            weight[road.arc] = max(1 - road.share, 0.0)
+            weight[road.arc] = max(1 - road.background_ratio, 0.0)
     return need
 
 
 @kernel
-def mark_useful(space: Workspace) -> None:
-    """After `find_unmet`: mark the nodes on an open route from the origin to some demand."""
+def find_reachable(space: InteriorWorkspace) -> float:
+    """After `find_unmet`: mark the nodes that open roads reach, and return the demand that it left over there."""
+    for index in range(len(space.roads)):
+        space.roads[index].carried = 0.0
+    unmet = 0.0
+    for place in range(_spread(space, len(space.nodes) - 2, 0, 0.0)):
+        unmet += space.nodes[space.nodes[place].queue].unmet
+    return unmet
+
+
+@kernel
+def mark_useful(space: InteriorWorkspace) -> None:
+    """After `find_reachable`: mark the nodes on an open route from the origin to some demand."""
     roads, nodes, touching = space.roads, space.nodes, space.touching
     origin = len(nodes) - 2
-    for index in range(len(roads)):
-        roads[index].carried = 0.0
-    _spread(space, origin, 0, 0.0)
     count = 0
     for index in range(origin + 1):
         nodes[index].useful = nodes[index].demand > nodes[index].unmet
@@ -90,7 +101,7 @@ def mark_useful(space: Workspace) -> None:
 
 
 @kernel
-def _spread(space: Workspace, start: int, backwards: int, trace: float) -> int:
+def _spread(space: InteriorWorkspace, start: int, backwards: int, trace: float) -> int:
     """Queue the nodes that `start` reaches in the residual network (or that reach it), and count them."""
     roads, nodes, touching = space.roads, space.nodes, space.touching
     for index in range(len(nodes)):

@@ -1,40 +1,23 @@
 """The one-origin kernels behind the `Solver` interface."""
 
-import numpy as np
-
-from engine.assignment.arcs import Arcs, Floats
-from engine.assignment.interface import Cut, Flows, Sensitivity
-from engine.assignment.one_origin import interior_point as method
-from engine.assignment.one_origin.layout import Workspace
+from engine.assignment.arcs import Floats
+from engine.assignment.exchange import Condition
+from engine.assignment.interface import Solver
+from engine.assignment.one_origin import interior_point
+from engine.assignment.one_origin.workspace import InteriorWorkspace
 from engine.control import Stop
-from engine.model.errors import Cancelled
 
 
-class OneOriginSolver:
+class OneOriginSolver(Solver):
     """Starts afresh each time, so its flows depend on the last call alone."""
 
-    def __init__(self, arcs: Arcs, space: Workspace) -> None:
-        self.space = space
-        self._origin = int(arcs.trips.origin[0])
-        self._answer = np.zeros((5, len(arcs.link)))
-        self._no_toll, self._never = np.zeros(len(arcs.link)), Stop()
-        self._gap, self._need = space.state["gap"], space.state["need"]
+    space: InteriorWorkspace
 
-    def solve(
-        self, capacity: Floats, free_time: Floats, gap: float, toll: Floats | None = None, stop: Stop | None = None
-    ) -> Flows | Cut:
-        answer, toll = self._answer, self._no_toll if toll is None else toll
-        status = method.equilibrate(self.space, capacity, free_time, toll, gap, (stop or self._never).flag, answer)
-        if status == method.STOPPED:
-            raise Cancelled
-        if status == method.DOES_NOT_FIT:
-            return Cut(answer[method.CUT_WEIGHT].copy(), self._need.item())
-        flow, limit_price = answer[method.FLOW].copy(), answer[method.LIMIT_PRICE].copy()
-        return Flows(flow, limit_price, self._gap.item(), status == method.SOLVED)
+    def commodity_flow(self, commodity: int) -> Floats:
+        return self._answer.flow.copy()
 
-    def sensitivity(self) -> Sensitivity:
-        method.differentiate(self.space, self._answer)
-        return Sensitivity(self._answer[method.BY_PRICE].copy(), self._answer[method.BY_LIMIT].copy())
+    def _equilibrate(self, condition: Condition, gap: float, stop: Stop) -> int:
+        return interior_point.equilibrate(self.space, condition, gap, stop.flag, self._answer)
 
-    def origin_flow(self, origin: int) -> Floats:
-        return self._answer[method.FLOW] * (origin == self._origin)
+    def _differentiate(self, of_cost: bool) -> None:
+        interior_point.differentiate(self.space, of_cost, self._answer)

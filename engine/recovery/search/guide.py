@@ -7,9 +7,8 @@ network, finding that out by trial costs dozens of assignments for each descent.
 import math
 
 from engine.assignment.arcs import Floats
-from engine.assignment.one_origin.interior_point import FLOW
 from engine.compiled import kernel
-from engine.recovery.search.landscape import Landscape, power
+from engine.recovery.search.landscape import FLOW, Landscape, power
 
 _SIDE = 7  # sample levels on each side of the centre, each twice as far as the last
 SAMPLES = 2 * _SIDE + 1

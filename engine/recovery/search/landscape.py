@@ -10,9 +10,9 @@ import numpy as np
 from numba.extending import overload
 
 from engine.assignment.arcs import Floats, Ints
+from engine.assignment.exchange import DOES_NOT_FIT, SOLVED, STOPPED, UNCONVERGED, Answer, Condition, new_answer
 from engine.assignment.interface import Cut, Solver
 from engine.assignment.one_origin import interior_point
-from engine.assignment.one_origin.interior_point import BY_LIMIT, BY_PRICE, CUT_WEIGHT, DOES_NOT_FIT, FLOW, STOPPED
 from engine.assignment.one_origin.solver import OneOriginSolver
 from engine.compiled import kernel, portable, records
 from engine.control import Stop
@@ -31,6 +31,7 @@ METER = records(
 )
 
 CAPACITY, FREE, TOLL = range(3)  # rows of `condition`
+FLOW, LIMIT_PRICE, CUT_WEIGHT, BY_PRICE, BY_LIMIT = range(5)  # rows of `answer`
 
 
 class Landscape(NamedTuple):
@@ -42,6 +43,7 @@ class Landscape(NamedTuple):
     cuts: Floats  # rows (a, b): levels that serve all demand have a @ levels >= b
     best: Floats
     stop: Ints
+    reply: Answer  # the same rows by name
 
 
 class Carriers:
@@ -65,7 +67,8 @@ def build_landscape(damage: Damage, behaviour: Behaviour, budget: float, gap: fl
     meter["demand"], meter["hard"] = source.trips.total, source.hard
     condition, answer = np.zeros((3, len(arcs))), np.zeros((5, len(arcs)))
     cuts = np.zeros((24 + min(size, 100), size + 1))
-    return Landscape(meter, arcs, links, condition, answer, cuts, damage.lower.copy(), stop.flag)
+    reply = Answer._make((*answer, *new_answer(source)[5:]))
+    return Landscape(meter, arcs, links, condition, answer, cuts, damage.lower.copy(), stop.flag, reply)
 
 
 def carriers_of(solver: Solver, stop: Stop) -> Any:
@@ -88,7 +91,7 @@ def react(carriers: Any, land: Landscape) -> tuple[int, float]:
         land.answer[CUT_WEIGHT] = found.weight
         return DOES_NOT_FIT, float(found.need)
     land.answer[FLOW] = found.flow
-    return interior_point.SOLVED if found.converged else interior_point.UNCONVERGED, 0.0
+    return SOLVED if found.converged else UNCONVERGED, 0.0
 
 
 def differentiate(carriers: Any, land: Landscape) -> None:
@@ -100,15 +103,17 @@ def differentiate(carriers: Any, land: Landscape) -> None:
 def _react_compiled(carriers: Any, land: Any) -> Any:
     def compiled(carriers: Any, land: Any) -> tuple[int, float]:
         capacity, free, toll = land.condition[CAPACITY], land.condition[FREE], land.condition[TOLL]
-        status = interior_point.equilibrate(carriers, capacity, free, toll, land.meter[0].gap, land.stop, land.answer)
-        return status, carriers.state[0].need
+        status = interior_point.equilibrate(
+            carriers, Condition(capacity, free, toll), land.meter[0].gap, land.stop, land.reply
+        )
+        return status, land.reply.summary[0].need
 
     return compiled
 
 
 @overload(differentiate, strict=False, jit_options={"_nrt": False})
 def _differentiate_compiled(carriers: Any, land: Any) -> Any:
-    return lambda carriers, land: interior_point.differentiate(carriers, land.answer)
+    return lambda carriers, land: interior_point.differentiate(carriers, np.bool_(False), land.reply)
 
 
 @portable
@@ -162,7 +167,7 @@ def _record(land: Landscape, levels: Floats, status: int, need: float) -> float:
         if flow > 0 and capacity > 0:
             total += flow * land.condition[FREE, index] * (1 + arc.alpha * power(flow / capacity + arc.share, arc.beta))
     # Flows that are not an equilibrium may guide the search, but never win it.
-    if total < land.meter[0].best and status == interior_point.SOLVED and within_budget(land, levels):
+    if total < land.meter[0].best and status == SOLVED and within_budget(land, levels):
         land.meter[0].best = total
         copy(levels, land.best)
     return total

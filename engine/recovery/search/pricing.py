@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.assignment.arcs import Floats
-from engine.assignment.one_origin.interior_point import DOES_NOT_FIT, FLOW
+from engine.assignment.exchange import DOES_NOT_FIT
 from engine.compiled import kernel, portable
-from engine.recovery.search.landscape import TOLL, Landscape, power, react, set_condition, spending
+from engine.recovery.search.landscape import FLOW, TOLL, Landscape, power, react, set_condition, spending
 from engine.recovery.search.randomness import scatter, uniform
 
 _LEVELS_TRIED = 5

@@ -64,6 +64,15 @@ def test_with_very_many_trips_the_assignment_finds_the_cut(monkeypatch):
     assert find_problems(small_network(links, {("p", "w"): 6})) == []
 
 
+@pytest.mark.parametrize("links", [[("p", "w", 5)], [("w", "p", 50)]])
+def test_under_the_cost_aim_undeliverable_demand_only_warns(links):
+    network = small_network(links, {("p", "w"): 12})
+    assert find_problems(network, aim="cost") == [replace(only(network), blocking=False)]
+    arcs = build_arcs(network)
+    assert overload(arcs).blocking
+    assert not overload(replace(arcs, trips=replace(arcs.trips, shortfall_cost=arcs.trips.volume))).blocking
+
+
 def test_a_missing_capacity_is_not_also_a_bottleneck():
     problem = only(small_network([("p", "w", None)], {("p", "w"): 12}))
     assert (problem.message, problem.blocking, problem.links) == ("Link pw has no capacity. Enter one.", True, ("pw",))
@@ -73,7 +82,7 @@ def test_ten_thousand_bad_links_are_one_entry():
     network = small_network([("p", "w", 1)], {("p", "w"): 1})
     links = {str(key): Link(str(key), "p", "w", 1, repair_cost=1) for key in range(10_000)}
     problem = only(replace(network, links=links))
-    assert problem.message.startswith("10,000 links have no free-flow time: 0, 1, 2, 3, 4 and 9995 more.")
+    assert problem.message.startswith("10,000 links have no free-flow time: 0, 1, 2, 3, 4 and 9,995 more.")
     assert len(problem.links) == 10_000
 
 

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from engine.assignment.arcs import build_arcs
+from engine.assignment.commodities import commodities_of
+from engine.assignment.graph import Graph
 from engine.assignment.routes import split_into_paths, trip_flow, trip_times
 from engine.assignment.solvers import make_solver
 from engine.model.network import Link, Network, Node
@@ -71,11 +73,20 @@ def test_a_tiny_trip_has_a_time_and_a_route(seed, share):
     assert all(split_into_paths(thinned(share), t, trip_flow(thinned(share), solver, t)) for t in np.flatnonzero(tiny))
 
 
+def with_flow(arcs, flow):
+    """Stands in for a solver that found this flow."""
+    return SimpleNamespace(
+        commodities=commodities_of(Graph.of(arcs)),
+        commodity_flow=lambda commodity: np.array(flow, float),
+        sent=lambda: arcs.trips.volume,
+    )
+
+
 def test_traces_and_circulation_are_left_out():
     flows = {"AB": 10, "BA": 1e-9, "BC": 506, "CB": 500, "BD": 4, "CD": 6, "DC": 1e-9, "AD": 1e-9, "ED": 1e-9}
     links = [Link(key, key[0], key[1], 1, 1) for key in flows]
     arcs = build_arcs(Network.of([Node(key) for key in "ABCDE"], links, {("A", "D"): 10}))
-    given = SimpleNamespace(origin_flow=lambda origin: np.array(list(flows.values()), float))
+    given = with_flow(arcs, list(flows.values()))
     assert trip_times(arcs, given, np.array([1.0, 1, 0, 0, 5, 2, 2, 99, 9])) == pytest.approx([1 + 0.4 * 5 + 0.6 * 2])
     paths = split_into_paths(arcs, 0, trip_flow(arcs, given, 0))
     assert {path.arcs: path.volume for path in paths} == pytest.approx({(0, 2, 5): 6, (0, 4): 4})
@@ -84,5 +95,5 @@ def test_traces_and_circulation_are_left_out():
 def test_a_trip_that_no_flow_reaches_has_no_time():
     links = [Link("AB", "A", "B", 1, 1), Link("BC", "B", "C", 1, 1)]
     arcs = build_arcs(Network.of([Node(key) for key in "ABC"], links, {("A", "B"): 1, ("A", "C"): 1e-14}))
-    times = trip_times(arcs, SimpleNamespace(origin_flow=lambda origin: np.array([1.0, 0.0])), np.ones(2))
+    times = trip_times(arcs, with_flow(arcs, [1, 0]), np.ones(2))
     assert times[0] == 1 and np.isnan(times[1])

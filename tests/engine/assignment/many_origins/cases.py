@@ -96,15 +96,26 @@ def least_scale(arcs, fixed, scaled):
     return result.fun if result.status == 0 else None
 
 
+def check_delivery(arcs, solver, result, slack):
+    """Each commodity brings what its trips send, passes no node that is closed to it, and all add up to the flow."""
+    trips, nodes, of_trip = arcs.trips, len(arcs.node_ids), solver.commodities.of_trip
+    assert ((result.unsent >= 0) & (result.unsent <= trips.volume)).all()
+    total = np.zeros(len(arcs.tail))
+    for commodity in np.unique(of_trip):
+        flow, sent = solver.commodity_flow(commodity), (trips.volume - result.unsent) * (of_trip == commodity)
+        passing = np.bincount(arcs.head, flow, nodes) - np.bincount(trips.destination, sent, nodes)
+        leaving = np.bincount(arcs.tail, flow, nodes) - np.bincount(trips.origin, sent, nodes)
+        assert (flow >= 0).all() and np.abs(passing - leaving).max() <= slack
+        assert (passing[~arcs.through] <= slack).all()
+        total += flow
+    assert np.abs(total - result.flow).max() <= slack
+
+
 def check_equilibrium(arcs, behaviour, solver, result, capacity, free_time, gap=1e-8, toll=0.0):
     assert isinstance(result, Flows)
     assert result.converged and 0 <= result.gap <= gap
     limit, slack = arcs.limit(capacity), 2e-9 * arcs.trips.total
-    conservation, arriving, _, bounds = _deliveries(arcs, limit > 0)
-    by_origin = np.array([solver.origin_flow(origin) for origin in arcs.trips.origins])
-    assert (by_origin >= 0).all() and (by_origin.ravel() <= bounds[:, 1]).all()
-    assert np.abs(conservation @ by_origin.ravel() - arriving).max() <= slack
-    assert np.abs(by_origin.sum(axis=0) - result.flow).max() <= slack
+    check_delivery(arcs, solver, result, slack)
     assert (result.flow <= limit).all()
 
     price = prices(arcs, behaviour, result.flow, capacity, free_time) + toll

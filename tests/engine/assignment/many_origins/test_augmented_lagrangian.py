@@ -5,9 +5,9 @@ import pytest
 
 from engine.assignment.arcs import Trips, build_arcs
 from engine.assignment.delivery import deliverable
+from engine.assignment.exchange import UNCONVERGED
 from engine.assignment.interface import Cut
-from engine.assignment.many_origins import ManyOriginSolver
-from engine.assignment.many_origins.limits import Limits
+from engine.assignment.many_origins import ManyOriginSolver, algorithm_b
 from engine.model.network import Link, Network, Node
 from tests.engine.assignment.many_origins.cases import check_cut, check_equilibrium, least_scale, trading_arcs
 
@@ -98,7 +98,8 @@ def test_a_shortage_that_no_plain_cut_shows():
 
 
 def test_the_linear_program_finds_a_cut_that_the_multipliers_miss(monkeypatch):
-    monkeypatch.setattr(Limits, "_test_rises", lambda self, stop: (0.0, None))
+    equilibrate = algorithm_b.equilibrate
+    monkeypatch.setattr(algorithm_b, "equilibrate", lambda *given: min(equilibrate(*given), UNCONVERGED))
     arcs = trading_arcs(4)
     capacity = arcs.capacity * least_scale(arcs, 0 * arcs.capacity, arcs.capacity) * 0.99
     check_cut(arcs, ManyOriginSolver(arcs, "so").solve(capacity, arcs.free_time, 1e-8), capacity)
