@@ -2,14 +2,15 @@
 
 from xml.etree.ElementTree import Element
 
-from engine.formats.files import File, require_table_size
-from engine.formats.tables.table import InputColumn, Table, tidy
-from engine.formats.xml_file import children, parse_xml
+from engine.formats.files import File
+from engine.formats.tables.table import Table
+from engine.formats.xml_file import children, parse_xml, record_table, require_few_elements
 from engine.language.text import tr
 from engine.model.errors import InputError
 
 
 def read_graphml(file: File) -> list[Table]:
+    require_few_elements(file, b"<edge ")
     root = parse_xml(file, "graphml", "GraphML")
     graphs = children(root, "graph")
     if len(graphs) != 1:
@@ -23,20 +24,22 @@ def read_graphml(file: File) -> list[Table]:
 
     directed = "no" if graphs[0].get("edgedefault") == "undirected" else "yes"
     nodes = [{**attributes(node), "id": node.get("id", "")} for node in children(graphs[0], "node")]
-    links = [
-        {"from": edge.get("source", ""), "to": edge.get("target", ""), "directed": edge.get("directed", directed)}
-        | {name: value for name, value in attributes(edge).items() if name != "oneway"}  # both ways have an edge
-        for edge in children(graphs[0], "edge")
-    ]
-    return [_table(file, "nodes", nodes), _table(file, "links", links)]
-
-
-def _table(file: File, name: str, records: list[dict[str, str]]) -> Table:
-    source, rows = f"{file.name} [{name}]", range(1, len(records) + 1)
-    headings = dict.fromkeys(heading for record in records for heading in record)
-    require_table_size(len(records), len(records) * len(headings), file.name)
-    columns = {
-        heading: InputColumn(heading, [tidy(record.get(heading, "")) for record in records], source, rows, ",")
-        for heading in headings
-    }
-    return Table(source, name, columns, rows)
+    links = []
+    for edge in children(graphs[0], "edge"):
+        own = attributes(edge)
+        record = {
+            "directed": edge.get("directed", directed),
+            **own,
+            "from": edge.get("source", ""),
+            "to": edge.get("target", ""),
+        }
+        if {"highway", "oneway", "reversed"} <= own.keys():
+            # OSMnx says itself which edges are one-way. In its undirected graphs, 'from' and 'to' keep the direction.
+            record |= {end: own[end] for end in ("from", "to") if end in own}
+            del record["directed"]
+        else:
+            record.pop("oneway", None)  # both ways have an edge
+        links.append(record)
+    crs = attributes(graphs[0]).get("crs")
+    config = [record_table(file, "config", [{"crs": crs, "long_length": ""}])] if crs else []
+    return [record_table(file, "nodes", nodes), record_table(file, "links", links), *config]

@@ -4,7 +4,8 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from engine.formats.files import File
+from engine.formats.files import File, require_few_links, require_table_size
+from engine.formats.tables.table import InputColumn, Table, tidy
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -31,6 +32,22 @@ def parse_xml(file: File, root_name: str, format_name: str) -> Element:
 def children(element: Element, name: str) -> list[Element]:
     """In any namespace."""
     return [child for child in element if _bare(child) == name]
+
+
+def require_few_elements(file: File, link_tag: bytes) -> None:
+    """Count the links before parsing, which would take a minute."""
+    require_few_links(file.read().count(link_tag), file.name)
+
+
+def record_table(file: File, name: str, records: list[dict[str, str]]) -> Table:
+    source, rows = f"{file.name} [{name}]", range(1, len(records) + 1)
+    headings = dict.fromkeys(heading for record in records for heading in record)
+    require_table_size(len(records), len(records) * len(headings), file.name)
+    columns = {
+        heading: InputColumn(heading, [tidy(record.get(heading, "")) for record in records], source, rows, ",")
+        for heading in headings
+    }
+    return Table(source, name, columns, rows)
 
 
 def _bare(element: Element) -> str:

@@ -16,7 +16,7 @@ from gui.panels.fields import ComboBox
 
 PATTERNS = (
     "*.csv *.tsv *.txt *.tab *.xlsx *.xlsm *.shp *.dbf *.zip *.gpkg *.geojson *.json *.graphml *.tntp *.xml"
-    " *.xls *.xlsb *.ods *.omx *.kml *.kmz *.mif *.gdbtable *.tif *.tiff *.asc *.png *.jpg *.jpeg"
+    " *.osm *.pbf *.xls *.xlsb *.ods *.omx *.kml *.kmz *.mif *.gdbtable *.tif *.tiff *.asc *.png *.jpg *.jpeg"
 )
 _ICONS = {
     "": "table-2",
@@ -75,8 +75,9 @@ class FilesPage(Page):
         picture.setPixmap(theme.icon("import", theme.FAINT).pixmap(64))
         kinds = tr(
             "Spreadsheets: CSV, Excel and OpenDocument tables of nodes, links, demand, damage and plans\n"
+            "OpenStreetMap: .osm.pbf and .osm extracts\n"
             "GIS layers: Shapefile (also zipped), GeoPackage, GeoJSON, File Geodatabase, KML and MapInfo\n"
-            "Transport models: GMNS, TNTP, OMX and GraphML\n"
+            "Transport models: GMNS, TNTP, OMX, MATSim and GraphML\n"
             "Hazard maps: GeoTIFF and ASCII grids, flood outlines, and ShakeMap grid.xml"
         )
         layout.addStretch()

@@ -23,7 +23,7 @@ class Session(QObject):
         super().__init__(parent)
         self.base = base
         self.paths: list[Path] = []
-        self.recipe = Recipe()
+        self.recipe = Recipe(cost_aim=True)
         self.opened: Opened | None = None
         self.draft = Draft(Findings())
         self._reopen = True

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from engine.formats.importing.recipe import ClassUse, Draft, Recipe
@@ -19,14 +20,18 @@ _TEMPLATES = {
     "railway": "rail|train",
     "waterway": "ferry|water|canal|river|barge",
     "transfer": "transfer|transship",
-    "bridge": "bridge",
+    "bridge": "bridge|tunnel",
     "secondary road": r"secondary|tertiary|collector|regional|provincial|\bb road",
     "local road": r"local|residential|unclassified|service|minor|living|^track|rural",
     "motorway": "motorway|freeway|expressway|interstate|autobahn|autoroute|autopista|autostrad|highways",
     "main road": r"main|primary|trunk|arterial|national|\ba road",
 }
 _MOST_CLASSES = 30
-_NOT_FOR_FREIGHT = re.compile("foot|cycle|bike|sidewalk|crosswalk|walkway|steps|pedestrian|bridleway|^path$|runway")
+_NOT_FOR_FREIGHT = re.compile(
+    "foot|cycle|bike|sidewalk|crosswalk|walkway|steps|pedestrian|bridleway|runway|not a road"
+    "|^(path|proposed|planned|construction|abandoned|disused|razed|platform|raceway|corridor|elevator|busway)$"
+    r"|^\w+=\w+$|\(\w+=.+\)$"  # the OpenStreetMap tag that bars freight
+)
 
 
 class Classes:
@@ -58,12 +63,15 @@ def guess_class_column(table: Table, taken: Collection[str]) -> str | None:
     return max((heading for heading in kinds if kinds[heading] > 1), key=kinds.__getitem__, default=None)
 
 
+@lru_cache(maxsize=1024)
 def template_for(name: str) -> RoadClass:
-    return ROAD_CLASSES[_template_name(name) or DEFAULT_CLASS]
+    """A tunnel costs as much as a bridge, but can be reopened in part."""
+    template = ROAD_CLASSES[_template_name(name) or DEFAULT_CLASS]
+    return replace(template, whole_repair=False) if "tunnel" in name.casefold() else template
 
 
 def _template_name(name: str) -> str:
-    word = loose(name)
+    word = re.sub(r" \(\w+=.*", "", loose(name))
     return word if word in ROAD_CLASSES else next((t for t, words in _TEMPLATES.items() if re.search(words, word)), "")
 
 

@@ -1,6 +1,6 @@
 """From hazard maps, and columns of intensities by link, to the loss of each link."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from engine.formats.findings import Findings, Place
@@ -134,7 +134,7 @@ def _exposures(network: Network, draft: Draft, recipe: Recipe) -> Iterator[tuple
     by_link = [source for source in draft.of("damage") if gives_intensities(source)]
     for source in draft.of("links"):
         headings = _chosen_columns(source, bool(draft.of("hazard", "damage")), findings)
-        rows = _rows_of_links(source, network, draft.link_places) if headings else []
+        rows = [(key, row) for key, (own, row) in draft.link_rows.items() if own is source and key in network.links]
         for heading in headings:
             yield source, heading, in_column(source, heading, rows, findings), len(headings) > 1
     for source in by_link:
@@ -182,12 +182,6 @@ def _chosen_columns(source: Source, other_maps: bool, findings: Findings) -> lis
         )
         findings.problem(message, table.place())
     return [heading for heading in chosen if heading in table.columns]
-
-
-def _rows_of_links(source: Source, network: Network, places: Mapping[str, Place]) -> list[tuple[str, int]]:
-    index = {number: position for position, number in enumerate(source.table.rows)}
-    own = ((key, places[key]) for key in network.links if key in places)
-    return [(key, index[place.row]) for key, place in own if place.source == source.name and place.row]
 
 
 def _interpreted(

@@ -1,7 +1,7 @@
 """From lines to a network: nodes where their ends meet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count, pairwise
 
@@ -10,6 +10,7 @@ import shapely
 
 from engine.formats.findings import Findings, Place
 from engine.formats.gis.projection import Points, metres_per_unit
+from engine.formats.importing.crossings import add_stops, shared_points
 from engine.formats.tables.links import LinkRow
 from engine.language.text import listing, tr, trn
 from engine.model.network import Network, Node, Point
@@ -27,19 +28,25 @@ def divided(row: LinkRow, lines: Sequence[list[Point]], scale: Points) -> list[L
     for number, (line, length) in enumerate(zip(lines, lengths, strict=True), start=1):
         share = length / sum(lengths) if sum(lengths) else 1 / len(lines)
         part = replace(row, id=f"{row.id}-{number}", line=line)
-        for field in ("free_flow_time", "cost", "repair_cost"):
+        for field in ("free_flow_time", "cost", "repair_cost", "repair_days", "protection_cost"):
             setattr(part, field, getattr(row, field) and getattr(row, field) * share)
         parts.append(part)
     return parts
 
 
-def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, findings: Findings) -> list[LinkRow]:
-    """Give each row its two nodes, adding to `nodes` where none is near."""
+def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, stops: Points, findings: Findings) -> list[LinkRow]:
+    """Give each row its two nodes, adding to `nodes` where none is near. `stops` are places that need a node."""
+    scale = metres_per_unit(crs, np.array([row.line[0] for row in rows]))
+    by_ids = all(row.vertices for row in rows) and not nodes
+    cuts = shared_points(rows, by_ids, findings)
+    add_stops(cuts, rows, stops, scale)
+    rows = [part for index, row in enumerate(rows) for part in _cut_at_points(row, cuts.get(index, ()), scale)]
+    if by_ids:
+        return [part for row in rows for part in _between_vertices(row, nodes, scale)]
     text = tr("Line ends are joined when they are within this many metres")
     if not crs:
         text = tr("Line ends are joined when they are within this many map units")
     snap = findings.amount("snap", text, DEFAULT_SNAP)
-    scale = metres_per_unit(crs, np.array([row.line[0] for row in rows]))
     rows = _cut_at_side_roads(rows, scale, snap, findings)
     snapper = _Snapper(nodes, scale, snap)
     connected, too_short = [], []
@@ -65,6 +72,29 @@ def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, findings: Fin
         )
     _warn_of_level_crossings(connected, findings)
     return connected
+
+
+def _cut_at_points(row: LinkRow, cuts: Iterable[int], scale: Points) -> list[LinkRow]:
+    """`cuts` count the points of the row's line."""
+    spans = [slice(first, last + 1) for first, last in pairwise([0, *sorted(cuts), len(row.line) - 1])]
+    vertices, parts = row.vertices, divided(row, [row.line[span] for span in spans], scale)
+    for part, span in zip(parts, spans, strict=True):
+        part.vertices = vertices[span]
+    return parts
+
+
+def _between_vertices(row: LinkRow, nodes: dict[str, Node], scale: Points) -> list[LinkRow]:
+    """Nodes keep their ids. A railway has its own, since freight does not change trains at a level crossing."""
+    others = [at for at, vertex in enumerate(row.vertices) if vertex != row.vertices[0]]
+    if not others:
+        return []
+    parts = _cut_at_points(row, [others[len(others) // 2]] if row.vertices[0] == row.vertices[-1] else [], scale)
+    for part in parts:
+        part.start, part.end = (f"{'rail ' * (row.mode == 'rail')}{part.vertices[at]}" for at in (0, -1))
+        for node, point in ((part.start, part.line[0]), (part.end, part.line[-1])):
+            if node not in nodes:
+                nodes[node] = Node(node, position=point)
+    return parts
 
 
 def _warn_of_level_crossings(rows: list[LinkRow], findings: Findings) -> None:
@@ -129,7 +159,8 @@ def _cut_at_side_roads(rows: list[LinkRow], scale: Points, snap: float, findings
         "Lines end on the side of another line, in {count} places. Make junctions there?",
         len(set(end.tolist())),
     )
-    if not len(end) or not findings.agree("side_junctions", text, True, ambiguous=True):
+    drawn = not all(row.from_osm for row in rows)  # in OpenStreetMap, such a line passes above or stops short
+    if not len(end) or not findings.agree("side_junctions", text, drawn, ambiguous=drawn):
         return rows
     cuts: dict[int, list[tuple[float, Point]]] = {}
     for at, index, along in zip(end, line, shapely.line_locate_point(lines[line], ends[end]), strict=True):

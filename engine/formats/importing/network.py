@@ -1,20 +1,26 @@
 """The nodes and links of an import."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, groupby
 from typing import Any
 
 import numpy as np
 import shapely
 
+from engine.formats.files import require_few_links
 from engine.formats.findings import Findings
-from engine.formats.gis.projection import crs_name, lengths_km, metres_per_unit
+from engine.formats.gis.projection import Points, crs_name, lengths_km, metres_per_unit
 from engine.formats.importing.classes import Classes
+from engine.formats.importing.conventions import convention_of
 from engine.formats.importing.coordinates import ask_network_crs, positions_in, shapes_in
+from engine.formats.importing.directions import Ways, by_direction, read_ways, set_two_way
 from engine.formats.importing.junctions import connect, divided
-from engine.formats.importing.link_values import Context, complete_values, is_complete, set_directions
-from engine.formats.importing.recipe import Draft, Recipe, Source
+from engine.formats.importing.link_ends import align_lines, one_ways_follow_lines
+from engine.formats.importing.link_values import Context, LinkValues, is_complete
+from engine.formats.importing.recipe import Draft, Recipe, Road, Source
+from engine.formats.importing.repeats import without_repeats
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids, loose
 from engine.formats.tables.links import LinkRow, make_links, match_ends, read_link_rows
@@ -30,8 +36,9 @@ Lines = list[list[Point]]
 @dataclass(frozen=True)
 class _LinkTable:
     source: Source
-    reading: Reading
+    reading: Reading  # with a row for each of `rows`
     rows: list[LinkRow]
+    ways: Ways
 
     @property
     def names_its_nodes(self) -> bool:
@@ -61,10 +68,13 @@ def read_nodes_and_links(
     for row in loops:
         findings.warn(tr("The link starts and ends at '{start}', and is left out.", start=row.start), row.place)
     rows = [row for row in named if not row.start or row.start != row.end]
-    rows += connect(drawn, nodes, crs, findings) if drawn else []
+    rows += connect(drawn, nodes, crs, _stops(draft, crs), findings) if drawn else []
     _make_ids_unique(rows, findings)
     links = make_links(rows, nodes, findings)
-    draft.link_places = {row.id: row.place for row in rows}
+    sources = {table.source.name: table.source for table in tables}
+    for row in rows:
+        draft.link_rows[row.id] = sources[row.place.source], row.index
+        draft.roads[row.id] = Road(row.road_number or row.name, row.structure, row.one_direction)
     if not context.has_settings:
         settings.setdefault("time_unit", "hours")  # that of the times which were worked out
     # A junction of links that are all left out, such as footpaths, goes with them.
@@ -102,7 +112,26 @@ def _link_table(source: Source, findings: Findings) -> _LinkTable | None:
     shaped = source.table.shape_kind or "geometry" in reading or "to_x" in reading
     if (not shaped or "from" in reading or "to" in reading) and not reading.require("from", "to"):
         return None
-    return _LinkTable(source, reading, read_link_rows(reading))
+    require_few_links(len(reading), source.name)
+    convention = convention_of(source.table)
+    ways = read_ways(reading, convention)
+    if closed := [str(row) for row, way in zip(source.table.rows, ways, strict=True) if way == "closed"]:
+        message = tr("Links that are closed both ways are left out, in rows {names}.", names=listing(closed))
+        findings.warn(message, source.table.place())
+    reading, indices, ways = by_direction(reading, ways)
+    rows, directions = read_link_rows(reading), Counter(indices)
+    for row, index in zip(rows, indices, strict=True):
+        row.index, row.one_direction, row.from_osm = index, directions[index] > 1, convention.from_osm
+        row.vertices = source.table.vertices[index] if source.table.vertices else ()
+    return _LinkTable(source, reading, rows, ways)
+
+
+def _stops(draft: Draft, crs: str) -> Points:
+    """Where the places are. Their problems are reported when they are put on the network."""
+    points: list[Point | None] = []
+    for source in draft.of("places", "names") if crs else ():
+        points += positions_in(crs, source, Reading(source.table, source.columns, Findings(draft.findings.answers)))
+    return np.array([point for point in points if point]).reshape(-1, 2).clip(-1e100, 1e100)
 
 
 def _network_crs(draft: Draft, tables: list[_LinkTable], stated: str, context: Context) -> str:
@@ -133,8 +162,10 @@ def _number(tables: list[_LinkTable]) -> None:
     numbers = count(1)
     for table in tables:
         if "id" not in table.reading:
-            for row in table.rows:
-                row.id = str(next(numbers))
+            for _, rows in groupby(table.rows, key=lambda row: row.index):
+                number = next(numbers)
+                for part, row in enumerate(rows, start=1):
+                    row.id = f"{number}-{part}" if row.one_direction else str(number)
             table.reading.findings.note(
                 tr("It has no ids for links, so they are numbered."), table.reading.table.place()
             )
@@ -162,15 +193,16 @@ def _valued_rows(table: _LinkTable, nodes: dict[str, Node], crs: str, context: C
     parts = _parts(table, crs)
     for row, lines in zip(rows, parts, strict=True):
         row.line = [point for line in lines for point in line]
-    against = set_directions(rows, reading)
+    set_two_way(rows, table.ways, reading, is_complete(reading))
+    against = _against(table, nodes)
     measured = [lines or _straight(row, nodes) for row, lines in zip(rows, parts, strict=True)]
     on_map = _lengths(measured, crs, table)
-    kept = complete_values(rows, reading, on_map, context)
+    kept = LinkValues(rows, reading, convention_of(table.source.table), context).complete(on_map)
     scale = metres_per_unit(crs, np.array([row.line[0] for row in rows if row.line]))
     found = []
     for row, lines, backwards, keep in zip(rows, parts, against, kept, strict=True):
         if backwards:
-            row.start, row.end, row.line = row.end, row.start, row.line[::-1]
+            row.start, row.end, row.line, row.vertices = row.end, row.start, row.line[::-1], row.vertices[::-1]
             lines = [line[::-1] for line in lines]
         if keep and table.names_its_nodes:
             found.append(row)
@@ -178,12 +210,27 @@ def _valued_rows(table: _LinkTable, nodes: dict[str, Node], crs: str, context: C
             found += divided(row, lines, scale)
         elif keep:
             reading.findings.warn(tr("It has no line, and is left out."), row.place)
-    return found
+    return found if context.has_settings else without_repeats(found, reading)
+
+
+def _against(table: _LinkTable, nodes: dict[str, Node]) -> list[bool]:
+    """True for each row whose traffic runs from its end to its start."""
+    rows, reading, against = table.rows, table.reading, [way == "against" for way in table.ways]
+    if not table.names_its_nodes:
+        return against
+    turned = align_lines(rows, nodes, reading)
+    if "one_way" not in reading or heading_key(reading.headings["one_way"]) == "directed":
+        return against  # each row is an arc of a graph, whose two directions may share one line
+    doubtful = [own and way in ("along", "against") for own, way in zip(turned, table.ways, strict=True)]
+    if any(doubtful) and one_ways_follow_lines(sum(doubtful), reading):
+        return [own != other for own, other in zip(against, doubtful, strict=True)]
+    return against
 
 
 def _parts(table: _LinkTable, crs: str) -> list[Lines]:
     """The lines of each row. Parts that touch end to start are one line."""
-    source, reading = table.source, table.reading
+    reading = table.reading
+    source = replace(table.source, table=reading.table)
     if source.table.shape_kind:
         asked = "crs" in reading.findings.questions and not source.table.crs  # the network's system is this layer's
         shapes = source.table.shapes if asked else shapes_in(crs, source, reading.findings)

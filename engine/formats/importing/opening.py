@@ -1,6 +1,7 @@
 """Opening whatever was named or dropped."""
 
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -18,7 +19,9 @@ from engine.formats.gis.streams import open_stream
 from engine.formats.graphml import read_graphml
 from engine.formats.importing.gathering import GEODATABASE, DataSet, gather
 from engine.formats.importing.recipe import Opened
+from engine.formats.matsim import read_matsim
 from engine.formats.omx import read_omx
+from engine.formats.osm.layers import read_osm
 from engine.formats.project_file import read_project
 from engine.formats.raster.ascii_grid import is_ascii_grid
 from engine.formats.raster.opening import RASTER_SUFFIXES, read_raster
@@ -39,7 +42,8 @@ _READERS: dict[str, _Reader] = {
     GEODATABASE: lambda data, findings: read_geodatabase(data.file, data.parts),
     ".omx": lambda data, findings: read_omx(data.file, findings),
     ".graphml": lambda data, findings: read_graphml(data.file),
-    ".xml": lambda data, findings: [read_shakemap(data.file)],
+    ".xml": lambda data, findings: _read_xml(data.file, findings),
+    **dict.fromkeys((".osm", ".pbf"), lambda data, findings: read_osm(data.file, findings)),
 }
 _DOUBTFUL = (".txt", ".json", ".xml", ".png", ".jpg", ".jpeg")  # in a folder, these are more often notes than data
 _REMEDIES = {
@@ -47,9 +51,9 @@ _REMEDIES = {
         (".nc", ".img", ".vrt", ".adf", ".flt", ".bil", ".jp2", ".ecw", ".hdf"),
         mark("Export it from your GIS as a GeoTIFF."),
     ),
-    **dict.fromkeys((".gpx", ".dxf", ".osm", ".pbf", ".gml", ".fgb"), mark("Export it from your GIS as a GeoPackage.")),
+    **dict.fromkeys((".gpx", ".dxf", ".gml", ".fgb"), mark("Export it from your GIS as a GeoPackage.")),
     ".numbers": mark("Save it as an Excel workbook (.xlsx)."),
-    **dict.fromkeys((".rar", ".7z", ".gz"), mark("Unpack it first.")),
+    **dict.fromkeys((".rar", ".7z", ".gz", ".bz2"), mark("Unpack it first.")),
 }
 
 
@@ -99,6 +103,14 @@ def _is_a_table(file: File) -> bool:
     return file.suffix in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
 
 
+def _read_xml(file: File, findings: Findings) -> list[Table]:
+    with open_stream(file) as stream:
+        root = re.search(rb"<(osm|network)[\s>]", stream.read(4000))
+    if not root:
+        return [read_shakemap(file)]
+    return read_osm(file, findings) if root[1] == b"osm" else read_matsim(file)
+
+
 def _refuse(data: DataSet, findings: Findings) -> list[Table]:
     remedy = _REMEDIES.get(data.file.suffix, mark("Save it as CSV, xlsx, GeoPackage or GeoTIFF."))
     raise InputError(
@@ -134,4 +146,4 @@ def _title(paths: Sequence[Path]) -> str:
     first = paths[0].absolute()
     if os.path.isdir(first):
         return first.resolve().name
-    return first.stem.removesuffix("_net") if len(paths) == 1 else first.parent.name
+    return first.stem.removesuffix("_net").removesuffix(".osm") if len(paths) == 1 else first.parent.name

@@ -6,28 +6,31 @@ from typing import Any
 import numpy as np
 
 from engine.control import Stop
-from engine.formats.findings import Findings, translated
+from engine.formats.findings import Findings
 from engine.formats.importing.backdrops import make_backdrop, make_picture
 from engine.formats.importing.coordinates import ask_network_crs
 from engine.formats.importing.junctions import without_strays
 from engine.formats.importing.network import read_all_nodes, read_nodes_and_links
-from engine.formats.importing.places import add_places
+from engine.formats.importing.places import add_names, add_places
 from engine.formats.importing.recipe import Draft, Opened, Recipe
+from engine.formats.importing.repeats import join_directions
 from engine.formats.importing.roles import assign_roles
 from engine.formats.importing.scenarios import add_scenarios
+from engine.formats.importing.sections import add_sections
+from engine.formats.importing.settings import ask_settings, with_unit_of_demand
+from engine.formats.importing.transfers import add_transfers
 from engine.formats.importing.zones import add_demand, demand_summary
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings
-from engine.language.text import listing, mark, tr, trn
+from engine.language.text import listing, tr, trn
 from engine.model import edits
 from engine.model.errors import InputError
-from engine.model.network import Network, Settings
+from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.road_classes import units_per_hour
+from engine.model.scenario import Scenario
 
-_RULES = {"hard": mark("Flow never exceeds capacity"), "soft": mark("Flow may exceed capacity, with delay")}
 _NODE_FIELDS = {"kind", "name", "through", "shortfall_cost"}
-_HIGHWAY_CURVE = Settings(alpha=0.15, beta=4.0, capacity_rule="soft")  # the Bureau of Public Roads' own
 
 
 def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Stop | None = None) -> Draft:
@@ -40,7 +43,7 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
     try:
         draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
         draft.preview = base
-        for step in (_network, _places_and_demand, _backdrops, add_scenarios):
+        for step in (_network, _places_and_demand, _sections, _backdrops, add_scenarios):
             draft.findings.checkpoint()
             if step is not _network and not draft.preview.network.nodes and draft.findings.problems:
                 break  # with no nodes, every other row would be a problem too
@@ -71,8 +74,9 @@ def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Pro
         stated = asdict(network.settings) | stated
     else:
         network = Network(*read_nodes_and_links(draft, recipe, stated, base.network.settings.time_unit))
-        if not findings.problems:
-            network = without_strays(network, findings)
+    if not findings.problems:
+        network = join_directions(network, draft)
+        network = network if opened.tntp else without_strays(network, findings)
     draft.summary += [
         trn("{count} node", "{count} nodes", len(network.nodes)),
         trn("{count} link", "{count} links", len(network.links)),
@@ -82,7 +86,10 @@ def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Pro
     if _updates(base, network, findings):
         return _updated(base, network, stated, draft)
     draft.new_network = True
-    return Project(replace(network, settings=_settings(stated, draft)), search=base.search, title=opened.title)
+    mapped = any(source.table.shape_kind or source.table.credit for source in draft.of("links"))
+    scenario = Scenario(aim="cost", steps=4) if mapped or recipe.cost_aim else Scenario()
+    network = replace(network, settings=ask_settings(stated, draft))
+    return Project(network, (scenario,), search=base.search, title=opened.title)
 
 
 def _tntp(opened: Opened, findings: Findings) -> Network:
@@ -91,31 +98,6 @@ def _tntp(opened: Opened, findings: Findings) -> Network:
     net, *others = opened.tntp
     trips, nodes = (next((path for path in others if word in path.stem.lower()), None) for word in ("trips", "node"))
     return read_tntp(net, trips, nodes, findings=findings)
-
-
-def _settings(stated: dict[str, Any], draft: Draft) -> Settings:
-    """Those that are stated, and the analyst's word on the others."""
-    findings = draft.findings
-    own_tables = all({"capacity", "cost", "repair_cost"} <= set(source.columns) for source in draft.of("links"))
-    # Capacities and demand that were not made for each other seldom fit under hard limits.
-    usual = Settings() if own_tables else _HIGHWAY_CURVE
-    time_unit = stated.get("time_unit", usual.time_unit)
-    amounts = {
-        "value_of_time": (
-            tr("Value of time, in money for one unit of freight and one unit of time ({unit})", unit=time_unit),
-            float(f"{usual.value_of_time / units_per_hour(time_unit):.3g}"),
-        ),
-        "alpha": (tr("Delay on a full link, as a share of its free-flow time (alpha)"), usual.alpha),
-        "beta": (tr("How sharply delay rises with flow (beta)"), usual.beta),
-    }
-    asked: dict[str, Any] = {name: findings.amount(name, *amounts[name]) for name in amounts if name not in stated}
-    if not draft.of("settings") and "capacity_rule" not in stated:
-        asked["capacity_rule"] = findings.choose(
-            "capacity_rule", tr("Capacities"), translated(_RULES), usual.capacity_rule
-        )
-        asked["volume_unit"] = findings.enter("volume_unit", tr("Freight is counted in"), usual.volume_unit)
-        asked["money_unit"] = findings.enter("money_unit", tr("Money is counted in"), usual.money_unit)
-    return Settings(**asked, **stated)
 
 
 def _updates(base: Project, network: Network, findings: Findings) -> bool:
@@ -197,11 +179,22 @@ def _places_and_demand(project: Project, draft: Draft, opened: Opened, recipe: R
     network, places = project.network, dict[str, str]()
     if draft.of("places"):
         network, places = add_places(network, draft)
+        network = add_transfers(network, draft, recipe) if draft.link_rows else network
     if (tables := draft.of("demand", "matrix")) and not network.nodes:
         draft.findings.problem(tr("Demand needs a network. Import its links too."), tables[0].table.place())
     elif tables:
         network = add_demand(network, draft, places)
-    return replace(project, network=network)
+        if not draft.new_network:
+            network = replace(network, settings=with_unit_of_demand(network.settings, draft))
+    return replace(project, network=add_names(network, draft) if draft.of("names") else network)
+
+
+def _sections(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:
+    """With the credit that the layers ask for."""
+    credits = [project.credit, *(source.table.credit for source in draft.sources if source.role != "ignore")]
+    credit = "; ".join(text for text in dict.fromkeys(credits) if text == project.credit or text not in project.credit)
+    network = add_sections(project.network, draft) if draft.link_rows or draft.pairs else project.network
+    return replace(project, network=network, credit=credit.strip("; "))
 
 
 def _backdrops(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import Findings
 from engine.formats.tables.table import Table
 from engine.language.text import mark
 from engine.model.network import Point
@@ -16,6 +16,7 @@ ROLES = {
     "links": mark("Links"),
     "nodes": mark("Nodes"),
     "places": mark("Ports and warehouses"),
+    "names": mark("Place names for the map"),
     "demand": mark("Demand, as a list"),
     "matrix": mark("Demand, as a matrix"),
     "zones": mark("Nodes or areas of zones"),
@@ -33,7 +34,7 @@ ROLES = {
 SCENARIO_ROLES = ("damage", "hazard", "plan")
 _LAYER_ROLES = {
     "lines": ("links", "join", "damage", "plan", "backdrop", "ignore"),
-    "points": ("nodes", "places", "join", "backdrop", "ignore"),
+    "points": ("nodes", "places", "names", "join", "backdrop", "ignore"),
     "polygons": ("hazard", "places", "backdrop", "ignore"),
     "grid": ("hazard", "ignore"),
     "raster": ("hazard", "population", "backdrop", "ignore"),
@@ -58,6 +59,7 @@ class Recipe:
     classes: Mapping[str, RoadClass] = field(default_factory=dict)  # by the class that the links name
     kept_classes: Mapping[str, bool] = field(default_factory=dict)  # False leaves its links out
     losses: Mapping[str, LossTable] = field(default_factory=dict)
+    cost_aim: bool = False  # a new network starts with it in any case, and not only if it comes from a map
 
     def about(self, tables: Container[str]) -> "Recipe":
         """Without the decisions about other tables."""
@@ -119,6 +121,15 @@ class HazardUse:
     unit: str = ""
 
 
+@dataclass(frozen=True, slots=True)
+class Road:
+    """What a link's row says about the road that it belongs to."""
+
+    label: str  # its number, or else its name
+    structure: str  # "bridge", "tunnel", "roundabout" or nothing
+    one_direction: bool  # of a two-way road, though its repair cost is that of both
+
+
 @dataclass
 class Draft:
     """An import as it stands. It has a project only if there are no problems."""
@@ -130,7 +141,9 @@ class Draft:
     summary: list[str] = field(default_factory=list)  # what the import brings, such as "158 links"
     preview: Project | None = None  # as far as it got
     new_network: bool = False
-    link_places: dict[str, Place] = field(default_factory=dict)  # the row that each imported link came from
+    link_rows: dict[str, tuple[Source, int]] = field(default_factory=dict)  # each imported link's table and index
+    roads: dict[str, Road] = field(default_factory=dict)  # by link
+    pairs: list[tuple[str, str]] = field(default_factory=list)  # opposite links that are repaired as one
     place_nodes: dict[str, list[str]] = field(default_factory=dict)  # by table of places, each row's; "" if left out
 
     @property

@@ -3,18 +3,16 @@
 import re
 from collections.abc import Sequence
 
-import shapely
-
 from engine.formats.findings import Findings
-from engine.formats.importing.classes import guess_class_column
+from engine.formats.importing.coordinates import with_checked_crs, with_point_columns
 from engine.formats.importing.joins import guess_key, join
-from engine.formats.importing.link_values import ONE_WAY_WORDS
+from engine.formats.importing.link_columns import ask_about_columns, guess_link_columns
 from engine.formats.importing.map_roles import ask_map_role, map_role
+from engine.formats.importing.osm_tags import with_plain_tags
 from engine.formats.importing.recipe import SCENARIO_ROLES, Opened, Recipe, Source, is_about
 from engine.formats.tables.demand import lists_trips, looks_like_matrix
 from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.mapping import guess_columns, rival_columns
-from engine.formats.tables.reading import word_of
 from engine.formats.tables.shares import SHARE_FIELDS
 from engine.formats.tables.table import Table
 from engine.language.text import listing, tr
@@ -33,18 +31,21 @@ _BY_NAME = {
 _ROADS = re.compile("road|rail|link|network|street|highway|transport|edge|route|segment")
 _SCENERY = re.compile("coast|shore|river|lake|sea$|land$|boundar|border|zone|district|region|province|countr|admin")
 _HAZARDS = re.compile("flood|inund|hazard|quake|shake|surge|tsunami|landslide|fire|storm|event|damage|depth")
-_PLACES = re.compile("port|warehouse|terminal|depot|place|facilit|site")
-_MOST_PLACES = 1000
+_PLACES = re.compile(
+    "port|warehouse|terminal|depot|place|facilit|site|settlement|town|village|cit(y|ies)|origin|destin"
+)
+_MOST_PLACES = 1000  # in a layer whose name does not say that it holds places
 
 
 def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Findings) -> list[Source]:
     """`network` is the one that the import adds to, if it brings none."""
-    sources = [Source(table, "ignore" if opened.tntp else _role_by_itself(table)) for table in opened.tables]
+    tables = [with_plain_tags(with_point_columns(with_checked_crs(table, findings))) for table in opened.tables]
+    sources = [Source(table, "ignore" if opened.tntp else _role_by_itself(table)) for table in tables]
     for source in sources:
         if opened.tntp and _role_by_itself(source.table) in SCENARIO_ROLES:
             source.role = _role_by_itself(source.table)
         _take_stated_role(source, recipe, findings)
-        source.columns = _plausible_columns(source.table, source.role)
+        source.columns = _plausible_columns(source.table, source.role, Findings(findings.answers))
     open_to_guess = [source for source in sources if source.name not in recipe.roles]
     _keep_one_description_of_each_link(sources, open_to_guess)
     for source in sources:
@@ -53,17 +54,20 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
     links = [source for source in sources if source.role == "links"]
     for source in (source for source in open_to_guess if not source.role):
         source.role = _role_among(source, sources, links, network, findings)
-        source.columns = _plausible_columns(source.table, source.role)
+        source.columns = _plausible_columns(source.table, source.role, findings)
         _take_stated_columns(source, recipe, findings)
     for source in sources:
         if source.role == "zones":
             source.columns = _zone_columns(source.table, sources, network) | source.columns
     join([source for source in sources if source.role == "join"], links, findings)
     for source in links:
-        joined = _plausible_columns(source.table, "links")
+        stated = recipe.columns.get(source.name, {})
+        joined = guess_link_columns(source.table, Findings(findings.answers) if "from" in stated else findings)
         taken = set(source.columns.values())
         source.columns |= {f: c for f, c in joined.items() if f not in {*source.columns, "id"} and c not in taken}
         _take_stated_columns(source, recipe, findings)
+        ask_about_columns(source, stated, findings)
+    _keep_towns_as_names(open_to_guess, sources, network)
     known = {source.name for source in sources}
     with_losses = [name for name in recipe.losses if not is_about(name, known)]
     if unknown := sorted({*recipe.roles, *recipe.columns, *with_losses} - known):
@@ -84,7 +88,8 @@ def _report_doubts(sources: list[Source], recipe: Recipe, findings: Findings) ->
         )
     for source in sources:
         for field, others in rival_columns(source.table, source.role, source.columns).items():
-            if field not in recipe.columns.get(source.name, {}):
+            asked = source.role == "links" and field == "capacity"  # with the other doubts about links
+            if field not in recipe.columns.get(source.name, {}) and not asked:
                 place = source.table.columns[source.columns[field]].place()
                 findings.warn(
                     tr("This is read as '{field}', and not: {names}.", field=field, names=listing(others)), place
@@ -187,7 +192,11 @@ def _layer_role(table: Table, name: str) -> str:
     if table.shape_kind == "lines":
         if _HAZARDS.search(name) and _gives_shares(table, "damage"):
             return "damage"
-        return "backdrop" if _SCENERY.search(name) and not _ROADS.search(name) else "links"
+        return (
+            "backdrop"
+            if _SCENERY.search(name) and "highway" not in table.columns and not _ROADS.search(name)
+            else "links"
+        )
     if table.shape_kind == "points":
         scenery = _HAZARDS.search(name) and not _PLACES.search(name)
         return "nodes" if re.search("node|junction", name) else "backdrop" if scenery else ""
@@ -204,7 +213,9 @@ def _role_among(
         ids, ends = _distinct(table, guess_columns(table, "nodes").get("id")), _named(links, "from", "to")
         if ends and ends <= ids and not any(other.role == "nodes" for other in sources):
             return "nodes"
-        if "kind" in guess_columns(table, "places") or _PLACES.search(heading_key(table.name)):
+        if _PLACES.search(heading_key(f"{table.name} {table.source}")):
+            return "places"
+        if "kind" in guess_columns(table, "places"):
             return "places" if len(table) <= _MOST_PLACES else "backdrop"
     elif len(_zone_columns(table, sources, network)) == 2:
         return "zones"
@@ -236,36 +247,23 @@ def _is_roads(source: Source) -> bool:
     return bool(_ROADS.search(heading_key(source.table.name)))
 
 
-def _plausible_columns(table: Table, role: str) -> dict[str, str]:
+def _keep_towns_as_names(open_to_guess: list[Source], sources: list[Source], network: Network) -> None:
+    """The towns that come with OpenStreetMap's roads get freight only if the analyst names no places of their own."""
+    towns = [source for source in open_to_guess if source.role == "places" and source.table.credit]
+    if network.demand or any(s.role in ("places", "demand", "matrix") and s not in towns for s in sources):
+        for source in towns:
+            source.role, source.columns = "names", guess_columns(source.table, "names")
+
+
+def _plausible_columns(table: Table, role: str, findings: Findings) -> dict[str, str]:
     """The columns that the headings suggest, without those that the values contradict."""
+    if role == "links":
+        return guess_link_columns(table, findings)
     columns = {} if role == "join" else guess_columns(table, role)  # a key is known by its values
-    if role == "links" and "road_class" not in columns and (heading := guess_class_column(table, columns.values())):
-        columns["road_class"] = heading
-    doubted = set()
-    foreign = table.shape_kind or "free_flow_time" not in columns
-    if role == "links" and foreign and len(_distinct(table, columns.get("id"))) < len(table):
-        own_name = heading_key(columns.get("id", "")) in ("id", "linkid") and not table.shape_kind
-        if not own_name or "directed" in table.columns:
-            doubted.add("id")
+    doubted = {"x", "y"} if table.shape_kind else set()
     if role == "nodes" and table.shape_kind and len(_distinct(table, columns.get("name"))) < len(table) / 2:
         doubted.add("name")  # more likely a district's
-    if heading_key(columns.get("one_way", "")) == "direction":  # or else a bearing, or a code that varies by agency
-        words = {word_of(text) for text in _distinct(table, columns["one_way"])}
-        if not all(len(word) > 1 and word in ONE_WAY_WORDS for word in words):
-            doubted.add("one_way")
-    if table.shape_kind:
-        doubted |= {"x", "y", "geometry", "from_x", "from_y", "to_x", "to_y"}
-    if table.shape_kind == "lines" and role == "links" and not _names_its_ends(table, columns):
-        doubted |= {"from", "to"}
     return {field: heading for field, heading in columns.items() if field not in doubted}
-
-
-def _names_its_ends(table: Table, columns: dict[str, str]) -> bool:
-    """Whether there are about as many names in the two columns as places where lines end."""
-    names = _distinct(table, columns.get("from")) | _distinct(table, columns.get("to"))
-    parts = shapely.get_parts(table.shapes)
-    ends = {tuple(end) for at in (0, -1) for end in shapely.get_coordinates(shapely.get_point(parts, at)).tolist()}
-    return {"from", "to"} <= set(columns) and 0.3 * len(ends) < len(names) <= 1.1 * len(ends)
 
 
 def _zone_columns(table: Table, sources: Sequence[Source], network: Network) -> dict[str, str]:

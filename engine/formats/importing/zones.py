@@ -11,7 +11,7 @@ import shapely
 
 from engine.formats.findings import Findings, Place
 from engine.formats.importing.coordinates import shapes_in
-from engine.formats.importing.places import NearestNode
+from engine.formats.importing.nearest import NearestNode
 from engine.formats.importing.recipe import Draft
 from engine.formats.tables.demand import Trips, make_demand, make_shortfall_costs, read_list, read_matrix
 from engine.formats.tables.ids import NO_AREA, NO_ZONE, Ids, loose

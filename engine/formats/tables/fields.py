@@ -55,7 +55,9 @@ _KINDS = "nodetype nodekind type category"
 _LINK = InputField("link", mark("Link id"), "linkid id linkno road roadid edgeid segmentid", required=True)
 _CAPACITY = "cap capacityperlane lanecapacity capacityvph capacityteu"
 _SPEED = _extra(
-    "speed", mark("Speed"), "freespeed freeflowspeed travelspeed speedkmh speedkph speedmph speedlimit maxspeed"
+    "speed",
+    mark("Speed"),
+    "freespeed freeflowspeed ffspeed travelspeed speedkmh speedkph speedmph avgspeed speedlimit maxspeed",
 )
 _COST_PER_KM = _extra(
     "cost_per_km", mark("Transport cost per km"), "costkm transportcostperkm unitcostperkm costpermile"
@@ -66,10 +68,14 @@ _REPAIR_PER_KM = _extra(
     "repaircostkm repairperkm rebuildcostperkm reconstructioncostperkm replacementcostperkm repaircostpermile",
 )
 _LENGTHS = "lengthkm lengthm lengthmi lenkm len segmentlength distance distancekm dist km longueur comprimento länge"
-_FROM = InputField(
-    "from", mark("From node"), "fromnodeid fromnode fromid source initnode anode startnode start origin u a", True
+FROM_TO = (  # heading keys that go together
+    *(("from", "to"), ("fromnodeid", "tonodeid"), ("fromnode", "tonode"), ("fromid", "toid"), ("source", "target")),
+    *(("initnode", "termnode"), ("anode", "bnode"), ("startnode", "endnode"), ("start", "end")),
+    *(("origin", "destination"), ("u", "v"), ("a", "b"), ("fromnodeno", "tonodeno"), ("inode", "jnode")),
+    *(("fnode", "tnode"), ("nodea", "nodeb"), ("frfranode", "tofranode")),
 )
-_TO = InputField("to", mark("To node"), "tonodeid tonode toid target termnode bnode endnode end destination v b", True)
+_FROM = InputField("from", mark("From node"), " ".join(start for start, _ in FROM_TO[1:]), True)
+_TO = InputField("to", mark("To node"), " ".join(end for _, end in FROM_TO[1:]), True)
 _ENDS = replace(_FROM, required=False, native=False), replace(_TO, required=False, native=False)
 _SHORTFALL = InputField("shortfall_cost", mark("Shortfall cost"), "unsentcost costofshortfall")
 _CLASSES = "class facilitytype fclass highway roadtype functionalclass linktype category type"
@@ -86,10 +92,11 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         _extra("zone", mark("Zone"), "zoneid taz"),
     ),
     "links": (
-        InputField("id", mark("Id"), "linkid link linkno edgeid segmentid roadid objectid fid osmid", required=True),
+        InputField("id", mark("Id"), "linkid link linkno edgeid segmentid roadid objectid osmid fid", required=True),
         _FROM,
         _TO,
-        InputField("name", mark("Name"), "roadname linkname streetname roadnumber label ref"),
+        InputField("name", mark("Name"), "roadname linkname streetname label"),
+        _extra("road_number", mark("Road number"), "ref routenumber routenum roadno roadclassificationnumber"),
         InputField("capacity", mark("Capacity"), _CAPACITY, required=True),
         InputField(
             "free_flow_time", mark("Free-flow time"), "fftime fft traveltime time timemin timeh minutes hours", True
@@ -101,7 +108,7 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         _SPEED,
         _extra("lanes", mark("Lanes"), "numlanes nlanes numberoflanes"),
         InputField("two_way", mark("Two-way"), "bidirectional bothways"),
-        _extra("one_way", mark("One-way"), "directed direction"),
+        _extra("one_way", mark("One-way"), "directed direction dir traveldirection directionality"),
         InputField("mode", mark("Mode"), "transportmode"),
         InputField("repair", mark("Repair: partial or whole"), "repairtype"),
         InputField("section", mark("Section")),
@@ -116,8 +123,9 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         InputField("alpha", mark("Alpha"), "bpralpha vdfalpha"),
         InputField("beta", mark("Beta"), "bprbeta vdfbeta power"),
         _extra("bridge", mark("Is a bridge"), "isbridge"),
+        _extra("tunnel", mark("Is a tunnel"), "istunnel"),
         _extra("ferry", mark("Is a ferry"), "isferry"),
-        _extra("allowed_uses", mark("Allowed uses")),
+        _extra("allowed_uses", mark("Allowed uses"), "modes"),
         InputField("geometry", mark("Shape (WKT)"), "wkt geom thegeom wktgeom"),
         _extra("from_x", mark("X of the from node"), "startx x1 fromlon positionx"),
         _extra("from_y", mark("Y of the from node"), "starty y1 fromlat positiony"),
@@ -152,13 +160,14 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
     ),
     "plan": (_LINK, InputField("repair", mark("Repair level"), "repairlevel level", required=True), *_ENDS),
     "places": (
-        _extra("id", mark("Id"), "code placeid locode zoneid"),
+        _extra("id", mark("Id"), "code placeid locode zoneid oid"),
         _NAME,
         _extra("kind", mark("Kind"), _KINDS),
         _X,
         _Y,
         _SHORTFALL,
     ),
+    "names": (_NAME, _X, _Y),
     "zones": (_extra("zone", mark("Zone in the demand")), _extra("target", mark("Its node or area"))),
     "classes": (
         _extra("road_class", mark("Road class"), _CLASSES),

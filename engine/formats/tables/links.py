@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import count
 
@@ -56,6 +57,13 @@ class LinkRow:
     protection_cost: float | None = None
     protection: float | None = None
     assumed: tuple[str, ...] = ()
+    # What an import knows besides:
+    index: int = 0  # in its table
+    road_number: str = ""
+    structure: str = ""  # "bridge", "tunnel" or "roundabout"
+    one_direction: bool = False  # of a two-way road, though its repair cost is that of both
+    from_osm: bool = False
+    vertices: Sequence[int] = ()  # the id of each point of the line
 
 
 def read_link_rows(reading: Reading) -> list[LinkRow]:

@@ -5,6 +5,7 @@ from itertools import takewhile
 
 from engine.formats.files import require_few_links
 from engine.formats.findings import Findings, Place
+from engine.formats.tables.directed import directed_columns
 from engine.formats.tables.fields import FIELDS, InputField, heading_key
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table
 from engine.language.text import tr
@@ -30,11 +31,14 @@ _PLAIN_ENDS = {"port": "origin", "warehouse": "destination", "depot": "destinati
 def guess_columns(table: Table, role: str) -> dict[str, str]:
     """The likeliest column for each field that seems to have one. No column serves twice."""
     fields = FIELDS.get(role, ())
+    directed = directed_columns(table.columns) if role == "links" else {}
+    backs = {column.back for column in directed.values()}
     ranked = sorted(
-        (rank, order, position, field.name, heading)
+        (rank, heading in directed, order, position, field.name, heading)
         for order, field in enumerate(fields)
         for position, heading in enumerate(table.columns)
-        if (rank := _rank(field, heading)) is not None
+        if heading not in backs
+        and (rank := _rank(field, directed[heading].plain if heading in directed else heading)) is not None
     )
     columns: dict[str, str] = {}
     for *_, name, heading in ranked:
@@ -68,7 +72,8 @@ def stated_columns(table: Table, role: str, findings: Findings) -> dict[str, str
 
 def rival_columns(table: Table, role: str, columns: Mapping[str, str]) -> dict[str, list[str]]:
     """The unused columns that suit a field as well as the one that it has, such as 'TEU 2023' and 'TEU 2024'."""
-    free = [heading for heading in table.columns if heading not in columns.values()]
+    backs = {column.back for column in directed_columns(table.columns).values()} if role == "links" else set()
+    free = [heading for heading in table.columns if heading not in {*columns.values(), *backs}]
     rivals = {
         field.name: [heading for heading in free if _rank(field, heading) == rank]
         for field in FIELDS.get(role, ())

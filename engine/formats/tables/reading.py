@@ -21,12 +21,10 @@ YES_NO = {
     **dict.fromkeys(("no", "n", "false", "f", "0", "nein", "non", "não", "нет", "否"), False),
     **dict.fromkeys(("falsch", "faux", "falso", "ложь"), False),
 }
-_TEXT_FIELDS = frozenset(
-    "id from to name kind road_class zone target origin destination link setting geometry key section".split()  # noqa: SIM905
-)
+_IDS = ("id", "from", "to", "origin", "destination", "link", "zone", "target")
+_TEXT_FIELDS = frozenset((*_IDS, "name", "kind", "road_class", "road_number", "section", "setting", "geometry", "key"))
 # What pandas and GIS programs write for an empty cell. Letter case matters: Nan is a town.
 PLACEHOLDERS = frozenset(("nan", "NaN", "None", "null", "NULL", "<NA>", "<Null>", "<NULL>"))
-_IDS = ("id", "from", "to", "origin", "destination", "link", "zone", "target", "value")
 _SCALE = re.compile(r"thousand|million|billion|\b'?000s?\b|\b1[,.]?000\b|\b(k|m|mn|bn) ?[$€£]|[$€£] ?(k|m|mn|bn)\b")
 _MARK_NAMES = {",": "comma", ".": "point"}  # as answers
 
@@ -40,6 +38,7 @@ class Reading:
     def __init__(self, table: Table, columns: Mapping[str, str], findings: Findings) -> None:
         self.table = table
         self.findings = findings
+        self.headings = dict(columns)
         self.columns: dict[str, InputColumn] = {field: table.columns[heading] for field, heading in columns.items()}
         self._units: dict[str, str] = {}
         self._parsed: dict[str, list[Number | ValueError | None]] = {}
@@ -62,6 +61,10 @@ class Reading:
 
     def __len__(self) -> int:
         return len(self.table)
+
+    def quietly(self) -> "Reading":
+        """For a look at values whose problems are reported, if at all, when they are read in earnest."""
+        return Reading(self.table, self.headings, Findings(self.findings.answers))
 
     def place(self, field: str, index: int | None = None) -> Place:
         return self.columns[field].place(index) if field in self else self.table.place(index)
@@ -159,7 +162,7 @@ class Reading:
 
     def disregard_words(self, field: str) -> None:
         """Take the cells that are no numbers as empty, with a warning."""
-        parsed = self._parse(field)
+        parsed = self._parse(field) if field in self else []
         if wordy := [index for index, number in enumerate(parsed) if isinstance(number, ValueError)]:
             cells = listing(list(dict.fromkeys(str(self.columns[field].cells[index]) for index in wordy)))
             self.findings.warn(

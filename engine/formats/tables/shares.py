@@ -91,8 +91,8 @@ def _with_ids(reading: Reading, network: Network) -> list[list[str]]:
     return named
 
 
-def _parts_of(key: str, network: Network, depth: int = 3) -> list[str]:
-    """A line is cut into its pieces, then at side roads, and last if it is a ring."""
+def _parts_of(key: str, network: Network, depth: int = 5) -> list[str]:
+    """A line is cut into its directions and pieces, then at junctions and side roads, and last if it is a ring."""
     parts: list[str] = []
     for number in count(1):
         part = f"{key}-{number}"

@@ -59,6 +59,8 @@ class Table:
     shapes: Any = None  # a GIS layer's array of shapely geometries, one for each row
     shape_kind: str = ""  # "points", "lines" or "polygons"; or "grid", whose shapes are its longitudes and latitudes
     crs: str = ""
+    credit: str = ""  # that its licence asks for
+    vertices: Sequence[Sequence[int]] | None = None  # the id of each point of each line, where the format has them
 
     def __len__(self) -> int:
         return len(self.rows)
