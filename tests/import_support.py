@@ -91,6 +91,26 @@ def write_areas(path, *areas):
     return path
 
 
+def write_lines(path, *lines, crs=None):
+    """GeoJSON from pairs of points and attributes. A point counts hundredths of a degree from 20 east, 10 north."""
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "LineString", "coordinates": [[20 + x / 100, 10 + y / 100] for x, y in points]},
+            "properties": own,
+        }
+        for points, own in lines
+    ]
+    system = {"crs": {"type": "name", "properties": {"name": crs}}} if crs else {}
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features, **system}))
+    return path
+
+
+def asked(draft):
+    """The guess for each question that the wizard would insist on."""
+    return {key: question.answer for key, question in draft.findings.questions.items() if question.ambiguous}
+
+
 def imported(*paths, base=None, answers=None, **decisions):
     recipe = Recipe(answers=answers or {}, **decisions)
     return build(open_sources(paths, recipe.answers), recipe, base)

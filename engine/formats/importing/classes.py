@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from engine.formats.findings import Findings
 from engine.formats.importing.recipe import ClassUse, Draft, Recipe
 from engine.formats.importing.units import rates_per_km
 from engine.formats.tables.ids import loose
@@ -41,7 +42,10 @@ class Classes:
         self._draft, self._recipe = draft, recipe
         self._stated: dict[str, RoadClass] = {}
         for source in draft.of("classes"):
-            self._stated |= _read(Reading(source.table, source.columns, draft.findings))
+            told = bool(draft.link_rows)  # its problems were reported when the links were read
+            self._stated |= _read(
+                Reading(source.table, source.columns, Findings(recipe.answers) if told else draft.findings)
+            )
 
     def use(self, name: str, keep_all: bool = False) -> ClassUse:
         """Count one more link of this class."""

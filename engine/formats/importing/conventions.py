@@ -76,7 +76,7 @@ CONVENTIONS = (
     ),
     Convention(
         "GMNS",
-        "fromnodeid tonodeid",
+        "tonodeid",
         capacity_of="lane",
         lanes_of="direction",
         volume_unit="vehicles",

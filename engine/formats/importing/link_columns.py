@@ -36,6 +36,7 @@ _HINTS = {
     "id": (r"id$|^id|^cod|code$", mark("Is one of these columns the id by which other tables name the links?")),
 }
 _SETTLED_BY = {"one_way": "two_way", "speed": "free_flow_time"}
+_BEARINGS = {word for way in ("north", "east", "south", "west") for word in (way, way[0], f"{way[0]}b", f"{way}bound")}
 _MOST_OFFERED = 6
 _NONE = "none"
 
@@ -122,7 +123,9 @@ def _could_hold(table: Table, heading: str, field: str) -> bool:
     if field == "id":
         return _unique(table, heading)
     words = _words(table, heading)
-    return 0 < len(words) <= 8 if field == "one_way" else bool(words - {"0"}) and all(map(is_numeric, words))
+    if field == "one_way":
+        return 0 < len(words) <= 8 and len(words & _BEARINGS) < 2
+    return bool(words - {"0"}) and all(map(is_numeric, words))
 
 
 def _surely_directions(table: Table, heading: str) -> bool:

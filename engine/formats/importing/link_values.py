@@ -198,9 +198,13 @@ class LinkValues:
                 origin=tr(origin),
             )
             self._findings.note(message, place)
-        if left_out := [str(row.place.row) for row, keep in zip(self._rows, kept, strict=True) if not keep]:
-            message = tr("Links that are not for freight are left out, in rows {names}.", names=listing(left_out))
-            self._findings.warn(message, place)
+        left_out = [row for row, keep in zip(self._rows, kept, strict=True) if not keep]
+        if left_out and left_out[0].vertices:  # such a file has no rows to look up
+            names = listing(row.id for row in left_out)
+            self._findings.warn(tr("Ways that are not for freight are left out: {names}.", names=names), place)
+        elif left_out:
+            names = listing(str(row.place.row) for row in left_out)
+            self._findings.warn(tr("Links that are not for freight are left out, in rows {names}.", names=names), place)
 
 
 def _class_values(road: RoadClass, works: RoadClass, km: float | None, per_hour: float) -> dict[str, float]:

@@ -29,11 +29,13 @@ class NearestNode:
         self.points = np.array(list(placed.values())).reshape(-1, 2)
         self._scale = metres_per_unit(network.settings.crs, self.points)
 
-    def to(self, point: Sequence[float], among: NDArray[np.bool_] | None = None) -> tuple[str, float]:
+    def to(
+        self, point: Sequence[float], among: NDArray[np.bool_] | None = None, anywhere: bool = False
+    ) -> tuple[str, float]:
         """The node and its distance in metres. `among` selects from `points`."""
         if among is None:
             return self.to_each([(point[0], point[1])])[0]
-        rows = np.flatnonzero(among & self.main if (among & self.main).any() else among)
+        rows = np.flatnonzero(among & self.main if not anywhere and (among & self.main).any() else among)
         distances = np.hypot(*((self.points[rows] - point) * self._scale).T)
         return self.ids[rows[distances.argmin()]], float(distances.min())
 

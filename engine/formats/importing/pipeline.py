@@ -18,7 +18,7 @@ from engine.formats.importing.roles import assign_roles
 from engine.formats.importing.scenarios import add_scenarios
 from engine.formats.importing.sections import add_sections
 from engine.formats.importing.settings import ask_settings, with_unit_of_demand
-from engine.formats.importing.transfers import add_transfers
+from engine.formats.importing.transfers import add_transfers, land_ferries
 from engine.formats.importing.zones import add_demand, demand_summary
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings
@@ -75,7 +75,7 @@ def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Pro
     else:
         network = Network(*read_nodes_and_links(draft, recipe, stated, base.network.settings.time_unit))
     if not findings.problems:
-        network = join_directions(network, draft)
+        network = land_ferries(join_directions(network, draft), stated, draft, recipe)
         network = network if opened.tntp else without_strays(network, findings)
     draft.summary += [
         trn("{count} node", "{count} nodes", len(network.nodes)),
@@ -180,6 +180,10 @@ def _places_and_demand(project: Project, draft: Draft, opened: Opened, recipe: R
     if draft.of("places"):
         network, places = add_places(network, draft)
         network = add_transfers(network, draft, recipe) if draft.link_rows else network
+        made_up = [] if draft.of("population", "demand", "matrix") else draft.of("places")
+        for text in filter(None, (source.table.assumption for source in made_up)):
+            draft.findings.warn(text)
+            project = replace(project, assumptions=(*project.assumptions, text))
     if (tables := draft.of("demand", "matrix")) and not network.nodes:
         draft.findings.problem(tr("Demand needs a network. Import its links too."), tables[0].table.place())
     elif tables:

@@ -35,12 +35,13 @@ def without_repeats(rows: list[LinkRow], reading: Reading) -> list[LinkRow]:
         if back := next((other for other in backs if other.two_way), None):
             backs.remove(back)
             mirrored.append((back, row))
-        elif line and any(_values(other) == _values(row) for other in twins[:10]):
+        elif _is_drawn(row) and any(_values(other) == _values(row) for other in twins[:10]):
             copies.append(row)
         else:
             twins.append(row)
-    # Without lines, a few such pairs are as likely to be parallel roads.
-    if mirrored and (mirrored[0][0].line or len(mirrored) > 0.3 * len(rows)):
+    if len(mirrored) <= 0.3 * len(rows):
+        mirrored = [pair for pair in mirrored if _is_drawn(pair[0])]
+    if mirrored:
         text = trn(
             "{source} lists {count} two-way road from both of its ends. Is each row only one direction?",
             "{source} lists {count} two-way roads from both of their ends. Is each row only one direction?",
@@ -61,6 +62,11 @@ def without_repeats(rows: list[LinkRow], reading: Reading) -> list[LinkRow]:
             copied = set(map(id, copies))
             return [row for row in rows if id(row) not in copied]
     return rows
+
+
+def _is_drawn(row: LinkRow) -> bool:
+    """Two rows with the same straight line, or with none, may well be parallel roads."""
+    return len(row.line) > (0 if row.from_osm else 2)
 
 
 def _values(row: LinkRow) -> tuple[object, ...]:

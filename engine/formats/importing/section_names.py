@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,16 +17,17 @@ from engine.language.text import mark, tr
 from engine.model.network import Link, Network
 
 _SAYS_WHAT_IT_IS = re.compile(r"bridge|\bponte?\b|puente|brücke|viadu|t[uú]nn?el|roundabout|桥", re.IGNORECASE)
+_LONGEST_CROSSING = 28  # letters in the name of a road that marks the end of another
 _NEAR = 1000.0  # metres
 _COMPASS = (  # anticlockwise
-    mark("{road}, east of {place}"),
-    mark("{road}, north-east of {place}"),
-    mark("{road}, north of {place}"),
-    mark("{road}, north-west of {place}"),
-    mark("{road}, west of {place}"),
-    mark("{road}, south-west of {place}"),
-    mark("{road}, south of {place}"),
-    mark("{road}, south-east of {place}"),
+    mark("{road}, {distance} east of {place}, {length} long"),
+    mark("{road}, {distance} north-east of {place}, {length} long"),
+    mark("{road}, {distance} north of {place}, {length} long"),
+    mark("{road}, {distance} north-west of {place}, {length} long"),
+    mark("{road}, {distance} west of {place}, {length} long"),
+    mark("{road}, {distance} south-west of {place}, {length} long"),
+    mark("{road}, {distance} south of {place}, {length} long"),
+    mark("{road}, {distance} south-east of {place}, {length} long"),
 )
 _UNNAMED = {
     "motorway": mark("Motorway"),
@@ -68,7 +69,7 @@ class SectionNames:
         label = labels.most_common(1)[0][0] if labels else ""
         road = self._road(links[0], label)
         if km:
-            stem = tr("{stretch}, {length}", stretch=self._stretch(links, road, label, km), length=_length(km))
+            stem = self._on_map(links, road, label, km)
         else:
             start, end = (self._network.nodes[key].label for key in (links[0].start, links[0].end))
             stem = tr("{road}, {start} to {end}", road=road, start=start, end=end)
@@ -80,43 +81,40 @@ class SectionNames:
         return name
 
     def _label(self, link: Link) -> str:
-        return self._roads[link.id].label if link.id in self._roads else link.name
+        label = self._roads[link.id].label if link.id in self._roads else link.name
+        return str(tr("Road {number}", number=label)) if label.isdecimal() else _in_one_script(label)
 
     def _road(self, link: Link, label: str) -> str:
         structure = self._roads[link.id].structure if link.id in self._roads else ""
-        road = tr("Road {number}", number=label) if label.isdecimal() else label
         if label:
-            return tr(_ON_ROAD[structure], road=road) if structure and not _SAYS_WHAT_IT_IS.search(label) else road
+            return tr(_ON_ROAD[structure], road=label) if structure and not _SAYS_WHAT_IT_IS.search(label) else label
         if not structure and not link.road_class:
             return tr("Road") if link.mode == "road" else tr("Link")
         kind = structure or ("ferry" if link.road_class == "ferry" else template_for(link.road_class).name)
         return tr(_UNNAMED[kind])
 
-    def _stretch(self, links: Sequence[Link], road: str, label: str, km: float) -> str:
+    def _on_map(self, links: Sequence[Link], road: str, label: str, km: float) -> str:
         """Between two places if it joins two, or else between two roads, or else by its bearing from a place."""
         spots = {key: self._spot(key) for link in links for key in (link.start, link.end)}
         first = max(spots, key=lambda key: math.dist(spots[key], spots[links[0].start]))
         last = max(spots, key=lambda key: math.dist(spots[key], spots[first]))
         ends = sorted((first, last), key=spots.__getitem__)
         towns = [self._nearest(spots[key]) for key in ends] if self._places else []
-        reach = max(_NEAR, 400 * km)
-        if (
-            towns
-            and towns[0][0] != towns[1][0]
-            and km > 0.5
-            and all(math.hypot(*offset) <= reach for _, offset in towns)
-        ):
-            return tr("{road}, {start} to {end}", road=road, start=towns[0][0], end=towns[1][0])
+        reach, length = max(_NEAR, 400 * km), _length(km)
         crossing = [next((name for name in self._roads_at[key] if name != label), "") for key in ends]
-        if all(crossing) and crossing[0] != crossing[1] and not any(name.isdecimal() for name in crossing):
-            return tr("{road}, {start} to {end}", road=road, start=crossing[0], end=crossing[1])
-        if not towns:
-            side = next((name for name in crossing if name and not name.isdecimal()), "")
-            return tr("{road} at {place}", road=road, place=side) if side else road
-        place, (east, north) = self._nearest(np.mean([spots[key] for key in ends], axis=0).tolist())
-        if math.hypot(east, north) <= _NEAR:
-            return tr("{road} at {place}", road=road, place=place)
-        return tr(_COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8], road=road, place=place)
+        apart = km > 0.5 and all(math.hypot(*offset) <= reach for _, offset in towns)
+        for start, end in ([name for name, _ in towns] if towns and apart else ("", ""), crossing):
+            if start and end and start != end:
+                return tr("{road}, {start} to {end}, {length}", road=road, start=start, end=end, length=length)
+        place, east, north = crossing[0] or crossing[1], 0.0, 0.0
+        if towns:
+            place, (east, north) = self._nearest(np.mean([spots[key] for key in ends], axis=0).tolist())
+        if not place:
+            return tr("{road}, {length}", road=road, length=length)
+        if (away := math.hypot(east, north)) <= _NEAR:
+            return tr("{road} at {place}, {length}", road=road, place=place, length=length)
+        bearing = _COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8]
+        return tr(bearing, road=road, distance=_length(away / 1000), place=place, length=length)
 
     def _spot(self, node: str) -> tuple[float, float]:
         """In metres."""
@@ -127,7 +125,7 @@ class SectionNames:
         """A place's name, and how far east and north of it the spot lies."""
         place = self._places[self._tree.query(spot)[1]]
         x, y = self._spot(place.id)
-        return place.name, (spot[0] - x, spot[1] - y)
+        return _in_one_script(place.name), (spot[0] - x, spot[1] - y)
 
     @cached_property
     def _scale(self) -> list[float]:
@@ -144,10 +142,18 @@ class SectionNames:
     def _roads_at(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = defaultdict(list)
         for link in self._network.links.values():
-            if label := self._label(link):
+            if 0 < len(label := self._label(link)) <= _LONGEST_CROSSING:
                 found[link.start].append(label)
                 found[link.end].append(label)
         return found
+
+
+@lru_cache(maxsize=4096)
+def _in_one_script(name: str) -> str:
+    """Of a name that is written twice, as in French and in Arabic, the Latin half."""
+    halves = (re.sub(r"[\s/-]+$|^[\s/-]+", "", half) for half in re.split(r"[\u0370-\u1dff\u2e80-\ud7ff]+", name))
+    latin = max(halves, key=len)
+    return latin if sum(map(str.isalpha, latin)) > 3 else name
 
 
 def _length(km: float) -> str:

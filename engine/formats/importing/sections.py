@@ -1,14 +1,15 @@
 """Sections: chains of short links that are tendered and repaired as one stretch of road."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import shapely
 
-from engine.formats.gis.projection import lengths_km, metres_per_unit
+from engine.formats.gis.projection import Points, lengths_km, metres_per_unit
 from engine.formats.importing.classes import template_for
 from engine.formats.importing.recipe import Draft, Road
 from engine.formats.importing.section_names import SectionNames, is_place_name
@@ -16,6 +17,8 @@ from engine.language.text import listing, tr, trn
 from engine.model.network import Link, Network
 
 LONGEST = 20.0  # km; a longer stretch would say little of where the work is
+SHORT = 1.0  # km; up to this length a stretch runs straight on through a junction with its equals
+_STRAIGHT = math.cos(math.radians(150))
 _WIDEST_MEDIAN = 60.0  # metres between the two carriageways of one road
 
 
@@ -110,6 +113,7 @@ def _join_chains(
     for link in (link for link in network.links.values() if link.id not in backs):
         touching[link.start].append(link)
         touching[link.end].append(link)
+    junctions = []
     for key, links in touching.items():
         node, own = network.nodes[key], [link for link in links if link.id in mapped]
         ring = [link for link in own if draft.roads[link.id].structure == "roundabout"]
@@ -125,6 +129,28 @@ def _join_chains(
         if through and all(_same_road(a, b, draft.roads, len(links) == 2) for a, b in combinations(largest, 2)):
             for link in largest:
                 groups.join(largest[0].id, link.id, LONGEST)
+        else:
+            junctions.append((key, [link for link in largest if link.id in mapped]))
+    scale = metres_per_unit(
+        network.settings.crs, np.array([network.nodes[link.start].position for link in mapped.values()])
+    )
+    for key, links in junctions:
+        for one, other in _straight_pairs(network, key, links, scale):
+            if _same_road(one, other, draft.roads, False):
+                groups.join(one.id, other.id, SHORT)
+
+
+def _straight_pairs(network: Network, node: str, links: list[Link], scale: Points) -> Iterator[tuple[Link, Link]]:
+    """The links that continue each other through a node, the straightest first, each once."""
+    bearings = {}
+    for link in links[:8]:
+        (x, y), (to_x, to_y) = (network.path(link) or ())[:: 1 if link.start == node else -1][:2]
+        bearings[link.id] = math.atan2((to_y - y) * scale[1], (to_x - x) * scale[0])
+    turns = [(math.cos(bearings[a.id] - bearings[b.id]), a, b) for a, b in combinations(links[:8], 2)]
+    for cosine, one, other in sorted(turns, key=lambda turn: turn[0]):
+        if cosine < _STRAIGHT and one.id in bearings and other.id in bearings:
+            del bearings[one.id], bearings[other.id]
+            yield one, other
 
 
 def _rank(link: Link) -> float:

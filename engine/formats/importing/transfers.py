@@ -1,16 +1,71 @@
-"""Links on which freight changes between road and rail, for a network whose railways touch no road."""
+"""Links that a map leaves out: from a ferry to its road, and between road and rail."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from engine.formats.importing.classes import Classes
 from engine.formats.importing.nearest import NearestNode
 from engine.formats.importing.recipe import Draft, Recipe
 from engine.language.text import listing, tr
 from engine.model.edits import fresh_name
-from engine.model.network import Link, Network
+from engine.model.network import Link, Network, Settings
 
 DEFAULT_REACH = 2000.0  # metres
+_LANDING = 1000.0  # metres from a ferry's end to the road that serves it
+_LEAST_CORE = 10  # nodes that all reach each other: more than a roundabout or a loop on the quay
+
+
+def land_ferries(network: Network, settings: Mapping[str, Any], draft: Draft, recipe: Recipe) -> Network:
+    """Join OpenStreetMap's ferries to the roads, since the lanes of their quays are seldom among the classes read.
+
+    A ferry that still leads nowhere, as one that leaves the extract does, is left out.
+    """
+    import networkx
+
+    ferries = [link for key, link in network.links.items() if link.road_class == "ferry" and _from_osm(key, draft)]
+    roads = [link for link in network.links.values() if link.mode == "road"]
+    if not ferries or not roads:
+        return network
+    graph = networkx.DiGraph([(r.start, r.end) for r in roads] + [(r.end, r.start) for r in roads if r.two_way])
+    cores = list(networkx.strongly_connected_components(graph))
+    least = min(_LEAST_CORE, max(map(len, cores)))
+    ashore = {node for core in cores if len(core) >= least for node in core}
+    nearest = NearestNode(replace(network, settings=Settings(crs=settings["crs"])))
+    among = np.array([node in ashore for node in nearest.ids])
+    ends = Counter(end for link in ferries for end in (link.start, link.end))
+    landings = {
+        end: landing
+        for end in ends
+        if end not in ashore and (position := network.nodes[end].position)
+        if (landing := nearest.to(position, among, anywhere=True))[1] <= _LANDING
+    }
+    served = ashore | landings.keys()
+    lost = [link for link in ferries if any(end not in served and ends[end] == 1 for end in (link.start, link.end))]
+    gone = {link.id for link in lost}
+    links = {key: link for key, link in network.links.items() if key not in gone}
+    used = {end for link in ferries if link.id not in gone for end in (link.start, link.end)}
+    classes = Classes(draft, recipe)
+    for end, (node, metres) in landings.items():
+        if end in used:
+            key, values = fresh_name(links, "quay"), classes.use("local road").values
+            own = values.values(max(metres, 10) / 1000, settings["time_unit"])
+            links[key] = Link(key, end, node, name=str(tr("Ferry access")), two_way=True, **own)
+    if added := [key for key in links if key not in network.links]:
+        draft.findings.note(tr("These links are added to join ferries to roads: {names}.", names=listing(added)))
+    if lost:
+        names = listing(link.label for link in lost)
+        draft.findings.warn(tr("Ferries that do not join two of these roads are left out: {names}.", names=names))
+    linked = {end for link in links.values() for end in (link.start, link.end)}
+    nodes = {key: node for key, node in network.nodes.items() if key in linked or key not in ends}
+    return replace(network, nodes=nodes, links=links)
+
+
+def _from_osm(link: str, draft: Draft) -> bool:
+    return link in draft.link_rows and bool(draft.link_rows[link][0].table.credit)
 
 
 def add_transfers(network: Network, draft: Draft, recipe: Recipe) -> Network:
@@ -36,9 +91,8 @@ def add_transfers(network: Network, draft: Draft, recipe: Recipe) -> Network:
     served = [(place, node, metres) for place, (node, metres) in found if metres <= reach]
     stops = Counter(line_of[node] for node in {node for _, node, _ in served})
     served = [entry for entry in served if stops[line_of[entry[1]]] > 1]
-    classes = Classes(draft, recipe) if served else None
+    classes = Classes(draft, recipe)
     for place, node, metres in served:
-        assert classes
         if (use := classes.use("transfer")).kept:
             key = fresh_name(links, "transfer")
             name = str(tr("Rail transfer at {place}", place=place.label))

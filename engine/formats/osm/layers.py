@@ -13,7 +13,7 @@ import shapely
 from engine.formats.files import File
 from engine.formats.findings import Findings, Place, translated
 from engine.formats.gis.features import feature_tables
-from engine.formats.gis.projection import DEGREES, metres_per_unit
+from engine.formats.gis.projection import DEGREES
 from engine.formats.osm.extract import COAST_TAG, PORT_TAGS, Feature, read_features
 from engine.formats.osm.tags import CREDIT, RAILWAYS, ROADS, TAGS
 from engine.formats.tables.table import Cell, Table, tidy
@@ -30,7 +30,6 @@ _SMALLEST = {
     "track": mark("All, with service roads and tracks"),
 }
 _USUAL_PEOPLE = {"city": 100_000, "town": 10_000, "village": 1_000}  # illustrative
-_LANDING = 1000.0  # metres from a ferry's end to the road that serves it
 
 
 def read_osm(file: File, findings: Findings) -> list[Table]:
@@ -48,14 +47,13 @@ def read_osm(file: File, findings: Findings) -> list[Table]:
             question=f"{file.name}:roads",
         )
         raise InputError(message)
-    ferries = [way for way in whole if way.tags.get("route") == "ferry" and "highway" not in way.tags]
-    links += _landed(ferries, [way for way in links if "highway" in way.tags], file, findings)
+    links += [way for way in whole if way.tags.get("route") == "ferry" and not way.tags.keys() & {"highway", "railway"}]
     if cut := [str(way.id) for way in ways if None in way.points and "highway" in way.tags]:
         message = tr("These ways leave the extract, and are read as far as it goes: {names}.", names=listing(cut))
         findings.note(message, Place(file.name))
     ports = [way for way in whole if _is_port(way)]
     coast = [shapely.linestrings(way.points) for way in whole if COAST_TAG in way.tags.items()]
-    return [_links(file, links), *_places(file, [*nodes, *ports], findings), *_coast(file, coast)]
+    return [_links(file, links), *_places(file, [*nodes, *ports]), *_coast(file, coast)]
 
 
 def _inside_parts(way: Feature) -> list[Feature]:
@@ -63,36 +61,6 @@ def _inside_parts(way: Feature) -> list[Feature]:
     runs = [list(run) for known, run in groupby(range(len(way.nodes)), lambda at: bool(way.points[at])) if known]
     spans = [slice(run[0], run[-1] + 1) for run in runs if len(run) > 1]
     return [replace(way, nodes=way.nodes[span], points=way.points[span]) for span in spans]
-
-
-def _landed(ferries: list[Feature], roads: list[Feature], file: File, findings: Findings) -> list[Feature]:
-    """The ferries that lead somewhere. A quay's own lanes are seldom read, so each end goes on to the nearest road."""
-    from scipy.spatial import cKDTree
-
-    if not ferries or not roads:
-        return []
-    on_roads = {node: point for way in roads for node, point in zip(way.nodes, way.points, strict=True)}
-    ids, points = list(on_roads), np.array(list(on_roads.values()))
-    scale = metres_per_unit(DEGREES, points)
-    tree = cKDTree(points * scale)
-    shared = Counter(node for way in ferries for node in set(way.nodes))
-    landed, lost = [], []
-    for ferry in ferries:
-        nodes, line, ends = list(ferry.nodes), list(ferry.points), 0
-        for _ in range(2):
-            distance, nearest = tree.query(np.array(line[-1]) * scale)
-            ends += distance <= _LANDING or shared[nodes[-1]] > 1
-            if distance <= _LANDING and nodes[-1] not in on_roads:
-                nodes, line = [*nodes, ids[nearest]], [*line, on_roads[ids[nearest]]]
-            nodes, line = nodes[::-1], line[::-1]
-        if ends == 2 and nodes[0] != nodes[-1]:
-            landed.append(replace(ferry, nodes=nodes, points=line))
-        else:
-            lost.append(ferry.tags.get("name", str(ferry.id)))
-    if lost:
-        message = tr("Ferries that do not join two of these roads are left out: {names}.", names=listing(lost))
-        findings.note(message, Place(file.name))
-    return landed
 
 
 def _links(file: File, ways: list[Feature]) -> Table:
@@ -111,7 +79,7 @@ def _is_port(feature: Feature) -> bool:
     return any(feature.tags.get(key) == value for key, value in PORT_TAGS) and feature.tags.get("leisure") != "marina"
 
 
-def _places(file: File, features: list[Feature], findings: Findings) -> list[Table]:
+def _places(file: File, features: list[Feature]) -> list[Table]:
     """A town without a population gets a round one by its rank, as its weight."""
     features = [one for one in features if _is_port(one) or one.tags.get("place") in _USUAL_PEOPLE]
     features = [one for one in features if one.tags.get("name") and one.points[0]]
@@ -132,12 +100,13 @@ def _places(file: File, features: list[Feature], findings: Findings) -> list[Tab
     table = _layer(file, "places", fields, shapely.points([np.mean(np.array(one.points), axis=0) for one in features]))
     if guessed := sum(bool(weight) and not number for weight, number in zip(weights, stated, strict=True)):
         message = tr(
-            "Places without a population: {count}. Their weights are illustrative: {city} for a city, {town} for a "
+            "Places for which OpenStreetMap has no population: {count}. Their weights are illustrative: "
+            "{city} for a city, {town} for a "
             "town and {village} for a village.",
             count=guessed,
             **_USUAL_PEOPLE,
         )
-        table.findings.warn(message, table.place())
+        table = replace(table, assumption=message)
     return [table]
 
 

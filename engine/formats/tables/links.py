@@ -186,5 +186,10 @@ def _bends(row: LinkRow, nodes: dict[str, Node]) -> tuple[Point, ...]:
     for node, point in ((row.start, line[0]), (row.end, line[-1])):
         if nodes[node].position is None:
             nodes[node] = replace(nodes[node], position=point)
-    first = int(line[0] == nodes[row.start].position)
-    return tuple(line[first : len(line) - (line[-1] == nodes[row.end].position)])
+    first, last = (_same(line[at], nodes[node].position) for at, node in ((0, row.start), (-1, row.end)))
+    return tuple(line[first : len(line) - last])
+
+
+def _same(point: Point, other: Point | None) -> bool:
+    """Up to the digits that a spreadsheet keeps."""
+    return other is not None and math.dist(point, other) <= 1e-13 * math.hypot(*point)

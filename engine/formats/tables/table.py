@@ -11,7 +11,7 @@ from typing import Any
 
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import KNOWN_HEADINGS, heading_key
-from engine.language.text import tr
+from engine.language.text import Text, tr
 
 Cell = str | float  # "" is an empty cell; workbooks and GIS layers have typed numbers
 Row = tuple[int, list[Cell]]  # its number in the file, and its cells
@@ -60,6 +60,7 @@ class Table:
     shape_kind: str = ""  # "points", "lines" or "polygons"; or "grid", whose shapes are its longitudes and latitudes
     crs: str = ""
     credit: str = ""  # that its licence asks for
+    assumption: Text | None = None  # how values were made up that its file lacks
     vertices: Sequence[Sequence[int]] | None = None  # the id of each point of each line, where the format has them
 
     def __len__(self) -> int:

@@ -236,7 +236,9 @@ def test_the_template_once_filled_in_imports(tmp_path):
     workbook["classes"]["B2"] = 3333
     workbook.save(tmp_path / "t.xlsx")
     link = network_of(imported(tmp_path / "t.xlsx")).links["1"]
-    assert link == Link("1", "P", "W", 3333, 0.5, 36, 7, two_way=True, road_class="Motorway")
+    assert link == Link(
+        "1", "P", "W", 3333, 0.5, 36, 7, two_way=True, road_class="Motorway", assumed=("free_flow_time", "cost")
+    )
 
 
 def test_too_many_links_are_refused(tmp_path):
