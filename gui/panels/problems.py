@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 from engine.control import Stop
 from engine.language.text import tr
 from engine.model.network import Network
+from engine.model.scenario import Aim
 from gui import dialogs, theme, widgets
 from gui.document.document import Document
 from gui.workers import Job
@@ -20,10 +21,10 @@ if TYPE_CHECKING:
 PAUSE_MS = 250  # after the last edit
 
 
-def _find(network: Network, stop: Stop) -> list[Problem]:
+def _find(network: Network, aim: Aim, stop: Stop) -> list[Problem]:
     from engine.assignment.problems import find_problems  # loads scipy, so not on the window's thread
 
-    return find_problems(network, stop)
+    return find_problems(network, stop, aim=aim)
 
 
 class ProblemList(QWidget):
@@ -33,6 +34,7 @@ class ProblemList(QWidget):
         super().__init__()
         self._document = document
         self._network: Network | None = None  # the last one handed to the job
+        self._aim: Aim = "time"  # under the cost aim, freight that cannot be carried does not prevent solving
         self.problems: list[Problem] = []
         self.verdict = widgets.Banner()
         self.list = QListWidget()
@@ -58,10 +60,15 @@ class ProblemList(QWidget):
     @property
     def current(self) -> bool:
         """Whether `problems` are those of the network as it is."""
-        return self._network is self._document.project.network and not self._job.running
+        return self._asked and not self._job.running
+
+    @property
+    def _asked(self) -> bool:
+        project = self._document.project
+        return self._network is project.network and self._aim == project.scenario.aim
 
     def check_soon(self) -> None:
-        if self._network is not self._document.project.network:
+        if not self._asked:
             self._network = None
             self._job.abandon()
             self._timer.start()
@@ -79,7 +86,8 @@ class ProblemList(QWidget):
 
     def _start(self) -> None:
         self._network = network = self._document.project.network
-        self._job.work = lambda report, stop: _find(network, stop)
+        self._aim = aim = self._document.project.scenario.aim
+        self._job.work = lambda report, stop: _find(network, aim, stop)
         self._job.start()
 
     def _show(self, problems: list[Problem]) -> None:

@@ -49,7 +49,8 @@ def _locate(project: Project, error: InputError, stop: Stop) -> Failure:
     from engine.assignment.problems import find_problems
 
     links, scenario = project.network.links, project.scenario
-    if problem := next((each for each in find_problems(project.network, stop) if each.blocking), None):
+    problems = find_problems(project.network, stop, aim=project.scenario.aim)
+    if problem := next((each for each in problems if each.blocking), None):
         return Failure(problem.message, problem.nodes, problem.links, in_network=True)
     damaged = [links[key] for key, loss in scenario.losses.items() if loss > 0]
     if unpriced := tuple(link.id for link in damaged if link.repair_cost is None):

@@ -11,6 +11,7 @@ from engine.model.network import NODE_KINDS
 from engine.model.project import Project
 from engine.model.scenario import Scenario
 from gui.exports import Exports
+from gui.panels.problems import ProblemList
 from gui.workspaces.network import NetworkWorkspace
 
 
@@ -192,3 +193,13 @@ def test_random_edits_undo_and_redo_keep_canvas_tables_and_model_agreed(page, do
     run_state_machine_as_test(Editing, settings=settings(max_examples=20, stateful_step_count=25))
     document.replace(Project())
     assert not page.map.scene.geometry.nodes
+
+
+def test_too_much_demand_blocks_only_the_time_aim(document, show, qtbot):
+    problems = show(ProblemList(document))
+    overloaded = edits.set_demand(document.project, {("Port", "Warehouse 1"): 1e6})
+    for aim in ("time", "cost"):
+        document.apply("Edit", edits.change_scenario(overloaded, aim=aim))
+        problems.check_soon()
+        qtbot.waitUntil(lambda: problems.current, timeout=600_000)
+        assert problems.problems and any(each.blocking for each in problems.problems) == (aim == "time")
