@@ -60,7 +60,7 @@ CONVENTIONS = (
             "road_class": "funcclass",
             "allowed_uses": "artrucks",
         },
-        ways=_BOTH_FROM_TO | {"n": "closed"},
+        ways={**_BOTH_FROM_TO, "n": "closed"},
         classes={"1": "motorway", "2": "main road", "3": "main road", "4": "secondary road", "5": "local road"},
     ),
     Convention(

@@ -56,7 +56,7 @@ def _meanings(
     codes: list[str], gaps: bool, reading: Reading, convention: Convention
 ) -> tuple[dict[str, Way], list[str]]:
     """The likely meaning of each code, and the codes that must be asked about."""
-    meanings, present = ONE_WAY_WORDS | convention.ways, set(codes)
+    meanings, present = {**ONE_WAY_WORDS, **convention.ways}, set(codes)
     doubtful = [code for code in codes if code not in meanings]
     if convention.ways:
         return meanings, doubtful

@@ -42,8 +42,8 @@ def with_plain_tags(table: Table) -> Table:
     joined = next((table.columns[name].texts() for name in ("osmid", "osmid_original") if name in table.columns), None)
     for heading in ("bridge", "tunnel"):
         if joined and heading in texts:  # OSMnx joins ways into one link, and keeps any one's tag for all of it
-            cells = zip(texts[heading], joined, strict=True)
-            texts[heading] = [PARTLY if text not in ("", "no") and "," in ways else text for text, ways in cells]
+            tagged = zip(texts[heading], joined, strict=True)
+            texts[heading] = [PARTLY if text not in ("", "no") and "," in ways else text for text, ways in tagged]
     changed = {heading: InputColumn(heading, cells, table.source, table.rows, ",") for heading, cells in texts.items()}
     return replace(table, columns=table.columns | changed, credit=CREDIT)
 

@@ -127,7 +127,7 @@ def speeds_in_kmh(reading: Reading, declared: str) -> list[float | None]:
     if fast := [index for index, speed in enumerate(speeds) if speed and speed > _TOP_SPEED]:
         message = tr(
             "This speed is {speed} km/h. Links above {limit} km/h: {count}. Check them.",
-            speed=round(speeds[fast[0]]),
+            speed=round(speeds[fast[0]] or 0),
             limit=_TOP_SPEED,
             count=len(fast),
         )

@@ -56,7 +56,7 @@ def _ways(source: Any, roads: Collection[str], file: File, findings: Findings) -
         nodes = list(way.nodes)
         # Overpass can write the positions into the way itself.
         placed = bool(nodes) and nodes[0].location.valid()
-        points = [_point(node.location) for node in nodes] if placed else [None] * len(nodes)
+        points = [_point(node.location) if placed else None for node in nodes]
         ways[way.id] = Feature(way.id, dict(way.tags), [node.ref for node in nodes], points)
         links += "natural" not in way.tags
         if links > MAX_LINKS:
@@ -75,8 +75,9 @@ def _locate(source: Any, ways: list[Feature], in_order: bool, findings: Findings
     """Give the ways their points, and return the nodes that are towns or ports."""
     import osmium
 
-    index = osmium.index.create_map("flex_mem" if in_order else "sparse_mem_map")
-    reader = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations(index)
+    reader = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY)
+    index = reader.with_locations("flex_mem" if in_order else "sparse_mem_map").node_location_storage
+    assert index is not None
     reader.with_filter(osmium.filter.EntityFilter(osmium.osm.NODE))
     # An editor gives new nodes negative ids, which the index does not hold.
     new: dict[int, Point | None] = {node: None for way in ways for node in way.nodes if node < 0}
