@@ -3,8 +3,8 @@
 from xml.etree.ElementTree import Element
 
 from engine.formats.files import File
-from engine.formats.tables.table import Table
-from engine.formats.xml_file import children, parse_xml, record_table, require_few_elements
+from engine.formats.tables.table import Table, record_table
+from engine.formats.xml_file import children, parse_xml, require_few_elements
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -24,7 +24,7 @@ def read_graphml(file: File) -> list[Table]:
 
     directed = "no" if graphs[0].get("edgedefault") == "undirected" else "yes"
     nodes = [{**attributes(node), "id": node.get("id", "")} for node in children(graphs[0], "node")]
-    links = []
+    links, lost = [], 0
     for edge in children(graphs[0], "edge"):
         own = attributes(edge)
         record = {
@@ -37,9 +37,19 @@ def read_graphml(file: File) -> list[Table]:
             # OSMnx says itself which edges are one-way. In its undirected graphs, 'from' and 'to' keep the direction.
             record |= {end: own[end] for end in ("from", "to") if end in own}
             del record["directed"]
+            if directed == "no" and own["oneway"] == "True" and not own.keys() & {"from", "geometry"}:
+                record["oneway"], lost = "False", lost + 1
         else:
             record.pop("oneway", None)  # both ways have an edge
         links.append(record)
     crs = attributes(graphs[0]).get("crs")
     config = [record_table(file, "config", [{"crs": crs, "long_length": ""}])] if crs else []
-    return [record_table(file, "nodes", nodes), record_table(file, "links", links), *config]
+    table = record_table(file, "links", links)
+    if lost:
+        message = tr(
+            "The graph is undirected, so one-way roads have lost their direction and are read as two-way: {count}. "
+            "Save the directed graph.",
+            count=lost,
+        )
+        table.findings.warn(message, table.place())
+    return [record_table(file, "nodes", nodes), table, *config]

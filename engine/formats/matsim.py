@@ -4,8 +4,8 @@ import re
 from xml.etree.ElementTree import Element
 
 from engine.formats.files import File
-from engine.formats.tables.table import Table
-from engine.formats.xml_file import children, parse_xml, record_table, require_few_elements
+from engine.formats.tables.table import Table, record_table
+from engine.formats.xml_file import children, parse_xml, require_few_elements
 from engine.language.text import tr
 from engine.model.errors import InputError
 

@@ -4,8 +4,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from engine.formats.files import File, require_few_links, require_table_size
-from engine.formats.tables.table import InputColumn, Table, tidy
+from engine.formats.files import File, require_few_links
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -37,17 +36,6 @@ def children(element: Element, name: str) -> list[Element]:
 def require_few_elements(file: File, link_tag: bytes) -> None:
     """Count the links before parsing, which would take a minute."""
     require_few_links(file.read().count(link_tag), file.name)
-
-
-def record_table(file: File, name: str, records: list[dict[str, str]]) -> Table:
-    source, rows = f"{file.name} [{name}]", range(1, len(records) + 1)
-    headings = dict.fromkeys(heading for record in records for heading in record)
-    require_table_size(len(records), len(records) * len(headings), file.name)
-    columns = {
-        heading: InputColumn(heading, [tidy(record.get(heading, "")) for record in records], source, rows, ",")
-        for heading in headings
-    }
-    return Table(source, name, columns, rows)
 
 
 def _bare(element: Element) -> str:

@@ -16,7 +16,8 @@ from gui.panels.fields import ComboBox
 
 PATTERNS = (
     "*.csv *.tsv *.txt *.tab *.xlsx *.xlsm *.shp *.dbf *.zip *.gpkg *.geojson *.json *.graphml *.tntp *.xml"
-    " *.osm *.pbf *.xls *.xlsb *.ods *.omx *.kml *.kmz *.mif *.gdbtable *.tif *.tiff *.asc *.png *.jpg *.jpeg"
+    " *.osm *.pbf *.net *.att"
+    " *.xls *.xlsb *.ods *.omx *.kml *.kmz *.mif *.gdbtable *.tif *.tiff *.asc *.png *.jpg *.jpeg"
 )
 _ICONS = {
     "": "table-2",
@@ -77,7 +78,7 @@ class FilesPage(Page):
             "Spreadsheets: CSV, Excel and OpenDocument tables of nodes, links, demand, damage and plans\n"
             "OpenStreetMap: .osm.pbf and .osm extracts\n"
             "GIS layers: Shapefile (also zipped), GeoPackage, GeoJSON, File Geodatabase, KML and MapInfo\n"
-            "Transport models: GMNS, TNTP, OMX, MATSim and GraphML\n"
+            "Transport models: GMNS, TNTP, OMX, MATSim, Visum and GraphML\n"
             "Hazard maps: GeoTIFF and ASCII grids, flood outlines, and ShakeMap grid.xml"
         )
         layout.addStretch()

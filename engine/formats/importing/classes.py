@@ -47,6 +47,14 @@ class Classes:
                 Reading(source.table, source.columns, Findings(recipe.answers) if told else draft.findings)
             )
 
+    def unknown(self) -> list[str]:
+        """The classes in use whose names say nothing of their kind of road, and which have no values of their own."""
+        return [
+            name
+            for name, use in self._draft.classes.items()
+            if name and use.kept and not _template_name(name) and use.values is template_for(name)
+        ]
+
     def use(self, name: str, keep_all: bool = False) -> ClassUse:
         """Count one more link of this class."""
         if name not in self._draft.classes:

@@ -24,6 +24,7 @@ class Convention:
     lanes_of: Literal["direction", "road", ""] = ""
     volume_unit: str = ""
     period_days: float = 1.0  # that a capacity covers
+    arcs: bool = False  # each row is one direction, unless it has columns for the other
     from_osm: bool = False  # lines meet where they share a point, and nowhere else
 
 
@@ -75,6 +76,17 @@ CONVENTIONS = (
         | dict.fromkeys("5678", "local road"),
     ),
     Convention(
+        "GMNS",  # as osm2gmns writes it
+        "tonodeid frombiway",
+        {"road_class": "linktypename facilitytype"},
+        {"length": "m"},
+        capacity_of="lane",
+        lanes_of="direction",
+        volume_unit="vehicles",
+        period_days=_HOUR,
+        arcs=True,
+    ),
+    Convention(
         "GMNS",
         "tonodeid",
         capacity_of="lane",
@@ -98,10 +110,32 @@ CONVENTIONS = (
     Convention(
         "Visum",
         "fromnodeno tonodeno",
-        {"capacity": "capprt", "speed": "v0prt", "road_class": "typeno", "id": "no", "allowed_uses": "tsysset"},
+        {
+            "capacity": "capprt",
+            "speed": "v0prt",
+            "road_class": "typeno",
+            "id": "no",
+            "allowed_uses": "tsysset",
+            "geometry": "wktpoly",
+            "free_flow_time": "t0prt",
+        },
+        arcs=True,
         capacity_of="link",
         lanes_of="direction",
         volume_unit="vehicles",
+    ),
+    Convention(  # the United States' Freight Analysis Framework
+        "FAF5",
+        "dir abfinalspeed",
+        {"one_way": "dir", "speed": "abfinalspeed", "road_class": "classdescription"},
+        {"length": "mi", "speed": "mph", "free_flow_time": "minutes"},
+        lanes_of="direction",
+    ),
+    Convention(  # the Global Roads Inventory Project
+        "GRIP",
+        "gprtp",
+        {"road_class": "gprtp"},
+        classes={"1": "motorway", "2": "primary", "3": "secondary", "4": "tertiary", "5": "local"},
     ),
     Convention("TransCAD", "id dir length", {"one_way": "dir"}),
     Convention(
@@ -122,7 +156,7 @@ CONVENTIONS = (
     Convention("Geofabrik", "osmid fclass", units={"speed": "km/h"}, ways=_BOTH_FROM_TO, from_osm=True),
     *(
         Convention("OpenStreetMap", signs, units={"speed": "km/h"}, lanes_of="road", from_osm=True)
-        for signs in ("highway osmid", "highway othertags", "highway osmwayid")
+        for signs in ("highway osmid", "highway othertags", "highway osmwayid", "taghighway", "highway assettype")
     ),
 )
 

@@ -30,7 +30,19 @@ _WAYS = {
     "against": mark("One-way, from its end to its start"),
     "closed": mark("Closed"),
 }
-_BY_DIRECTION = ("capacity", "free_flow_time", "speed", "lanes", "cost", "toll", "background_flow", "alpha", "beta")
+_BY_DIRECTION = (
+    "capacity",
+    "free_flow_time",
+    "speed",
+    "lanes",
+    "cost",
+    "toll",
+    "background_flow",
+    "alpha",
+    "beta",
+    "allowed_uses",
+)
+_OPEN: dict[tuple[bool, ...], Way] = {(True, True): "both", (True, False): "along", (False, True): "against"}
 _MOST_CODES = 8
 _BARRED = 1e6  # a cost with which osm2po bars a direction, as a negative one does in pgRouting
 
@@ -76,6 +88,11 @@ def _meanings(
 def _ways_by_values(reading: Reading, convention: Convention) -> Ways:
     """Without a column of directions, a direction is open if its own column has a value."""
     table, directed = reading.table, directed_columns(reading.table.columns)
+    if convention.name == "Visum" and (uses := reading.headings.get("allowed_uses")):  # none is allowed where closed
+        back = directed[uses].back if uses in directed else None
+        backs = table.columns[back].texts() if back else [""] * len(table)
+        both = zip(reading.texts("allowed_uses"), backs, strict=True)
+        return [_OPEN.get((bool(there), bool(back)), "closed") for there, back in both]
     if convention.name == "pgRouting":
         headings = [heading for heading in directed if heading_key(heading) == "cost"]
     else:
@@ -86,9 +103,10 @@ def _ways_by_values(reading: Reading, convention: Convention) -> Ways:
             quiet = Reading(table, {"along": along, "against": against}, Findings(reading.findings.answers))
             limit = _BARRED if convention.name == "pgRouting" else float("inf")
             sides = [[0 < (value or 0) < limit for value in quiet.numbers(side, signed=True)] for side in quiet.columns]
-            ways: dict[tuple[bool, ...], Way] = {(True, True): "both", (True, False): "along", (False, True): "against"}
-            return [ways.get(both, "closed" if limit == _BARRED else None) for both in zip(*sides, strict=True)]
-    return [None] * len(reading)
+            return [
+                _OPEN.get(open_ways, "closed" if limit == _BARRED else None) for open_ways in zip(*sides, strict=True)
+            ]
+    return ["along" if convention.arcs and "two_way" not in reading else None] * len(reading)
 
 
 def by_direction(reading: Reading, ways: Ways) -> tuple[Reading, list[int], Ways]:
@@ -105,9 +123,10 @@ def by_direction(reading: Reading, ways: Ways) -> tuple[Reading, list[int], Ways
     }
     if not pairs and "closed" not in ways:
         return reading, list(range(len(table))), ways
+    uses = headings.get("allowed_uses")  # a cycle lane on one side does not make two roads
     kept: list[tuple[int, Way | None, str]] = []
     for index, way in enumerate(ways):
-        sides = ((table.columns[heading].cells[index], back[index]) for heading, back in pairs.items())
+        sides = ((table.columns[own].cells[index], back[index]) for own, back in pairs.items() if own != uses)
         if way in ("both", None) and any(_given(there) and _given(back) and there != back for there, back in sides):
             kept += (index, "along", "-1"), (index, "against", "-2")
         elif way != "closed":

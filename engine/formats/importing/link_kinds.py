@@ -9,7 +9,7 @@ from engine.formats.tables.numbers import MISSING
 from engine.formats.tables.reading import YES_NO, Reading, word_of
 from engine.language.text import listing, tr
 
-_MOTOR_USES = re.compile("all|auto|car|truck|hgv|freight|sov|hov|motor|rail|lkw|pkw|^(y|yes|c|h)$")
+_MOTOR_USES = re.compile("all|auto|car|truck|hgv|freight|sov|hov|motor|rail|drive|lkw|pkw|^(y|yes|c|h)$")
 _MODE_LETTERS = re.compile("[bcptw]*c[bcptw]*")  # AequilibraE strings its modes together; c is the car
 _NO_STRUCTURE = ("building_passage", "covered", "culvert", "low_water_crossing")
 _LONGEST_LIKELY = 5.0  # km of bridge

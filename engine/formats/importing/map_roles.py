@@ -40,8 +40,10 @@ def ask_map_role(source: Source, sources: Sequence[Source], alone: bool, finding
     table = source.table
     zones = {text for other in sources for field in ("origin", "destination") for text in other.texts(field)}
     zones.update(heading for other in sources if other.role == "matrix" for heading in other.table.columns)
-    for column in table.columns.values():
-        if len(zones.intersection(column.texts())) > max(1, len(zones) / 2):
+    # So are areas that a table of two columns gives for each zone.
+    lookups = [other.table for other in sources if not other.table.shape_kind and len(other.table.columns) == 2]
+    for names in (zones, *(set(column.texts()) for lookup in lookups for column in lookup.columns.values())):
+        if any(len(names.intersection(own.texts())) > max(1, len(names) / 2) for own in table.columns.values()):
             return "backdrop"
     raster = table.shape_kind == "raster"
     roles = ("hazard", "population", "backdrop") if raster else ("hazard", "backdrop")

@@ -64,6 +64,12 @@ def read_nodes_and_links(
         if table.names_its_nodes:
             _find_nodes(table, nodes, listed)
         (named if table.names_its_nodes else drawn).extend(_valued_rows(table, nodes, crs, context))
+    if (unknown := context.classes.unknown()) and any(row.assumed for row in (*named, *drawn)):
+        message = tr(
+            "These classes are not known, and get the values of a main road: {names}. Enter their own.",
+            names=listing(unknown),
+        )
+        findings.warn(message)
     loops = [row for row in named if row.start and row.start == row.end]
     for row in loops:
         findings.warn(tr("The link starts and ends at '{start}', and is left out.", start=row.start), row.place)

@@ -27,6 +27,7 @@ from engine.formats.raster.ascii_grid import is_ascii_grid
 from engine.formats.raster.opening import RASTER_SUFFIXES, read_raster
 from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
 from engine.formats.tables.table import Table
+from engine.formats.visum import read_visum
 from engine.language.text import listing, mark, tr
 from engine.model.errors import InputError
 from engine.model.project import Project
@@ -41,6 +42,7 @@ _READERS: dict[str, _Reader] = {
     ".gpkg": lambda data, findings: read_geopackage(data.file, data.by_suffix, findings),
     GEODATABASE: lambda data, findings: read_geodatabase(data.file, data.parts),
     ".omx": lambda data, findings: read_omx(data.file, findings),
+    **dict.fromkeys((".net", ".att"), lambda data, findings: read_visum(data.file, findings)),
     ".graphml": lambda data, findings: read_graphml(data.file),
     ".xml": lambda data, findings: _read_xml(data.file, findings),
     **dict.fromkeys((".osm", ".pbf"), lambda data, findings: read_osm(data.file, findings)),

@@ -24,6 +24,11 @@ def with_plain_tags(table: Table) -> Table:
     """Any other table is returned as it is."""
     if not convention_of(table).from_osm:
         return table
+    renamed = {key: table.columns[f"tag_{key}"] for key in TAGS if f"tag_{key}" in table.columns}  # by open-gira
+    others = {
+        heading: column for heading, column in table.columns.items() if heading.removeprefix("tag_") not in renamed
+    }
+    table = replace(table, columns=others | renamed)
     texts = {heading: column.texts() for heading, column in table.columns.items() if heading in _READ}
     for index, text in enumerate(table.columns["other_tags"].texts() if "other_tags" in table.columns else ()):
         for key, value in _PAIR.findall(text):

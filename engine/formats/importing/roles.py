@@ -154,6 +154,8 @@ def _role_by_itself(table: Table) -> str:
         return "matrix"
     if role:
         return role
+    if list(table.columns) == ["zone", "target"]:
+        return "zones"
     if {"longlength", "versionnumber"} & set(map(heading_key, table.columns)):
         return "config"
     measures = has["links"] & {"capacity", "free_flow_time", "length", "speed", "geometry"}

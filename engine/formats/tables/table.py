@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
+from engine.formats.files import File, require_table_size
 from engine.formats.findings import Findings, Place
 from engine.formats.tables.fields import KNOWN_HEADINGS, heading_key
 from engine.language.text import Text, tr
@@ -105,6 +106,18 @@ def distinct(names: Sequence[str]) -> list[str]:
             name = f"{name} (column {number})"
         taken[name] = None
     return list(taken)
+
+
+def record_table(file: File, name: str, records: list[dict[str, str]]) -> Table:
+    """One of the tables in a file, from a dictionary for each row."""
+    source, rows = f"{file.name} [{name}]", range(1, len(records) + 1)
+    headings = dict.fromkeys(heading for record in records for heading in record)
+    require_table_size(len(records), len(records) * len(headings), file.name)
+    columns = {
+        heading: InputColumn(heading, [tidy(record.get(heading, "")) for record in records], source, rows, ",")
+        for heading in headings
+    }
+    return Table(source, name, columns, rows)
 
 
 def cut_table(source: str, name: str, grid: list[Row], separator: str = "") -> Table:

@@ -138,6 +138,82 @@ def test_matsim_as_a_table_and_as_xml(tmp_path):
     assert settings.crs == "EPSG:32631"
 
 
+def test_a_visum_network_has_two_rows_for_a_link_and_connectors_for_zones(tmp_path):
+    net = """$VISION
+* Tabelle: Versionsblock
+$VERSION:VERSNR;FILETYPE;LANGUAGE;UNIT
+10;Net;DEU;KM
+$KNOTEN:NR;NAME;XKOORD;YKOORD
+10;Süd;20.000;10.000
+11;;20.010;10.000
+12;;20.020;10.000
+$STRECKENTYP:NR;NAME
+1;Autobahn
+$STRECKE:NR;VONKNOTNR;NACHKNOTNR;TYPNR;VSYSSET;LAENGE;ANZFAHRSTREIFEN;KAPIV;V0IV
+1;10;11;1;LKW,PKW;1.200km;2;3000;60km/h
+1;11;10;1;LKW,PKW;1.200km;1;1500;60km/h
+2;11;12;1;;1.100km;0;0;0km/h
+2;12;11;1;LKW;1.100km;1;900;55km/h
+$STRECKENPOLY:VONKNOTNR;NACHKNOTNR;INDEX;XKOORD;YKOORD
+10;11;1;20.005;10.002
+$ANBINDUNG:BEZNR;KNOTNR
+1;12
+2;10
+"""
+    draft = imported(write_files(tmp_path, model__net=net.encode("cp1252"), od="origin,destination,volume\n1,2,5"))
+    assert links_of(draft, "capacity", "free_flow_time", "repair_cost", "bends") == {
+        "1-1": ("10", "11", False, 3000, 0.02, 36, ((20.005, 10.002),)),
+        "1-2": ("11", "10", False, 1500, 0.02, 36, ((20.005, 10.002),)),
+        "2": ("12", "11", False, 900, 0.02, 66, ()),
+    }
+    assert (network_of(draft).demand, network_of(draft).nodes["10"].name) == ({("12", "10"): 5}, "Süd")
+
+
+def test_visums_layers_have_the_way_back_in_columns_of_their_own(tmp_path):
+    ends = {"NO": [1, 2], "FROMNODENO": [1, 2], "TONODENO": [2, 3]}
+    path = layer(
+        tmp_path, **ends, TSYSSET=["CAR,BIKE", ""], R_TSYSSET=["CAR", "CAR"], CAPPRT=[900, 0], R_CAPPRT=[900, 700]
+    )
+    assert links_of(imported(path), "capacity") == {"1": ("1", "2", True, 900), "2": ("3", "2", False, 700)}
+
+
+def test_faf5_has_its_own_speeds_in_miles(tmp_path):
+    path = layer(tmp_path, ID=[5], LENGTH=[0.68], DIR=[-1], Speed_Limit=[70], AB_FinalSpeed=[None], BA_FinalSpeed=[34])
+    assert links_of(imported(path), "free_flow_time") == {"5": ("N1", "N2", False, 0.02)}
+    assert network_of(imported(path)).nodes["N1"].position == (20.01, 10)
+
+
+def test_osm2gmns_rows_are_one_way_and_name_their_class(tmp_path):
+    header = "link_id,from_node_id,to_node_id,length,link_type_name,link_type,allowed_uses,from_biway\n"
+    draft = imported(
+        write_files(tmp_path, link=header + "1,1,2,150,motorway,1,auto;bike,0\n2,2,3,90,tertiary,5,drive,0")
+    )
+    assert links_of(draft, "capacity", "repair_cost") == {
+        "1": ("1", "2", False, 4000, 9),
+        "2": ("2", "3", False, 1000, 1.62),
+    }
+
+
+def test_open_gira_has_a_prefix_on_its_tags(tmp_path):
+    path = layer(
+        tmp_path,
+        id=["a", "b"],
+        osm_way_id=[7, 7],
+        tag_highway=["trunk", "tertiary"],
+        tag_maxspeed=["30 mph", None],
+        tag_bridge=[None, "yes"],
+    )
+    assert links_of(imported(path), "capacity", "whole_repair") == {
+        "a": ("N1", "N2", True, 2000, False),
+        "b": ("N2", "N3", True, 1000, True),
+    }
+
+
+def test_classes_that_are_codes_are_known_or_told(tmp_path):
+    assert [link[-1] for link in links_of(imported(layer(tmp_path, GP_RTP=[1, 5])), "capacity").values()] == [4000, 500]
+    assert "values of a main road: 1, 5." in said(imported(layer(tmp_path, roadtype=[1, 5])).findings.warnings)
+
+
 def test_speeds_in_metres_a_second_give_themselves_away(tmp_path):
     write_files(tmp_path, roads="from,to,length (km),speed\na,b,1,13.888889\nb,c,1,22.222222")
     assert network_of(imported(tmp_path)).links["1"].free_flow_time == 0.02

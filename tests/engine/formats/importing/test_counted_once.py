@@ -52,6 +52,23 @@ def test_an_osmnx_graph_has_lists_and_bridges_of_unknown_length(tmp_path):
     assert "OpenStreetMap" in draft.project.credit
 
 
+def test_osmnx_may_draw_both_directions_the_same_way(tmp_path):
+    own, line = {"highway": "primary", "oneway": False}, [(0, 0), (1, 1), (2, 0)]
+    lines = (line, own | {"u": 1, "v": 2, "reversed": False}), (line, own | {"u": 2, "v": 1, "reversed": True})
+    assert [
+        link.two_way for link in network_of(imported(write_lines(tmp_path / "r.geojson", *lines))).links.values()
+    ] == [True]
+
+
+def test_an_undirected_graph_has_lost_its_one_ways(tmp_path):
+    graph = networkx.MultiGraph(
+        [(2, 1, {"highway": "primary", "oneway": "True", "reversed": "False", "length": "500"})]
+    )
+    networkx.write_graphml(graph, tmp_path / "roads.graphml")
+    draft = imported(tmp_path)
+    assert network_of(draft).links["1"].two_way and "lost their direction" in said(draft.findings.warnings)
+
+
 def test_opposite_links_with_ids_keep_them_in_one_section(tmp_path):
     write_files(tmp_path, link="link_id,from_node_id,to_node_id,directed,length\nx,1,2,1,2\ny,2,1,1,2\nz,2,3,1,2")
     draft = imported(tmp_path)
