@@ -66,6 +66,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
 
         self.menus.import_.triggered.connect(lambda: self.import_files())
+        self.menus.build_demand.triggered.connect(self.build_demand)
         self.menus.export_map.triggered.connect(self.export_map)
         self.menus.close.triggered.connect(self.close_project)
         self.menus.fit.triggered.connect(self.fit_map)
@@ -127,6 +128,11 @@ class MainWindow(QMainWindow):
         from gui.importing.wizard import run_import
 
         run_import(self.document, self, paths).workspace_requested.connect(self.show_workspace)
+
+    def build_demand(self) -> None:
+        from gui.importing.wizard import run_demand_builder
+
+        run_demand_builder(self.document, self).workspace_requested.connect(self.show_workspace)
 
     def close_project(self) -> None:
         self._closing_project = True

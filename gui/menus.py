@@ -55,6 +55,7 @@ class Menus(QObject):
         self._add(examples, tr("A &coastal region"), partial(files.open_example, "coast"))
         self._add(examples, tr("The &paper's network"), partial(files.open_example, "example"))
         self.import_ = add(tr("&Import…"), None, "import", "Ctrl+I")
+        self.build_demand = add(tr("Build &demand from ports…"), None, "truck")
         menu.addSeparator()
         self.save = add(tr("&Save"), files.save, "save", "Ctrl+S")
         self.save_as = add(tr("Save &as…"), files.save_as, "", "Ctrl+Shift+S")
@@ -134,7 +135,8 @@ class Menus(QObject):
         dialogs.show_message(self._window, text, tr("About Portmend"))
 
     def follow_page(self, project_open: bool, edit_actions: Sequence[QAction]) -> None:
-        for action in (self.save, self.save_as, self.export_map, self.close, self.fit, *self.workspaces.values()):
+        needing = self.save, self.save_as, self.build_demand, self.export_map, self.close, self.fit
+        for action in (*needing, *self.workspaces.values()):
             action.setEnabled(project_open)
         for action in self.edit.actions()[len(self._own_edits) :]:
             self.edit.removeAction(action)

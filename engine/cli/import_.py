@@ -13,6 +13,16 @@ if TYPE_CHECKING:
     from engine.formats.findings import Question
     from engine.formats.importing.recipe import Draft, LossTable, Recipe
 
+_DEMAND_OPTIONS = {
+    "throughput_per": ("year|day", "the period of the throughput (default year)"),
+    "working_days": ("DAYS", "working days in a year (default 300)"),
+    "transshipped": ("SHARE", "the share that goes from ship to ship, such as 0.3 or 30%% (default 0)"),
+    "export_share": ("SHARE", "the share of inland freight that travels to the port (default 0.5)"),
+    "load": ("X", "throughput in one unit of freight, such as 20 tonnes in a truck (default 1)"),
+    "mean_haul": ("KM", "the mean length of a trip (default: places count by their weight alone)"),
+    "destinations": ("N", "the most destinations; further places are grouped (default 100)"),
+}
+
 
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
@@ -38,6 +48,16 @@ def add_parser(subparsers: Any) -> None:
     ):
         parser.add_argument(option, metavar="X", help=text)
     parser.add_argument("--crs", help="the network's coordinate system, if the files state none: EPSG:27700")
+    demand = parser.add_argument_group("demand without a matrix", "Share each port's throughput among the places.")
+    demand.add_argument(
+        "--port",
+        metavar="NAME=THROUGHPUT",
+        action="append",
+        default=[],
+        help="a port and what it handles; NAME@X,Y=THROUGHPUT puts it at the node nearest to X,Y (repeatable)",
+    )
+    for name, (metavar, text) in _DEMAND_OPTIONS.items():
+        demand.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
     parser.set_defaults(run=run)
 
 
@@ -58,6 +78,8 @@ def run(args: argparse.Namespace) -> int:
     console.say(
         "\n" + tr("Wrote {path}: {contents}.", path=args.out, contents=listing(draft.summary, 99) or tr("nothing new"))
     )
+    if draft.demand and not draft.demand.built:
+        console.say(tr("To build demand from a port's throughput, add --port NAME=THROUGHPUT."))
     for problem in find_problems(project.network):
         console.warn(
             tr("Before it can be solved: {message}", message=problem.message) if problem.blocking else problem.message
@@ -72,6 +94,7 @@ def _recipe(args: argparse.Namespace) -> "Recipe":
     for name in ("snap", "crs", "toll_weight", "distance_weight"):
         if getattr(args, name) is not None:
             answers[name] = getattr(args, name)
+    answers |= _demand_answers(args)
     columns: dict[str, dict[str, str]] = {}
     for table, field, heading in (_triple(text, "--column") for text in args.column):
         columns.setdefault(table, {})[field] = heading
@@ -85,6 +108,16 @@ def _recipe(args: argparse.Namespace) -> "Recipe":
     return Recipe(
         roles, columns, answers, kept_classes={name: keep == "yes" for name, keep in kept.items()}, losses=losses
     )
+
+
+def _demand_answers(args: argparse.Namespace) -> dict[str, str]:
+    from engine.formats.findings import joined
+
+    answers = {name: text for name in _DEMAND_OPTIONS if (text := getattr(args, name)) is not None}
+    for name in ("transshipped", "export_share"):
+        if answers.get(name, "").rstrip("% ").replace(".", "", 1).isdecimal():
+            answers[name] = repr(_share(answers[name]))
+    return answers | ({"throughput": joined(args.port)} if args.port else {})
 
 
 def _pair(text: str, option: str) -> tuple[str, str]:

@@ -52,9 +52,13 @@ class Node:
     name: str = field(default="", metadata=NO_INPUT)
     through: bool = True  # False: trips start and end here, but none passes
     shortfall_cost: float | None = None  # of freight bound for here; None: the network's
+    throughput: float | None = field(default=None, metadata=NO_INPUT)  # of a port; demand may be built from it
+    weight: float | None = field(default=None, metadata=NO_INPUT)  # people or output, by which freight is shared
 
     def __post_init__(self) -> None:
         require_name(self.id, mark("A node's id"))
+        require_amount(self.throughput, mark("The throughput of node {node}"), node=self.id)
+        require_amount(self.weight, mark("The weight of node {node}"), node=self.id)
         require_choice(self.kind, NODE_KINDS, mark("The kind of node {node}"), node=self.id)
         require_amount(self.shortfall_cost, mark("The shortfall cost of node {node}"), node=self.id)
         if self.position is not None and not all(map(math.isfinite, self.position)):

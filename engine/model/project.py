@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from engine.language.text import Text, mark, tr
+from engine.model.demand_rule import DemandRule
 from engine.model.errors import InputError
 from engine.model.frozen import freeze
 from engine.model.hazard import Hazard
@@ -47,6 +48,7 @@ class Project:
     picture: Picture | None = None
     backdrops: tuple[Backdrop, ...] = ()
     assumptions: tuple[Text, ...] = ()  # how inputs were made up where data was lacking, for reports
+    demand_rule: DemandRule | None = None  # by which the demand was built, if it was
 
     def __post_init__(self) -> None:
         freeze(self, "solutions")

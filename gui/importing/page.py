@@ -23,7 +23,7 @@ class Page(QWidget):
     @property
     def needed(self) -> bool:
         """Whether this import has anything for the page."""
-        return bool(self.session.paths)
+        return self.session.begun
 
     def refresh(self) -> None:
         """Show the session's draft."""

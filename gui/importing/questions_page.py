@@ -6,9 +6,10 @@ from functools import partial
 from itertools import compress
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QListWidget, QListWidgetItem, QRadioButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QListWidget, QListWidgetItem, QRadioButton, QVBoxLayout, QWidget
 
 from engine.formats.findings import Question, joined, parted
+from engine.formats.importing.recipe import DEMAND_QUESTIONS
 from engine.language.text import tr
 from engine.model.errors import require_amount
 from gui import theme, widgets
@@ -35,10 +36,15 @@ class QuestionsPage(Page):
 
     @property
     def needed(self) -> bool:
-        return bool(self.session.draft.findings.questions)
+        return bool(self._questions())
+
+    def _questions(self) -> list[Question]:
+        """The demand builder has its own page. Only whether to use it is asked here, if the files raise that."""
+        hidden = DEMAND_QUESTIONS - ({"build_demand"} if self.session.paths else set())
+        return [question for key, question in self.session.draft.findings.questions.items() if key not in hidden]
 
     def refresh(self) -> None:
-        questions = list(self.session.draft.findings.questions.values())
+        questions = self._questions()
         if not self._form.fits(tuple((q.key, q.text, q.ambiguous, tuple(q.options.items())) for q in questions)):
             self._form.show_content(self._content(questions))
         for question in questions:
@@ -80,19 +86,19 @@ class QuestionsPage(Page):
         """No option is chosen in advance."""
         card = QWidget()
         card.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        layout, row = QVBoxLayout(theme.set_role(card, "card")), QHBoxLayout()
+        layout, row = QVBoxLayout(theme.set_role(card, "card")), QGridLayout()
         layout.addWidget(widgets.label(question.text, wrap=True))
         layout.addLayout(row)
-        row.setSpacing(24)
+        row.setHorizontalSpacing(24)
         self.options[question.key] = {}
-        for value, text in question.options.items():
+        for number, (value, text) in enumerate(question.options.items()):
             likely = value == question.answer and not question.answered
             option = QRadioButton(widgets.menu_text(tr("{answer} (likely)", answer=text) if likely else text))
             option.setObjectName(f"{question.key}={value}")
             option.clicked.connect(lambda _=False, value=value: self._answer(question, value))
             self.options[question.key][value] = option
-            row.addWidget(option)
-        row.addStretch()
+            row.addWidget(option, *divmod(number, 3))
+        row.setColumnStretch(3, 1)
         return card
 
     def _field(self, question: Question) -> Field:

@@ -32,6 +32,11 @@ class Session(QObject):
         self._job.failed.connect(self._on_failed)
 
     @property
+    def begun(self) -> bool:
+        """Demand can be built for the open project without any file."""
+        return bool(self.paths or (self.base.network.links and "build_demand" in self.recipe.answers))
+
+    @property
     def busy(self) -> bool:
         return self._job.running
 
@@ -79,6 +84,7 @@ class Session(QObject):
 
     def _start(self) -> None:
         paths, recipe, base = tuple(self.paths), self.recipe, self.base
+        begun = self.begun
         known = None if self._reopen else self.opened
 
         def work(report: Report, stop: Stop) -> tuple[Opened, Draft]:
@@ -86,7 +92,7 @@ class Session(QObject):
             from engine.formats.importing.pipeline import build
 
             opened = known or open_sources(paths, recipe.answers, stop)
-            if not paths:
+            if not begun:
                 return opened, Draft(Findings())
             # A sheet may have been renamed, or its file locked, since the analyst decided on it.
             return opened, build(opened, recipe.about(opened.origins), base, stop)

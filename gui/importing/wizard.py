@@ -26,6 +26,7 @@ from gui import theme, widgets
 from gui.document.document import Document
 from gui.importing.classes_page import ClassesPage
 from gui.importing.columns_page import ColumnsPage
+from gui.importing.demand_page import DemandPage
 from gui.importing.files_page import FilesPage
 from gui.importing.hazard_page import HazardPage
 from gui.importing.page import Page
@@ -44,6 +45,15 @@ def run_import(document: Document, parent: QWidget | None, paths: Sequence[Path]
     return wizard
 
 
+def run_demand_builder(document: Document, parent: QWidget | None) -> "ImportWizard":
+    """The same wizard on the open project alone. Its first page can still add towns or a population raster."""
+    wizard = run_import(document, parent)
+    wizard.setWindowTitle(tr("Build demand"))
+    wizard.session.decide("answers", {"build_demand": "yes"})
+    wizard.steps.setCurrentRow(wizard.pages.index(wizard.demand))
+    return wizard
+
+
 class ImportWizard(QDialog):
     workspace_requested = Signal(str)  # the one that shows what was imported
 
@@ -54,7 +64,16 @@ class ImportWizard(QDialog):
         self.session = session = Session(document.project, self)
         self.files, self.columns, self.questions = FilesPage(session), ColumnsPage(session), QuestionsPage(session)
         self.classes, self.hazard, self.review = ClassesPage(session), HazardPage(session), ReviewPage(session)
-        self.pages: list[Page] = [self.files, self.columns, self.questions, self.classes, self.hazard, self.review]
+        self.demand = DemandPage(session)
+        self.pages: list[Page] = [
+            self.files,
+            self.columns,
+            self.questions,
+            self.classes,
+            self.demand,
+            self.hazard,
+            self.review,
+        ]
         self.steps, self._stack = QListWidget(), QStackedWidget()
         self._title, self._hint = widgets.label(role="title"), widgets.label(role="hint", wrap=True)
         self._sign, self.status, self._progress = QLabel(), widgets.label(), QProgressBar(maximum=0)
@@ -130,7 +149,7 @@ class ImportWizard(QDialog):
 
     def _on_drafted(self) -> None:
         if not self.page.needed:
-            self.steps.setCurrentRow(len(self.pages) - 1 if self.session.paths else 0)
+            self.steps.setCurrentRow(len(self.pages) - 1 if self.session.begun else 0)
         self._show_page()
         if self._import_when_ready:
             self._import_when_ready = False
@@ -157,7 +176,7 @@ class ImportWizard(QDialog):
         session, findings = self.session, self.session.draft.findings
         if session.busy:
             return tr("Reading…"), None
-        if not session.paths:
+        if not session.begun:
             return "", None
         if session.open_questions:
             return tr("Questions to answer: {count}", count=len(session.open_questions)), "warning"
@@ -184,7 +203,7 @@ class ImportWizard(QDialog):
             else trn("{count} file", "{count} files", len(session.paths))
         )
         self.accept()
-        document.apply(tr("Import {names}", names=names), project)
+        document.apply(tr("Import {names}", names=names) if session.paths else tr("Build demand"), project)
         only_scenarios = not (session.draft.new_network or session.draft.of("links", "nodes", "places"))
         self.workspace_requested.emit("recovery" if only_scenarios and session.draft.of(*SCENARIO_ROLES) else "network")
         document.announced.emit(tr("Imported {contents}.", contents=listing(session.draft.summary, 99)))

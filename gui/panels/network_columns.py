@@ -55,6 +55,20 @@ class NetworkColumns:
                     "A higher cost gives it priority. Leave it empty to use the network's."
                 ),
             ),
+            _column(
+                "throughput",
+                tr("Throughput"),
+                "number",
+                tip=tr("Of a port. 'Build demand from ports' starts from it."),
+                **place,
+            ),
+            _column(
+                "weight",
+                tr("Weight"),
+                "number",
+                tip=tr("People or output. 'Build demand from ports' shares freight by it."),
+                **place,
+            ),
         ]
 
     def links(self) -> list[Attribute]:

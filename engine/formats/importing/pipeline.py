@@ -8,6 +8,7 @@ import numpy as np
 from engine.control import Stop
 from engine.formats.findings import Findings
 from engine.formats.importing.backdrops import make_backdrop, make_picture
+from engine.formats.importing.built_demand import add_built_demand
 from engine.formats.importing.coordinates import ask_network_crs
 from engine.formats.importing.junctions import without_strays
 from engine.formats.importing.network import read_all_nodes, read_nodes_and_links
@@ -43,7 +44,7 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
     try:
         draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
         draft.preview = base
-        for step in (_network, _places_and_demand, _sections, _backdrops, add_scenarios):
+        for step in (_network, _places_and_demand, add_built_demand, _sections, _backdrops, add_scenarios):
             draft.findings.checkpoint()
             if step is not _network and not draft.preview.network.nodes and draft.findings.problems:
                 break  # with no nodes, every other row would be a problem too

@@ -1,17 +1,23 @@
 """What the analyst has decided about an import, and what comes of it."""
 
 from collections.abc import Container, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from engine.formats.findings import Findings
 from engine.formats.tables.table import Table
 from engine.language.text import mark
+from engine.model.demand_rule import DemandRule
 from engine.model.network import Point
 from engine.model.project import Project
 from engine.model.road_classes import RoadClass
 
+if TYPE_CHECKING:
+    from engine.demand.gravity import BuiltDemand
+    from engine.formats.importing.ports import PortChoice
+
+DEMAND_QUESTIONS = frozenset(["build_demand", "throughput", *(own.name for own in fields(DemandRule))])
 ROLES = {
     "links": mark("Links"),
     "nodes": mark("Nodes"),
@@ -131,6 +137,18 @@ class Road:
 
 
 @dataclass
+class DemandUse:
+    """The demand builder's part in an import that has no table of demand."""
+
+    rule: DemandRule
+    ports: Mapping[str, "PortChoice"]  # by node, those that the analyst's answer names
+    added_ports: set[str]  # of those, the nodes that were no ports before
+    length_unit: str
+    built: "BuiltDemand | None" = None
+    problems: list[str] = field(default_factory=list)
+
+
+@dataclass
 class Draft:
     """An import as it stands. It has a project only if there are no problems."""
 
@@ -144,6 +162,7 @@ class Draft:
     link_rows: dict[str, tuple[Source, int]] = field(default_factory=dict)  # each imported link's table and index
     roads: dict[str, Road] = field(default_factory=dict)  # by link
     pairs: list[tuple[str, str]] = field(default_factory=list)  # opposite links that are repaired as one
+    demand: DemandUse | None = None
     place_nodes: dict[str, list[str]] = field(default_factory=dict)  # by table of places, each row's; "" if left out
 
     @property

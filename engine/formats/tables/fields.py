@@ -166,6 +166,8 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         _X,
         _Y,
         _SHORTFALL,
+        _extra("throughput", mark("A port's throughput"), "annualthroughput throughputteu teu tonnage tonnes"),
+        _extra("weight", mark("Weight, such as population"), "population pop popmax totalpop inhabitants gdp output"),
     ),
     "names": (_NAME, _X, _Y),
     "zones": (_extra("zone", mark("Zone in the demand")), _extra("target", mark("Its node or area"))),

@@ -22,6 +22,8 @@ _FRAGMENTS = {
     "origin": ("orig",),
     "destination": ("dest",),
     "volume": ("volume", "vehicles", "trucks", "containers", "trips", "demand", "tonn", "teu"),
+    "throughput": ("throughput",),
+    "weight": ("populat", "poblaci", "habitant", "einwohner", "pop1", "pop2"),
     "intensity": ("depth", "intens"),
 }
 # These may as well be places in a matrix, so they count only as the first columns of a narrow table.

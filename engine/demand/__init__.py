@@ -1,0 +1,1 @@
+"""Demand without a matrix: the throughput of ports, shared among weighted places."""
