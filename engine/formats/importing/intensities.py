@@ -15,11 +15,11 @@ from engine.formats.tables.numbers import MISSING
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import InputColumn, Table, is_numeric
 from engine.language.text import listing, mark, tr
+from engine.model.curves import CLOSING_DEPTH
 
 Level = float | str | None  # a number, a category, or none
 
 INSIDE = "inside"  # the one category of a map without intensities
-CLOSING_DEPTH = 0.3  # metres of water at which no vehicle passes
 SHAKING = ("pga", "sa", "pgv", "mmi")
 FLOOD_WORDS = re.compile(
     "flood|inun|inond|surge|tsunami|fluvial|pluvial|cheia|crue|hochwasser|alluvion|overstrom|banjir|洪|淹"

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from engine.formats.findings import Findings
 from engine.formats.importing.hazard_maps import HazardMap, apply_hazard_map, gives_intensities, read_hazard_maps
 from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe, Source
+from engine.formats.importing.stored_hazards import add_hazards
+from engine.formats.importing.stretches import cut_at_hazards
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.shares import read_damage_table, read_shares
 from engine.language.text import listing, tr, trn
@@ -22,11 +25,15 @@ def add_scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe
             findings.problem(message, source.table.place())
         return project
     maps = read_hazard_maps(project.network, draft, recipe)
+    if (cut := cut_at_hazards(project.network, maps, draft)) is not project.network:
+        project = replace(project, network=cut)
+        maps = read_hazard_maps(cut, replace(draft, findings=Findings(findings.answers)), recipe)  # all has been said
     maps = [apply_hazard_map(one, project.network, draft) for one in maps]
     titles = [_title(one) for one in maps]
     for one, title in zip(maps, titles, strict=True):
         name = title if titles.count(title) == 1 else one.name
         project = _with_scenario(project, name, draft.hazards[one.label].losses, draft, one.is_earthquake)
+    project = add_hazards(project, maps, draft)
     for source in (source for source in draft.of("damage") if not gives_intensities(source)):
         damage = read_damage_table(Reading(source.table, source.columns, findings), project.network)
         project = _with_scenario(project, _name(source), damage.losses, draft)

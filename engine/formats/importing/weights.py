@@ -76,8 +76,6 @@ def with_weights(network: Network, draft: Draft) -> Network:
 
 def _population(source: Source, network: Network, findings: Findings) -> dict[str, float]:
     """Each cell's people count at the nearest node."""
-    from scipy.spatial import KDTree
-
     nearest, crs, place = NearestNode(network), network.settings.crs, source.table.place()
     if not nearest.ids or not crs:
         findings.problem(tr("It needs a network with coordinates and their system. Import or name that too."), place)
@@ -90,15 +88,15 @@ def _population(source: Source, network: Network, findings: Findings) -> dict[st
     points, people = binned_totals(
         source.table.shapes, raster_crs(crs, source, findings), around, crs, findings.checkpoint
     )
-    placed = np.isfinite(points).all(axis=1)
-    distances, owners = KDTree(nearest.points * scale).query(points[placed] * scale, distance_upper_bound=reach)
-    near, people = np.isfinite(distances), people[placed]
-    totals = np.bincount(owners[near], people[near], len(nearest.ids))
-    if not totals.any():
+    placed, totals = np.isfinite(points).all(axis=1), defaultdict[str, float](float)
+    for (node, metres), count in zip(nearest.to_each(points[placed].tolist()), people[placed].tolist(), strict=True):
+        if metres <= reach:
+            totals[node] += count
+    if not totals:
         findings.problem(
             tr("It shows nobody near the network. Check its coordinate system, and 'population_reach'."), place
         )
         return {}
-    message = tr("{people} people live near the network, and count at its nodes.", people=round(totals.sum()))
+    message = tr("{people} people live near the network, and count at its nodes.", people=round(sum(totals.values())))
     findings.note(message, place)
-    return {nearest.ids[index]: float(f"{totals[index]:.6g}") for index in np.flatnonzero(totals)}
+    return {node: float(f"{total:.6g}") for node, total in totals.items()}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from engine.formats.gis.projection import Points, transform
 from engine.formats.raster.grid import Raster
 
-_MOST_BINS = 1_000_000
+_MOST_BINS = 250_000
 
 
 def binned_totals(

@@ -106,7 +106,7 @@ def test_only_labels_are_marked_as_no_input():
     marked = {field.name for kind in (Node, Link, Settings, Scenario) for field in fields(kind) if field.metadata}
     works = {"road_class", "repair_days", "protection_cost", "protection", "period_days", "days"}
     labels = {"kind", "position", "name", "mode", "bends", "assumed", "crs", "plans"}
-    assert marked == works | labels | {"time_unit", "money_unit", "volume_unit"}
+    assert marked == works | labels | {"time_unit", "money_unit", "volume_unit", "throughput", "weight"}
 
 
 def test_the_digests_of_release_1_stay(example):
