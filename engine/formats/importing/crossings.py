@@ -55,10 +55,10 @@ def shared_points(rows: list[LinkRow], by_ids: bool, findings: Findings) -> Cuts
 
 def add_stops(cuts: Cuts, rows: list[LinkRow], stops: Points, scale: Points) -> None:
     """A town beside a long road, far from its junctions, gets a node at the nearest bend."""
-    from scipy.spatial import cKDTree
-
     if not len(stops):
         return
+    from scipy.spatial import cKDTree
+
     ends = [row.line[at] for index, row in enumerate(rows) for at in (0, -1, *cuts.get(index, ()))]
     roads = [index for index, row in enumerate(rows) if row.mode != "waterway" and not row.structure]
     bends = [(index, at) for index in roads for at in range(1, len(rows[index].line) - 1)]

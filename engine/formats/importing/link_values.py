@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from engine.formats.importing import units
@@ -66,8 +67,9 @@ class LinkValues:
         self._report(kept)
         return kept
 
-    @property
+    @cached_property
     def _per_hour(self) -> float:
+        """Once the times have been read, which may set the network's unit."""
         return units_per_hour(self._context.settings.get("time_unit", "hours"))
 
     def _convert_times(self, kilometres: units.Amounts, speed_unit: str) -> None:
@@ -160,7 +162,9 @@ class LinkValues:
     ) -> None:
         """Give the row those of `fields` that it lacks. `works` is the class by which it is rebuilt, with its name."""
         values = _class_values(road, works[1], km, self._per_hour)
-        illustrative = _class_values(template_for(row.road_class), template_for(works[0]), km, self._per_hour)
+        templates = template_for(row.road_class), template_for(works[0])
+        unchanged = road is templates[0] and works[1] is templates[1]
+        illustrative = values if unchanged else _class_values(*templates, km, self._per_hour)
         filled = [field for field in fields if field in values and getattr(row, field) is None]
         if "repair_cost" in filled:
             filled += ["repair_days"] if row.repair_days is None else []

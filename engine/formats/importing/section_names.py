@@ -61,6 +61,7 @@ class SectionNames:
         self._network, self._roads = network, roads
         self._taken = {link.section for link in network.links.values()} | set(network.links)
         self._twins = Counter[str]()
+        self._say = lru_cache(maxsize=None)(_say)  # most names repeat the same few words and lengths
         self._places = [node for node in network.nodes.values() if node.position and is_place_name(node.name)]
 
     def of(self, links: Sequence[Link], km: float) -> str:
@@ -82,16 +83,20 @@ class SectionNames:
 
     def _label(self, link: Link) -> str:
         label = self._roads[link.id].label if link.id in self._roads else link.name
-        return str(tr("Road {number}", number=label)) if label.isdecimal() else _in_one_script(label)
+        return str(self._say(mark("Road {number}"), number=label)) if label.isdecimal() else _in_one_script(label)
 
     def _road(self, link: Link, label: str) -> str:
         structure = self._roads[link.id].structure if link.id in self._roads else ""
         if label:
-            return tr(_ON_ROAD[structure], road=label) if structure and not _SAYS_WHAT_IT_IS.search(label) else label
+            return (
+                self._say(_ON_ROAD[structure], road=label)
+                if structure and not _SAYS_WHAT_IT_IS.search(label)
+                else label
+            )
         if not structure and not link.road_class:
-            return tr("Road") if link.mode == "road" else tr("Link")
+            return self._say(mark("Road")) if link.mode == "road" else self._say(mark("Link"))
         kind = structure or ("ferry" if link.road_class == "ferry" else template_for(link.road_class).name)
-        return tr(_UNNAMED[kind])
+        return self._say(_UNNAMED[kind])
 
     def _on_map(self, links: Sequence[Link], road: str, label: str, km: float) -> str:
         """Between two places if it joins two, or else between two roads, or else by its bearing from a place."""
@@ -100,21 +105,28 @@ class SectionNames:
         last = max(spots, key=lambda key: math.dist(spots[key], spots[first]))
         ends = sorted((first, last), key=spots.__getitem__)
         towns = [self._nearest(spots[key]) for key in ends] if self._places else []
-        reach, length = max(_NEAR, 400 * km), _length(km)
+        reach, length = max(_NEAR, 400 * km), self._length(km)
         crossing = [next((name for name in self._roads_at[key] if name != label), "") for key in ends]
         apart = km > 0.5 and all(math.hypot(*offset) <= reach for _, offset in towns)
         for start, end in ([name for name, _ in towns] if towns and apart else ("", ""), crossing):
             if start and end and start != end:
-                return tr("{road}, {start} to {end}, {length}", road=road, start=start, end=end, length=length)
+                return self._say(
+                    mark("{road}, {start} to {end}, {length}"), road=road, start=start, end=end, length=length
+                )
         place, east, north = crossing[0] or crossing[1], 0.0, 0.0
         if towns:
             place, (east, north) = self._nearest(np.mean([spots[key] for key in ends], axis=0).tolist())
         if not place:
-            return tr("{road}, {length}", road=road, length=length)
+            return self._say(mark("{road}, {length}"), road=road, length=length)
         if (away := math.hypot(east, north)) <= _NEAR:
-            return tr("{road} at {place}, {length}", road=road, place=place, length=length)
+            return self._say(mark("{road} at {place}, {length}"), road=road, place=place, length=length)
         bearing = _COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8]
-        return tr(bearing, road=road, distance=_length(away / 1000), place=place, length=length)
+        return self._say(bearing, road=road, distance=self._length(away / 1000), place=place, length=length)
+
+    def _length(self, km: float) -> str:
+        if km < 0.995:
+            return self._say(mark("{length} m"), length=max(10, round(km * 100) * 10))
+        return self._say(mark("{length} km"), length=format_number(km, 1 if km < 9.95 else 0))
 
     def _spot(self, node: str) -> tuple[float, float]:
         """In metres."""
@@ -156,7 +168,6 @@ def _in_one_script(name: str) -> str:
     return latin if sum(map(str.isalpha, latin)) > 3 else name
 
 
-def _length(km: float) -> str:
-    if km < 0.995:
-        return tr("{length} m", length=max(10, round(km * 100) * 10))
-    return tr("{length} km", length=format_number(km, 1 if km < 9.95 else 0))
+def _say(template: str, **fields: str | int) -> str:
+    """As plain text: a section keeps its name in every language, like any other name in a project."""
+    return str(tr(template, **fields))
