@@ -13,7 +13,9 @@ from engine.model.network import Link, Network, Node, Settings
 from engine.model.project import Project
 from engine.model.results import Outcome, Progress, Solution
 from engine.model.scenario import Scenario, Search
+from engine.model.schedule import Schedule
 from engine.model.study import Design
+from engine.model.works import Works
 from engine.version import VERSION
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from engine.presentation.studies.api import StudyResult, study
     from engine.recovery.bound import prove
     from engine.recovery.planning import assign, solve
+    from engine.scheduling.scheduler import schedule
 
 __all__ = [
     "VERSION",
@@ -41,16 +44,19 @@ __all__ = [
     "Project",
     "RandomLinks",
     "Scenario",
+    "Schedule",
     "Search",
     "Settings",
     "Solution",
     "Stop",
     "StudyResult",
+    "Works",
     "assign",
     "import_files",
     "load",
     "prove",
     "save",
+    "schedule",
     "solve",
     "study",
 ]
@@ -63,6 +69,7 @@ _HOMES = {
     "load": "engine.formats.sources",
     "prove": "engine.recovery.bound",
     "save": "engine.formats.sources",
+    "schedule": "engine.scheduling.scheduler",
     "solve": "engine.recovery.planning",
     "study": "engine.presentation.studies.api",
     "StudyResult": "engine.presentation.studies.api",

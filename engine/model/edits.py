@@ -11,6 +11,7 @@ from engine.model.network import Item, Link, Network, Node, Pair, by_id
 from engine.model.project import Project
 from engine.model.results import Solution
 from engine.model.scenario import Scenario
+from engine.model.schedule import Schedule
 
 Changes = Mapping[str, Mapping[str, Any]]  # new values by field, for each id
 
@@ -150,11 +151,22 @@ def _mentions(project: Project, renamed: Mapping[str, str | None]) -> dict[str, 
 
 
 def change_scenario(project: Project, **values: Any) -> Project:
-    """Change the active scenario. Its solution follows a new name."""
+    """Change the active scenario. Its results follow a new name."""
     old, new = project.scenario, replace(project.scenario, **values)
     scenarios = tuple(new if scenario is old else scenario for scenario in project.scenarios)
-    solutions = {new.name if name == old.name else name: found for name, found in project.solutions.items()}
-    return replace(project, scenarios=scenarios, solutions=solutions)
+    return replace(project, scenarios=scenarios, **_results_renamed(project, old.name, new.name))
+
+
+def change_works(project: Project, **values: Any) -> Project:
+    return change_scenario(project, works=replace(project.scenario.works, **values))
+
+
+def _results_renamed(project: Project, old: str, new: str | None) -> dict[str, Any]:
+    """Solutions and schedules after a scenario was renamed, or removed where the new name is None."""
+    return {
+        kind: {key: found for name, found in getattr(project, kind).items() if (key := new if name == old else name)}
+        for kind in ("solutions", "schedules")
+    }
 
 
 def set_losses(project: Project, losses: Mapping[str, float]) -> Project:
@@ -174,13 +186,17 @@ def add_scenario(project: Project, scenario: Scenario) -> Project:
 
 
 def remove_scenario(project: Project) -> Project:
-    """Remove the active scenario and its solution. The last one gives way to an empty one."""
+    """Remove the active scenario and its results. The last one gives way to an empty one."""
     gone = project.scenario
     empty = Scenario(fresh_name((), tr("Scenario")), aim=gone.aim, steps=gone.steps)
     scenarios = tuple(scenario for scenario in project.scenarios if scenario is not gone) or (empty,)
-    solutions = {name: solution for name, solution in project.solutions.items() if name != gone.name}
-    return replace(project, scenarios=scenarios, solutions=solutions, active=min(project.active, len(scenarios) - 1))
+    active = min(project.active, len(scenarios) - 1)
+    return replace(project, scenarios=scenarios, active=active, **_results_renamed(project, gone.name, None))
 
 
 def store_solution(project: Project, scenario_name: str, solution: Solution) -> Project:
     return replace(project, solutions={**project.solutions, scenario_name: solution})
+
+
+def store_schedule(project: Project, scenario_name: str, schedule: Schedule) -> Project:
+    return replace(project, schedules={**project.schedules, scenario_name: schedule})

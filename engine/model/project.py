@@ -10,7 +10,8 @@ from engine.model.frozen import freeze
 from engine.model.hazard import Hazard
 from engine.model.network import Network, Point
 from engine.model.results import Solution
-from engine.model.scenario import Scenario, Search
+from engine.model.scenario import Plan, Scenario, Search
+from engine.model.schedule import Schedule
 from engine.model.study import Study
 
 
@@ -49,9 +50,10 @@ class Project:
     backdrops: tuple[Backdrop, ...] = ()
     assumptions: tuple[Text, ...] = ()  # how inputs were made up where data was lacking, for reports
     demand_rule: DemandRule | None = None  # by which the demand was built, if it was
+    schedules: Mapping[str, Schedule] = field(default_factory=dict)  # by scenario name; some may be outdated
 
     def __post_init__(self) -> None:
-        freeze(self, "solutions")
+        freeze(self, "solutions", "schedules")
         if not 0 <= self.active < len(self.scenarios):
             raise InputError(tr("A project needs at least one scenario, and the active one must be among them."))
         for text, items in (
@@ -78,3 +80,32 @@ class Project:
         """The active scenario's solution, unless an edit has outdated it."""
         solution = self.solution
         return solution if solution and solution.is_current(self.network, self.scenario) else None
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The active scenario's last schedule, current or not."""
+        return self.schedules.get(self.scenario.name)
+
+    @property
+    def plan_to_schedule(self) -> Plan | None:
+        """The own plan that the active scenario's works name, or else its current recommended one.
+
+        None where the schedule is to choose the repairs: with a horizon, or while there is no such plan.
+        """
+        works = self.scenario.works
+        if works.plan:
+            return self.scenario.plans.get(works.plan)
+        solution = self.current_solution
+        return solution.recovered.plan if solution and works.horizon is None else None
+
+    @property
+    def current_schedule(self) -> Schedule | None:
+        """The active scenario's schedule, unless an edit or another plan has outdated it."""
+        schedule = self.schedule
+        if schedule is None:
+            return None
+        # One that found its own plan stays current until a recommended one stands beside it.
+        plan = self.plan_to_schedule
+        if plan is None and not self.scenario.works.plan and self.scenario.works.horizon is None:
+            plan = schedule.given_plan
+        return schedule if schedule.is_current(self.network, self.scenario, plan) else None

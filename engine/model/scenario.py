@@ -19,6 +19,7 @@ from engine.model.errors import (
 from engine.model.fingerprints import NO_INPUT, WORKS_INPUT, added_inputs, short_hash
 from engine.model.frozen import freeze
 from engine.model.network import Network
+from engine.model.works import Works
 
 Behaviour = Literal["so", "ue"]
 Aim = Literal["time", "cost"]
@@ -57,6 +58,7 @@ class Scenario:
     aim: Aim = "time"  # the least total time, or the least total cost with unsent freight priced
     steps: int = 0  # a repair level is a multiple of 1 / steps; 0 allows any
     days: Mapping[str, float] = field(default_factory=dict, metadata=WORKS_INPUT)  # for one crew to repair the damage
+    works: Works = field(default_factory=Works, metadata=WORKS_INPUT)
 
     def __post_init__(self) -> None:
         freeze(self, "losses", "pins", "plans", "days")
@@ -75,7 +77,8 @@ class Scenario:
             require_levels(plan)
 
     def require_links_of(self, network: Network) -> None:
-        named = {*self.losses, *self.pins, *self.days, *(link for plan in self.plans.values() for link in plan)}
+        mentions = self.losses, self.pins, self.days, self.works.places, self.works.earliest, *self.plans.values()
+        named = {link for values in mentions for link in values}
         if unknown := sorted(link for link in named if link not in network.links):
             text = mark("Scenario '{name}' names links that the network lacks: {links}. Correct their ids.")
             raise InputError(tr(text, name=self.name, links=listing(unknown)))
@@ -87,7 +90,11 @@ class Scenario:
             return {new: value for old, value in values.items() for new in successors.get(old, (old,))}
 
         plans = {name: follow(plan) for name, plan in self.plans.items()}
-        return replace(self, losses=follow(self.losses), pins=follow(self.pins), plans=plans, days=follow(self.days))
+        # The parts of a split link cannot share one place, so the first keeps it.
+        places = {new: place for old, place in self.works.places.items() for new in successors.get(old, (old,))[:1]}
+        works = replace(self.works, places=places, earliest=follow(self.works.earliest))
+        losses, pins, days = map(follow, (self.losses, self.pins, self.days))
+        return replace(self, losses=losses, pins=pins, plans=plans, days=days, works=works)
 
 
 @dataclass(frozen=True, slots=True)

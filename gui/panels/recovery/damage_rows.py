@@ -4,6 +4,7 @@ from engine.language.text import tr, trn
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.scenario import Scenario
+from engine.scheduling.durations import repair_duration
 from gui.panels.recovery.words import LinkFinder, link_title
 from gui.panels.table_model import Attribute
 
@@ -19,9 +20,8 @@ def shared_days(project: Project, links: list[str], days: float | None) -> dict[
 
 
 def damage_days(network: Network, scenario: Scenario, link: str) -> float | None:
-    """For one crew: the scenario's own figure, or else the link's rebuild time times its loss."""
-    rebuild = network.links[link].repair_days if link in network.links else None
-    return scenario.days.get(link, None if rebuild is None else rebuild * scenario.losses.get(link, 0.0))
+    found = repair_duration(network, link, scenario.losses.get(link, 0.0), scenario.days.get(link))
+    return found.days if found else None
 
 
 class DamageRows:

@@ -13,6 +13,7 @@ from engine.model.hazard import Hazard, RandomLinks
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.scenario import Scenario, Search, fingerprint
 from engine.model.study import Design
+from engine.model.works import Works
 
 NETWORK = Network.of(
     [Node("A", "port", (0.0, 0.0)), Node("B", "warehouse", (1.0, 0.0)), Node("C"), Node("Z")],
@@ -35,6 +36,8 @@ CHANGED = {
     (Hazard, "fragility"): {"road": fragility_library()["none"]},
     (Hazard, "depth_curves"): {"road": depth_library()["none"]},
     (Hazard, "modes"): ("road",),
+    (Works, "funds"): ((5.0, 1.0),),
+    (Works, "first_date"): "2027-01-31",
     (Design, "search"): Search(seed=1),
 }
 
@@ -89,7 +92,7 @@ def test_a_field_outdates_what_it_is_an_input_of(kind, field):
         assert (works != digest([], SCENARIO)) == (scope == "works")
 
 
-@pytest.mark.parametrize(("kind", "field"), cases(Design, Search))
+@pytest.mark.parametrize(("kind", "field"), cases(Design, Search, Works))
 def test_a_field_of_a_study_changes_its_digest(kind, field):
     assert (digest(changed(kind(), field.name)) != digest(kind())) == bool(field.metadata.get("scope", "plans"))
 
@@ -104,7 +107,7 @@ def test_a_field_of_a_hazard_changes_its_draws(kind, field):
 
 def test_only_labels_are_marked_as_no_input():
     marked = {field.name for kind in (Node, Link, Settings, Scenario) for field in fields(kind) if field.metadata}
-    works = {"road_class", "repair_days", "protection_cost", "protection", "period_days", "days"}
+    works = {"road_class", "repair_days", "protection_cost", "protection", "period_days", "days", "works"}
     labels = {"kind", "position", "name", "mode", "bends", "assumed", "crs", "plans"}
     assert marked == works | labels | {"time_unit", "money_unit", "volume_unit", "throughput", "weight"}
 

@@ -1,0 +1,1 @@
+"""The order of repairs: network recovery sequencing with identical crews. docs/schedules.md describes the method."""
