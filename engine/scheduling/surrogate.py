@@ -18,7 +18,8 @@ from engine.scheduling.timetable import JobSet, Timetable
 # A node asks whether job `question` is done; its children are `child` for no and the next one for yes. A leaf asks -1.
 NODE = records("saving", integers="question child begin end")
 
-_KEPT = 0.85  # the share of the steps that a tree sees, and of the questions that a node may ask
+_KEPT = 0.85  # the share of the steps that a tree sees
+_CHANCE = 0.15  # questions whose worth is this close are chosen between at random
 
 
 class Surrogate(NamedTuple):
@@ -63,22 +64,26 @@ def _grow(tree: Any, done: Flags, rows: Ints, savings: Floats, random: np.random
         if index == size:
             return
         node = tree[index]
-        count, node.question = node.end - node.begin, -1
+        count = node.end - node.begin
+        node.question = -1
         node.saving = savings[node.begin : node.end].sum() / max(count, 1)
         if count < 2:
             continue
         yes[:] = total[:] = 0.0
         for place in range(node.begin, node.end):
-            answers, above = done[rows[place]], savings[place] - node.saving
+            answers, above = done[rows[place]], savings[place] - node["saving"]
             for question in range(len(yes)):
                 yes[question] += answers[question]
                 total[question] += answers[question] * above
-        best = 1e-6 * count * node.saving**2
+        best = 1e-6 * count * node["saving"] ** 2
         for question in range(len(yes)):
             if 0 < yes[question] < count:
                 explained = total[question] ** 2 * count / (yes[question] * (count - yes[question]))
-                if explained > best and (drawn := explained * (_KEPT + (1 - _KEPT) * random.random())) > best:
-                    best, node.question = drawn, question
+                if explained > best:
+                    explained *= 1 - _CHANCE * random.random()
+                if explained > best:
+                    best = explained
+                    node.question = question
         if node.question >= 0:
             middle = node.begin
             for place in range(node.begin, node.end):
