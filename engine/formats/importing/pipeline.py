@@ -21,6 +21,7 @@ from engine.formats.importing.sections import add_sections
 from engine.formats.importing.settings import ask_settings, with_unit_of_demand
 from engine.formats.importing.transfers import add_transfers, land_ferries
 from engine.formats.importing.zones import add_demand, demand_summary
+from engine.formats.tables.nodes import NODE_AMOUNTS
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings
 from engine.language.text import listing, tr, trn
@@ -31,7 +32,7 @@ from engine.model.project import Project
 from engine.model.road_classes import units_per_hour
 from engine.model.scenario import Scenario
 
-_NODE_FIELDS = {"kind", "name", "through", "shortfall_cost"}
+_NODE_FIELDS = {"kind", "name", "through", *NODE_AMOUNTS}
 
 
 def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Stop | None = None) -> Draft:

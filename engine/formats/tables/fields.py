@@ -89,6 +89,8 @@ FIELDS: Mapping[str, tuple[InputField, ...]] = {
         _NAME,
         InputField("through", mark("Through traffic"), "throughtraffic"),
         _SHORTFALL,
+        InputField("throughput", mark("A port's throughput")),
+        InputField("weight", mark("Weight, such as population")),
         _extra("zone", mark("Zone"), "zoneid taz"),
     ),
     "links": (

@@ -5,6 +5,7 @@ from engine.formats.tables.reading import Reading, word_of
 from engine.language.text import listing, tr
 from engine.model.network import NODE_KINDS, Node, NodeKind, Point
 
+NODE_AMOUNTS = ("shortfall_cost", "throughput", "weight")  # in the order of a node's fields
 KINDS: dict[str, NodeKind] = {
     **{word: kind for kind in NODE_KINDS for word in (kind, f"{kind}s")},
     **dict.fromkeys(("seaport", "sea port", "harbour", "harbor"), "port"),
@@ -27,12 +28,12 @@ def read_nodes(reading: Reading, positions: list[Point | None], ids: list[str] |
         reading.texts("name"),
         reading.flags("through"),
         centroids,
-        reading.numbers("shortfall_cost"),
+        *(reading.numbers(name) for name in NODE_AMOUNTS),
         strict=True,
     )
     return {
-        id_: Node(id_, kind or "junction", position, name, not centroid if through is None else through, shortfall_cost)
-        for id_, kind, position, name, through, centroid, shortfall_cost in rows
+        id_: Node(id_, kind or "junction", position, name, not centroid if through is None else through, *amounts)
+        for id_, kind, position, name, through, centroid, *amounts in rows
         if id_
     }
 

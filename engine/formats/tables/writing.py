@@ -5,6 +5,7 @@ from pathlib import Path
 
 from engine.formats.sheet import COMMA, MAX_CELL_LENGTH, Cell, CsvStyle, Sheet, write_csv, write_workbook
 from engine.formats.tables.links import REQUIRED
+from engine.formats.tables.nodes import NODE_AMOUNTS
 from engine.formats.tables.settings import NAMES
 from engine.formats.tables.wkt import format_line
 from engine.language.text import mark, tr
@@ -28,7 +29,6 @@ OPTIONAL_COLUMNS: dict[str, Callable[[Link], Cell]] = {
     "protection": lambda link: link.protection,
     "assumed": lambda link: " ".join(link.assumed) or None,
 }
-_NODE_AMOUNTS = ("shortfall_cost",)
 _PLAIN_LINK = Link("plain", "a", "b")
 
 _GUIDE = (
@@ -78,7 +78,7 @@ def needed_columns(network: Network) -> dict[str, Callable[[Link], Cell]]:
 
 def node_amounts(network: Network) -> list[str]:
     """The optional numbers that some node has."""
-    return [name for name in _NODE_AMOUNTS if any(getattr(node, name) is not None for node in network.nodes.values())]
+    return [name for name in NODE_AMOUNTS if any(getattr(node, name) is not None for node in network.nodes.values())]
 
 
 def demand_sheet(network: Network, ends: tuple[str, str] = ("origin", "destination")) -> Sheet:

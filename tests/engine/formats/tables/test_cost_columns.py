@@ -10,7 +10,7 @@ from tests.import_support import NETWORK, TABLES, imported, network_of, write_fi
 
 PRICED = replace(
     NETWORK,
-    nodes={**NETWORK.nodes, "007": replace(NETWORK.nodes["007"], shortfall_cost=700.0)},
+    nodes={**NETWORK.nodes, "007": replace(NETWORK.nodes["007"], shortfall_cost=700.0, weight=12.0)},
     links={
         **NETWORK.links,
         "L1": replace(
