@@ -8,6 +8,7 @@ whole network. If it fits, it is exact. If not, the assignment names a cut, whos
 """
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -76,16 +77,17 @@ def contract(arcs: Arcs, unlimited: Flags, usable: Flags) -> Contraction:
     keys = part[graph.origin[at_risk]] * size + part[graph.destination[at_risk]]
     pairs, merged[at_risk] = np.unique(keys, return_inverse=True)
     nodes = np.unique(np.concatenate([tail[kept], head[kept], pairs // size, pairs % size]))
-    by_arc = {
+    by_arc: dict[str, Any] = {
         field.name: value[kept]
         for field in fields(arcs)
         if field.name != "through" and isinstance(value := getattr(arcs, field.name), np.ndarray)
     }
-    by_arc |= {"tail": nodes.searchsorted(tail[kept]), "head": nodes.searchsorted(head[kept])}
+    by_arc.update(tail=nodes.searchsorted(tail[kept]), head=nodes.searchsorted(head[kept]))
+    by_arc.update(background_ratio=np.zeros(len(kept)))
     volume = sums(merged[at_risk], arcs.trips.volume[at_risk])
     small = replace(
         arcs,
-        **(by_arc | {"background_ratio": np.zeros(len(kept))}),
+        **by_arc,
         node_ids=tuple(map(str, nodes.tolist())),
         through=np.ones(len(nodes), dtype=np.bool_),
         hard=True,

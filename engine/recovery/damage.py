@@ -186,7 +186,7 @@ def build_damage(network: Network, arcs: Arcs, scenario: Scenario, usual_flow: F
         link_price=loss * np.array([link.repair_cost for link in links], dtype=np.float64),
         indivisible=indivisible,
         decision=decision,
-        steps=np.where(sums(decision, indivisible * 1.0) > 0, 1, int(scenario.steps)),
+        steps=np.where(sums(decision, indivisible.astype(np.float64)) > 0, 1, int(scenario.steps)),
         lower=np.zeros(len(numbers)),
         upper=np.ones(len(numbers)),
     )

@@ -12,6 +12,7 @@ from engine.model.results import Effect, Explanation, ShortfallTrial, Solution
 from engine.recovery.planner import Planner
 from engine.recovery.problem import BilevelProblem
 from engine.recovery.recommendation import recommend
+from engine.recovery.reconnection import reconnection
 
 FURTHER_SHARE = 0.1
 SHORTFALL_FACTORS = (1 / 3, 3.0)
@@ -52,7 +53,8 @@ class _Questions:
         self._search = replace(solution.search, effort=solution.search.effort * _EFFORT)
 
     def without_each_repair(self) -> dict[str, Effect]:
-        evaluator, effects = self._planner.evaluator(), {}
+        evaluator = self._planner.evaluator()
+        effects: dict[str, Effect] = {}
         for decision in np.flatnonzero(self._levels).tolist():
             levels = np.where(np.arange(self._damage.size) == decision, 0.0, self._levels)
             effects |= dict.fromkeys(self._damage.members[decision], evaluator.effect(self._damage, levels, self._stop))
@@ -70,11 +72,8 @@ class _Questions:
         return self._damage.combined(self._levels, self.best_plan(rest, left, rest.damage.lower))
 
     def to_reconnect(self) -> float | None:
-        if not self._solution.recovered.stranded:
-            return None
-        rest = self.problem.after(self._levels)
-        levels = rest.cheapest_serving(self._stop)
-        return None if levels is None else rest.damage.spent(levels)
+        stranded = self._solution.recovered.stranded
+        return reconnection(self.problem.after(self._levels), self._stop).budget if stranded else None
 
     def shortfall_trial(self, factor: float) -> ShortfallTrial:
         here, kept, stop = self.problem, self._levels, self._stop

@@ -14,6 +14,7 @@ from engine.recovery.equilibrium import Assigner
 from engine.recovery.feasibility import require_affordable_pins
 from engine.recovery.planner import Planner, arcs_with_demand
 from engine.recovery.recommendation import Report, recommend
+from engine.recovery.reconnection import reconnection
 from engine.recovery.shortfall import starting_value
 from engine.version import VERSION
 
@@ -26,15 +27,15 @@ def solve(
     stop: Stop | None = None,
 ) -> Solution:
     """Recommend a repair plan. A stop gives the best plan so far, or raises `Cancelled` before there is one."""
-    watch, search = Stopwatch(), search or Search()
+    watch, search, stop = Stopwatch(), search or Search(), stop or Stop()
     planner = Planner.of(network, scenario, search.gap, stop)
     problem = planner.problem(scenario)
     require_affordable_pins(problem.damage, scenario.budget)
     unrepaired = np.zeros(problem.damage.size)
     damaged = planner.outcome_at(problem, unrepaired, stop)
-    cheapest = problem.cheapest_serving(stop)
+    least = reconnection(problem, stop)
     report = progress or (lambda _: None)  # the history is kept even if nobody watches it grow
-    found = recommend(problem, scenario.budget, search, (), report, stop or Stop())
+    found = recommend(problem, scenario.budget, search, (), report, stop)
     recovered = planner.outcome_at(problem, found.levels) if found.levels.any() else damaged
     before = planner.outcome(Scenario(), {}) if problem.damage.size else damaged
     return Solution(
@@ -45,11 +46,11 @@ def solve(
         before=before,
         damaged=damaged,
         recovered=recovered,
-        minimum_budget=None if cheapest is None else problem.damage.spent(cheapest),
+        minimum_budget=least.budget,
         history=found.history,
         seconds=watch.seconds,
         stopped=found.stopped,
-        notes=(*found.notes, *_baseline_notes(before)),
+        notes=(*found.notes, *least.notes, *_baseline_notes(before)),
     )
 
 

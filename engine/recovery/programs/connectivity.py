@@ -4,8 +4,6 @@ An integer program picks repairs, with a multicommodity flow formulation built b
 gets its own flow only once a pick has wrongly counted it as served. Links are taken never to fill.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from engine.assignment.arcs import Flags, Floats, Ints
@@ -29,8 +27,9 @@ def reconnect(damage: Damage, budget: float, stop: Stop | None) -> tuple[Floats,
     connected = graph.reachable(is_open, stop)
     hopeful = ~connected & graph.reachable(usable, stop)
     if hopeful.any():
-        ends = {"origin": graph.origin[hopeful], "destination": graph.destination[hopeful]}
-        choices = replace(graph, tail=graph.tail[usable], head=graph.head[usable], **ends)
+        choices = Graph(
+            graph.size, graph.tail[usable], graph.head[usable], graph.origin[hopeful], graph.destination[hopeful]
+        )
         repairs, repair_of_closed = np.unique(damage.of_arc[usable & ~is_open], return_inverse=True)
         forest = _SteinerForest(choices, ~is_open[usable], repair_of_closed, price[repairs], stop)
         picked, served = forest.cheapest_for_all()

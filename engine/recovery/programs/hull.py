@@ -63,7 +63,7 @@ class Hull:
         self.fixed = np.flatnonzero(usable & (self.repair_of_arc < 0))
         self.changing = changing = chosen[usable[chosen]]
 
-        self.freight = ArcFreight(arcs, Graph.of(arcs), star, np.zeros(len(usable)), usable * 1.0, stop)
+        self.freight = ArcFreight(arcs, Graph.of(arcs), star, np.zeros(len(usable)), usable.astype(np.float64), stop)
         self.program = program = self.freight.program
         self._unsent = self._add_unsent()
         # Ends: the low ones, the high ones, and one for all fixed arcs. Each has a column for SIZE x its capacity.

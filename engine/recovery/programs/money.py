@@ -16,8 +16,8 @@ def payable(damage: Damage, prices: Floats, budget: float) -> Flags:
 def highest_levels(damage: Damage, budget: float) -> Floats:
     """How far each repair could go if it had all the money that the pins leave."""
     spare = max(budget - damage.spent(damage.lower), 0.0)
-    spare = spare + np.where(damage.steps > 0, BUDGET_TOLERANCE * budget, 0.0)
-    part = damage.rounded_down(np.minimum(spare, damage.price) / np.maximum(damage.price, 1e-300))
+    money = spare + np.where(damage.steps > 0, BUDGET_TOLERANCE * budget, 0.0)
+    part = damage.rounded_down(np.minimum(money, damage.price) / np.maximum(damage.price, 1e-300))
     return np.clip(np.where(payable(damage, damage.price, budget), 1.0, part), damage.lower, damage.upper)
 
 

@@ -171,7 +171,7 @@ class Piecewise:
         by_arc = sums(arc, flow * (flow > 1e-5), len(hull.kept))
         unsent = sum(value(trip) * trip.getObj() for trip in self._unsent)
         self.best_value = min(self.best_value, float(hull.values(by_arc, levels).sum() + unsent))
-        small = 0.1 * self._gap * self.bound / max(np.count_nonzero(flow), 1)
+        small = 0.1 * self._gap * self.bound / (np.count_nonzero(flow) or 1)
         added = [
             _insert(self._loads[int(arc[piece])], float(load[piece]), _CLOSE)
             for piece in np.flatnonzero(missed > small)

@@ -10,7 +10,7 @@ from engine.recovery.baselines import BASELINES, baseline_plan, score_baselines
 from engine.recovery.budget import affordable
 from engine.recovery.feasibility import least_budget
 from engine.recovery.planner import Planner
-from tests.oracles import awkward_case, damage_of, small_network
+from tests.oracles import awkward_case, damage_of, in_sections, small_network
 
 TABLE_9 = Scenario(losses=dict.fromkeys(["1", "13", "14", "15"], 1.0), budget=4000)
 
@@ -64,6 +64,27 @@ def test_plans_keep_pins_and_budget_and_least_time_serves_if_money_can(seed, rul
         assert affordable(damage.spent(levels), budget), kind
     if floor is not None:
         assert Planner(network, "so").score(scenario, plans["single_level_time"]).total_time is not None
+
+
+@pytest.mark.parametrize("columns", [10_000, 0], ids=["exact", "large"])
+@pytest.mark.parametrize("aim", ["time", "cost"])
+@pytest.mark.parametrize("seed", range(4))
+def test_plans_keep_to_sections_and_steps(seed, aim, columns, monkeypatch):
+    monkeypatch.setattr(baselines, "_HULL_COLUMNS", columns)
+    network, scenario = in_sections(*awkward_case(seed, ("hard", "soft")[seed % 2], whole=1, hit=0.5), 6, steps=3)
+    scenario = replace(scenario, aim=aim, budget=0.35 * damage_of(network, scenario).price.sum())
+    outcomes, damage = score_baselines(network, scenario), damage_of(network, scenario)
+    for kind, outcome in outcomes.items():
+        levels = damage.levels(outcome.plan)
+        assert levels == pytest.approx(damage.rounded_down(levels)) and affordable(outcome.spent, scenario.budget), kind
+    if columns and aim == "cost":  # coordinated carriers choose the very routes that the government would
+        assert not any(outcome.beats(outcomes["single_level_time"], 2e-4) for outcome in outcomes.values())
+
+
+def test_even_spending_in_steps_uses_what_rounding_leaves():
+    network = small_network([("p", end, 9) for end in "abc"], {("p", "a"): 1})
+    scenario = Scenario(losses=dict.fromkeys(network.links, 1), budget=110, steps=4)
+    assert plan_of("even", network, scenario) == {"pa": 0.5, "pb": 0.25, "pc": 0.25}
 
 
 def test_the_plan_for_large_networks_comes_near_the_exact_one(example, monkeypatch):
