@@ -68,6 +68,12 @@ def node_name(network: Network, key: str) -> str:
     return isolated(node.label) if node else tr("{id} (no longer in the network)", id=key)
 
 
+def place_name(network: Network, key: str) -> str:
+    """For a sentence, in which a bare number would be taken for a figure."""
+    name = node_name(network, key)
+    return tr("node {id}", id=name) if name.isdigit() else name
+
+
 def total_time_unit(network: Network) -> str:
     """Of times summed over freight."""
     return f"{network.settings.volume_unit} × {network.settings.time_unit}"

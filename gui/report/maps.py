@@ -78,7 +78,7 @@ def _close_up(whole: Camera, geometry: Geometry, figure: Map, room: QRectF) -> C
         return whole
     near = whole.fitted(points, room.adjusted(_BORDER, _BORDER, -_BORDER, -_BORDER))
     # A few links keep enough around them to be recognised: a small network needs no close-up at all.
-    most = min(MOST_ZOOM, math.sqrt(len(geometry.links) / 100))
+    most = min(MOST_ZOOM, math.sqrt(len(geometry.links) / 30))
     if (zoom := min(near.scale / whole.scale, most)) < LEAST_ZOOM:
         return whole
     return near.zoomed(zoom * whole.scale / near.scale, room.center())

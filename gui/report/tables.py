@@ -14,6 +14,7 @@ from gui.report.text import Style, Type
 PADDING = 6.0
 OVERHANG = 1.5  # a word's last letter can reach past its width, and Qt would then break the word
 MOST_LINES = 6
+KEPT_WHOLE = 8  # rows
 LONGEST_BAR, BAR_COLOUR = 80.0, "#cfe4f6"
 
 
@@ -42,7 +43,8 @@ class TableLayout:
                 for at, cell in enumerate(row)
             ]
             height = self._title.line_height * max(map(len, lines)) + 6
-            lonely = number < last and number in (0, last - 1)  # neither end of a table gets a page to one row
+            # A short table stays whole, and neither end of a long one gets a page to one row.
+            lonely = number < last and (last < KEPT_WHOLE or number in (0, last - 1))
             yield Strip(height, partial(self._paint_row, number, lines), keep_with_next=lonely, header=header)
 
     def _needs(self, index: int) -> tuple[float, float]:

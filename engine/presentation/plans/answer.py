@@ -13,7 +13,7 @@ from engine.presentation.plans.repairs import Repair, repairs_in
 from engine.presentation.plans.states import daily, daily_money, daily_unit, is_damaged
 from engine.presentation.report import KeyFigure, Statement, Tone
 from engine.presentation.tables import format_value
-from engine.presentation.words import NEGLIGIBLE, isolated, money, node_name, total_time_unit, volume
+from engine.presentation.words import NEGLIGIBLE, isolated, money, place_name, total_time_unit, volume
 
 MOST_NAMED = 3
 NOTICEABLE_DELAY = 1.1  # times a destination's usual time
@@ -144,10 +144,10 @@ def shortfall_sentences(network: Network, outcome: Outcome) -> list[str]:
     share = format_value(1 - outcome.delivered_share, "share")
     sentences: list[str] = [tr("{share} of the freight ({volume}) is stranded.", share=share, volume=amount)]
     shares = {node: outcome.service[node].delivered / outcome.service[node].demand for node in outcome.cut_off}
-    if none := [node_name(network, node) for node, share in shares.items() if share < NEGLIGIBLE]:
+    if none := [place_name(network, node) for node, share in shares.items() if share < NEGLIGIBLE]:
         sentences.append(tr("Cut off: {places}.", places=places(none)))
     some = [
-        tr("{place} (gets {share})", place=node_name(network, node), share=format_percent(share))
+        tr("{place} (gets {share})", place=place_name(network, node), share=format_percent(share))
         for node, share in shares.items()
         if share >= NEGLIGIBLE
     ]
@@ -204,7 +204,7 @@ def _worst_delayed(network: Network, outcome: Outcome) -> str:
     for node in outcome.delayed[:MOST_NAMED]:
         if ((each := outcome.service[node]).delay or 0.0) >= NOTICEABLE_DELAY:
             now, usual = (format_number(time, digits=3) for time in (each.mean_time, each.usual_time))
-            place = node_name(network, node)
+            place = place_name(network, node)
             delayed.append(
                 tr("{place} ({time} {unit}, usually {usual})", place=place, time=now, unit=unit, usual=usual)
             )

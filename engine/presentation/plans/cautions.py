@@ -11,7 +11,7 @@ from engine.presentation.plans import repairs
 from engine.presentation.plans.answer import is_above_one, places, times
 from engine.presentation.plans.grounds import sensitivity
 from engine.presentation.plans.states import daily_money
-from engine.presentation.words import NEGLIGIBLE, baseline_name, money, node_name, volume
+from engine.presentation.words import NEGLIGIBLE, baseline_name, money, place_name, volume
 
 SLOW_PAYBACK_DAYS = 10 * 365
 
@@ -47,7 +47,7 @@ def crawling(network: Network, outcome: Outcome) -> str:
     slowest = [
         tr(
             "{place} ({ratio} times)",
-            place=node_name(network, node),
+            place=place_name(network, node),
             ratio=times(outcome.service[node].worst_delay or 0),
         )
         for node in outcome.crawling

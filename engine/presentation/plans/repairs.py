@@ -94,16 +94,18 @@ def chosen_fields(network: Network, pins: Collection[str]) -> list[Field[Repair]
     def of_link(name: str, repair: Repair) -> str:
         return str(getattr(network.links[repair.key], name))
 
+    lost = Column("loss", tr("Capacity lost"), "share")
     hint = tr("The share of the damage that is put right.")
     return [
         Field(Column("link", tr("Link")), lambda repair: repair.key, FILES),
         Field(Column("link", tr("Link")), lambda repair: repair.title(network), PEOPLE),
+        Field(lost, lambda repair: repair.loss, PAGES),
         Field(Column("repair", tr("Repair"), "share", hint, bar=True), level),
         Field(Column("name", tr("Name")), partial(of_link, "name"), FILES),
         Field(Column("from", tr("From")), partial(of_link, "start"), FILES),
         Field(Column("to", tr("To")), partial(of_link, "end"), FILES),
         Field(Column("mode", tr("Mode")), partial(of_link, "mode"), FILES),
-        Field(Column("loss", tr("Capacity lost"), "share"), lambda repair: repair.loss, FILES | PAGES),
+        Field(lost, lambda repair: repair.loss, FILES),
         Field(Column("spent", tr("Cost"), "amount", unit=money), lambda repair: repair.spent),
         Field(Column("pinned", tr("Pinned")), lambda repair: repair.key in pins, FILES),
     ]
@@ -113,7 +115,9 @@ def repair_table(network: Network, solution: Solution, repairs: Sequence[Repair]
     """In a file its rows are links, and its first two columns make it a plan table."""
     outcome, volume = solution.recovered, network.settings.volume_unit
     states = outcome.links
-    carried = tr("Both directions together, on the busiest link of a section.")
+    carried = tr("With the plan, in both directions together.")
+    if any(repair.section for repair in repairs):
+        carried = tr("With the plan, in both directions together, on the busiest link of a section.")
     fields = [
         *chosen_fields(network, solution.scenario.pins),
         Field(Column("flow", tr("Flow"), "amount", unit=volume), lambda each: states[each.key].flow, FILES),

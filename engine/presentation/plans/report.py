@@ -18,12 +18,13 @@ from engine.presentation.plans.states import distinct_states, exportable, is_dam
 from engine.presentation.plans.traffic import freight, full_link_table, link_table, mode_table, most_changed
 from engine.presentation.report import Block, IfRoom, KeyFigures, Lead, Note, Paragraph, Report, Section, Statement
 from engine.presentation.tables import Entry, Marked, Table
-from engine.presentation.words import money
+from engine.presentation.words import behaviour_name, money
 
 ON_FIRST_PAGE = 5
 LONG, SHORT = 24, 12  # rows of the body's main tables, and of the lesser ones
 IN_ANNEX = 1000  # rows of a table; 25 pages
 PLANS_ABREAST = 5
+_SLACK = 1.25  # a table that is only a little too long is shown whole
 
 
 def plan_report(project: Project, solution: Solution) -> Report:
@@ -45,7 +46,14 @@ def plan_report(project: Project, solution: Solution) -> Report:
     if annex := list(_annex(network, solution, chosen)):
         sections.append(Section(tr("Annex"), annex, new_page=True))
     front = list(_front(project, solution, chosen, repairs))
-    return Report(tr("Recovery plan"), solution.scenario.name, project.title, front, sections)
+    return Report(tr("Recovery plan"), solution.scenario.name, _subtitle(project, solution), front, sections)
+
+
+def _subtitle(project: Project, solution: Solution) -> str:
+    scenario = solution.scenario
+    budget = tr("Budget {amount}", amount=money(project.network, scenario.budget))
+    parts = project.title if project.title != scenario.name else "", budget, behaviour_name(scenario.behaviour)
+    return "  ·  ".join(filter(None, parts))
 
 
 def lead_blocks(network: Network, solution: Solution) -> list[Block]:
@@ -104,9 +112,10 @@ def _repairs(network: Network, solution: Solution, chosen: list[Repair], left: l
     )
     yield Paragraph(_joined(extent, grounds.unspent(network, solution)), introduces=True)
     if chosen:
-        table = repair_table(network, solution, chosen[:LONG], "page")
+        shown = LONG if len(chosen) > _SLACK * LONG else len(chosen)
+        table = repair_table(network, solution, chosen[:shown], "page")
         sums = [(tr("Total"), solution.recovered.spent)]
-        if rest := chosen[LONG:]:
+        if rest := chosen[shown:]:
             sums.insert(0, (tr("{count} more, listed in the annex", count=len(rest)), sum(r.spent for r in rest)))
         yield replace(table, title="", rows=[*table.rows, *(_sum_row(table, *each) for each in sums)])
     if left:
@@ -161,21 +170,21 @@ def _flows(network: Network, solution: Solution) -> Iterator[Block]:
     order = (
         tr("Those whose freight changes most come first.") if is_damaged(solution) else tr("The busiest come first.")
     )
-    table = replace(link_table(network, states, used, "page"), title=tr("Links that carry freight"))
+    table = replace(link_table(network, states, used, "page"), title=tr("Freight on the links"))
     yield extract(table, LONG - 4, order)
 
 
 def _annex(network: Network, solution: Solution, chosen: Sequence[Repair]) -> Iterator[Block]:
-    if len(chosen) > LONG:
+    if len(chosen) > _SLACK * LONG:
         yield extract(replace(repair_table(network, solution, chosen, "page"), title=tr("All repairs")), IN_ANNEX)
-    if len(short := solution.recovered.cut_off) > LONG:
+    if len(short := solution.recovered.cut_off) > _SLACK * LONG:
         table = service_table(network, distinct_states(solution), short, "page")
         yield extract(replace(table, title=tr("All destinations that miss freight")), IN_ANNEX)
 
 
 def extract(table: Table, most: int, order: str = "") -> Table:
     """The first rows of a long table, with a note that says so."""
-    if len(table.rows) <= most:
+    if len(table.rows) <= _SLACK * most:
         return table
     cut = tr("These are {count} of {all}; the workbook of results lists them all.", count=most, all=len(table.rows))
     return replace(table.first(most), note=_joined(order, cut, table.note))

@@ -46,7 +46,7 @@ def test_the_first_page_stands_alone_and_the_sections_follow(example, printed, t
     solution = solve(example.network, example.scenario, Search(seed=7))
     pages = printed(example, solution)
     assert not absent(pages[0], "Repair link 6 (Port to Node 2) in full", "6,000", "0.937", "53,740", "Warehouse 5")
-    assert not absent(pages[1:], "14 (Node 3 → Warehouse 4) 60 % 100 % 1,200", "Seed 7", solution.fingerprint, "CC BY")
+    assert not absent(pages[1:], "14 (Node 3 → Warehouse 4) 100 % 60 % 1,200", "Seed 7", solution.fingerprint, "CC BY")
     reader = PdfReader(tmp_path / "plan.pdf")
     assert not any(page.images for page in reader.pages)  # maps and chart are vectors
     assert [mark.title for mark in reader.outline] == [
