@@ -18,6 +18,7 @@ from gui.canvas.underlay import draw_underlay
 
 _CROWD = 500  # more segments than this in one class are drawn roughly on screen
 _NODE_CROWD = 100
+_CLOSURE_CROWD = 30
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ def draw_scene(
     middle = np.where(geometry.lane == 0, 0.5, 0.42)
     bridges = _marks(scene, geometry.whole_repair & (scene.length > 5), middle, scene.width / 2 + 3 * scene.detail)
     closures = _marks(scene, closed, middle, np.clip(scene.length / 6, 3.5, 3 + 3.5 * scene.detail))
+    closures = _clear_of_higher_classes(scene, closures)
     yield from _draw_links(painter, scene, arrows, on_screen)
     for rows in chunks(np.arange(len(bridges.links))):
         symbols.draw_parapets(painter, bridges.places[rows], bridges.directions[rows], bridges.sizes[rows])
@@ -71,6 +73,22 @@ def _marks(scene: Scene, wanted: Flags, share: Floats | float, sizes: Floats) ->
     places, directions = scene.segments.along(links, share if isinstance(share, float) else share[links])
     kept = one_per_cell(places, 7, 7)
     return _Marks(links[kept], places[kept], directions[kept], sizes[links[kept]])
+
+
+def _clear_of_higher_classes(scene: Scene, closures: _Marks) -> _Marks:
+    """In a crowd, without the signs that would hide what matters more, such as repairs. Their links stay dashed."""
+    if len(closures.links) <= _CLOSURE_CROWD:
+        return closures
+    content = scene.content
+    above = content.prominent & ~content.closed & (content.swatch > content.swatch[closures.links].max())
+    if not above.any():
+        return closures
+    cell = 2 * float(closures.sizes.max())
+    taken = np.floor(scene.segments.where(above[scene.segments.owner]).samples(cell / 2) / cell) @ (1, 1j)
+    corners = np.floor(closures.places[:, None] / cell + [(-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)]) @ (1, 1j)
+    kept = np.flatnonzero(~np.isin(corners, taken).any(axis=1))
+    kept = kept[one_per_cell(closures.places[kept], 2 * cell, 2 * cell)]
+    return _Marks(closures.links[kept], closures.places[kept], closures.directions[kept], closures.sizes[kept])
 
 
 def _draw_selection(painter: QPainter, scene: Scene) -> Steps:

@@ -137,6 +137,16 @@ def test_scenario_and_results_take_turns_on_full_hd_at_double_scale(analyst, win
     assert sides() == (True, True, False)
 
 
+def test_the_live_plot_and_cancel_are_in_sight_at_double_scale(analyst, window):
+    workspace, chart = analyst.workspace, analyst.workspace.plan.chart
+    window.resize(960, 480)
+    analyst.start_endless_solve()
+    analyst.until(lambda: chart.visibleRegion().boundingRect() == chart.rect() and chart.height() > 200)
+    analyst.click(workspace.answer.cancel_button)
+    analyst.settle()
+    assert analyst.project.solution.stopped and workspace.plan.table.isVisible()
+
+
 def test_from_damage_to_a_plan_by_keyboard_alone(analyst, window, qtbot):
     def press(*keys):
         for key in keys:

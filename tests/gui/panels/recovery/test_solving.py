@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import QPointF
 
+from engine.formats.project_file import read_project, write_project
 from engine.model import edits
 from engine.model.project import Project
 from gui import theme
@@ -31,6 +33,39 @@ def test_plot_map_and_table_follow_the_search_and_cancel_keeps_the_best(analyst,
     solution = analyst.project.current_solution
     assert solution.stopped and solution.recovered.total_time <= seen * (1 + 1e-7)
     assert "stopped early" in workspace.answer.warnings.text() and workspace.scenario.solve_button.isEnabled()
+    assert workspace.scenario.cancel_button.text() == "Cancel"
+
+
+def test_solving_again_keeps_the_earlier_plan_and_its_proof(analyst, workspace, tmp_path):
+    analyst.solve()
+    analyst.click(workspace.plan.check.button)
+    analyst.settle()
+    proof = analyst.project.solution.proof
+    again = analyst.solve()
+    assert (again.proof, again.earlier) == (proof, ())
+    analyst.edit(budget=4000)
+    assert analyst.solve().proof is None
+    write_project(analyst.project, tmp_path / "p.portmend")
+    analyst.document.replace(read_project(tmp_path / "p.portmend"))
+    tab = analyst.open_tab(workspace.compare)
+    assert cells(tab.table)[2] == ["C. Earlier plan 1 (budget 6,000)", "6,000", "53,740", "0.937"]
+    assert tab.remarks.text().startswith("C. Proven: no plan within this budget")
+    analyst.click_cell(tab.table, tab.table.model.keys[2])
+    assert analyst.session.outcome.plan == pytest.approx({"6": 1, "14": 0.6})
+    analyst.edit(slowdown=5)
+    analyst.solve()
+    assert [row[0] for row in cells(analyst.open_tab(tab).table)[2:]] == [
+        "C. Earlier plan 1 (other inputs)",
+        "D. Earlier plan 2 (other inputs)",
+    ]
+
+
+def test_the_results_panel_does_not_cover_a_panned_network(analyst, workspace):
+    view = workspace.map
+    view.look(view.camera.panned(QPointF(20, 0)))
+    analyst.solve()
+    analyst.until(lambda: all(view.rect().contains(view.point_of_node(node)) for node in analyst.project.network.nodes))
+    assert workspace.tabs.isVisible()
 
 
 def test_cancel_before_there_is_a_plan_keeps_the_old_one(analyst, workspace):
