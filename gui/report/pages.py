@@ -27,6 +27,7 @@ from gui.report.tables import TableLayout
 from gui.report.text import Style, Type
 
 LEAD, BODY, NOTE = Style(19, theme.NAVY, bold=True), Style(13), Style(11, theme.MUTED)
+_FAIR_GROWTH = 130  # pixels; a spare table may not squeeze the front's map to its least
 _TINTS = {
     "info": (theme.ACCENT, theme.ACCENT_TINT),
     "good": (theme.GOOD, theme.GOOD_TINT),
@@ -104,7 +105,8 @@ class Pages:
 
     def _write(self, path: Path, stop: Stop | None) -> None:
         blocks = [list(block()) for block in self._blocks]
-        if len(paginate(chain(*blocks[: self._front]))) > 1:
+        front = [replace(s, height=s.height + min(s.stretch, _FAIR_GROWTH)) for s in chain(*blocks[: self._front])]
+        if len(paginate(front)) > 1:
             blocks = [strips for at, strips in enumerate(blocks) if at not in self._spare]
         pages = paginate(chain(*blocks))
         buffer = QBuffer()

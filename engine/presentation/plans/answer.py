@@ -258,7 +258,7 @@ def key_figures(network: Network, solution: Solution) -> list[KeyFigure]:
         note = f"{daily_unit(network)}\n{_without_repair(solution, otherwise)}".strip()
         days = payback_days(network, solution)
         payback = MISSING if days is None else tr("under a day") if days < 1 else duration(days)
-        after = tr("from the end of the works") if days else ""
+        after = tr("after the works") if days else ""
         return [
             KeyFigure(tr("Loss that is left"), loss, note),
             spent,

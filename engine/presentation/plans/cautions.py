@@ -9,11 +9,14 @@ from engine.model.project import Project
 from engine.model.results import Outcome, Solution
 from engine.presentation.plans import repairs
 from engine.presentation.plans.answer import is_above_one, places, times
+from engine.presentation.plans.comparison import breaks_pins, compared_plans
 from engine.presentation.plans.grounds import sensitivity
 from engine.presentation.plans.states import daily_money
 from engine.presentation.words import NEGLIGIBLE, baseline_name, money, place_name, volume
+from engine.recovery.budget import affordable
 
 SLOW_PAYBACK_DAYS = 10 * 365
+_WORTH_SWITCHING = 1e-4  # of the total time or cost
 
 _TRAFFIC_VALUES = {
     "capacity": mark("capacity on {count}"),
@@ -29,7 +32,7 @@ def warnings(network: Network, solution: Solution) -> list[str]:
         found.append(tr("The search was stopped early. This is the best plan it had found."))
     compared = [(baseline_name(kind, outcome.aim), outcome) for kind, outcome in solution.baselines.items()]
     found += (unconverged(name, outcome) for name, outcome in (*compared, *solution.alternatives.items()))
-    found += crawling(network, solution.recovered), _slow_paybacks(network, solution)
+    found += _bettered(network, solution), crawling(network, solution.recovered), _slow_paybacks(network, solution)
     if solution.before.stranded:
         unsent = volume(network, sum(solution.before.unsent.values()))
         text = mark("Even before the disaster, {volume} are not sent. Check the capacities and the shortfall cost.")
@@ -54,6 +57,19 @@ def crawling(network: Network, outcome: Outcome) -> str:
     ]
     text = mark("Trips to {places} take ten times their usual time or more. Such a route is open in name only.")
     return tr(text, places=places(slowest)) if slowest else ""
+
+
+def _bettered(network: Network, solution: Solution) -> str:
+    """A search is no proof, so a plan that it is compared with can turn out better."""
+    scenario, better = solution.scenario, list[tuple[Outcome, str]]()
+    for plan in compared_plans(network, solution)[1:]:
+        if (outcome := plan.outcome) and outcome.beats(solution.recovered, by=_WORTH_SWITCHING):
+            free = (level * scenario.steps for link, level in outcome.plan.items() if link not in scenario.pins)
+            in_steps = all(abs(steps - round(steps)) < NEGLIGIBLE for steps in free)
+            if in_steps and affordable(outcome.spent, scenario.budget) and not breaks_pins(scenario, outcome):
+                better.append((outcome, plan.title))
+    text = mark("'{plan}' is within the budget and does better than this plan. Use it, or search with more effort.")
+    return tr(text, plan=min(better, key=lambda each: each[0].rank)[1]) if better else ""
 
 
 def _slow_paybacks(network: Network, solution: Solution) -> str:

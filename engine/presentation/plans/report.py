@@ -12,7 +12,7 @@ from engine.presentation.figures import Map, OutcomeMap
 from engine.presentation.plans import cautions, grounds, method
 from engine.presentation.plans.answer import MOST_NAMED, answer, is_above_one, key_figures, resilience_hint
 from engine.presentation.plans.comparison import compared_plans, comparison_table, cost_table, level_table
-from engine.presentation.plans.repairs import Repair, repair_table, repairs_in, unrepaired_table
+from engine.presentation.plans.repairs import Repair, named, repair_table, repairs_in, unrepaired_table
 from engine.presentation.plans.service import service_table, worst_first
 from engine.presentation.plans.states import distinct_states, exportable, is_damaged
 from engine.presentation.plans.traffic import freight, full_link_table, link_table, mode_table, most_changed
@@ -58,7 +58,10 @@ def _subtitle(project: Project, solution: Solution) -> str:
 
 def lead_blocks(network: Network, solution: Solution) -> list[Block]:
     found = answer(network, solution)
-    return [Lead(found.headline), Statement(found.decision), found.service, KeyFigures(key_figures(network, solution))]
+    chosen = [repair for repair in repairs_in(network, solution.recovered) if repair.level > 0]
+    largest = tr("The largest repairs are {links}.", links=named(network, chosen[:MOST_NAMED]))
+    decision = _joined(found.decision, largest if len(chosen) > MOST_NAMED else "")
+    return [Lead(found.headline), Statement(decision), found.service, KeyFigures(key_figures(network, solution))]
 
 
 def firmness_blocks(project: Project, solution: Solution) -> list[Block]:

@@ -105,7 +105,7 @@ class PlanTab(QWidget):
         splitter.addWidget(upper)
         splitter.addWidget(self._lower)
         splitter.setCollapsible(0, False)
-        splitter.setSizes([3400, 1750])  # in proportion, whatever the window's height
+        splitter.setSizes([3700, 1500])  # in proportion, whatever the window's height
         layout = QVBoxLayout(self)
         layout.setContentsMargins(9, 9, 9, 4)
         layout.addWidget(splitter)

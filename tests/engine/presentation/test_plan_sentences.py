@@ -128,6 +128,14 @@ def test_warnings_cover_a_stop_notes_and_unconverged_comparisons(example):
     assert all(part in text for part, text in zip(("A note.", "stopped early", "'Mine'"), found, strict=True))
 
 
+def test_a_compared_plan_that_is_allowed_and_better_is_pointed_out(example):
+    best, poor = solved(example), solved(example, budget=4000.0)
+    poor = replace(poor, alternatives={"Mine": best.recovered})
+    assert cautions.warnings(example.network, poor) == []  # it is over this budget
+    (warning,) = cautions.warnings(example.network, replace(poor, scenario=best.scenario))
+    assert warning.startswith("'Mine' is within the budget and does better")
+
+
 def test_illustrative_values_are_counted_by_the_figures_that_rest_on_them(example):
     assert cautions.illustrative(example, solved(example)) == []
     project = edits.change_links(example, ["1", "6"], assumed=("capacity", "repair_cost"))

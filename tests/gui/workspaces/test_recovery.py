@@ -141,7 +141,7 @@ def test_the_live_plot_and_cancel_are_in_sight_at_double_scale(analyst, window):
     workspace, chart = analyst.workspace, analyst.workspace.plan.chart
     window.resize(960, 480)
     analyst.start_endless_solve()
-    analyst.until(lambda: chart.visibleRegion().boundingRect() == chart.rect() and chart.height() > 200)
+    analyst.qtbot.waitUntil(lambda: chart.viewport().visibleRegion().boundingRect().height() > 250)
     analyst.click(workspace.answer.cancel_button)
     analyst.settle()
     assert analyst.project.solution.stopped and workspace.plan.table.isVisible()
