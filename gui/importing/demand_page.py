@@ -127,7 +127,7 @@ class DemandPage(Page):
                 volume=format_amount(
                     sum(use.built.demand.values()) / network.settings.period_days, network.settings.volume_unit
                 ),
-                haul=format_amount(use.built.mean_haul, use.length_unit),
+                haul=format_amount(float(f"{use.built.mean_haul:.3g}"), use.length_unit),
             )
             self.effect.say(text)
         elif any(port.throughput for port in self._ports.values()) and use.problems:
@@ -200,7 +200,7 @@ def _rule_attributes(length_unit: str) -> list[Attribute]:
 
     periods = {"year": tr("A year"), "day": tr("A working day")}
     return [
-        attribute("throughput_per", tr("Throughput of"), "choice", "", choices=periods),
+        attribute("throughput_per", tr("Throughput is for"), "choice", "", choices=periods),
         attribute("working_days", tr("Working days"), "number", "", unit=tr("a year")),
         attribute(
             "transshipped", tr("Transshipped"), "percent", tr("This share goes from ship to ship, and never inland.")
@@ -208,7 +208,9 @@ def _rule_attributes(length_unit: str) -> list[Attribute]:
         attribute(
             "export_share", tr("Exports"), "percent", tr("This share of the inland freight travels to the port.")
         ),
-        attribute("load", tr("Load"), "number", tr("Throughput in one unit of freight, such as 20 tonnes in a truck")),
+        attribute(
+            "load", tr("Load per trip"), "number", tr("Throughput in one unit of freight, such as 20 tonnes in a truck")
+        ),
         attribute(
             "mean_haul",
             tr("Mean haul"),
@@ -216,7 +218,7 @@ def _rule_attributes(length_unit: str) -> list[Attribute]:
             tr("The shorter it is, the more freight goes to places near the port. If empty, only their weight counts."),
             unit=length_unit,
             optional=True,
-            empty=tr("by weight alone"),
+            empty=tr("not known"),
         ),
         attribute(
             "destinations",

@@ -1,8 +1,10 @@
 """From a hazard map's intensities to losses, with the result on the map."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
-from engine.formats.importing.recipe import HazardUse
+from engine.formats.importing.recipe import MEASURES, HazardUse
 from engine.language.text import tr
 from engine.model.errors import InputError, require_share
 from gui import widgets
@@ -12,6 +14,8 @@ from gui.importing.session import Session
 from gui.panels.fields import ComboBox
 from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
+
+_NAMED = ("depth", "pga", "sa", "mmi", "loss", "availability")  # measures that say more than a column's heading
 
 
 class HazardPage(Page):
@@ -66,10 +70,16 @@ class HazardPage(Page):
         numeric, model = not isinstance(use.table[0][0], str), self.table.model
         model.set_rows([])
         self._rows = list(use.table)
-        title = use.intensity or tr("Where")
+        title = tr(MEASURES[use.measure]) if use.measure in _NAMED else use.intensity or tr("Where")
         model.set_columns(
             [
-                Attribute(title, lambda row: self._rows[row][0], "number" if numeric else "text", editable=numeric),
+                Attribute(
+                    title,
+                    lambda row: self._rows[row][0],
+                    "number" if numeric else "text",
+                    use.unit.replace("percent", "% g"),
+                    editable=numeric,
+                ),
                 Attribute(tr("Capacity lost"), lambda row: self._rows[row][1], "percent", editable=True, name="loss"),
             ]
         )
@@ -79,7 +89,7 @@ class HazardPage(Page):
         self.add_row.setVisible(numeric)
         self.remove_row.setVisible(numeric)
         self._rule.setText(self._explanation(use, numeric))
-        if problems := [problem for problem in draft.findings.problems if problem.place.source == source]:
+        if problems := [problem for problem in draft.findings.problems if problem.place.source == use.source]:
             self.effect.say(problems[0].message, "error")
         elif use.losses:
             closed = sum(loss == 1 for loss in use.losses.values())
@@ -88,7 +98,8 @@ class HazardPage(Page):
             )
         else:
             self.effect.say(tr("No link is damaged."), "warning")
-        self.preview.show_project(draft.preview, use.losses, use.outlines)
+        project = replace(draft.preview, picture=use.picture) if draft.preview and use.picture else draft.preview
+        self.preview.show_project(project, use.losses, use.outlines)
 
     def _explanation(self, use: HazardUse, numeric: bool) -> str:
         if not numeric:

@@ -1,6 +1,7 @@
 """The draft on a map of its own."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from PySide6.QtWidgets import QFrame, QVBoxLayout
 
@@ -11,6 +12,8 @@ from gui import theme
 from gui.canvas.styles import Polygon, damage_style
 from gui.canvas.view import MapView
 from gui.document.document import Document
+
+_MOST_MARKED = 60  # damaged links; the signs and figures of more would hide the roads
 
 
 class Preview(QFrame):
@@ -34,4 +37,6 @@ class Preview(QFrame):
         else:
             self._document.replace(project)
         if losses is not None:
-            self.map.set_style(damage_style(project.network, losses).with_overlays(*map(Polygon, outlines)))
+            style = damage_style(project.network, losses).with_overlays(*map(Polygon, outlines))
+            crowded = len(losses) > _MOST_MARKED
+            self.map.set_style(replace(style, closed=frozenset(), figure=None) if crowded else style)

@@ -88,6 +88,7 @@ class Session(QObject):
         known = None if self._reopen else self.opened
 
         def work(report: Report, stop: Stop) -> tuple[Opened, Draft]:
+            from engine.formats.importing.backdrops import add_footprints
             from engine.formats.importing.opening import open_sources  # here, since the GIS libraries load slowly
             from engine.formats.importing.pipeline import build
 
@@ -95,7 +96,9 @@ class Session(QObject):
             if not begun:
                 return opened, Draft(Findings())
             # A sheet may have been renamed, or its file locked, since the analyst decided on it.
-            return opened, build(opened, recipe.about(opened.origins), base, stop)
+            draft = build(opened, recipe.about(opened.origins), base, stop)
+            add_footprints(draft)
+            return opened, draft
 
         self._job.work = work
         self._job.start()

@@ -1,6 +1,8 @@
 """Any layer or image as a picture under the map."""
 
+import contextlib
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +11,15 @@ import shapely
 from engine.formats.findings import Findings
 from engine.formats.gis.projection import Points, in_degrees
 from engine.formats.importing.coordinates import raster_crs, shapes_in
-from engine.formats.importing.recipe import Source
+from engine.formats.importing.recipe import Draft, Source
 from engine.formats.raster.picture import as_picture
 from engine.language.text import mark, tr
+from engine.model.errors import InputError
 from engine.model.network import Network, Point
 from engine.model.project import Backdrop, Picture, Project
 
 MOST_POINTS = 100_000  # more would only slow the map and swell the project
+_QUICK_CELLS = 100_000_000  # a larger raster would keep the analyst waiting for its preview
 _FAR_AWAY = mark("It lies far from the network, and is left out. Check its coordinates.")
 
 
@@ -44,15 +48,38 @@ def make_backdrop(source: Source, network: Network, findings: Findings) -> Backd
 
 def make_picture(source: Source, project: Project, findings: Findings) -> Picture | None:
     """The part of a georeferenced image that is around the network, redrawn in the network's coordinates."""
-    network, crs = project.network, project.network.settings.crs
-    window, own_crs = _around(network, 0.25), raster_crs(crs, source, findings)
-    latitude = (source.table.shapes.outline() if window is None else window)[:, 1].mean()
-    aspect = math.cos(math.radians(latitude)) if in_degrees(crs) and abs(latitude) < 89 else 1.0  # as on the map
-    picture = as_picture(source.table.shapes, own_crs, crs, window, aspect, findings.checkpoint)
+    picture = _picture(source, project.network, findings)
     if not picture:
         findings.warn(tr(_FAR_AWAY), source.table.place())
     elif project.picture:
         findings.warn(tr("It takes the place of the picture that is under the map."), source.table.place())
+    return picture
+
+
+def add_footprints(draft: Draft) -> None:
+    """Picture each raster hazard map, so that the analyst can see whether it lies where it should."""
+    rasters = {source.name: source for source in draft.of("hazard") if source.table.shape_kind == "raster"}
+    for label, use in draft.hazards.items():
+        if (
+            draft.preview
+            and (source := rasters.get(use.source))
+            and math.prod(source.table.shapes.shape) < _QUICK_CELLS
+        ):
+            draft.findings.checkpoint()
+            band, quiet = list(source.table.columns).index(use.intensity), Findings(draft.findings.answers)
+            with contextlib.suppress(InputError):  # damage in a part that no link crosses
+                draft.hazards[label] = replace(use, picture=_picture(source, draft.preview.network, quiet, band))
+
+
+def _picture(source: Source, network: Network, findings: Findings, footprint_of: int | None = None) -> Picture | None:
+    raster, crs = source.table.shapes, network.settings.crs
+    window, own_crs = _around(network, 0.25), raster_crs(crs, source, findings)
+    latitude = (raster.outline() if window is None else window)[:, 1].mean()
+    aspect = math.cos(math.radians(latitude)) if in_degrees(crs) and abs(latitude) < 89 else 1.0  # as on the map
+    key = "picture", own_crs, crs, str(window), footprint_of
+    if key not in raster.results:
+        raster.results[key] = as_picture(raster, own_crs, crs, window, aspect, findings.checkpoint, footprint_of)
+    picture: Picture | None = raster.results[key]
     return picture
 
 

@@ -31,6 +31,7 @@ _BY_DAY = mark(
 )
 _BY_WEIGHT = mark("Freight is shared among the places by their weight alone, which gives a mean haul of {haul}.")
 _BY_DISTANCE = mark("Freight is shared among the places by their weight and distance, to give a mean haul of {haul}.")
+_LOAD = mark("One unit of freight is taken to carry {load} of the throughput.")
 _GROUPED = mark("The {places} places are grouped into {destinations} destinations.")
 
 
@@ -156,14 +157,19 @@ def _record(network: Network, rule: DemandRule, built: BuiltDemand, unit: str) -
     }
     record = [
         tr(_BY_YEAR if rule.throughput_per == "year" else _BY_DAY, **fields),
-        tr(_BY_WEIGHT if rule.mean_haul is None else _BY_DISTANCE, haul=format_amount(built.mean_haul, unit)),
+        tr(
+            _BY_WEIGHT if rule.mean_haul is None else _BY_DISTANCE,
+            haul=format_amount(float(f"{built.mean_haul:.3g}"), unit),
+        ),
     ]
+    if rule.load != 1:
+        record.insert(1, tr(_LOAD, load=rule.load))
     if built.places > rule.destinations:
         record.append(tr(_GROUPED, places=built.places, destinations=len(built.destinations)))
     return record
 
 
 def _without_record(project: Project) -> Project:
-    ours = (_BY_YEAR, _BY_DAY, _BY_WEIGHT, _BY_DISTANCE, _GROUPED)
+    ours = (_BY_YEAR, _BY_DAY, _LOAD, _BY_WEIGHT, _BY_DISTANCE, _GROUPED)
     others = tuple(text for text in project.assumptions if text.wording.template not in ours)
     return replace(project, demand_rule=None, assumptions=others)

@@ -26,6 +26,7 @@ from engine.language.text import listing, tr, trn
 from engine.model.network import Network
 
 _DEEPEST_FLOOD = 30.0  # metres
+_PLAIN_WORDS = {"flood", "map", "depth", "water", "max", "hazard", "m", "cm"}
 _SHARES = ("loss", "availability")
 
 
@@ -50,6 +51,14 @@ class HazardMap:
             firsts = (str(column.cells[0]) for column in table.columns.values() if len(column.cells))
             return bool(FLOOD_WORDS.search(" ".join([table.name, *table.columns, *firsts]).casefold()))
         return self.measure.kind == "depth"
+
+    @property
+    def title(self) -> str:
+        """A file name such as 'flood_depth_max' says no more than 'Flood' does."""
+        plain = self.source.table.shape_kind == "raster" and set(words_of(self.family).split()) <= _PLAIN_WORDS
+        if not self.family or plain:
+            return str(tr("Earthquake") if self.is_earthquake else tr("Flood") if self.is_flood else self.name)
+        return self.family
 
     @property
     def is_earthquake(self) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.formats.findings import Findings, translated
-from engine.formats.importing.recipe import LossTable, Source
+from engine.formats.importing.recipe import MEASURES, LossTable, Source
 from engine.formats.tables.fields import heading_key, heading_unit
 from engine.formats.tables.ids import loose
 from engine.formats.tables.numbers import MISSING
@@ -24,17 +24,6 @@ SHAKING = ("pga", "sa", "pgv", "mmi")
 FLOOD_WORDS = re.compile(
     "flood|inun|inond|surge|tsunami|fluvial|pluvial|cheia|crue|hochwasser|alluvion|overstrom|banjir|洪|淹"
 )
-MEASURES = {
-    "depth": mark("Depth of water"),
-    "pga": mark("Peak ground acceleration"),
-    "sa": mark("Spectral acceleration at 1 s"),
-    "pgv": mark("Peak ground velocity, in cm/s"),
-    "mmi": mark("Mercalli intensity"),
-    "loss": mark("Share of capacity lost"),
-    "availability": mark("Share of capacity left"),
-    "extent": mark("Any value above 0 is hit"),
-    "other": mark("Classes, or something else"),
-}
 _MEASURE_WORDS = {  # sought among the words of a heading, then of a file's name
     "availability": r"availab|\bremaining",
     "loss": r"\bloss\b",

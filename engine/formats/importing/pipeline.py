@@ -13,7 +13,7 @@ from engine.formats.importing.coordinates import ask_network_crs
 from engine.formats.importing.junctions import without_strays
 from engine.formats.importing.network import read_all_nodes, read_nodes_and_links
 from engine.formats.importing.places import add_names, add_places
-from engine.formats.importing.recipe import Draft, Opened, Recipe
+from engine.formats.importing.recipe import Draft, Opened, Recipe, size_summary
 from engine.formats.importing.repeats import join_directions
 from engine.formats.importing.roles import assign_roles
 from engine.formats.importing.scenarios import add_scenarios
@@ -45,7 +45,7 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
     try:
         draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
         draft.preview = base
-        for step in (_network, _places_and_demand, add_built_demand, _sections, _backdrops, add_scenarios):
+        for step in (_network, _places_and_demand, _sections, add_built_demand, _backdrops, add_scenarios):
             draft.findings.checkpoint()
             if step is not _network and not draft.preview.network.nodes and draft.findings.problems:
                 break  # with no nodes, every other row would be a problem too
@@ -79,10 +79,7 @@ def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Pro
     if not findings.problems:
         network = land_ferries(join_directions(network, draft), stated, draft, recipe)
         network = network if opened.tntp else without_strays(network, findings)
-    draft.summary += [
-        trn("{count} node", "{count} nodes", len(network.nodes)),
-        trn("{count} link", "{count} links", len(network.links)),
-    ]
+    draft.summary += size_summary(network)
     if network.demand:
         draft.summary.append(demand_summary(network.demand))
     if _updates(base, network, findings):

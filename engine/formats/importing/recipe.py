@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from engine.formats.findings import Findings
 from engine.formats.tables.table import Table
-from engine.language.text import mark
+from engine.language.text import mark, trn
 from engine.model.demand_rule import DemandRule
-from engine.model.network import Point
-from engine.model.project import Project
+from engine.model.network import Network, Point
+from engine.model.project import Picture, Project
 from engine.model.road_classes import RoadClass
 
 if TYPE_CHECKING:
@@ -37,6 +37,17 @@ ROLES = {
     "backdrop": mark("Backdrop"),
     "ignore": mark("Not used"),
 }
+MEASURES = {
+    "depth": mark("Depth of water"),
+    "pga": mark("Peak ground acceleration"),
+    "sa": mark("Spectral acceleration at 1 s"),
+    "pgv": mark("Peak ground velocity, in cm/s"),
+    "mmi": mark("Mercalli intensity"),
+    "loss": mark("Share of capacity lost"),
+    "availability": mark("Share of capacity left"),
+    "extent": mark("Any value above 0 is hit"),
+    "other": mark("Classes, or something else"),
+}
 SCENARIO_ROLES = ("damage", "hazard", "plan")
 _LAYER_ROLES = {
     "lines": ("links", "join", "damage", "plan", "backdrop", "ignore"),
@@ -48,6 +59,13 @@ _LAYER_ROLES = {
 
 # Loss by intensity, with straight lines between numbers; or loss by category.
 LossTable = tuple[tuple[float | str, float], ...]
+
+
+def size_summary(network: Network) -> list[str]:
+    return [
+        trn("{count} node", "{count} nodes", len(network.nodes)),
+        trn("{count} link", "{count} links", len(network.links)),
+    ]
 
 
 def is_about(name: str, tables: Container[str]) -> bool:
@@ -123,8 +141,9 @@ class HazardUse:
     losses: Mapping[str, float]
     outlines: tuple[tuple[Point, ...], ...]  # of the areas that links cross, for a preview
     source: str = ""
-    measure: str = ""  # one of intensities.MEASURES
+    measure: str = ""  # one of MEASURES
     unit: str = ""
+    picture: Picture | None = None  # of a raster, where a preview is wanted
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from engine.formats.findings import Findings
 from engine.formats.importing.hazard_maps import HazardMap, apply_hazard_map, gives_intensities, read_hazard_maps
-from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe, Source
+from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe, Source, size_summary
 from engine.formats.importing.stored_hazards import add_hazards
 from engine.formats.importing.stretches import cut_at_hazards
 from engine.formats.tables.reading import Reading
@@ -26,6 +26,8 @@ def add_scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe
         return project
     maps = read_hazard_maps(project.network, draft, recipe)
     if (cut := cut_at_hazards(project.network, maps, draft)) is not project.network:
+        counts = dict(zip(size_summary(project.network), size_summary(cut), strict=True))
+        draft.summary = [counts.get(item, item) for item in draft.summary]
         project = replace(project, network=cut)
         maps = read_hazard_maps(cut, replace(draft, findings=Findings(findings.answers)), recipe)  # all has been said
     maps = [apply_hazard_map(one, project.network, draft) for one in maps]
@@ -53,7 +55,7 @@ def _title(hazard_map: HazardMap) -> str:
         return str(
             tr("{years}-year flood", years=years) if hazard_map.is_flood else tr("{years}-year earthquake", years=years)
         )
-    return hazard_map.name
+    return hazard_map.name if hazard_map.return_period else hazard_map.title
 
 
 def _with_scenario(

@@ -30,9 +30,7 @@ def add_hazards(project: Project, maps: Sequence[HazardMap], draft: Draft) -> Pr
             continue
         if not first.return_period and isinstance(variants[0], NamedLinks):
             continue
-        name = str(
-            first.family or (tr("Earthquake") if first.is_earthquake else tr("Flood") if first.is_flood else first.name)
-        )
+        name = first.title
         if first.return_period and name in hazards and hazards[name].return_periods:
             kept = [variant for variant in hazards[name].variants if variant.return_period not in periods]
             hazard = replace(hazards[name], variants=tuple(sorted(kept + variants, key=lambda v: v.return_period or 0)))

@@ -54,6 +54,8 @@ def cut_at_hazards(network: Network, maps: Sequence[HazardMap], draft: Draft) ->
     by_length = any("repair_cost" in network.links[key].assumed for key in cuts)
     fits = len(network.links) + sum(map(len, cuts.values())) <= MAX_LINKS
     if draft.new_network and fits and findings.agree("cut_links", text, by_length):
+        parts = len(cuts) + sum(map(len, cuts.values()))
+        findings.note(tr("Long links are cut where the damage begins and ends, into {parts} parts.", parts=parts))
         return _cut(network, paths, cuts, draft)
     message = tr(
         "These links are damaged only in part, but priced for their whole length. Split them, or lower their repair "
@@ -96,6 +98,7 @@ def _cuts(
 
 def _cut(network: Network, paths: Mapping[str, _Path], cuts: Mapping[str, list[float]], draft: Draft) -> Network:
     nodes, links = dict(network.nodes), dict[str, Link]()
+    flows = draft.demand.built.flows if draft.demand and draft.demand.built else {}  # for the preview
     new_nodes = (node for number in count(1) if (node := f"C{number}") not in nodes)
     for key, link in network.links.items():
         if key not in cuts:
@@ -112,6 +115,10 @@ def _cut(network: Network, paths: Mapping[str, _Path], cuts: Mapping[str, list[f
             amounts = {name: total * share for name in _BY_LENGTH if (total := getattr(link, name)) is not None}
             part = replace(link, id=next(ids), start=start, end=end, bends=tuple(line[1:-1]), **amounts)
             links[part.id], start = part, end
+            if key in flows:
+                flows[part.id] = flows[key]
             if key in draft.link_rows:
                 draft.link_rows[part.id] = draft.link_rows[key]
+    for key in cuts:
+        flows.pop(key, None)
     return replace(network, nodes=nodes, links=links)

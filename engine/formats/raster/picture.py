@@ -11,13 +11,24 @@ from engine.formats.raster.grid import Raster
 from engine.model.project import Picture
 
 MOST_PIXELS = 2048  # along a side; more would swell the project
+_FOOTPRINT_PIXELS = 800
+_WATER = (120, 180, 230, 255)
 _ROWS_AT_A_TIME = 128
 
 
 def as_picture(
-    raster: Raster, own_crs: str, crs: str, window: Points | None, aspect: float, checkpoint: Callable[[], None]
+    raster: Raster,
+    own_crs: str,
+    crs: str,
+    window: Points | None,
+    aspect: float,
+    checkpoint: Callable[[], None],
+    footprint_of: int | None = None,
 ) -> Picture | None:
-    """The part within `window`, two corners in `crs`. `aspect` is the length of a unit of x against one of y."""
+    """The part within `window`, two corners in `crs`. `aspect` is the length of a unit of x against one of y.
+
+    With `footprint_of`, the picture is a small one that shows only where that band is above 0.
+    """
     import imagecodecs
 
     outline = transform(raster.outline(), own_crs, crs)
@@ -34,9 +45,13 @@ def as_picture(
         return None
     corners = raster.to_cells(np.array([low, high]), crs, own_crs)
     cells_across = float(np.hypot(*(corners[1] - corners[0]))) if np.isfinite(corners).all() else math.inf
-    pixel = max(spans.max() / MOST_PIXELS, float(np.hypot(*spans)) / max(cells_across, 256))
+    pixel = max(
+        spans.max() / (MOST_PIXELS if footprint_of is None else _FOOTPRINT_PIXELS),
+        float(np.hypot(*spans)) / max(cells_across, 256),
+    )
     width, height = (max(1, round(span / pixel)) for span in spans)
-    bands = range(min(len(raster.bands), 4) if raster.colours == "rgb" else 1)
+    colours = range(min(len(raster.bands), 4) if raster.colours == "rgb" else 1)
+    bands = colours if footprint_of is None else [footprint_of]
     values = np.full((len(bands), height * width), np.nan, dtype=np.float32)
     with raster.open() as read:
         for top in range(0, height, _ROWS_AT_A_TIME):
@@ -48,7 +63,8 @@ def as_picture(
             values[:, top * width + inside] = raster.values_at(read, rows, columns, bands, checkpoint)
     if np.isnan(values).all():
         return None
-    pixels = _coloured(raster, values).reshape(height, width, 4)
+    flat = _coloured(raster, values) if footprint_of is None else np.outer(values[0] > 0, _WATER).astype(np.uint8)
+    pixels = flat.reshape(height, width, 4)
     if raster.colours == "rgb" and pixels[..., 3].min() == 255:
         data = imagecodecs.jpeg8_encode(np.ascontiguousarray(pixels[..., :3]), level=85)
     else:

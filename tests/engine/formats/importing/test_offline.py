@@ -90,3 +90,32 @@ def test_a_workbook_with_entities_is_refused(tmp_path, address):
             entity = f'<!DOCTYPE a [<!ENTITY far SYSTEM "{address}/a">]><worksheet'.encode()
             linked.writestr(name, plain.read(name).replace(b"<worksheet", entity))
     assert "linked.xlsx is damaged" in said(imported(tmp_path / "linked.xlsx").findings.problems)
+
+
+@pytest.mark.parametrize("name", ["a.kml", "a.mif", "a.tif", "a.asc", "a.omx", "a.gdb/a00000001.gdbtable"])
+def test_a_virtual_layer_is_refused_under_the_name_of_a_newer_format(tmp_path, address, name):
+    layer = f'<OGRVRTLayer name="a"><SrcDataSource>/vsicurl/{address}/a.geojson</SrcDataSource></OGRVRTLayer>'
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text(f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")
+    assert f"{name.partition('/')[0]} is" in said(imported(tmp_path / name).findings.problems)
+
+
+def test_the_links_and_styles_of_a_kml_file_are_not_fetched(tmp_path, address):
+    line = "<LineString><coordinates>3,45 3.01,45</coordinates></LineString>"
+    link = f"<NetworkLink><Link><href>{address}/more.kml</href></Link></NetworkLink>"
+    text = f"<kml><Document>{link}<Placemark><styleUrl>{address}/a.kml#s</styleUrl>{line}</Placemark></Document></kml>"
+    draft = imported(write_files(tmp_path, roads__kml=text))
+    assert len(network_of(draft).links) == 1 and "are not read" in said(draft.findings.warnings)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        'Open Table "/vsicurl/{0}/a" Hide\nOpen Table "/vsicurl/{0}/b" Hide\nCreate View c As Select x From a, b',
+        'Definition Table\nType NATIVE\nFields 1\nTable Char (254);\nbegin_metadata\n"\\IsSeamless" = "TRUE"',
+        'Definition Table\nFile "{0}/service.xml"\nType "WMS"',
+    ],
+)
+def test_a_mapinfo_table_that_stands_for_others_is_refused(tmp_path, address, body):
+    write_files(tmp_path, roads__tab="!table\n!version 300\n" + body.format(address), roads__dat="x")
+    assert "links to data outside itself" in said(imported(tmp_path).findings.problems)
