@@ -15,9 +15,7 @@ from engine.formats.sheet import (
     CSV_STYLES,
     SEMICOLON,
     CsvStyle,
-    Sheet,
     local_style,
-    write_csv,
 )
 from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
@@ -90,12 +88,6 @@ class Exports(QObject):
                 self.run(path, export.prepare(subject, Destination(path, painters, self.csv_style)))
             except InputError as error:
                 dialogs.show_error(self._window, error, tr("The export failed"))
-
-    def save_csv(self, title: str, name: str, make_sheet: Callable[[], Sheet]) -> None:
-        """Ask where to put a table, and write it in the user's CSV style. `make_sheet` runs in a worker."""
-        if path := dialogs.ask_save_path(self._window, title, file_filters(".csv"), f"{name}.csv"):
-            style = self.csv_style
-            self.run(path, lambda stop: write_csv(make_sheet(), path, style))
 
     def _action(self, group: list[QAction], text: str, icon: str, act: Callable[[], None]) -> QAction:
         action = QAction(theme.icon(icon), text, self)

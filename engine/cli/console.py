@@ -71,22 +71,6 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_colum
     say("\n".join("  ".join(padded(*cell) for cell in enumerate(line)).rstrip() for line in lines))
 
 
-def amount(value: float | None) -> str:
-    """Two decimals, or three significant digits for a small value."""
-    if value is None:
-        return "-"
-    return f"{value:.3g}" if 1e-9 < abs(value) < 1 else f"{value:z,.2f}"
-
-
-def percent(share: float | None) -> str:
-    """Never rounded to all or nothing."""
-    if share is None:
-        return "-"
-    if 1e-9 < share < 0.0005:
-        return "<0.1 %"
-    return ">99.9 %" if 0.9995 <= share < 1 - 1e-9 else f"{100 * share:z.1f} %"
-
-
 class ProgressLine:
     """A line that a terminal rewrites in place. A pipe or a log gets a new one every few seconds."""
 

@@ -15,8 +15,6 @@ from engine.model.errors import InputError
 from engine.presentation.exports import Destination, Export, Subject
 from engine.presentation.figures import Show
 
-OldExport = tuple[Path | None, Callable[[Path], None]]  # the file asked for, if any, and its writer
-
 
 def add_export_arguments(parser: argparse.ArgumentParser, exports: Sequence[Export]) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("output")
@@ -90,19 +88,3 @@ def require_distinct(targets: Iterable[Path | None], sources: Iterable[Path | No
         if target.resolve() in written:
             raise InputError(tr("{file} is named for two exports. Give each its own name.", file=target))
         written.add(target.resolve())
-
-
-def write_exports(exports: Iterable[OldExport]) -> int:
-    """Write each file asked for, whichever others fail. Returns the command's exit code."""
-    code = 0
-    for path, write in exports:
-        if path is None:
-            continue
-        try:
-            write(path)
-        except InputError as error:
-            console.note(f"Error: {error}")
-            code = BAD_INPUT
-        else:
-            console.note(f"Wrote {path}")
-    return code

@@ -13,7 +13,7 @@ from typing import Any
 
 from engine.control import Stop
 from engine.formats.atomic import write_bytes
-from engine.formats.excel_text import defuse, guard, unguard  # noqa: F401
+from engine.formats.excel_text import defuse, guard
 from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
 

@@ -2,15 +2,11 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import QCoreApplication, QPointF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
 from engine.presentation.words import LEFT_TO_RIGHT, has_right_to_left
 from gui import theme
-
-
-def tr(text: str) -> str:
-    return QCoreApplication.translate("report", text)
 
 
 @dataclass(frozen=True)
