@@ -36,7 +36,7 @@ def test_a_named_port_serves_the_places_by_their_weight_and_the_project_says_so(
     assert by_name(network_of(draft)) == {("Harbour", "Mill"): 200, ("Harbour", "Border"): 600}
     record = " ".join(draft.project.assumptions)
     assert "300,000 a year, over 300 working days" in record and "800 containers a day" in record
-    assert "mean haul of 25.01 km" in record
+    assert "mean haul of 25 km" in record
 
 
 def test_building_again_replaces_the_record_and_a_matrix_removes_it(tmp_path, roads, towns):
