@@ -209,6 +209,7 @@ class Effect(Measured):
     total_cost: float | None = None  # None under the time aim
     delivered_time: float | None = None  # of the freight that moves, stranded or not
     spent: float | None = None  # None only in a result of release 1
+    converged: bool = True
 
 
 @dataclass(frozen=True)
@@ -236,6 +237,12 @@ class Explanation:
     # get through but is not worth the journey, and None if the pins rule it out.
     to_reconnect: float | None = None
     shortfall_trials: tuple[ShortfallTrial, ...] = ()  # under the cost aim
+
+    @property
+    def converged(self) -> bool:
+        trials = [effect for trial in self.shortfall_trials for effect in (trial.effect, trial.present)]
+        effects = *self.without.values(), self.with_larger_budget, self.top_up, *trials
+        return all(effect.converged for effect in effects if effect)
 
 
 @dataclass(frozen=True)
@@ -281,6 +288,10 @@ class Solution:
             for template, outcome in states
             if not outcome.converged
         ]
+        if self.explanation and not self.explanation.converged:
+            doubts.append(
+                tr("The traffic under some variants of the plan did not converge; their figures are approximate.")
+            )
         own = [note for note in self.notes if "did not converge (relative gap" not in note]  # release 1 stored these
         return (*own, *doubts)
 

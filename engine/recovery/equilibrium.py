@@ -75,6 +75,7 @@ class Equilibrium:
             delivered_share=float(self.delivered.sum()) / self.assigner.arcs.trips.total,
             total_cost=None if unsent_cost is None else self.generalised_cost + unsent_cost,
             delivered_time=self.delivered_time,
+            converged=bool(self.flows.converged),
         )
 
     @cached_property

@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 from engine.formats.codec import decode, encode
-from engine.model.results import Effect, Proof, Solution
+from engine.model.results import Effect, Explanation, Proof, Solution
 from engine.model.scenario import Scenario
 from engine.recovery.planning import solve
 
@@ -49,6 +49,12 @@ def test_warnings_follow_the_outcomes_and_are_not_doubled_by_stored_ones(solutio
     stored = "The traffic after repair did not converge (relative gap 2.0e-03); its figures are approximate."
     doubtful = replace(solution, recovered=replace(solution.recovered, converged=False, gap=0.002), notes=(stored,))
     assert not solution.warnings and doubtful.warnings == (stored.replace("2.0e-03", "0.002"),)
+
+
+def test_a_variant_that_did_not_converge_is_warned_of(solution):
+    sure, rough = Effect(9.0, 1), Effect(9.0, 1, converged=False)
+    assert not replace(solution, explanation=Explanation({"6": sure}, 1, sure, {})).warnings
+    assert "variants" in replace(solution, explanation=Explanation({"6": rough}, 1, sure, {})).warnings[0]
 
 
 def test_a_solution_is_stored_with_its_earlier_ones(solution):
