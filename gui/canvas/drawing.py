@@ -76,11 +76,11 @@ def _marks(scene: Scene, wanted: Flags, share: Floats | float, sizes: Floats) ->
 
 
 def _clear_of_higher_classes(scene: Scene, closures: _Marks) -> _Marks:
-    """In a crowd, without the signs that would hide what matters more, such as repairs. Their links stay dashed."""
+    """In a crowd, without the signs that would hide what matters more, repairs or flows. Their links stay dashed."""
     if len(closures.links) <= _CLOSURE_CROWD:
         return closures
     content = scene.content
-    above = content.prominent & ~content.closed & (content.swatch > content.swatch[closures.links].max())
+    above = ~content.closed & (content.swatch > content.swatch[closures.links].max())
     if not above.any():
         return closures
     cell = 2 * float(closures.sizes.max())

@@ -11,7 +11,7 @@ from gui.canvas.labels import Label, draw_label
 from gui.canvas.scene import Scene
 from gui.canvas.symbols import map_font
 
-_WIDEST = 250  # pixels
+_WIDEST = 340  # pixels
 _DISTANCES = (14, 34, 60, 95)  # from the link to the edge of the box
 _DIRECTIONS = [(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 12, endpoint=False)]
 

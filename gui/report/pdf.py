@@ -26,7 +26,7 @@ from gui.report.maps import has_map, paint_figure
 from gui.report.pages import Pages
 
 _CHART_HEIGHT, _NAME_PIXELS = 270, 320
-_MAP_HEIGHTS = {"fill": (230, 740), "half": (270, 500), "full": (360, 540)}  # least and most
+_MAP_HEIGHTS = {"fill": (230, 740), "half": (270, 500), "full": (420, 560)}  # least and most
 
 
 def lay_out(project: Project, report: Report) -> Pages:

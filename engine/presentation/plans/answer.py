@@ -107,6 +107,9 @@ def decision(network: Network, solution: Solution) -> str:
     if not chosen:
         if solution.scenario.budget == 0:
             return tr("With no budget, nothing can be repaired.")
+        if (least := _smallest_repair(network, solution, damaged)) > solution.scenario.budget:
+            text = mark("The budget of {budget} pays for no repair: the smallest costs {amount}.")
+            return tr(text, budget=budget, amount=money(network, rounded_up(least)))
         return tr("Repair nothing: no useful repair was found within the budget of {budget}.", budget=budget)
     if len(chosen) <= MOST_NAMED:
         what = join(_repair(network, repair) for repair in chosen)
@@ -115,6 +118,17 @@ def decision(network: Network, solution: Solution) -> str:
     if money(network, outcome.spent) == budget:
         return tr("Repair {what}, for the whole budget of {budget}.", what=what, budget=budget)
     return tr("Repair {what}, for {spent} of the {budget} available.", what=what, spent=outcome.spent, budget=budget)
+
+
+def _smallest_repair(network: Network, solution: Solution, damaged: Sequence[Repair]) -> float:
+    """The cost of the cheapest step; 0 if some repair can be as small as one likes."""
+    steps = solution.scenario.steps
+
+    def step(repair: Repair) -> float:
+        whole = any(network.links[key].whole_repair for key in repair.links)
+        return repair.price if whole else repair.price / steps if steps else 0.0
+
+    return min(map(step, damaged))
 
 
 def _counted(chosen: Sequence[Repair], damaged: Sequence[Repair]) -> str:

@@ -19,10 +19,10 @@ SLOW_PAYBACK_DAYS = 10 * 365
 _WORTH_SWITCHING = 1e-4  # of the total time or cost
 
 _TRAFFIC_VALUES = {
-    "capacity": mark("capacity on {count}"),
-    "free_flow_time": mark("travel time on {count}"),
-    "cost": mark("haulage cost on {count}"),
-    "background_flow": mark("other traffic on {count}"),
+    "capacity": mark("capacity"),
+    "free_flow_time": mark("travel time"),
+    "cost": mark("haulage cost"),
+    "background_flow": mark("other traffic"),
 }
 
 
@@ -110,26 +110,35 @@ def qualifications(project: Project, solution: Solution) -> list[str]:
 def illustrative(project: Project, solution: Solution) -> list[str]:
     """Which figures rest on values that the program supplied, and not the analyst."""
     network, outcome = project.network, solution.recovered
-    found: list[str] = []
-    damaged = [network.links[key] for key, loss in solution.scenario.losses.items() if loss > 0]
-    if unpriced := sum("repair_cost" in link.assumed for link in damaged):
-        text = mark("The cost of repairs rests on illustrative values for {count} of the {all} damaged links.")
-        found.append(tr(text, count=unpriced, all=len(damaged)))
-    links = [link for link in network.links.values() if not _TRAFFIC_VALUES.keys().isdisjoint(link.assumed)]
-    if links:
-        counts = Counter(name for link in links for name in link.assumed)
-        values = join(tr(text, count=counts[name]) for name, text in _TRAFFIC_VALUES.items() if counts[name])
-        text = mark("Flows, times and losses rest on illustrative values for {count} of the {all} links: {values}.")
-        found.append(tr(text, count=len(links), all=len(network.links), values=values))
+    found = [_illustrative_repairs(network, solution), _illustrative_traffic(network)]
     if outcome.shortfall_assumed:
-        found.append(shortfall_assumption(network, solution))
-    return [*found, *map(retranslated, project.assumptions)]
+        found.append(_starting_shortfall_cost(network, solution))
+    return [*filter(None, found), *map(retranslated, project.assumptions)]
 
 
-def shortfall_assumption(network: Network, solution: Solution) -> str:
+def _illustrative_repairs(network: Network, solution: Solution) -> str:
+    damaged = [network.links[key] for key, loss in solution.scenario.losses.items() if loss > 0]
+    count = sum("repair_cost" in link.assumed for link in damaged)
+    text = mark("The cost of repairs rests on illustrative values for {count} of the {all} damaged links.")
+    return tr(text, count=count, all=len(damaged)) if count else ""
+
+
+def _illustrative_traffic(network: Network) -> str:
+    links = [link for link in network.links.values() if not _TRAFFIC_VALUES.keys().isdisjoint(link.assumed)]
+    counts = Counter(name for link in links for name in link.assumed)
+    values = [
+        tr(text) if counts[name] == len(links) else tr("{value} (on {count})", value=tr(text), count=counts[name])
+        for name, text in _TRAFFIC_VALUES.items()
+        if counts[name]
+    ]
+    text = mark("Flows, times and losses rest on illustrative values of {values} for {count} of the {all} links.")
+    return tr(text, count=len(links), all=len(network.links), values=join(values)) if links else ""
+
+
+def _starting_shortfall_cost(network: Network, solution: Solution) -> str:
     damaged, cost = solution.damaged, money(network, solution.recovered.shortfall_cost)
-    text = tr("A unit that is not sent counts as {amount}, which is Portmend's starting value.", amount=cost)
+    text = tr("Freight that is not sent is valued at {amount} each, Portmend's starting shortfall cost.", amount=cost)
     if not (damaged.stranded or solution.recovered.stranded):
         return f"{text} {tr('No figure here depends on it, since all freight is sent.')}"
-    weight = tr("Without repair, such freight counts for {amount}.", amount=daily_money(network, damaged.unsent_cost))
-    return f"{text} {weight}"
+    weight = mark("Without repair that comes to {amount}, less the haulage and time that it saves.")
+    return f"{text} {tr(weight, amount=daily_money(network, damaged.unsent_cost))}"

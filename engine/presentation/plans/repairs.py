@@ -30,8 +30,9 @@ class Repair:
         return self.links[0]
 
     def name(self, network: Network) -> str:
-        """For a sentence."""
-        return isolated(self.section) if self.section else link_name(network, self.key)
+        """For a sentence, where a name with commas needs quotes."""
+        name = isolated(self.section) if self.section else link_name(network, self.key)
+        return tr("‘{name}’", name=name) if "," in name else name
 
     def title(self, network: Network) -> str:
         """For a table."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Literal
 
 from engine.language.numbers import format_percent
 from engine.language.text import tr
@@ -15,7 +16,7 @@ from engine.presentation.plans.comparison import compared_plans, comparison_tabl
 from engine.presentation.plans.repairs import Repair, named, repair_table, repairs_in, unrepaired_table
 from engine.presentation.plans.service import service_table, worst_first
 from engine.presentation.plans.states import distinct_states, exportable, is_damaged
-from engine.presentation.plans.traffic import freight, full_link_table, link_table, mode_table, most_changed
+from engine.presentation.plans.traffic import change_table, full_link_table, mode_table
 from engine.presentation.report import Block, IfRoom, KeyFigures, Lead, Note, Paragraph, Report, Section, Statement
 from engine.presentation.tables import Entry, Marked, Table
 from engine.presentation.words import behaviour_name, money
@@ -24,6 +25,7 @@ ON_FIRST_PAGE = 5
 LONG, SHORT = 24, 12  # rows of the body's main tables, and of the lesser ones
 IN_ANNEX = 1000  # rows of a table; 25 pages
 PLANS_ABREAST = 5
+CROWDED = 200  # links; with more, the first page's map is too small to make out single repairs
 _SLACK = 1.25  # a table that is only a little too long is shown whole
 
 
@@ -92,9 +94,13 @@ def _front(project: Project, solution: Solution, chosen: list[Repair], damaged: 
         yield IfRoom(replace(table, title="", columns=columns))
     if all(node.position is None for node in network.nodes.values()):
         yield Note(tr("There is no map, because the network's nodes have no positions."))
+    yield _repair_map(network, solution, chosen, "fill") if damaged else Map(OutcomeMap(outcome, "flow"), size="fill")
+
+
+def _repair_map(network: Network, solution: Solution, chosen: list[Repair], size: Literal["fill", "full"]) -> Map:
     names = {_dearest_link(solution, each): _callout(network, each) for each in chosen[:ON_FIRST_PAGE]}
-    focus = [link for repair in damaged for link in repair.links]
-    yield Map(OutcomeMap(outcome, "repair" if damaged else "flow"), focus, names, "fill")
+    damaged = [link for link, loss in solution.scenario.losses.items() if loss > 0]
+    return Map(OutcomeMap(solution.recovered, "repair"), damaged, names, size)
 
 
 def _dearest_link(solution: Solution, repair: Repair) -> str:
@@ -121,6 +127,8 @@ def _repairs(network: Network, solution: Solution, chosen: list[Repair], left: l
         if rest := chosen[shown:]:
             sums.insert(0, (tr("{count} more, listed in the annex", count=len(rest)), sum(r.spent for r in rest)))
         yield replace(table, title="", rows=[*table.rows, *(_sum_row(table, *each) for each in sums)])
+    if len(network.links) > CROWDED:
+        yield _repair_map(network, solution, chosen, "full")
     if left:
         yield extract(unrepaired_table(network, solution, left), SHORT, tr("Those that used to carry most come first."))
 
@@ -168,13 +176,10 @@ def _flows(network: Network, solution: Solution) -> Iterator[Block]:
         yield mode_table(network, states)
     if (full := full_link_table(network, outcome)).rows:
         yield extract(full, SHORT // 2)
-    links = most_changed(solution.before, outcome)
-    used = [link for link in links if any(freight(state.outcome.links[link]) for state in states)]
     order = (
         tr("Those whose freight changes most come first.") if is_damaged(solution) else tr("The busiest come first.")
     )
-    table = replace(link_table(network, states, used, "page"), title=tr("Freight on the links"))
-    yield extract(table, LONG - 4, order)
+    yield extract(change_table(network, states), LONG - 4, order)
 
 
 def _annex(network: Network, solution: Solution, chosen: Sequence[Repair]) -> Iterator[Block]:

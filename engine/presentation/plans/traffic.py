@@ -11,7 +11,7 @@ from engine.model.network import MODES, Mode, Network
 from engine.model.results import LinkState, Outcome
 from engine.presentation.plans.states import State
 from engine.presentation.tables import FILES, JSON, PAGES, PANELS, PEOPLE, Column, Entry, Field, Marked, Output, Table
-from engine.presentation.words import link_title, mode_name, money, node_name, total_time_unit, volume
+from engine.presentation.words import isolated, link_title, mode_name, money, node_name, total_time_unit, volume
 
 FULL = 1 - 1e-4
 
@@ -118,7 +118,7 @@ def busiest(outcome: Outcome) -> list[str]:
     return sorted(outcome.links, key=lambda key: -freight(outcome.links[key]))
 
 
-def most_changed(before: Outcome, after: Outcome) -> list[str]:
+def _most_changed(before: Outcome, after: Outcome) -> list[str]:
     """Where nothing changes, the busiest."""
 
     def order(key: str) -> tuple[float, float]:
@@ -126,6 +126,21 @@ def most_changed(before: Outcome, after: Outcome) -> list[str]:
         return -round(abs(now.flow - was.flow) + abs((now.flow_back or 0) - (was.flow_back or 0)), 3), -freight(now)
 
     return sorted(after.links, key=order)
+
+
+def change_table(network: Network, states: Sequence[State]) -> Table:
+    """The links that carry freight, those where it changes most first. A section is shown by one of its links."""
+    shown: dict[tuple[str, str], str] = {}
+    for key in _most_changed(states[0].outcome, states[-1].outcome):
+        if any(freight(state.outcome.links[key]) for state in states):
+            section = network.links[key].section
+            shown.setdefault((section, "" if section else key), key)
+    table = replace(link_table(network, states, list(shown.values()), "page"), title=tr("Freight on the links"))
+    if not any(section for section, _ in shown):
+        return table
+    rows = [[isolated(section) or row[0], *row[1:]] for (section, _), row in zip(shown, table.rows, strict=True)]
+    note = tr("A section has the figures of the link where its freight changes most.")
+    return replace(table, rows=rows, note=note).without({"time"})
 
 
 def full_link_table(network: Network, outcome: Outcome) -> Table:

@@ -89,7 +89,7 @@ def test_a_trip_at_ten_times_its_usual_time_is_no_good_news(valley):
 def test_page_one_owns_up_to_the_starting_shortfall_cost_and_the_costs_add_up(valley):
     project = edits.change_settings(valley, shortfall_cost=None)
     report = plan_report(project, explained(project))
-    assert any("Portmend's starting value" in block.text for block in report.front if isinstance(block, Statement))
+    assert any("starting shortfall cost" in block.text for block in report.front if isinstance(block, Statement))
     blocks = [block for section in report.sections for block in section.blocks]
     costs = next(block for block in blocks if isinstance(block, Table) and block.key == "costs")
     haulage, time, unsent, total, loss = ([costs.value(row, at) for at in (1, 2, 3)] for row in range(5))

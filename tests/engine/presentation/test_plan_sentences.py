@@ -56,6 +56,12 @@ def test_green_is_for_good_news(example, budget, tone):
     assert answer(example.network, solved(example, budget=budget)).tone == tone
 
 
+def test_a_budget_below_the_smallest_repair_says_so(example):
+    whole = edits.change_links(example, example.scenario.losses, whole_repair=True)
+    expected = "The budget of 100 units pays for no repair: the smallest costs 2,000 units."
+    assert decision(whole.network, solved(whole, budget=100.0)) == expected
+
+
 def test_no_damage_and_many_repairs(example):
     nothing = told(example.network, solve(example.network, Scenario()))
     assert nothing == "No link is damaged, so there is nothing to repair. All freight is delivered."
@@ -143,8 +149,8 @@ def test_illustrative_values_are_counted_by_the_figures_that_rest_on_them(exampl
     project = replace(project, assumptions=(tr("Demand is made up."),))
     assert cautions.illustrative(project, solved(project)) == [
         "The cost of repairs rests on illustrative values for 1 of the 3 damaged links.",
-        "Flows, times and losses rest on illustrative values for 3 of the 16 links: "
-        "capacity on 3 and haulage cost on 1.",
+        "Flows, times and losses rest on illustrative values "
+        "of capacity and haulage cost (on 1) for 3 of the 16 links.",
         "Demand is made up.",
     ]
 
