@@ -85,6 +85,8 @@ def _require_small_ods(markup: bytes, file_name: str) -> None:
 def _table(sheet: Any, source: str, checkpoint: Callable[[], None]) -> Table:
     last_row, last_column = sheet.end or (0, 0)
     require_table_size(last_row + 1, (last_row + 1) * (last_column + 1), source)
+    start = enumerate(sheet.to_python(nrows=HEADER_SEARCH_ROWS), start=1)
+    refuse_too_many_links(source, [(number, list(map(_cell, values))) for number, values in start], sheet.height)
     grid: list[Row] = []
     for number, values in enumerate(sheet.to_python(skip_empty_area=False), start=1):
         checkpoint()
@@ -93,8 +95,6 @@ def _table(sheet: Any, source: str, checkpoint: Callable[[], None]) -> Table:
             cells.pop()
         if cells:
             grid.append((number, cells))
-            if len(grid) == HEADER_SEARCH_ROWS:
-                refuse_too_many_links(source, grid, sheet.height)
     spans = sheet.merged_cell_ranges or ()
     merged = [(left, top + 1, bottom + 1) for (top, left), (bottom, right) in spans if left == right]
     return cut_sheet(source, sheet.name, grid, merged)

@@ -17,6 +17,7 @@ from engine.formats.tables.mapping import refuse_too_many_links
 from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, Percentage, Row, Table, cut_table, tidy
 from engine.language.text import listing, tr
 from engine.model.errors import Cancelled, InputError
+from engine.model.network import MAX_LINKS
 
 UNCALCULATED = "#FORMULA"
 _FORMULA_WITHOUT_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[ >][^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
@@ -24,6 +25,8 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _CALCULATION = re.compile(rb"calcPr [^>]*")
 _CALCULATE_ON_OPENING = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _SAVED_UNCALCULATED = re.compile(rb'calc(OnSave|Completed)="(0|false)"')
+_CELL = re.compile(rb"<c( [^>/]*)?>(.*?)</c>", re.DOTALL)
+_TAG = re.compile(rb"<[^>]*>")
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):\1(\d+)"')
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 
@@ -39,7 +42,10 @@ def read_workbook(data: bytes, archive: zipfile.ZipFile, file_name: str, checkpo
             e.filename: archive.open(e).read(e.file_size + 1) for e in archive.infolist() if "sheet" in e.filename
         }
         for markup in markups.values():
-            require_table_size(_filled_rows(markup), markup.count(b"<v>") + markup.count(b"<is>"), file_name)
+            rows = _filled_rows(markup)
+            require_table_size(rows, markup.count(b"<v>") + markup.count(b"<is>"), file_name)
+            if rows > MAX_LINKS:
+                refuse_too_many_links(file_name, _first_rows(markup, archive), rows)
         books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
         calculation = b"".join(_CALCULATION.findall(b"".join(books)))
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and features that we skip
@@ -57,6 +63,23 @@ def read_workbook(data: bytes, archive: zipfile.ZipFile, file_name: str, checkpo
 
 def _filled_rows(markup: bytes) -> int:
     return sum(b"<v>" in row or b"<is>" in row for row in markup.split(b"</row>"))
+
+
+def _first_rows(markup: bytes, archive: zipfile.ZipFile) -> list[Row]:
+    """Roughly, for their headings. openpyxl would first read all of the workbook's texts."""
+    texts: list[bytes] = []
+    for name in (name for name in archive.namelist() if name.endswith("sharedStrings.xml")):
+        with archive.open(name) as shared:
+            texts = shared.read(10**6).split(b"</si>")[:-1]
+
+    def text(attributes: bytes, content: bytes) -> str:
+        bare = _TAG.sub(b"", content)
+        if b't="s"' in attributes and bare.isdigit() and int(bare) < len(texts):
+            bare = _TAG.sub(b"", texts[int(bare)])
+        return tidy(bare.decode(errors="replace"))
+
+    rows = markup[: 10**6].split(b"</row>")[:HEADER_SEARCH_ROWS]
+    return [(number, [text(*cell) for cell in _CELL.findall(row)]) for number, row in enumerate(rows, start=1)]
 
 
 def _open(data: bytes, formulas: bool) -> Any:
