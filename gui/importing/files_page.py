@@ -17,7 +17,7 @@ from gui.panels.fields import ComboBox
 PATTERNS = (
     "*.csv *.tsv *.txt *.tab *.xlsx *.xlsm *.shp *.dbf *.zip *.gpkg *.geojson *.json *.graphml *.tntp *.xml"
     " *.osm *.pbf *.net *.att"
-    " *.xls *.xlsb *.ods *.omx *.kml *.kmz *.mif *.gdbtable *.tif *.tiff *.asc *.png *.jpg *.jpeg"
+    " *.xls *.xlsb *.ods *.omx *.kml *.kmz *.mif *.gdbtable *.tif *.tiff *.asc *.flt *.bil *.png *.jpg *.jpeg"
 )
 _ICONS = {
     "": "table-2",

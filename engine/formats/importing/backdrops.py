@@ -11,6 +11,8 @@ import shapely
 from engine.formats.findings import Findings
 from engine.formats.gis.projection import Points, in_degrees
 from engine.formats.importing.coordinates import raster_crs, shapes_in
+from engine.formats.importing.intensities import SHAKING
+from engine.formats.importing.map_roles import is_contours
 from engine.formats.importing.recipe import Draft, Source
 from engine.formats.raster.picture import as_picture
 from engine.language.text import mark, tr
@@ -25,6 +27,9 @@ _FAR_AWAY = mark("It lies far from the network, and is left out. Check its coord
 
 def make_backdrop(source: Source, network: Network, findings: Findings) -> Backdrop | None:
     """The part of the layer that is around the network."""
+    if is_contours(source.table):
+        message = tr("Contours are only drawn. For damage, import the ShakeMap's grid.xml.")
+        findings.warn(message, source.table.place())
     shapes = shapes_in(network.settings.crs, source, findings)
     shapes = shapes[~shapely.is_missing(shapes)]
     if (corners := _around(network, 2.0)) is not None:
@@ -63,6 +68,8 @@ def add_footprints(draft: Draft) -> None:
         if (
             draft.preview
             and (source := rasters.get(use.source))
+            and f"{use.source}:tiles" not in draft.findings.questions
+            and use.measure not in SHAKING
             and math.prod(source.table.shapes.shape) < _QUICK_CELLS
         ):
             draft.findings.checkpoint()

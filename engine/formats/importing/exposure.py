@@ -1,7 +1,7 @@
 """Which intensities each link meets on a hazard map: in areas, on a ShakeMap's grid, in a raster, or in a column."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,13 +15,14 @@ from engine.formats.gis.shakemap import strongest_along
 from engine.formats.importing.coordinates import raster_crs, shapes_in
 from engine.formats.importing.intensities import Level, read_levels
 from engine.formats.importing.recipe import Source
-from engine.formats.raster.sampling import along_lines
+from engine.formats.raster.sampling import Profile, along_lines
 from engine.formats.tables.fields import heading_unit
 from engine.language.numbers import format_number
 from engine.language.text import tr, trn
 from engine.model.network import Network, Point
 
 _MOST_OUTLINES = 100
+_WATER_CODES = (999.0, 9999.0)  # by which Fathom's maps and others mark permanent water
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,12 @@ class Lines:
         return shapely.linestrings(np.array([point for path in self._paths for point in path]), indices=owners)
 
 
-def expose(source: Source, heading: str, lines: Lines, findings: Findings) -> Exposure:
-    sample = {"polygons": _in_areas, "grid": _on_grid, "raster": _in_raster}[source.table.shape_kind]
-    return sample(source, heading, lines, findings)
+def expose(sources: Sequence[Source], heading: str, lines: Lines, findings: Findings) -> Exposure:
+    """A map has one source, or the tiles of a raster."""
+    kind = sources[0].table.shape_kind
+    if kind == "raster":
+        return _in_rasters(sources, heading, lines, findings)
+    return (_on_grid if kind == "grid" else _in_areas)(sources[0], heading, lines, findings)
 
 
 def in_column(source: Source, heading: str, rows: Iterable[tuple[str, int]], findings: Findings) -> Exposure:
@@ -103,31 +107,41 @@ def _on_grid(source: Source, heading: str, lines: Lines, findings: Findings) -> 
     return Exposure(met, [float(np.fmin.reduce(cells)), float(np.fmax.reduce(cells))], reaches=bool(met))
 
 
-def _in_raster(source: Source, heading: str, lines: Lines, findings: Findings) -> Exposure:
-    table, own_crs = source.table, raster_crs(lines.crs, source, findings)
-    band = list(table.columns).index(heading)
-    profile = along_lines(table.shapes, band, own_crs, lines.shapes, lines.crs, findings.checkpoint)
-    if profile.classes is None:  # the worst is one of the extremes, whichever way the table of losses runs
-        pairs = (
-            (line, values[line])
-            for values in (profile.least, profile.greatest)
-            for line in np.flatnonzero(np.isfinite(values))
-        )
-    else:
-        pairs = ((line, level) for level, meets in profile.classes.items() for line in np.flatnonzero(meets))
-    met: list[tuple[str, Level]] = [(lines.ids[line], float(f"{level:.6g}")) for line, level in pairs]
-    outside = int((~profile.on_map).sum())
+def _in_rasters(tiles: Sequence[Source], heading: str, lines: Lines, findings: Findings) -> Exposure:
+    first, band = tiles[0], list(tiles[0].table.columns).index(heading)
+    own_crs = raster_crs(lines.crs, first, findings)
+
+    def sampled(skip: float = math.nan) -> list[Profile]:
+        rasters = (tile.table.shapes for tile in tiles)
+        return [along_lines(own, band, own_crs, lines.shapes, lines.crs, findings.checkpoint, skip) for own in rasters]
+
+    profiles, key = sampled(), f"{first.name}:permanent_water"
+    if (code := float(np.fmax.reduce([profile.greatest for profile in profiles], axis=None))) in _WATER_CODES:
+        text = tr("Does {code} in {source} mark rivers and lakes, and not a flood?", code=code, source=first.name)
+        profiles = sampled(code) if findings.agree(key, text, True, ambiguous=True) else profiles
+    met = [(lines.ids[line], level) for profile in profiles for line, level in _levels(profile)]
+    outside = int((~np.any([profile.on_map for profile in profiles], axis=0)).sum())
     if outside == len(lines.ids):
-        _report_miss(source, shapely.points(table.shapes.outline()), own_crs, lines, findings)
+        _report_miss(first, shapely.points(first.table.shapes.outline()), own_crs, lines, findings)
     elif outside:
         message = trn(
             "{count} link lies beyond the edge of the map, and gets no damage.",
             "{count} links lie beyond the edge of the map, and get no damage.",
             outside,
         )
-        findings.warn(message, table.place())
-    shares = {lines.ids[line]: float(profile.positive_share[line]) for line in np.flatnonzero(profile.positive_share)}
+        findings.warn(message, first.table.place())
+    wet = np.sum([profile.positive_share for profile in profiles], axis=0).clip(0, 1)
+    shares = {lines.ids[line]: float(wet[line]) for line in np.flatnonzero(wet)}
     return Exposure(met, [level for _, level in met], heading_unit(heading), shares, reaches=outside < len(lines.ids))
+
+
+def _levels(profile: Profile) -> Iterator[tuple[int, Level]]:
+    """Of a measure, the extremes: the worst is one of them, whichever way the table of losses runs."""
+    if profile.classes is not None:
+        yield from ((int(line), level) for level, meets in profile.classes.items() for line in np.flatnonzero(meets))
+        return
+    for values in (profile.least, profile.greatest):
+        yield from ((int(line), float(f"{values[line]:.6g}")) for line in np.flatnonzero(np.isfinite(values)))
 
 
 def _outlines(areas: Any) -> tuple[tuple[Point, ...], ...]:

@@ -1,6 +1,7 @@
 """From hazard maps, and columns of intensities by link, to the loss of each link."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from engine.formats.findings import Findings, Place
@@ -8,6 +9,7 @@ from engine.formats.importing.exposure import Exposure, Lines, expose, in_column
 from engine.formats.importing.intensities import (
     FLOOD_WORDS,
     SHAKING,
+    Level,
     Measure,
     ask_measure,
     choose_intensity,
@@ -19,6 +21,7 @@ from engine.formats.importing.intensities import (
 )
 from engine.formats.importing.loss_tables import checked, worst_losses
 from engine.formats.importing.recipe import Draft, HazardUse, LossTable, Recipe, Source
+from engine.formats.importing.tiles import as_tiles, common_name
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.shares import named_links
 from engine.formats.tables.table import Table
@@ -34,7 +37,7 @@ _SHARES = ("loss", "availability")
 class HazardMap:
     label: str  # its source's name, and its column's if the source gives several maps
     name: str
-    source: Source
+    sources: Sequence[Source]  # one, or the tiles of a raster
     heading: str  # empty for a map without intensities
     exposure: Exposure
     measure: Measure
@@ -43,6 +46,10 @@ class HazardMap:
     return_period: float  # in years; 0 for a single event
     family: str  # its name without the return period, which the maps of one hazard share
     spared: frozenset[str] = frozenset()
+
+    @property
+    def source(self) -> Source:
+        return self.sources[0]
 
     @property
     def is_flood(self) -> bool:
@@ -85,8 +92,8 @@ def hazard_columns(table: Table) -> list[str]:
 def read_hazard_maps(network: Network, draft: Draft, recipe: Recipe) -> list[HazardMap]:
     """In the order of the sources, but those of one hazard from the commonest event to the rarest."""
     maps: list[HazardMap] = []
-    for source, heading, exposure, several in _exposures(network, draft, recipe):
-        maps.append(_interpreted(source, heading, exposure, several, maps, recipe, draft.findings))
+    for sources, heading, exposure, several in _exposures(network, draft, recipe):
+        maps.append(_interpreted(sources, heading, exposure, several, maps, recipe, draft.findings))
     families = [one.family for one in maps]
     return sorted(maps, key=lambda one: (families.index(one.family), one.return_period))
 
@@ -137,7 +144,7 @@ def apply_hazard_map(hazard_map: HazardMap, network: Network, draft: Draft) -> H
     return hazard_map
 
 
-def _exposures(network: Network, draft: Draft, recipe: Recipe) -> Iterator[tuple[Source, str, Exposure, bool]]:
+def _exposures(network: Network, draft: Draft, recipe: Recipe) -> Iterator[tuple[list[Source], str, Exposure, bool]]:
     """Each with its source and column, and whether that source gives others."""
     findings = draft.findings
     by_link = [source for source in draft.of("damage") if gives_intensities(source)]
@@ -145,15 +152,15 @@ def _exposures(network: Network, draft: Draft, recipe: Recipe) -> Iterator[tuple
         headings = _chosen_columns(source, bool(draft.of("hazard", "damage")), findings)
         rows = [(key, row) for key, (own, row) in draft.link_rows.items() if own is source and key in network.links]
         for heading in headings:
-            yield source, heading, in_column(source, heading, rows, findings), len(headings) > 1
+            yield [source], heading, in_column(source, heading, rows, findings), len(headings) > 1
     for source in by_link:
         named = named_links(Reading(source.table, source.columns, findings), "damage", network, "intensity")
         rows = [(link, row) for row, links in enumerate(named) for link in links]
-        yield source, source.columns["intensity"], in_column(source, source.columns["intensity"], rows, findings), False
-    lines = Lines.of(network) if draft.of("hazard") else None
-    for source in draft.of("hazard"):
-        assert lines
-        table = source.table
+        heading = source.columns["intensity"]
+        yield [source], heading, in_column(source, heading, rows, findings), False
+    lines = Lines.of(network) if draft.of("hazard") else Lines({}, "")
+    for tiles in as_tiles(draft.of("hazard"), findings):
+        source, table = tiles[0], tiles[0].table
         if not lines.ids or (table.crs and table.shape_kind != "polygons" and not lines.crs):
             message = tr("A hazard map needs a network with coordinates and their system. Import or name that too.")
             findings.problem(message, table.place())
@@ -165,7 +172,7 @@ def _exposures(network: Network, draft: Draft, recipe: Recipe) -> Iterator[tuple
         source.columns = {"intensity": heading} if heading else {}
         reading = Reading(table, source.columns, findings)
         if heading or table.shape_kind == "polygons" or reading.require("intensity"):
-            yield source, heading, expose(source, heading, lines, findings), False
+            yield tiles, heading, expose(tiles, heading, lines, findings), False
 
 
 def gives_intensities(source: Source) -> bool:
@@ -193,8 +200,21 @@ def _chosen_columns(source: Source, other_maps: bool, findings: Findings) -> lis
     return [heading for heading in chosen if heading in table.columns]
 
 
+def _without_logarithm(exposure: Exposure, source: Source, measure: Measure, findings: Findings) -> Exposure:
+    """ShakeMap's rasters, such as pga_mean.flt, hold the natural logarithm of all but the Mercalli intensity."""
+    numbers = [(link, level) for link, level in exposure.met if isinstance(level, float)]
+    negative = any(level < 0 for _, level in numbers)
+    if measure.kind == "mmi" or not (negative or words_of(source.table.name).endswith("mean")):
+        return exposure
+    text = tr("Are the values in {source} natural logarithms, as in a ShakeMap's rasters?", source=source.name)
+    if not findings.agree(f"{source.name}:logarithms", text, all(level < 7 for _, level in numbers), not negative):
+        return exposure
+    met: list[tuple[str, Level]] = [(link, float(f"{math.exp(min(level, 20)):.4g}")) for link, level in numbers]
+    return replace(exposure, met=met, on_map=[level for _, level in met])
+
+
 def _interpreted(
-    source: Source,
+    sources: list[Source],
     heading: str,
     exposure: Exposure,
     several: bool,
@@ -203,14 +223,16 @@ def _interpreted(
     findings: Findings,
 ) -> HazardMap:
     """Maps of one hazard are taken to measure the same, and to share a table of losses."""
-    table = source.table
+    source, table = sources[0], sources[0].table
     label = f"{source.name} [{heading}]" if several else source.name
-    name = heading if source.role == "links" else table.name.strip() or source.name
+    name = heading if source.role == "links" else common_name(sources) or source.name
     period, family = stated_period(name)
     first = next((one for one in earlier if period and one.return_period and one.family == family), None)
     measure = ask_measure(
         replace(table, source=label), heading, exposure.unit, exposure.on_map, first and first.measure, findings
     )
+    if measure.kind in SHAKING and table.shape_kind == "raster":
+        exposure = _without_logarithm(exposure, source, measure, findings)
     stated = recipe.losses.get(label)
     own = checked(stated, exposure.on_map, Place(source.name), findings)
     if not own and first and first.own_table and first.measure == measure and measure.kind != "other":
@@ -221,5 +243,5 @@ def _interpreted(
         family = family if stated_in_name else ""
     losses = own or measure.starting_losses(exposure.on_map)
     return HazardMap(
-        label, name, source, heading, exposure, measure, losses, bool(own), period, family if period else name
+        label, name, sources, heading, exposure, measure, losses, bool(own), period, family if period else name
     )

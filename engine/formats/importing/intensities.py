@@ -51,14 +51,45 @@ _STARTING_LOSSES = {
     "availability": ((0.0, 1.0), (1.0, 0.0)),
 }
 _CATEGORIES = {
-    **dict.fromkeys(("none", "no", "false", "dry", "not flooded", "no damage", "no visible damage", "open"), 0.0),
+    **dict.fromkeys(
+        (
+            "none",
+            "no",
+            "false",
+            "f",
+            "dry",
+            "permanent water",
+            "river",
+            "not flooded",
+            "no damage",
+            "no visible damage",
+            "open",
+        ),
+        0.0,
+    ),
     "very low": 0.1,
     "low": 0.25,
     "minor": 0.25,
     "medium": 0.5,
     "moderate": 0.5,
     "high": 0.75,
-    **dict.fromkeys((INSIDE, "yes", "true", "flooded", "very high", "extreme", "severe", "destroyed", "closed"), 1.0),
+    **dict.fromkeys(
+        (
+            INSIDE,
+            "yes",
+            "true",
+            "t",
+            "flooded",
+            "flooded area",
+            "flood water",
+            "very high",
+            "extreme",
+            "severe",
+            "destroyed",
+            "closed",
+        ),
+        1.0,
+    ),
 }
 _BOOKKEEPING = re.compile(r"\b([ofg]?id|objectid|uuid|globalid|area|perimeter|shape|sqkm|ha|name|date|source|folder)\b")
 _POLYGONIZED = ("paramvalue", "dn", "value", "gridcode")  # what ShakeMap, QGIS and ArcGIS call a cell's value
@@ -125,8 +156,11 @@ def choose_intensity(source: Source, findings: Findings) -> str:
         if guess and heading_key(guess) not in _POLYGONIZED:
             rivals = [heading for heading in known if stated_measure(heading) == stated_measure(guess) != ""]
             known = list(dict.fromkeys([guess, *rivals]))
+        sparse = bool(known) and _is_sparse(table.columns[known[0]])  # FEMA's zones mostly leave DEPTH at -9999
+        if sparse:
+            known = [h for h in telling if set(map(loose, table.columns[h].texts())) <= set(_CATEGORIES)] + known
         guess = known[0] if known else guess
-        ambiguous = len(known) > 1 or (not known and bool(telling))
+        ambiguous = len(known) > 1 or ((sparse or not known) and len(telling) > sparse)
         if heading_key(guess) == _POLYGONIZED[0]:
             ambiguous = False
         candidates = [*dict.fromkeys([*candidates, guess]), ""]
@@ -140,6 +174,14 @@ def choose_intensity(source: Source, findings: Findings) -> str:
 
 def _varies(column: InputColumn) -> bool:
     return len(set(column.cells)) > 1
+
+
+def _is_empty(text: str) -> bool:
+    return bool(MISSING.fullmatch(text)) or text.casefold() in ("nan", "none", "-9999", "-8888")
+
+
+def _is_sparse(column: InputColumn) -> bool:
+    return sum(map(_is_empty, column.texts())) >= len(column.cells) / 2
 
 
 def _is_measured(table: Table, heading: str) -> bool:
@@ -156,7 +198,7 @@ def read_levels(table: Table, heading: str, findings: Findings) -> tuple[list[Le
         findings.note(tr("Where a cell holds a range, its upper end counts."), column.place())
         texts = [match[1] if match else text for match, text in zip(ranges, texts, strict=True)]
         column = InputColumn(column.name, texts, column.source, column.rows, column.separator)
-    empty = [bool(MISSING.fullmatch(text)) or text.casefold() in ("nan", "none") for text in texts]
+    empty = list(map(_is_empty, texts))
     stated = [text for text, lacking in zip(texts, empty, strict=True) if not lacking]
     if stated and sum(is_numeric(text.rstrip(" cmft")) for text in stated) <= len(stated) / 2:
         return [text or "(empty)" for text in texts], ""
@@ -167,7 +209,9 @@ def read_levels(table: Table, heading: str, findings: Findings) -> tuple[list[Le
     if table.shape_kind == "polygons" and any(empty):
         rows = listing(str(row) for row, lacking in zip(table.rows, empty, strict=True) if lacking)
         findings.warn(tr("Areas with no intensity do no damage, in rows {rows}.", rows=rows), column.place())
-    return [None if number is None else float(number) for number in numbers], reading.unit("intensity")
+    units = {text.casefold() for own in table.columns.values() if "unit" in own.name.casefold() for text in own.texts()}
+    unit = "ft" if "feet" in units and "meters" not in units else reading.unit("intensity")
+    return [None if number is None else float(number) for number in numbers], unit
 
 
 def ask_measure(
@@ -180,6 +224,8 @@ def ask_measure(
     whole, typical = bool((above == np.round(above)).all()), float(np.median(above)) if len(above) else 0.0
     stated = stated_measure(heading) or stated_measure(table.name) or ("depth" if unit in _DEPTH_UNITS else "")
     flood = FLOOD_WORDS.search(table.name.casefold())
+    if whole and "class" in f"{heading} {table.name}".casefold():  # as in 'depth_reclass'
+        stated, flood = "", None
     guess = stated or ("extent" if set(above.tolist()) == {1} else "depth" if flood or not whole else "other")
     if like and not stated_measure(heading):
         guess = like.kind

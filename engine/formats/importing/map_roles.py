@@ -12,6 +12,10 @@ from engine.language.text import tr
 
 _OTHER_HAZARDS = re.compile("hazard|quake|shake|seism|séism|sismo|landslide|fire|storm|cyclone|event|damage|地震")
 _POPULATION = re.compile(r"\b(pop|ppp|population|worldpop|landscan|hrsl|gpw|ghs|inhabitants|poblaci.n|人口)\b")
+# What UNOSAT, Copernicus, the JRC and ShakeMap ship with a map: where they looked, water that is always there, errors.
+_BESIDE_A_HAZARD = re.compile(
+    r"analysis extent|area of interest|footprint|cloud|not analysed|permanent water|pre ?flood|spurious|\bstd$"
+)
 _TERRAIN = re.compile(r"\b(dem|dtm|dsm|srtm|elevation|hillshade|terrain)\b")
 _SCENERY = re.compile(r"coast|shore|\b(sea|ocean|lakes?|land)\b|boundar|border|district|province|countr|\badm|gadm")
 
@@ -21,6 +25,8 @@ def map_role(table: Table) -> str:
     name = words_of(table.name)
     if table.shape_kind == "grid":
         return "hazard"
+    if _BESIDE_A_HAZARD.search(name):
+        return "ignore"
     if table.shape_kind == "raster" and table.shapes.colours == "rgb":
         return "backdrop"
     if table.shape_kind == "raster" and _POPULATION.search(name):
@@ -33,6 +39,11 @@ def map_role(table: Table) -> str:
     if table.shape_kind == "raster":
         return "backdrop" if _TERRAIN.search(name) else ""
     return "backdrop" if _SCENERY.search(name) else ""
+
+
+def is_contours(table: Table) -> bool:
+    """ShakeMap's lines of equal shaking, such as cont_mmi.json, which must not pass for roads."""
+    return words_of(table.name).startswith("cont") and bool(stated_measure(table.name)) and "value" in table.columns
 
 
 def ask_map_role(source: Source, sources: Sequence[Source], alone: bool, findings: Findings) -> str:

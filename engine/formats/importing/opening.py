@@ -50,7 +50,7 @@ _READERS: dict[str, _Reader] = {
 _DOUBTFUL = (".txt", ".json", ".xml", ".png", ".jpg", ".jpeg")  # in a folder, these are more often notes than data
 _REMEDIES = {
     **dict.fromkeys(
-        (".nc", ".img", ".vrt", ".adf", ".flt", ".bil", ".jp2", ".ecw", ".hdf"),
+        (".nc", ".img", ".vrt", ".adf", ".jp2", ".ecw", ".hdf"),
         mark("Export it from your GIS as a GeoTIFF."),
     ),
     **dict.fromkeys((".gpx", ".dxf", ".gml", ".fgb"), mark("Export it from your GIS as a GeoPackage.")),

@@ -7,7 +7,7 @@ from engine.formats.findings import Findings
 from engine.formats.importing.coordinates import with_checked_crs, with_point_columns
 from engine.formats.importing.joins import guess_key, join
 from engine.formats.importing.link_columns import ask_about_columns, guess_link_columns
-from engine.formats.importing.map_roles import ask_map_role, map_role
+from engine.formats.importing.map_roles import ask_map_role, is_contours, map_role
 from engine.formats.importing.osm_tags import with_plain_tags
 from engine.formats.importing.recipe import SCENARIO_ROLES, Opened, Recipe, Source, is_about
 from engine.formats.tables.demand import lists_trips, looks_like_matrix
@@ -192,6 +192,8 @@ def _gives_shares(table: Table, role: str) -> bool:
 
 def _layer_role(table: Table, name: str) -> str:
     if table.shape_kind == "lines":
+        if is_contours(table):
+            return "backdrop"
         if _HAZARDS.search(name) and _gives_shares(table, "damage"):
             return "damage"
         return (

@@ -65,6 +65,6 @@ def _shakemap(one: HazardMap, project: Project, findings: Findings) -> dict[str,
     for heading in one.source.table.columns if one.source.table.shape_kind == "grid" else ():
         kind = stated_measure(heading.partition(" (")[0])
         if kind in ("pga", "sa") and kind not in found:
-            met = expose(one.source, heading, Lines.of(project.network), Findings(findings.answers)).met
+            met = expose(one.sources, heading, Lines.of(project.network), Findings(findings.answers)).met
             found[kind] = {link: float(f"{g / 100:.4g}") for link, g in met if isinstance(g, float) and g > 0}
     return found

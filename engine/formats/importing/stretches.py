@@ -85,7 +85,7 @@ def _cuts(
     sampled, cuts = Lines(steps, network.settings.crs), dict[str, set[int]]()
     for one, losses in zip(maps, hit, strict=True):
         findings.checkpoint()
-        damaged = worst_losses(expose(one.source, one.heading, sampled, Findings(findings.answers)).met, one.table)
+        damaged = worst_losses(expose(one.sources, one.heading, sampled, Findings(findings.answers)).met, one.table)
         for key in paths.keys() & losses.keys():
             last = len(marks[key]) - 1
             end = 0

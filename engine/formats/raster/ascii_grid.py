@@ -5,7 +5,7 @@ import re
 import tempfile
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from engine.formats.files import File
 from engine.formats.gis.streams import as_damage, open_stream
-from engine.formats.raster.grid import BLOCK_BYTES, Band, BlockReader, Raster
+from engine.formats.raster.grid import BLOCK_BYTES, Affine, Band, BlockReader, Raster
 from engine.formats.raster.sidecars import Sidecars
 from engine.language.text import tr
 from engine.model.errors import InputError
@@ -31,25 +31,34 @@ def is_ascii_grid(file: File) -> bool:
 
 def read_ascii_grid(file: File, sidecars: Sidecars) -> tuple[Raster, str]:
     with open_stream(file) as stream, as_damage(file):
-        texts, start = _header(stream.read(1000))
-        header = {key: float(text) for key, text in texts.items()}
-        rows, columns = int(header["nrows"]), int(header["ncols"])
-        width, height = (header.get(key) or header["cellsize"] for key in ("dx", "dy"))
-        left = header["xllcorner"] if "xllcorner" in header else header["xllcenter"] - width / 2
-        bottom = header["yllcorner"] if "yllcorner" in header else header["yllcenter"] - height / 2
-        if width <= 0 or height <= 0 or 2 * rows * columns > stream.seek(0, 2):  # a digit and a space for each cell
-            raise ValueError("an impossible header")
-        affine = (width, 0.0, left, 0.0, -height, bottom + rows * height)
-    band = Band(no_data=header.get("nodata_value", header.get("nodata", -9999.0)))
+        header, start = _header(stream.read(1000))
+        rows, columns, affine = int(header["nrows"]), int(header["ncols"]), placement(header)
+        if 2 * rows * columns > stream.seek(0, 2):  # a digit and a space for each cell
+            raise ValueError("cut short")
+        band = Band(no_data=float(header.get("nodata_value") or header.get("nodata") or -9999))
     cells = _Cells(file, start, rows, columns)
     raster = Raster(file.name, (rows, columns), affine, sidecars.amend([band]), (cells.block_rows, columns), cells.open)
     return raster, sidecars.crs
 
 
-def _header(data: bytes) -> tuple[dict[str, bytes], int]:
+def placement(header: Mapping[str, str]) -> Affine:
+    """From the keys of an ESRI header, which give a corner or the centre of a corner's cell."""
+    width, height = (float(header.get(f"d{axis}") or header.get(f"{axis}dim") or header["cellsize"]) for axis in "xy")
+    if width <= 0 or height <= 0:
+        raise ValueError("cells without a size")
+    if "ulxmap" in header:
+        return width, 0.0, float(header["ulxmap"]) - width / 2, 0.0, -height, float(header["ulymap"]) + height / 2
+    left, bottom = (
+        float(header[f"{axis}llcorner"]) if f"{axis}llcorner" in header else float(header[f"{axis}llcenter"]) - size / 2
+        for axis, size in (("x", width), ("y", height))
+    )
+    return width, 0.0, left, 0.0, -height, bottom + int(header["nrows"]) * height
+
+
+def _header(data: bytes) -> tuple[dict[str, str], int]:
     header, position = {}, 0
     while line := _HEADER_LINE.match(data, position):
-        header[line[1].decode().lower().replace("centre", "center")] = line[2].replace(b",", b".")
+        header[line[1].decode().lower().replace("centre", "center")] = line[2].decode("latin1").replace(",", ".")
         position = line.end()
     return header, position
 

@@ -6,6 +6,7 @@ from engine.formats.files import File
 from engine.formats.findings import Findings
 from engine.formats.gis.features import known_crs
 from engine.formats.raster.ascii_grid import read_ascii_grid
+from engine.formats.raster.binary_grid import read_binary_grid
 from engine.formats.raster.geotiff import read_geotiff
 from engine.formats.raster.images import read_image
 from engine.formats.raster.sidecars import read_sidecars
@@ -14,6 +15,7 @@ from engine.formats.tables.table import InputColumn, Table, distinct
 _READERS = {
     **dict.fromkeys((".tif", ".tiff", ".gtiff"), read_geotiff),
     **dict.fromkeys((".asc", ".txt"), read_ascii_grid),
+    **dict.fromkeys((".flt", ".bil"), read_binary_grid),
     **dict.fromkeys((".png", ".jpg", ".jpeg"), read_image),
 }
 RASTER_SUFFIXES = tuple(suffix for suffix in _READERS if suffix != ".txt")

@@ -1,5 +1,6 @@
 """The values of a raster along lines. Every cell that a line crosses counts, however short the crossing."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -31,22 +32,29 @@ class Profile:
 
 
 def along_lines(
-    raster: Raster, band: int, own_crs: str, lines: Any, crs: str, checkpoint: Callable[[], None]
+    raster: Raster,
+    band: int,
+    own_crs: str,
+    lines: Any,
+    crs: str,
+    checkpoint: Callable[[], None],
+    skip: float = math.nan,
 ) -> Profile:
+    """Cells with the value `skip` count as empty."""
     points, owners = shapely.get_coordinates(lines, return_index=True)
-    key = "profile", band, own_crs, crs, hash(points.tobytes()), hash(owners.tobytes())
+    key = "profile", str(skip), band, own_crs, crs, hash(points.tobytes()), hash(owners.tobytes())
     if key not in raster.results:
         if crs and crs != own_crs:
             step = max(_STRAIGHT_METRES / metres_per_unit(crs, points).max(), shapely.length(lines).sum() / 1e6)
             points, owners = shapely.get_coordinates(shapely.segmentize(lines, step), return_index=True)
         cells = raster.to_cells(points, crs, own_crs)
-        raster.results[key] = _profile(raster, band, cells, owners, len(lines), checkpoint)
+        raster.results[key] = _profile(raster, band, cells, owners, len(lines), checkpoint, skip)
     profile: Profile = raster.results[key]
     return profile
 
 
 def _profile(
-    raster: Raster, band: int, cells: Points, owners: Indices, count: int, checkpoint: Callable[[], None]
+    raster: Raster, band: int, cells: Points, owners: Indices, count: int, checkpoint: Callable[[], None], skip: float
 ) -> Profile:
     finite = (np.abs(cells) < 1e15).all(axis=1)
     joined = np.flatnonzero((owners[1:] == owners[:-1]) & finite[1:] & finite[:-1])
@@ -62,6 +70,7 @@ def _profile(
             piece, middles, spans = cell_crossings(starts[batch], ends[batch])
             columns, rows = np.clip(np.floor(middles), 0, np.subtract(raster.shape[::-1], 1)).astype(np.int64).T
             values, lines = raster.values_at(read, rows, columns, [band], checkpoint)[0], owners[batch][piece]
+            values[values == skip] = np.nan
             np.fmax.at(greatest, lines, values)
             np.fmin.at(least, lines, values)
             positive += np.bincount(lines, spans * (values > 0), count)

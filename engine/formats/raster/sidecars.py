@@ -1,4 +1,4 @@
-"""The small files beside a raster that place it and describe its values: a world file, .prj and .aux.xml."""
+"""The small files beside a raster that place it and describe its values: a world file, .hdr, .prj and .aux.xml."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +10,7 @@ from engine.formats.raster.grid import Affine, Band
 from engine.formats.xml_file import children, parse_xml
 
 _WORLD_FILES = (".tfw", ".tifw", ".tiffw", ".pgw", ".pngw", ".jgw", ".jpgw", ".jpegw", ".wld")
-_ENDINGS = (*_WORLD_FILES, ".prj", ".aux.xml", ".xml", ".ovr", ".aux", ".vat.dbf", ".vat.cpg", ".qml")
+_ENDINGS = (*_WORLD_FILES, ".prj", ".hdr", ".stx", ".aux.xml", ".xml", ".ovr", ".aux", ".vat.dbf", ".vat.cpg", ".qml")
 _BAND_FIELDS = {"NoDataValue": "no_data", "Scale": "scale", "Offset": "offset"}
 _BAND_TEXTS = {"Description": "name", "UnitType": "unit"}
 
@@ -19,6 +19,7 @@ _BAND_TEXTS = {"Description": "name", "UnitType": "unit"}
 class Sidecars:
     affine: Affine | None = None
     crs: str = ""
+    header: dict[str, str] = field(default_factory=dict)  # of a binary grid
     overriding: bool = False  # a GIS has written these over what the raster itself says
     bands: dict[int, dict[str, Any]] = field(default_factory=dict)
 
@@ -40,6 +41,9 @@ def read_sidecars(beside: Sequence[File]) -> Sidecars:
             if part.suffix in _WORLD_FILES:
                 a, d, b, e, x, y = map(float, part.read().decode("utf-8-sig").replace(",", ".").split()[:6])
                 found.affine = (a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)  # x and y are a cell's centre
+            elif part.suffix == ".hdr":
+                lines = map(str.split, part.read().decode("latin1").lower().replace(",", ".").splitlines())
+                found.header = {words[0]: words[1] for words in lines if len(words) > 1}
             elif part.suffix == ".prj":
                 found.crs = part.read().decode("ascii", "ignore").strip()
             elif part.path.name.casefold().endswith(".aux.xml"):
