@@ -163,7 +163,7 @@ def main(arguments: list[str]) -> int:
         command = [sys.executable, __file__, "--target", name, f"-max_total_time={seconds}"]
         run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
         lines = (run.stdout + run.stderr).splitlines()
-        progress = [line for line in lines if line.startswith("#")]
+        progress = [line for line in lines if line.startswith("#") and "cov:" in line]
         print(name, "FAILED" if run.returncode else "passed", *progress[-1:], flush=True)
         if run.returncode:
             failures += 1
