@@ -33,7 +33,7 @@ def read_omx(file: File, findings: Findings) -> list[Table]:
                 require_table_size(rows, rows * columns, file.name)
             if any(matrices[name].shape != (rows, columns) for name in names):
                 raise ValueError("matrices of different sizes")
-            volumes = sum(np.nan_to_num(matrices[name].astype(float)[()], posinf=np.inf) for name in names)
+            volumes: Any = sum(np.nan_to_num(matrices[name].astype(float)[()], posinf=np.inf) for name in names)
             origins, destinations = np.nonzero(volumes)
             require_table_size(len(origins), 0, file.name)
             lookups = _arrays(content, "lookup", 1, file)
@@ -46,7 +46,7 @@ def read_omx(file: File, findings: Findings) -> list[Table]:
     cells = {
         "origin": [zones[rows][index] for index in origins.tolist()],
         "destination": [zones[columns][index] for index in destinations.tolist()],
-        "volume": np.asarray(volumes)[origins, destinations].tolist(),
+        "volume": volumes[origins, destinations].tolist(),
     }
     numbers = (origins + 1).tolist()
     return [

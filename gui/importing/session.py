@@ -14,6 +14,8 @@ from engine.model.project import Project
 from gui import dialogs
 from gui.workers import Job, Report
 
+_MEANINGS = ("intensity", "measure", "depth_unit", "acceleration_unit")  # of a hazard map's values
+
 
 class Session(QObject):
     started = Signal()  # a decision has outdated the draft
@@ -59,6 +61,9 @@ class Session(QObject):
 
     def decide(self, part: str, changes: Mapping[str, Any]) -> None:
         """Set entries in one part of the recipe."""
+        for source, _, question in (key.rpartition(":") for key in changes if part == "answers"):
+            if question in _MEANINGS:  # a table of losses in metres must not be read as centimetres
+                self._forget(source, "losses")
         entries: Any = {**getattr(self.recipe, part), **changes}
         self.recipe = replace(self.recipe, **{part: entries})
         self._reopen |= part == "answers" and bool(

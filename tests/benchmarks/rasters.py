@@ -3,7 +3,6 @@
 Each import runs in a process of its own, whose peak memory is reported. Linux only.
 """
 
-import resource
 import subprocess
 import sys
 import tempfile
@@ -51,7 +50,7 @@ def measure(*paths):
     started = time.process_time()
     draft = imported(*map(Path, paths))
     draft.findings.raise_problems()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
     seconds, damaged = time.process_time() - started, len(draft.project.scenario.losses)
     print(f"{Path(paths[-1]).name:18}{peak:6.0f} MB {seconds:6.1f} s of processor time, {damaged:,} links damaged")
 

@@ -97,7 +97,8 @@ def _ask_rule(usual: DemandRule, length_unit: str, findings: Findings) -> Demand
     values: dict[str, Any] = {
         key: findings.amount(key, text, getattr(usual, key) or 0.0) for key, text in texts.items()
     }
-    rule = DemandRule(**values | {"throughput_per": per, "mean_haul": values["mean_haul"] or None})
+    values.update(throughput_per=per, mean_haul=values["mean_haul"] or None)
+    rule = DemandRule(**values)
     return replace(rule, destinations=int(rule.destinations))
 
 

@@ -45,6 +45,9 @@ def gather(paths: Sequence[Path], findings: Findings) -> list[DataSet]:
                 found[file.path.absolute()] = replace(first, named=first.named or file.named), origin
         except (InputError, OSError) as error:
             findings.problem(str(error))
+    by_start: dict[str, list[Path]] = {}
+    for place in found:
+        by_start.setdefault(_start(place), []).append(place)
     parts: dict[Path, list[File]] = {}
     mains: dict[Path, tuple[File, Path]] = {}
     for place, (file, origin) in found.items():
@@ -52,7 +55,7 @@ def gather(paths: Sequence[Path], findings: Findings) -> list[DataSet]:
             owners = [place.parent]
             mains.setdefault(place.parent, (file_at(file.path.parent), origin))
         else:
-            owners = [other for other in found if _is_part(place, other)]
+            owners = [other for other in by_start[_start(place)] if _is_part(place, other)]
         for owner in owners:
             parts.setdefault(owner, []).append(file)
         if not owners:
@@ -85,14 +88,17 @@ def _files_behind(path: Path, findings: Findings) -> list[File]:
 
 def _kin(path: Path) -> list[File]:
     """The other files of the data set that this one belongs to."""
-    start = path.name.casefold().partition(".")[0]
     try:
-        beside = sorted(entry for entry in path.parent.iterdir() if entry.name.casefold().startswith(start))
+        beside = sorted(entry for entry in path.parent.iterdir() if _start(entry) == _start(path))
     except OSError:  # a file may be readable in a folder that cannot be listed
         return []
     mains = [entry for entry in beside if _is_part(path, entry)] or [path]
     kin = [entry for entry in beside if entry in mains or any(_is_part(entry, main) for main in mains)]
     return [file_at(entry, named=False) for entry in kin if entry.is_file()]
+
+
+def _start(path: PurePath) -> str:
+    return path.name.casefold().partition(".")[0]
 
 
 def _is_part(part: PurePath, main: PurePath) -> bool:

@@ -229,7 +229,12 @@ def _interpreted(
     period, family = stated_period(name)
     first = next((one for one in earlier if period and one.return_period and one.family == family), None)
     measure = ask_measure(
-        replace(table, source=label), heading, exposure.unit, exposure.on_map, first and first.measure, findings
+        replace(table, source=label),
+        heading,
+        exposure.unit,
+        exposure.on_map,
+        first.measure if first else None,
+        findings,
     )
     if measure.kind in SHAKING and table.shape_kind == "raster":
         exposure = _without_logarithm(exposure, source, measure, findings)

@@ -38,7 +38,11 @@ def map_role(table: Table) -> str:
         return "hazard"
     if table.shape_kind == "raster":
         return "backdrop" if _TERRAIN.search(name) else ""
-    return "backdrop" if _SCENERY.search(name) else ""
+    return "backdrop" if _SCENERY.search(name) and not _has_people(table) else ""
+
+
+def _has_people(table: Table) -> bool:
+    return table.shape_kind == "polygons" and "weight" in guess_columns(table, "places")
 
 
 def is_contours(table: Table) -> bool:
@@ -56,8 +60,13 @@ def ask_map_role(source: Source, sources: Sequence[Source], alone: bool, finding
     for names in (zones, *(set(column.texts()) for lookup in lookups for column in lookup.columns.values())):
         if any(len(names.intersection(own.texts())) > max(1, len(names) / 2) for own in table.columns.values()):
             return "backdrop"
+    text = tr("What does {source} show?", source=source.name)
+    if _has_people(table):
+        counted = any(other.role in ("demand", "matrix", "places", "population") for other in sources)
+        options = {role: tr(ROLES[role]) for role in ("places", "backdrop", "hazard")}
+        doubtful = not _SCENERY.search(words_of(table.name))
+        return findings.choose(f"{source.name}:shows", text, options, "backdrop" if counted else "places", doubtful)
     raster = table.shape_kind == "raster"
     roles = ("hazard", "population", "backdrop") if raster else ("hazard", "backdrop")
     guess = "hazard" if alone or raster else "backdrop"
-    text = tr("What does {source} show?", source=source.name)
     return findings.choose(f"{source.name}:shows", text, {role: tr(ROLES[role]) for role in roles}, guess, True)

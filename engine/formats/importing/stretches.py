@@ -105,7 +105,7 @@ def _cut(network: Network, paths: Mapping[str, _Path], cuts: Mapping[str, list[f
             links[key] = link
             continue
         path, start = paths[key], link.start
-        ids = (part for number in count(1) if (part := f"{key}-{number}") not in network.links and part not in links)
+        ids = (new for number in count(1) if (new := f"{key}-{number}") not in network.links and new not in links)
         for low, high in pairwise([0.0, *cuts[key], path.metres]):
             line, end = path.between(low, high), link.end
             if high < path.metres:

@@ -26,7 +26,7 @@ def with_weights(network: Network, draft: Draft) -> Network:
     for source in draft.of("places"):
         # Only the numbers are read anew here, so only their problems are new.
         kinds = read_kinds(Reading(source.table, source.columns, Findings(findings.answers)))
-        own = {field: source.columns[field] for field in ("throughput", "weight") if field in source.columns}
+        own = {field: heading for field, heading in source.columns.items() if field in ("throughput", "weight")}
         reading = Reading(replace(source.table, findings=Findings()), own, findings)
         rows = zip(
             draft.place_nodes.get(source.name, ()),

@@ -56,7 +56,7 @@ def along_lines(
 def _profile(
     raster: Raster, band: int, cells: Points, owners: Indices, count: int, checkpoint: Callable[[], None], skip: float
 ) -> Profile:
-    finite = (np.abs(cells) < 1e15).all(axis=1)
+    finite: Any = (np.abs(cells) < 1e15).all(axis=1)
     joined = np.flatnonzero((owners[1:] == owners[:-1]) & finite[1:] & finite[:-1])
     starts, ends, owners = cells[joined], cells[joined + 1], owners[joined]
     lengths = np.bincount(owners, np.hypot(*(ends - starts).T), count)

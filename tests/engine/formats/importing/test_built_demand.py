@@ -85,3 +85,15 @@ def test_the_command_builds_demand_for_new_files_and_for_a_project(tmp_path, roa
     assert main(["import", out, "--working-days", "200", "--out", out]) == 0
     project = read_project(tmp_path / "a.portmend")
     assert sum(project.network.demand.values()) == 1200 and "200 working days" in project.assumptions[0]
+
+
+def test_districts_with_a_population_are_places(tmp_path, roads):
+    areas = [
+        f"POLYGON (({x - 900} -900, {x + 900} -900, {x + 900} 900, {x - 900} 900, {x - 900} -900))" for x in (1e4, 3e4)
+    ]
+    districts = write_layer(tmp_path / "districts.gpkg", areas, name=["Mill", "Border"], POP2020=[100, 300])
+    answers = {"throughput": f"Quay@{X},{Y}=40", "throughput_per": "day", "export_share": "0"}
+    assert by_name(network_of(imported(roads, districts, answers=answers))) == {
+        ("Quay", "Mill"): 10,
+        ("Quay", "Border"): 30,
+    }

@@ -261,3 +261,19 @@ def test_the_public_omx_sample_is_known_for_a_skim(shared):
     with h5py.File(shared / "data/omx/example.omx") as file:
         assert sum(opened.tables[0].columns["volume"].cells) == pytest.approx(file["data/FARE"][()].sum())
     assert "times or costs, not freight: FARE" in said(opened.findings.warnings)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xlsb"])
+def test_too_many_links_are_refused_from_a_workbooks_first_rows(tmp_path, monkeypatch, suffix):
+    for module in ("files", "tables.mapping", "tables.workbook"):
+        monkeypatch.setattr(f"engine.formats.{module}.MAX_LINKS", 10)
+    rows = [["from", "to", "capacity"], *([n, n + 1, 900] for n in range(90))]
+    if suffix == "xlsb":
+        write_xlsb(tmp_path / "a.xlsb", {"links": rows})
+    else:
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(tmp_path / "a.xlsx")
+        monkeypatch.setattr(openpyxl, "load_workbook", None)
+    assert "has 90 links and the limit is 10" in said(imported(tmp_path).findings.problems)
