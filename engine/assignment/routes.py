@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.assignment.acyclic import topological_order
+from engine.assignment.acyclic import Ordering, new_ordering, topological_order
 from engine.assignment.arcs import Arcs, Floats, Ints
 from engine.assignment.graph import Graph
 from engine.assignment.interface import Solver
@@ -27,12 +27,13 @@ class _Rooted(NamedTuple):
 
     star: ForwardStar
     end: Ints  # by trip
-    work: Indices
+    ordering: Ordering
 
     @classmethod
     def of(cls, arcs: Arcs, inbound: bool) -> "_Rooted":
         graph = Graph.of(arcs).reversed() if inbound else Graph.of(arcs)
-        return cls(forward_star(graph), graph.destination, np.empty((4, graph.size), np.uint32))
+        star = forward_star(graph)
+        return cls(star, graph.destination, new_ordering(star))
 
 
 def trip_times(arcs: Arcs, solver: Solver, time_by_arc: Floats) -> Floats:
@@ -41,12 +42,12 @@ def trip_times(arcs: Arcs, solver: Solver, time_by_arc: Floats) -> Floats:
     trips, first = group_by(of_trip, len(roots))
     times = np.empty(len(of_trip))
     for way in np.unique(inbound):
-        star, end, work = _Rooted.of(arcs, way)
-        time, mean = time_by_arc[star.arc], np.empty(work.shape[1])
+        star, end, ordering = _Rooted.of(arcs, way)
+        time, mean = time_by_arc[star.arc], np.empty(len(ordering.order))
         for commodity in np.flatnonzero(inbound == way).tolist():
             own, flow = trips[first[commodity] : first[commodity + 1]], solver.commodity_flow(commodity)[star.arc]
-            count = topological_order(star, flow, roots[commodity], end[own].astype(np.uint32), work)
-            _mean_times(star, flow, work[0, :count], time, mean)
+            count = topological_order(star, flow, roots[commodity], end[own].astype(np.uint32), ordering)
+            _mean_times(star, flow, ordering.order[:count], time, mean)
             times[own] = mean[end[own]]
     return np.where(solver.sent() > 0, times, np.nan)
 
@@ -55,11 +56,15 @@ def trip_flow(arcs: Arcs, solver: Solver, trip: int) -> Floats:
     """By arc: one trip's part of the solver's last equilibrium."""
     roots, inbound, of_trip = solver.commodities
     commodity, sent = int(of_trip[trip]), solver.sent()[trip]
-    star, end, work = _Rooted.of(arcs, inbound[commodity])
-    flow, passing, part = solver.commodity_flow(commodity)[star.arc], np.zeros(work.shape[1]), np.zeros(len(star.arc))
+    star, end, ordering = _Rooted.of(arcs, inbound[commodity])
+    flow, passing, part = (
+        solver.commodity_flow(commodity)[star.arc],
+        np.zeros(len(ordering.order)),
+        np.zeros(len(star.arc)),
+    )
     passing[end[trip]] = sent
-    count = topological_order(star, flow, roots[commodity], end[[trip]].astype(np.uint32), work)
-    _trace_back(star, flow, work[0, :count], passing, part)
+    count = topological_order(star, flow, roots[commodity], end[[trip]].astype(np.uint32), ordering)
+    _trace_back(star, flow, ordering.order[:count], passing, part)
     return np.where(part > _TRACE * sent, part, 0.0)
 
 

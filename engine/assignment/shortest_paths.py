@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine.assignment.arcs import Floats, Ints
 from engine.assignment.graph import Graph
-from engine.compiled import kernel
+from engine.compiled import kernel, portable
 
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code need not look out for negative ones
 Trees = NDArray[np.int32]  # by node: the arc that leads to it, or -1
@@ -30,6 +30,7 @@ class Labels(NamedTuple):
     distance: Floats  # by node
     heap_key: Floats
     heap_node: Indices
+    order: Indices  # all nodes, each after its parent in the tree that the last search was given
 
 
 def forward_star(graph: Graph) -> ForwardStar:
@@ -46,8 +47,38 @@ def group_by(group: Ints, groups: int) -> tuple[Indices, Indices]:
 
 def new_labels(star: ForwardStar) -> Labels:
     nodes = len(star.first) - 1
-    room = nodes + 2 * len(star.tail)  # an arc improves its head once in the scan and once after it
-    return Labels(np.empty(nodes), np.empty(room), np.empty(room, np.uint32))
+    room = 2 * (nodes + len(star.tail))  # an arc improves its head once in the scan and once after it
+    return Labels(np.empty(nodes), np.empty(room), np.empty(room, np.uint32), np.arange(nodes, dtype=np.uint32))
+
+
+@portable
+def _follow_tree(tail: Indices, price: Floats, root: int, tree: Trees, labels: Labels) -> None:
+    """Sum the prices along the tree. In the order of the last time, a node's parent is nearly always done before it."""
+    distance, order = labels.distance, labels.order
+    former, stack = labels.heap_node[: len(order)], labels.heap_node[len(order) :]
+    for place in range(len(order)):
+        former[place] = order[place]
+    for node in range(len(order)):
+        distance[node] = -1.0
+    done = np.uint32(0)
+    for place in range(len(order)):
+        node, depth = former[place], 0
+        if distance[node] >= 0:
+            continue
+        while tree[node] >= 0 and distance[tail[np.uint32(tree[node])]] < 0:
+            stack[depth], node = node, tail[np.uint32(tree[node])]
+            depth += 1
+        while True:
+            arc = np.uint32(tree[node])
+            distance[node] = distance[tail[arc]] + price[arc] if tree[node] >= 0 else 0.0 if node == root else np.inf
+            if distance[node] == np.inf:
+                tree[node] = -1
+            order[done] = node
+            done += np.uint32(1)
+            if depth == 0:
+                break
+            depth -= 1
+            node = stack[depth]
 
 
 @kernel
@@ -56,24 +87,8 @@ def shortest_path_tree(star: ForwardStar, price: Floats, root: int, tree: Trees,
 
     Afterwards distance[v] = min over the arcs into v of distance[tail] + price, and tree[v] is the arc that gives it.
     """
-    distance, keys, nodes = labels
-    tail = star.tail
-    for node in range(len(distance)):
-        distance[node] = -1.0 if tree[node] >= 0 else np.inf
-    distance[root] = 0.0
-    for start in range(len(distance)):
-        depth, above = 0, np.uint32(start)
-        while distance[above] < 0:
-            nodes[depth] = above
-            depth += 1
-            above = tail[np.uint32(tree[above])]
-        reach = distance[above]
-        for place in range(depth - 1, -1, -1):
-            below = nodes[place]
-            reach += price[np.uint32(tree[below])]
-            distance[below] = reach
-            if reach == np.inf:
-                tree[below] = -1
+    distance, keys, nodes, tail = labels.distance, labels.heap_key, labels.heap_node, star.tail
+    _follow_tree(tail, price, root, tree, labels)
 
     # The heap starts with the nodes that some arc reaches more cheaply than the tree does.
     size = 0

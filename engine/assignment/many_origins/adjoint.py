@@ -9,7 +9,7 @@ from engine.assignment.many_origins.cycles import add, around, price_difference,
 from engine.assignment.many_origins.workspace import BushWorkspace
 from engine.compiled import kernel, portable
 
-_TOLERANCE, _ITERATIONS = 1e-6, 2000
+_TOLERANCE, _ITERATIONS, _REFINEMENTS = 1e-6, 2000, 2
 _HOLDING = 1e8  # the stiffness that stands in for a hard limit
 
 
@@ -37,6 +37,8 @@ def differentiate(space: BushWorkspace, of_cost: bool, answer: Answer) -> None:
             rows[DAMPING, cycle] = RIDGE * state.unit if used else np.inf
             rows[GAIN, cycle], rows[SHIFT, cycle] = around(cycles, cycle, change), 0.0
     iterations = solve_system(cycles, prices, system, _TOLERANCE, np.int64(_ITERATIONS), space.never)
+    if state.surcharges > 0:  # the penalty magnifies rounding, which a restart from the true residual removes
+        iterations += solve_system(cycles, prices, system, _TOLERANCE, np.int64(_REFINEMENTS), space.never)
     answer.summary[0].work = (6 + 2 * iterations) * float(cycles.start[cycles.first[-1]] + count)
 
     for index in range(len(change)):

@@ -11,7 +11,7 @@ from engine.assignment.many_origins.augmented_lagrangian import review_multiplie
 from engine.assignment.many_origins.bushes import update_bushes
 from engine.assignment.many_origins.conjugate_gradients import RIDGE
 from engine.assignment.many_origins.cuts import cut_around, report_cut
-from engine.assignment.many_origins.newton import equalise_prices
+from engine.assignment.many_origins.newton import BRISK, THOROUGH, Goal, equalise_prices
 from engine.assignment.many_origins.prices import add_flow
 from engine.assignment.many_origins.workspace import BushWorkspace
 from engine.compiled import kernel, portable
@@ -57,7 +57,7 @@ def clear_state(space: BushWorkspace) -> None:
         for index in range(space.flows.shape[1]):
             space.flows[bush, index] = 0.0
         for node in range(space.trees.shape[1]):
-            space.trees[bush, node] = -1
+            space.trees[bush, node], space.orders[bush, node] = -1, node
     for index in range(len(space.prices.segments)):
         segment = space.prices.segments[index]
         segment.flow = segment.shifted_multiplier = 0.0
@@ -72,6 +72,8 @@ def copy_state(source: BushWorkspace, target: BushWorkspace) -> None:
             target.flows[bush, index] = source.flows[bush, index]
         for node in range(source.trees.shape[1]):
             target.trees[bush, node] = source.trees[bush, node]
+        for node in range(source.trees.shape[1]):
+            target.orders[bush, node] = source.orders[bush, node]
     for index in range(len(source.prices.segments)):
         target.prices.segments[index] = source.prices.segments[index]
     target.state[0] = source.state[0]
@@ -137,7 +139,8 @@ def _iterate(space: BushWorkspace, gap: float, stop: Ints) -> int:
             if state.updates == 0:
                 aim = max(aim, 1e-3 * (state.unused + state.overused))
         aim, ridge = max(aim, 0.3 * enough), RIDGE * state.unit
-        passes = equalise_prices(cycles, space.prices, space.flows, space.system, aim, ridge, stop)
+        effort = THOROUGH if state.surcharges > 0 or state.overflow > 0 or idle > 1 else BRISK
+        passes = equalise_prices(cycles, space.prices, space.flows, space.system, Goal(aim, ridge, effort), stop)
         state.work += passes * float(cycles.start[cycles.first[-1]])
 
 

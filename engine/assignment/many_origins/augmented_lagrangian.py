@@ -60,8 +60,10 @@ def review_multipliers(space: BushWorkspace, enough: float, stop: Ints) -> bool:
         segment = segments[index]
         segment.penalty = state.stiffness * state.unit
         if segment.limit > 0:
-            overflow = segment.flow - segment.limit
-            segment.shifted_multiplier = max(segment.shifted_multiplier, 0.0) + segment.penalty * overflow
+            multiplier = max(segment.shifted_multiplier, 0.0)
+            if segment.flow < 0.9 * segment.limit:  # or a large multiplier would take long to leave a narrow segment
+                segment.penalty = max(segment.penalty, multiplier / segment.limit)
+            segment.shifted_multiplier = multiplier + segment.penalty * (segment.flow - segment.limit)
             add_flow(segment, space.prices.members, 0.0)
     return True
 

@@ -9,7 +9,7 @@ from engine.assignment.arcs import Floats, Ints
 from engine.assignment.many_origins.cycles import Cycles
 from engine.assignment.many_origins.prices import Prices, add_flow
 from engine.assignment.many_origins.workspace import BushWorkspace, Scratch
-from engine.assignment.shortest_paths import ForwardStar, Trees, shortest_path_tree
+from engine.assignment.shortest_paths import ForwardStar, Indices, Labels, Trees, shortest_path_tree
 from engine.compiled import kernel, portable
 
 # A change below this share of a flow is rounding.
@@ -43,13 +43,14 @@ def update_bushes(space: BushWorkspace, stop: Ints) -> int:
         if bush == 0 or demand.inbound[bush] != demand.inbound[bush - 1]:
             for index in range(segments):
                 price[index] = space.prices.segments[star.arc[index]].price
-        shortest_path_tree(star, price, root, tree, space.labels)
+        labels = Labels(distance, space.labels.heap_key, space.labels.heap_node, space.orders[bush])
+        shortest_path_tree(star, price, root, tree, labels)
         first, last = demand.first[bush], demand.first[bush + 1]
         for trip in range(first, last):
             if distance[demand.end[trip]] == np.inf and demand.shortfall_cost[trip] == np.inf:
                 return bush
 
-        reached = _take_flow(star, root, flow, demand.end[first:last], scratch)
+        reached = _take_flow(star, root, flow, labels.order, scratch)
         undecided = _split_demand(space, bush)
         sides = _reload(star, reached, flow, tree, demand.end[first:last], scratch)
         # Only segments off the tree cost more than they must, and each is a side one or the main one beside it.
@@ -76,20 +77,20 @@ def update_bushes(space: BushWorkspace, stop: Ints) -> int:
 
 
 @portable
-def _take_flow(star: ForwardStar, root: int, flow: Floats, ends: Any, scratch: Scratch) -> int:
+def _take_flow(star: ForwardStar, root: int, flow: Floats, nodes: Indices, scratch: Scratch) -> int:
     """Move the bush's flow to the scratch, and rank the nodes that it passes. Returns their number."""
     rank, taken = scratch.rank, scratch.flow
     for index in range(len(taken)):
         taken[index] = flow[star.arc[index]]
     for index in range(len(taken)):
         flow[index] = 0.0
-    reached = topological_order(star, taken, root, ends, scratch.ordering)
+    reached = topological_order(star, taken, root, nodes, scratch.ordering)
     for node in range(len(rank)):
         rank[node] = 0
     for node in range(len(rank)):
         scratch.passing[node] = 0.0
     for place in range(reached):
-        rank[scratch.ordering[0, place]] = place + 1
+        rank[scratch.ordering.order[place]] = place + 1
     return reached
 
 
@@ -123,7 +124,7 @@ def _split_demand(space: BushWorkspace, bush: int) -> bool:
 
 
 @portable
-def _reload(star: ForwardStar, reached: int, flow: Floats, tree: Trees, ends: Any, scratch: Scratch) -> int:
+def _reload(star: ForwardStar, reached: int, flow: Floats, tree: Trees, ends: Indices, scratch: Scratch) -> int:
     """Send the demand in `passing` in the bush's former proportions, and by the tree where it has none.
 
     This clears rounding, re-routes what closed segments carried and loads an empty bush. Returns the number of side
@@ -135,27 +136,29 @@ def _reload(star: ForwardStar, reached: int, flow: Floats, tree: Trees, ends: An
         above, volume = ends[place], passing[ends[place]]
         if rank[above] == 0 and volume > 0:
             while rank[above] == 0:
-                index = np.uint32(tree[above])
-                flow[star.arc[index]] += volume
-                total[star.arc[index]] += volume
-                above = tail[index]
+                step = np.uint32(tree[above])
+                flow[star.arc[step]] += volume
+                total[star.arc[step]] += volume
+                above = tail[step]
             passing[above] += volume
     sides = 0
     for place in range(reached - 1, 0, -1):
-        node = scratch.ordering[0, place]
+        node = scratch.ordering.order[place]
         begin, end, volume = first[node], first[node + 1], passing[node]
         if volume == 0:
             rank[node] = 0
             continue
         inflow = largest = 0.0
-        main = begin
-        for index in range(begin, end):
-            inflow += former[index]
-            main = index if former[index] > largest else main
-            largest = max(largest, former[index])
+        main = scratch.ordering.feeder[node]
+        if scratch.ordering.feeders[node] > 1:
+            for index in range(begin, end):
+                inflow += former[index]
+                main = np.uint32(index) if former[index] > largest else main
+                largest = max(largest, former[index])
         scratch.main[node] = main
         rest = volume
         if inflow > largest or main != tree[node]:
+            inflow = max(inflow, former[main])
             for index in range(begin, end):
                 if index != main and (former[index] > 0 or index == tree[node]):
                     part = flow[star.arc[index]] = former[index] / inflow * volume
@@ -172,8 +175,8 @@ def _reload(star: ForwardStar, reached: int, flow: Floats, tree: Trees, ends: An
 
 
 @portable
-def _close_cycle(star: ForwardStar, side: int, tree: Trees, scratch: Scratch, cycles: Cycles, start: int) -> int:
-    """Write the side segment, and the main ones back from both its ends to where they meet. Returns the last entry."""
+def _close_cycle(star: ForwardStar, side: int, tree: Trees, scratch: Scratch, cycles: Cycles, start: int) -> Any:
+    """Write the side segment, and the main ones back from both its ends to where they meet. Returns where it ends."""
     rank, index, sign, entry = scratch.rank, np.uint32(side), 1, np.int64(start)
     gaining, losing = star.tail[side], star.head[side]
     while True:
@@ -202,7 +205,7 @@ def _unsent_cycle(
 
 
 @portable
-def _write(cycles: Cycles, entry: int, segment: int, sign: int) -> int:
+def _write(cycles: Cycles, entry: Any, segment: int, sign: int) -> Any:
     if entry < len(cycles.segment):
         cycles.segment[np.uint64(entry)], cycles.sign[np.uint64(entry)] = segment, sign
     return entry + 1

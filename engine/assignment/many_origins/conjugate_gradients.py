@@ -49,10 +49,10 @@ def build_system(cycles: Cycles, segments: int) -> System:
 
 
 @kernel
-def solve_system(cycles: Cycles, prices: Prices, system: System, tolerance: float, most: np.int64, stop: Ints) -> int:
+def solve_system(cycles: Cycles, prices: Prices, system: System, tolerance: float, most: Any, stop: Ints) -> int:
     """Preconditioned conjugate gradients (Hestenes and Stiefel, 1952) on the row SHIFT. Returns the iterations.
 
-    They end when the residual has fallen by `tolerance`, or after `most`, which is not a plain `int`: numba would
+    They end when the residual has fallen by `tolerance`, or after `most`, which is never a literal: numba would
     compile this anew for each value of one.
     """
     count, rows = cycles.first[-1], system.by_cycle

@@ -1,5 +1,7 @@
 """Shifting all cycles at once. One at a time, bushes that share a steep or full arc can only trade places slowly."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
@@ -19,30 +21,48 @@ from engine.compiled import kernel, portable
 
 # What is left of an emptied segment's flow, as a share of the shift that emptied it, is rounding below this.
 _EMPTIED = 1e-13
-_ROUNDS = 12  # more seldom pay: by then the cheapest paths have moved on
-_TOLERANCE, _ITERATIONS = 0.1, 100  # of the conjugate gradients
-_CAUTION = 0.3  # the weight of Coleman and Li's term
-_CORRECTED_TRIMS, _TRIMS = 15, 20
+
+
+class Effort(NamedTuple):
+    sweeps: int  # of single shifts, before a Newton step
+    rounds: int  # Newton steps; more seldom pay, since by then the shortest paths have moved on
+    tolerance: float  # of the conjugate gradients
+    iterations: int
+    trims: int
+    corrected_trims: int
+
+
+# Full segments leave narrow valleys, along which only accurate steps get anywhere.
+THOROUGH = Effort(sweeps=1, rounds=16, tolerance=0.1, iterations=100, trims=20, corrected_trims=15)
+BRISK = Effort(sweeps=4, rounds=4, tolerance=0.3, iterations=30, trims=8, corrected_trims=3)
+
+
+class Goal(NamedTuple):
+    excess: float  # the money that may still be lost on the cycles
+    ridge: float  # the least damping
+    effort: Effort
 
 
 @kernel
-def equalise_prices(
-    cycles: Cycles, prices: Prices, flows: Floats, system: System, aim: float, ridge: float, stop: Ints
-) -> int:
-    """A projected Newton method on the cycles, until no more than `aim` is lost on them or for a few rounds.
+def equalise_prices(cycles: Cycles, prices: Prices, flows: Floats, system: System, goal: Goal, stop: Ints) -> int:
+    """A projected Newton method on the cycles. Returns about how often they were gone through.
 
-    Each step solves (Z' C Z + D) shift = -Z' price, where D is `ridge` plus the scaling of Coleman and Li (1996),
-    |difference in price| / flow left to shift. Returns about how often the cycles were gone through.
+    Each step solves (Z' C Z + D) shift = -Z' price, where D is the ridge plus the scaling of Coleman and Li (1996),
+    |difference in price| / flow left to shift.
     """
     # A cycle with next to no flow can stand in the way of a large one, so the aim is never met without any work.
-    aim = min(aim, 0.1 * shift_flows(cycles, prices, flows, 0.0))
+    aim = min(goal.excess, 0.1 * shift_flows(cycles, prices, flows, 0.0))
     negligible = 0.1 * aim / (cycles.first[-1] + 1)
-    rows, fresh, passes = system.by_cycle, True, 4
-    for _ in range(_ROUNDS):
-        if stop[0] or (fresh and shift_flows(cycles, prices, flows, negligible) <= aim):
+    rows, effort, fresh, passes = system.by_cycle, goal.effort, True, 4
+    for _ in range(effort.rounds):
+        for _ in range(effort.sweeps if fresh else 0):
+            passes += 4
+            if shift_flows(cycles, prices, flows, negligible) <= aim:
+                return passes
+        if stop[0]:
             break
-        _pose(cycles, prices, flows, system, ridge, fresh)
-        passes += 12 + 2 * solve_system(cycles, prices, system, _TOLERANCE, np.int64(_ITERATIONS), stop)
+        _pose(cycles, prices, flows, system, goal.ridge, fresh)
+        passes += 12 + 2 * solve_system(cycles, prices, system, effort.tolerance, effort.iterations, stop)
         reach = _largest_step(cycles, flows, system)
         if reach < 1:
             # Ending where the first segment empties is safe but may be short. Trimming the shifts to fit often does
@@ -50,12 +70,12 @@ def equalise_prices(
             safe = _saving(cycles, prices, system, reach)
             for cycle in range(cycles.first[-1]):
                 rows[SPARE, cycle] = rows[SHIFT, cycle]
-            for trims in range(_TRIMS):
+            for trims in range(effort.trims):
                 if stop[0] or not _trim(cycles, flows, system):
                     break
                 passes += 8
-                if trims < _CORRECTED_TRIMS:
-                    solve_system(cycles, prices, system, _TOLERANCE, np.int64(1), stop)
+                if trims < effort.corrected_trims:
+                    solve_system(cycles, prices, system, effort.tolerance, np.int64(1), stop)
             trimmed = _largest_step(cycles, flows, system)
             if _saving(cycles, prices, system, trimmed) > safe:
                 reach = trimmed
@@ -77,7 +97,7 @@ def _pose(cycles: Cycles, prices: Prices, flows: Floats, system: System, ridge: 
                 gain = -price_difference(cycles, cycle, prices)
                 most = room(cycles, cycle, flows[bush], 1.0 if gain > 0 else -1.0)
             # A cycle with little flow left to shift takes a small part in the step.
-            rows[DAMPING, cycle] = ridge + _CAUTION * abs(gain) / most if most > 0 else np.inf
+            rows[DAMPING, cycle] = ridge + abs(gain) / most if most > 0 else np.inf
             rows[GAIN, cycle], rows[SHIFT, cycle], rows[HELD, cycle] = gain, 0.0, most == 0
 
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.assignment.acyclic import Ordering, new_ordering
 from engine.assignment.arcs import Arcs, Flags, Floats, Ints
 from engine.assignment.commodities import commodities_of
 from engine.assignment.graph import Graph
@@ -66,7 +67,7 @@ class Demand(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    ordering: Indices  # 4 x nodes
+    ordering: Ordering
     rank: Indices  # by node: its place in the bush's order, from 1; 0 if the bush does not pass it
     main: Indices  # by node: the segment that brings most of its flow
     tree: Trees
@@ -86,6 +87,7 @@ class BushWorkspace(NamedTuple):
     prices: Prices
     flows: Floats  # by bush and segment; then, if any trip is priced, each trip's sent and unsent freight
     trees: Trees  # by bush: its shortest paths
+    orders: Indices  # by bush: the `order` of its labels
     cycles: Cycles
     system: System
     labels: Labels
@@ -136,7 +138,7 @@ def build_workspace(arcs: Arcs, behaviour: Behaviour, topology: Topology) -> Bus
     entries = max(_ENTRIES, bushes * segments)
     count = min(bushes * segments + len(demand.trip), entries // 32)
     cycles = empty_cycles(bushes, count, min(count * min(nodes + 2, 64), entries))
-    by_node, (price, flow, total, length) = np.empty((6, nodes), np.uint32), np.empty((4, segments))
+    (rank, main), (price, flow, total, length) = np.empty((2, nodes), np.uint32), np.empty((4, segments))
     tree, side = np.empty(nodes, np.int32), np.empty(segments, np.uint32)
     return BushWorkspace(
         state=state,
@@ -145,11 +147,14 @@ def build_workspace(arcs: Arcs, behaviour: Behaviour, topology: Topology) -> Bus
         demand=demand,
         prices=_build_prices(arcs, behaviour, topology.reduction, columns),
         flows=np.zeros((bushes, columns)),
-        trees=np.full((bushes, nodes), -1, np.int32),
+        trees=np.empty((bushes, nodes), np.int32),
+        orders=np.empty((bushes, nodes), np.uint32),
         cycles=cycles,
         system=build_system(cycles, columns),
         labels=new_labels(topology.outbound),
-        scratch=Scratch(by_node[:4], by_node[4], by_node[5], tree, np.empty(nodes), side, price, flow, total, length),
+        scratch=Scratch(
+            new_ordering(topology.outbound), rank, main, tree, np.empty(nodes), side, price, flow, total, length
+        ),
         never=np.zeros(1, np.int64),
     )
 

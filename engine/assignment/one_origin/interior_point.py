@@ -183,8 +183,12 @@ def _report(space: InteriorWorkspace, scale: float, gap: float, answer: Answer) 
         road = space.roads[arc.road]
         unused = arc.flow < 1e-9 and arc.flow * scale * 1e3 < arc.lower_dual and arc.flow < arc.room
         answer.flow[road.arc] = 0.0 if unused else min(arc.flow * state.total, road.limit)
-        if arc.reduced_cost < 0 and road.limit < 2 * state.total:
-            answer.limit_price[road.arc] = -arc.reduced_cost
+        reduced_cost = arc.reduced_cost
+        if unused and arc.room < 1e-6:  # even a trace congests such a road, so its limit must answer for the price
+            empty = arc.base + congestion(0.0, arc.background_ratio, arc.priced_alpha, arc.beta).delay
+            reduced_cost = empty - (nodes[arc.head].potential - nodes[arc.tail].potential)
+        if reduced_cost < 0 and road.limit < 2 * state.total:
+            answer.limit_price[road.arc] = -reduced_cost
     for index in range(state.open_roads, state.variables):
         arc = space.variables[index]
         node, trace = nodes[arc.head], max(gap, FEASIBILITY_TOLERANCE)

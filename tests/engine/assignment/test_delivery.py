@@ -8,7 +8,7 @@ from engine.assignment.delivery import bottleneck, deliverable
 from engine.assignment.programs import freight
 from engine.control import Stop
 from engine.model.errors import Cancelled
-from tests.oracles import awkward_case, damage_of, most_that_fits, reached_volume, rescaled, small_network
+from tests.oracles import awkward_case, damage_of, most_that_fits, rescaled, small_network
 
 
 def damaged(network, scenario):
@@ -27,6 +27,18 @@ def test_volumes_are_the_most_and_truly_fit(seed, columns, bundles, monkeypatch)
     assert ((volumes >= 0) & (volumes <= arcs.trips.volume)).all()
     assert volumes.sum() == pytest.approx(most_that_fits(arcs, capacity), abs=slack)
     assert volumes.sum() == pytest.approx(most_that_fits(arcs, capacity, volumes), abs=slack)
+
+
+def reached_volume(arcs, capacity):
+    """Under soft capacities."""
+    total = 0.0
+    for origin, destination, volume in zip(arcs.trips.origin, arcs.trips.destination, arcs.trips.volume, strict=True):
+        seen = np.arange(len(arcs.node_ids)) == origin
+        passing = (capacity > 0) & (arcs.through[arcs.tail] | (arcs.tail == origin))
+        for _ in arcs.node_ids:
+            seen[arcs.head[passing & seen[arcs.tail]]] = True
+        total += volume * seen[destination]
+    return total
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -55,7 +55,7 @@ def dual_bound(arcs, price, limit, limit_price):
         total += trips.volume @ np.where(
             trips.origin == origin, distance[trips.destination].clip(max=trips.shortfall_cost), 0
         )
-    return total
+    return max(total, 0.0)
 
 
 def cheapest_choice(arcs, price, limit):
@@ -83,7 +83,7 @@ def check(arcs, behaviour, solver, result, capacity):
     assert (result.flow <= limit).all() and (result.limit_price >= 0).all()
     price = prices(arcs, behaviour, result.flow, capacity, arcs.free_time)
     paid = price @ result.flow + cost @ result.unsent
-    rounding = 1e-12 * result.limit_price @ result.flow
+    rounding = 1e-8 * arcs.trips.total * (1 + result.limit_price.max())  # of unsent freight to none or all
     assert paid - dual_bound(arcs, price, limit, result.limit_price) <= 3e-8 * paid + rounding
     return paid, price
 
@@ -185,6 +185,7 @@ def test_slopes_match_differences(seed, aim, kind):
     arcs = replace(arcs, background_ratio=0 * arcs.cost)
     arcs = priced(arcs, usual_price(arcs) * rng.uniform(1, 4, len(arcs.trips.volume)))
     capacity = arcs.capacity * least_scale(arcs, 0 * arcs.capacity, arcs.capacity) * (0.6 if arcs.hard else 0.2)
+    capacity *= rng.uniform(0.9, 1.1, len(capacity))  # equal limits in series would make a kink
     toll, dearer, wider = rng.uniform(1, 2, len(capacity)), *rng.normal(size=(2, len(capacity)))
     solver = make_solver(arcs, behaviour)
     assert solver.solve(capacity, arcs.free_time, 1e-11, toll).unsent.any()

@@ -1,0 +1,33 @@
+"""The solvers as other kernels call them."""
+
+import numpy as np
+import pytest
+
+from engine.assignment import dispatch
+from engine.assignment.exchange import SOLVED, new_answer, new_condition
+from engine.assignment.solvers import solver_factory
+from tests.engine.assignment.test_unsent import kinds, network_of, priced, usual_price, wrecked
+
+
+def solved(arcs, space, capacity):
+    answer, condition = new_answer(arcs), new_condition(arcs)._replace(capacity=capacity)
+    assert dispatch.equilibrate(space, condition, 1e-5, np.zeros(1, np.int64), answer) == SOLVED
+    assert answer.summary["unsent_cost"] == pytest.approx(arcs.trips.shortfall_cost @ answer.unsent)
+    work = answer.summary["work"].item()
+    dispatch.differentiate(space, True, answer)
+    return work, np.concatenate([answer.flow, answer.unsent, answer.by_price, answer.by_limit]).tolist()
+
+
+@kinds
+@pytest.mark.parametrize("seed", range(4))
+def test_a_copied_or_cleared_state_owes_nothing_to_the_past(seed, kind):
+    arcs, rng = network_of(kind, seed), np.random.default_rng(seed)
+    arcs = priced(arcs, 10 * usual_price(arcs))
+    one, other = (solver_factory(arcs, "ue")().space for _ in range(2))
+    first, second, third = (wrecked(arcs, rng) for _ in range(3))
+    cold = solved(arcs, one, first)
+    solved(arcs, other, second)
+    dispatch.copy_state(one, other)
+    assert solved(arcs, other, third) == solved(arcs, one, third)
+    dispatch.clear_state(other)
+    assert solved(arcs, other, first) == cold
