@@ -22,16 +22,12 @@ Points = NDArray[np.float64]
 _EARTH = pyproj.Geod(ellps="WGS84")
 
 
+@lru_cache(maxsize=64)
 def crs_name(text: str) -> str:
     """The short name of a coordinate system if it has one, such as EPSG:27700, and otherwise `text`."""
     if not text:
         return ""
-    try:
-        crs = pyproj.CRS(int(text) if text.isdecimal() else text)
-    except (ProjError, ValueError, TypeError, AttributeError) as error:
-        raise InputError(
-            tr("'{crs}' is not a known coordinate system. Enter a code such as EPSG:4326.", crs=text[:60])
-        ) from error
+    crs = _parsed(text)
     if not (crs.is_geographic or crs.is_projected):
         raise InputError(
             tr("'{crs}' does not place points on the Earth. Enter a code such as EPSG:4326.", crs=crs.name[:60])
@@ -40,8 +36,18 @@ def crs_name(text: str) -> str:
     return ":".join(authority) if authority else text
 
 
+def _parsed(text: str) -> pyproj.CRS:
+    try:
+        return pyproj.CRS(int(text) if text.isdecimal() else text)
+    except (ProjError, ValueError, TypeError, AttributeError) as error:
+        raise InputError(
+            tr("'{crs}' is not a known coordinate system. Enter a code such as EPSG:4326.", crs=text[:60])
+        ) from error
+
+
+@lru_cache(maxsize=64)
 def in_degrees(crs: str) -> bool:
-    return bool(crs) and pyproj.CRS(crs).is_geographic
+    return bool(crs) and _parsed(crs).is_geographic
 
 
 def could_be_degrees(points: Points) -> bool:

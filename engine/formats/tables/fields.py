@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from engine.language.text import mark, tr
 
@@ -11,6 +12,7 @@ _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _PER_LENGTH = re.compile(r"(?:/|per[ _]?)[^/(\[]{0,12}?(km|kilomet(?:re|er)|mile|\bmi|\bmet(?:re|er))\b", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)  # every heading is held against every field
 def heading_key(heading: str) -> str:
     """'Free-flow time (min)' and 'FREE_FLOW_TIME' give the same key. 'Cost ($/km)' is a cost per km, and not a cost."""
     bare = _BRACKETS.sub("", heading) or heading

@@ -12,7 +12,7 @@ from engine.formats import codec
 from engine.formats.sources import load, read_damage, write_network
 from engine.formats.tables.fields import FIELDS
 from engine.model.errors import InputError
-from tests.import_support import NETWORK, TABLES, imported, write_files, write_layer
+from tests.import_support import NETWORK, TABLES, imported, said, write_files, write_layer
 
 ROUNDS = int(os.environ.get("PORTMEND_FUZZ_ROUNDS", "40"))
 SCRAPS = [
@@ -150,3 +150,8 @@ def test_any_choice_of_roles_and_columns_gives_a_project_or_problems(tmp_path, k
         questions = rng.sample(list(plain.findings.questions.values()), min(2, len(plain.findings.questions)))
         answers = {q.key: rng.choice([*q.options] or ["", "0", "1e9", "4326", "x"]) for q in questions}
         check(imported(tmp_path, roles={source.name: role}, columns={source.name: columns}, answers=answers))
+
+
+def test_an_unknown_coordinate_system_in_the_settings_is_a_problem(tmp_path):
+    write_files(tmp_path, nodes="id,x,y\nA,3.001,45.001", settings="setting,value\ncrs,EPSG:4x")
+    assert "'EPSG:4x' is not a known coordinate system" in said(imported(tmp_path).findings.problems)
