@@ -297,6 +297,11 @@ def test_the_picture_is_kept_only_while_it_would_be_drawn_the_same(open_map, exa
         "beta": 1.0,
         "background_flow": 1.0,
         "road_class": "ring",
+        "section": "Ring road",
+        "repair_days": 1.0,
+        "protection_cost": 1.0,
+        "protection": 0.5,
+        "assumed": ("cost",),
         "name": "Ring",
         "two_way": True,
         "mode": "rail",
@@ -317,7 +322,20 @@ def test_the_picture_is_kept_only_while_it_would_be_drawn_the_same(open_map, exa
         kept += [name] * (view.frames.shown.image is image)
         view.frames.clear()
         assert (seen == hand.see().rgb).all(), name
-    assert kept == ["free_flow_time", "cost", "repair_cost", "alpha", "beta", "background_flow", "road_class"]
+    assert kept == [
+        "free_flow_time",
+        "cost",
+        "repair_cost",
+        "alpha",
+        "beta",
+        "background_flow",
+        "road_class",
+        "section",
+        "repair_days",
+        "protection_cost",
+        "protection",
+        "assumed",
+    ]
 
 
 def test_a_crowd_of_warehouses_is_drawn_in_place(open_map):
@@ -325,3 +343,10 @@ def test_a_crowd_of_warehouses_is_drawn_in_place(open_map):
     hand = open_map(Project(Network.of(depots, [])))
     seen = hand.see()
     assert all(seen.count(symbols.NODE_COLOURS["warehouse"], hand.pixel(f"W{x}-7"), 2) > 3 for x in range(15, 25))
+
+
+def test_the_credit_shows_on_screen_once_it_is_entered(open_map, example):
+    hand = open_map(replace(example, credit=""))
+    before = hand.see().rgb[-20:].copy()
+    hand.view.document.apply("Edit", replace(hand.view.document.project, credit="© OpenStreetMap contributors"))
+    assert hand.view.legend.credit == ["© OpenStreetMap contributors"] and (hand.see().rgb[-20:] != before).any()
