@@ -47,11 +47,14 @@ class ClassesPage(Page):
 
     def refresh(self) -> None:
         draft = self.session.draft
-        self._uses = dict(draft.classes)
+        # In an order that no edit changes: the classes with most links first.
+        self._uses = dict(sorted(draft.classes.items(), key=lambda entry: (-entry[1].links, entry[0])))
         self.table.model.set_columns(self._columns(draft.preview.network.settings if draft.preview else Settings()))
         self.table.model.set_rows(self._uses.items())
         for column in range(len(self.table.model.columns)):
-            self.table.view.setColumnWidth(column, 200 if column == 0 else 72 if column < 3 else 96)
+            self.table.view.setColumnWidth(
+                column, 190 if column == 0 else 62 if column < 3 else 76 if column < 6 else 96
+            )
         self.table.view.horizontalHeader().setStretchLastSection(True)
 
     def _columns(self, settings: Settings) -> list[Attribute]:
@@ -69,6 +72,7 @@ class ClassesPage(Page):
             value(tr("Speed"), "speed", kind="number", unit=tr("km/h")),
             value(tr("Transport cost"), "cost_per_km", kind="number", unit=f"{money}/km", tip=cost_tip),
             value(tr("Repair cost"), "repair_cost_per_km", kind="number", unit=f"{money}/km"),
+            value(tr("Repair time"), "repair_days_per_km", kind="number", unit=tr("days/km"), tip=tr("For one crew")),
             value(tr("Whole repair"), "whole_repair", kind="flag", tip=tr("Rebuilt entirely, or not at all")),
         ]
 

@@ -139,7 +139,8 @@ class LinkValues:
                 # A gap among given values is filled only from a class that the row names.
                 fields = [field for field in COMPLETE if row.road_class or field not in given]
                 built = row.structure if row.structure in ("bridge", "tunnel") else ""
-                works = (built, classes.use(built).values) if built else (row.road_class, use.values)
+                structure = classes.use(built) if built else use
+                kept[index], works = structure.kept, (built or row.road_class, structure.values)
                 self._fill(row, fields, use.values, works, kilometres[index], shares[index])
 
     def _count_lanes(self, row: LinkRow, lanes: float) -> None:

@@ -44,6 +44,7 @@ def add_places(network: Network, draft: Draft) -> tuple[Network, dict[str, str]]
     text = tr("Greatest distance from a place to its node ({unit})", unit=unit)
     reach = findings.amount("reach", text, DEFAULT_REACH)
     taken: dict[str, str] = {}
+    twice: set[str] = set()
     for source in draft.of("places"):
         reading, place = Reading(source.table, source.columns, findings), source.table.place()
         if not nearest.ids:
@@ -61,7 +62,9 @@ def add_places(network: Network, draft: Draft) -> tuple[Network, dict[str, str]]
         sharing = []
         for index in near:
             node = draft.place_nodes[source.name][index] = located.nodes[index]
-            aliases |= {name: node for name in (names[index], ids[index]) if name}
+            for name in filter(None, (names[index], ids[index])):
+                if aliases.setdefault(name, node) != node:
+                    twice.add(name)
             if node in taken:
                 sharing.append(labels[index] or str(source.table.rows[index]))
             if node not in taken or (kinds[index] == "port" and nodes[node].kind != "port"):
@@ -77,6 +80,13 @@ def add_places(network: Network, draft: Draft) -> tuple[Network, dict[str, str]]
         furthest = round(max((located.distances[index] for index in near), default=0))
         message = tr("The places are moved to their nodes by up to {furthest} {unit}.", furthest=furthest, unit=unit)
         findings.note(message, place)
+    if twice and draft.of("demand", "matrix"):
+        message = tr(
+            "Several places have these names or ids, so the demand cannot use them: {names}.",
+            names=listing(sorted(twice)),
+        )
+        findings.warn(message)
+    aliases = {name: node for name, node in aliases.items() if name not in twice}
     draft.summary.append(trn("{count} place", "{count} places", len(taken)))
     return replace(network, nodes=nodes), aliases
 

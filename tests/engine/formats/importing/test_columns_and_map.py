@@ -121,6 +121,13 @@ def test_a_town_far_from_any_junction_gets_its_own_node(tmp_path):
     assert list(network.links) == ["N1-1", "N1-2"] and network.nodes[network.links["N1-1"].end].name == "Midway"
 
 
+def test_demand_cannot_name_one_of_two_places_of_the_same_name(tmp_path):
+    write_lines(tmp_path / "roads.geojson", ([(0, 0), (1, 0)], {}), ([(1, 0), (2, 0)], {}))
+    places = "name,kind,x,y\nQuay,port,20,10\nMill,warehouse,20.01,10\nMill,warehouse,20.02,10"
+    findings = imported(write_files(tmp_path, places=places, demand="origin,destination,volume\nQuay,Mill,1")).findings
+    assert "no node or zone 'Mill'" in said(findings.problems) and "Several places" in said(findings.warnings)
+
+
 def test_places_with_latitude_first_are_asked_about(tmp_path):
     write_lines(tmp_path / "roads.geojson", ([(0, 0), (1, 0)], {}))
     draft = imported(write_files(tmp_path, ports="name,x,y\nQuay,10,20.01"))
