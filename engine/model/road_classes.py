@@ -1,6 +1,10 @@
 """Templates that give a new or imported link its first values.
 
 The figures are round, illustrative starting points, not measurements: analysts replace them with their own.
+
+Money is in US dollars. The costs of rebuilding roads, bridges and railways are rounded from those that open-gira
+compiles from the World Bank's ROCKS, the US Federal Highway Administration and Koks et al. (2019), for two lanes, or
+four on a motorway. A local road's lies between their paved and unpaved ones. All other figures are our own.
 """
 
 from collections.abc import Mapping
@@ -11,6 +15,7 @@ from engine.model.frozen import FrozenMap
 from engine.model.network import Mode
 
 SCHEMATIC_KM = 100.0  # the length assumed for a link of a drawing that has no scale
+USUAL_SPAN = 0.2  # km of a link that are taken as the bridge, where its true span is not known
 _PER_HOUR = {"min": 60.0, "sec": 3600.0, "day": 1 / 24}
 
 
@@ -32,6 +37,14 @@ class RoadClass:
     handling_cost: float = 0.0
     repair_days_per_km: float = 2.0  # for one crew
     least_repair_days: float = 0.0  # whatever the length
+    least_repair_cost: float = 0.0  # whatever the length
+    approach_cost_per_km: float | None = None  # of a bridge: for the road on either side of its span
+
+    def repair_cost(self, km: float, all_span: bool = False) -> float:
+        """With `all_span`, a bridge is known to be as long as its link."""
+        approach = 0.0 if all_span or self.approach_cost_per_km is None else max(km - USUAL_SPAN, 0.0)
+        cost = (km - approach) * self.repair_cost_per_km + approach * (self.approach_cost_per_km or 0.0)
+        return max(cost, self.least_repair_cost)
 
     def repair_days(self, km: float) -> float:
         return max(km * self.repair_days_per_km, self.least_repair_days)
@@ -41,7 +54,7 @@ class RoadClass:
         amounts = {
             "free_flow_time": (self.handling_hours + km / self.speed) * units_per_hour(time_unit),
             "cost": self.handling_cost + km * self.cost_per_km,
-            "repair_cost": km * self.repair_cost_per_km,
+            "repair_cost": self.repair_cost(km),
             "repair_days": self.repair_days(km),
         }
         return {
@@ -57,23 +70,34 @@ class RoadClass:
 ROAD_CLASSES: Mapping[str, RoadClass] = FrozenMap(
     (template.name, template)
     for template in (
-        RoadClass("motorway", "road", 4000.0, 80.0, 0.9, 60.0, repair_days_per_km=3.0),
-        RoadClass("main road", "road", 2000.0, 60.0, 1.0, 30.0),
-        RoadClass("secondary road", "road", 1000.0, 50.0, 1.2, 18.0, repair_days_per_km=1.5),
-        RoadClass("local road", "road", 500.0, 35.0, 1.4, 10.0, repair_days_per_km=1.0),
-        RoadClass("bridge", "road", 2000.0, 50.0, 1.0, 150.0, whole_repair=True, least_repair_days=60.0),
-        RoadClass("railway", "rail", 1500.0, 45.0, 0.5, 70.0, repair_days_per_km=3.0),
-        RoadClass("waterway", "waterway", 1200.0, 12.0, 0.25, 20.0, repair_days_per_km=1.0),
+        RoadClass("motorway", "road", 4000.0, 80.0, 0.9, 9e6, repair_days_per_km=3.0),
+        RoadClass("main road", "road", 2000.0, 60.0, 1.0, 700e3),
+        RoadClass("secondary road", "road", 1000.0, 50.0, 1.2, 330e3, repair_days_per_km=1.5),
+        RoadClass("local road", "road", 500.0, 35.0, 1.4, 150e3, repair_days_per_km=1.0),
+        RoadClass(
+            "bridge",
+            "road",
+            2000.0,
+            50.0,
+            1.0,
+            80e6,
+            whole_repair=True,
+            least_repair_days=60.0,
+            approach_cost_per_km=700e3,
+        ),
+        RoadClass("railway", "rail", 1500.0, 45.0, 0.5, 3.75e6, repair_days_per_km=3.0),
+        RoadClass("waterway", "waterway", 1200.0, 12.0, 0.25, 50e3, repair_days_per_km=1.0, least_repair_cost=2e6),
         RoadClass(
             "transfer",
             "transfer",
             1500.0,
             100.0,
             0.0,
-            20.0,
+            0.0,
             handling_hours=2.0,
             handling_cost=30.0,
             least_repair_days=20.0,
+            least_repair_cost=2e6,
         ),
     )
 )

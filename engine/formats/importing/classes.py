@@ -1,5 +1,6 @@
 """The values that stand in for what a link's row lacks, by its road class."""
 
+import math
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -59,6 +60,12 @@ class Classes:
         """Count one more link of this class."""
         if name not in self._draft.classes:
             values = self._recipe.classes.get(name) or self._stated.get(loose(name)) or template_for(name)
+            if values.repair_cost_per_km != template_for(name).repair_cost_per_km:
+                # Our other sums of money are in another currency than the analyst's.
+                ratio = values.repair_cost_per_km / (template_for(name).repair_cost_per_km or math.inf)
+                usual = template_for(name).approach_cost_per_km
+                approach = usual and usual * ratio
+                values = replace(values, least_repair_cost=0.0, approach_cost_per_km=approach)
             kept = self._recipe.kept_classes.get(name, keep_all or not _NOT_FOR_FREIGHT.search(name.casefold()))
             self._draft.classes[name] = ClassUse(values, kept)
         self._draft.classes[name].links += 1

@@ -20,6 +20,7 @@ from engine.formats.tables.table import Table, is_numeric
 from engine.language.text import listing, mark, tr
 
 COMPLETE = ("capacity", "free_flow_time", "cost", "repair_cost")  # a table with all of these is one of our own kind
+MONEY = frozenset(("cost", "repair_cost", "cost_per_km", "repair_cost_per_km", "toll"))
 
 # Parts of a heading that make it worth a question, and that question.
 _HINTS = {

@@ -3,7 +3,6 @@
 import re
 
 from engine.formats.importing.osm_tags import PARTLY
-from engine.formats.importing.units import Amounts
 from engine.formats.tables.links import LinkRow
 from engine.formats.tables.numbers import MISSING
 from engine.formats.tables.reading import YES_NO, Reading, word_of
@@ -12,7 +11,6 @@ from engine.language.text import listing, tr
 _MOTOR_USES = re.compile("all|auto|car|truck|hgv|freight|sov|hov|motor|rail|drive|lkw|pkw|^(y|yes|c|h)$")
 _MODE_LETTERS = re.compile("[bcptw]*c[bcptw]*")  # AequilibraE strings its modes together; c is the car
 _NO_STRUCTURE = ("building_passage", "covered", "culvert", "low_water_crossing")
-_LONGEST_LIKELY = 5.0  # km of bridge
 
 
 def open_to_freight(reading: Reading) -> list[bool]:
@@ -31,20 +29,19 @@ def open_to_freight(reading: Reading) -> list[bool]:
     return [True] * len(allowed)
 
 
-def read_structures(rows: list[LinkRow], reading: Reading, kilometres: Amounts) -> None:
+def read_structures(rows: list[LinkRow], reading: Reading) -> None:
     junctions = reading.table.columns.get("junction")
     for row, junction in zip(rows, junctions.cells if junctions else (), strict=False):
         row.structure = "roundabout" if junction in ("roundabout", "circular") else ""
-    partly, long = [], []
+    partly = []
     for structure in ("tunnel", "bridge"):
         texts = reading.texts(structure)
         flags = {text: _is_one(word_of(text)) for text in set(texts)}
-        for row, text, km in zip(rows, texts, kilometres, strict=True):
+        for row, text in zip(rows, texts, strict=True):
             if text == PARTLY:
                 partly.append(str(row.place.row))
             elif flags[text]:
                 row.structure = structure
-                long += [str(row.place.row)] if structure == "bridge" and (km or 0) > _LONGEST_LIKELY else []
     if partly:
         message = tr(
             "These rows have a bridge or tunnel of unknown length somewhere along them, and are priced as roads: "
@@ -52,13 +49,6 @@ def read_structures(rows: list[LinkRow], reading: Reading, kilometres: Amounts) 
             names=listing(dict.fromkeys(partly)),
         )
         reading.findings.warn(message, reading.table.place())
-    if long:
-        message = tr(
-            "These rows are bridges of more than {length} km: {names}. If one is a road with a bridge on it, cut it.",
-            length=_LONGEST_LIKELY,
-            names=listing(long),
-        )
-        reading.findings.warn(message, reading.place("bridge"))
 
 
 def _is_one(word: str) -> bool:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import median
 from typing import Any
 
 from engine.formats.importing import units
@@ -18,9 +19,10 @@ from engine.formats.tables.numbers import HOURS
 from engine.formats.tables.reading import Reading, word_of
 from engine.formats.tables.settings import time_factor
 from engine.language.text import listing, mark, tr, trn
-from engine.model.road_classes import RoadClass, units_per_hour
+from engine.model.road_classes import USUAL_SPAN, RoadClass, units_per_hour
 
 _FROM_CLASS, _FROM_LANES = mark("the road class"), mark("the lanes")
+_BUILT = ("bridge", "tunnel")
 _LANE_CAPACITY = 1800  # vehicles an hour
 
 
@@ -49,6 +51,7 @@ class LinkValues:
         self._exported = (
             is_complete(reading) and context.has_settings and ("length" not in reading or convention.name == "GMNS")
         )
+        self._all_span = False
         self._made: Counter[tuple[str, str]] = Counter()  # by field and origin
 
     def complete(self, on_map: units.Amounts) -> list[bool]:
@@ -61,7 +64,7 @@ class LinkValues:
         kept = open_to_freight(reading)
         self._multiply_lengths(kilometres, speed_unit, kept)
         self._name_classes()
-        read_structures(self._rows, reading, kilometres)
+        read_structures(self._rows, reading)
         self._use_classes(kilometres, lanes, kept)
         self._add_tolls()
         self._report(kept)
@@ -124,6 +127,7 @@ class LinkValues:
         given = {field for field in COMPLETE if field in reading and any(getattr(r, field) is not None for r in rows)}
         by_lane = self._convention.capacity_of == "lane"
         shares = lane_shares(rows, reading, self._convention, fill and "capacity" in lacking and not by_lane)
+        self._all_span = fill and "repair_cost" in lacking and self._bridges_are_spans(kilometres)
         for index, row in enumerate(rows):
             if row.structure == "bridge" and row.whole_repair is None:
                 row.whole_repair = True
@@ -133,15 +137,36 @@ class LinkValues:
             kept[index] = use.kept
             if not self._exported and "mode" not in reading:
                 row.mode = use.values.mode
+            if not fill and not lacking and not self._exported and kilometres[index] and row.repair_days is None:
+                row.repair_days = _rounded(use.values.repair_days(kilometres[index] or 0.0))
+                row.assumed += ("repair_days",)
             if fill and use.kept:
                 if by_lane and row.capacity is None and lanes[index] is not None:
                     self._count_lanes(row, lanes[index] or 0)
                 # A gap among given values is filled only from a class that the row names.
                 fields = [field for field in COMPLETE if row.road_class or field not in given]
-                built = row.structure if row.structure in ("bridge", "tunnel") else ""
+                built = row.structure if row.structure in _BUILT else ""
                 structure = classes.use(built) if built else use
                 kept[index], works = structure.kept, (built or row.road_class, structure.values)
                 self._fill(row, fields, use.values, works, kilometres[index], shares[index])
+
+    def _bridges_are_spans(self, kilometres: units.Amounts) -> bool:
+        """Whether a link that is marked as a bridge or tunnel is one from end to end, as in OpenStreetMap."""
+        rows = zip(self._rows, kilometres, strict=True)
+        spans = [
+            km
+            for row, km in rows
+            if km and (row.structure in _BUILT or template_for(row.road_class).approach_cost_per_km)
+        ]
+        if self._convention.from_osm or max(spans, default=0) <= USUAL_SPAN:
+            return True
+        text = tr(
+            "Are the bridges and tunnels of {source} as long as their links? "
+            "If not, {metres} m of each are priced as one.",
+            source=self._source,
+            metres=1000 * USUAL_SPAN,
+        )
+        return self._findings.agree(f"{self._source}:true_spans", text, median(spans) <= 0.5)
 
     def _count_lanes(self, row: LinkRow, lanes: float) -> None:
         if "lane_capacity" not in self._findings.questions:
@@ -162,13 +187,13 @@ class LinkValues:
         lanes: LaneShare,
     ) -> None:
         """Give the row those of `fields` that it lacks. `works` is the class by which it is rebuilt, with its name."""
-        values = _class_values(road, works[1], km, self._per_hour)
+        values = _class_values(road, works[1], km, self._per_hour, self._all_span)
         templates = template_for(row.road_class), template_for(works[0])
         unchanged = road is templates[0] and works[1] is templates[1]
-        illustrative = values if unchanged else _class_values(*templates, km, self._per_hour)
+        illustrative = values if unchanged else _class_values(*templates, km, self._per_hour, self._all_span)
         filled = [field for field in fields if field in values and getattr(row, field) is None]
+        filled += ["repair_days"] if row.repair_days is None and km is not None else []
         if "repair_cost" in filled:
-            filled += ["repair_days"] if row.repair_days is None else []
             row.whole_repair = road.whole_repair if row.whole_repair is None else row.whole_repair
         factors = {"capacity": lanes.capacity, "repair_cost": lanes.width}
         for field in filled:
@@ -212,14 +237,16 @@ class LinkValues:
             self._findings.warn(tr("Links that are not for freight are left out, in rows {names}.", names=names), place)
 
 
-def _class_values(road: RoadClass, works: RoadClass, km: float | None, per_hour: float) -> dict[str, float]:
+def _class_values(
+    road: RoadClass, works: RoadClass, km: float | None, per_hour: float, all_span: bool
+) -> dict[str, float]:
     if km is None:
         return {"capacity": road.capacity, "cost": road.handling_cost}  # with no length, carriers go by time alone
     return {
         "capacity": road.capacity,
         "free_flow_time": (road.handling_hours + km / road.speed) * per_hour,
         "cost": road.handling_cost + km * road.cost_per_km,
-        "repair_cost": km * works.repair_cost_per_km,
+        "repair_cost": works.repair_cost(km, all_span),
         "repair_days": works.repair_days(km),
     }
 

@@ -17,6 +17,7 @@ from engine.formats.importing.conventions import convention_of
 from engine.formats.importing.coordinates import ask_network_crs, positions_in, shapes_in
 from engine.formats.importing.directions import Ways, by_direction, read_ways, set_two_way
 from engine.formats.importing.junctions import connect, divided
+from engine.formats.importing.link_columns import MONEY
 from engine.formats.importing.link_ends import align_lines, one_ways_follow_lines
 from engine.formats.importing.link_values import Context, LinkValues, is_complete
 from engine.formats.importing.recipe import Draft, Recipe, Road, Source
@@ -70,6 +71,9 @@ def read_nodes_and_links(
             names=listing(unknown),
         )
         findings.warn(message)
+    priced = any(source.columns.keys() & MONEY for source in draft.of("links", "classes"))
+    if priced and any(MONEY.intersection(row.assumed) for row in (*named, *drawn)):
+        findings.warn(tr("The classes' illustrative costs are in US dollars. Replace them if your own are not."))
     loops = [row for row in named if row.start and row.start == row.end]
     for row in loops:
         findings.warn(tr("The link starts and ends at '{start}', and is left out.", start=row.start), row.place)

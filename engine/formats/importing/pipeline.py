@@ -24,6 +24,7 @@ from engine.formats.importing.zones import add_demand, demand_summary
 from engine.formats.tables.nodes import NODE_AMOUNTS
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings
+from engine.language.numbers import format_amount
 from engine.language.text import listing, tr, trn
 from engine.model import edits
 from engine.model.errors import InputError
@@ -52,6 +53,8 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
             draft.preview = step(draft.preview, draft, opened, recipe)
     except InputError as error:
         draft.findings.problem(str(error))
+    if draft.project and draft.of("damage", "hazard"):
+        _note_cost_of_damage(draft.project, draft.findings)
     if not draft.summary and not draft.findings.problems and not opened.project:
         draft.findings.problem(
             tr(
@@ -60,6 +63,14 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
             )
         )
     return draft
+
+
+def _note_cost_of_damage(project: Project, findings: Findings) -> None:
+    """So that the analyst knows what size of budget to try."""
+    links, scenario = project.network.links, project.scenario
+    if cost := sum(loss * (links[key].repair_cost or 0.0) for key, loss in scenario.losses.items()):
+        amount = format_amount(cost, project.network.settings.money_unit)
+        findings.note(tr("Repairing all the damage of '{name}' would cost {cost}.", name=scenario.name, cost=amount))
 
 
 def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:

@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.formats.findings import translated
 from engine.formats.importing.conventions import Convention, convention_of
+from engine.formats.importing.link_columns import MONEY
 from engine.formats.importing.recipe import Draft
 from engine.language.text import mark, tr
 from engine.model.network import Settings
@@ -44,8 +45,11 @@ def ask_settings(stated: dict[str, Any], draft: Draft) -> Settings:
     bare = not draft.of("settings") and "capacity_rule" not in stated
     if bare:
         rules = translated(_RULES)
+        priced = any(source.columns.keys() & MONEY for source in draft.of("links", "classes"))  # or else by our classes
         asked["capacity_rule"] = findings.choose("capacity_rule", tr("Capacities"), rules, usual.capacity_rule)
-        asked["money_unit"] = findings.enter("money_unit", tr("Money is counted in"), usual.money_unit)
+        asked["money_unit"] = findings.enter(
+            "money_unit", tr("Money is counted in"), usual.money_unit if priced else "USD"
+        )
         asked["period_days"] = _period(draft)
     if bare or (shown and "volume_unit" not in stated):
         unnamed = not own_tables and draft.of("demand", "matrix")

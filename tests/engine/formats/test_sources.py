@@ -237,7 +237,17 @@ def test_the_template_once_filled_in_imports(tmp_path):
     workbook.save(tmp_path / "t.xlsx")
     link = network_of(imported(tmp_path / "t.xlsx")).links["1"]
     assert link == Link(
-        "1", "P", "W", 3333, 0.5, 36, 7, two_way=True, road_class="Motorway", assumed=("free_flow_time", "cost")
+        "1",
+        "P",
+        "W",
+        3333,
+        0.5,
+        36,
+        7,
+        two_way=True,
+        road_class="Motorway",
+        repair_days=120,
+        assumed=("free_flow_time", "cost", "repair_days"),
     )
 
 

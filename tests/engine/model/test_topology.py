@@ -139,4 +139,4 @@ def test_a_road_class_gives_values_in_the_networks_time_unit():
     motorway = ROAD_CLASSES["motorway"]
     assert motorway.values(40)["free_flow_time"] == 0.5
     link = Link("1", "A", "B", **motorway.values(40, "Minutes"))
-    assert (link.free_flow_time, link.cost, link.repair_cost) == (30, 36, 2400)
+    assert (link.free_flow_time, link.cost, link.repair_cost) == (30, 36, 360e6)

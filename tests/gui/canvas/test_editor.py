@@ -108,7 +108,7 @@ def test_a_new_link_takes_its_length_from_the_ground(open_editor):
     hand.drag("B", "A")
     link = network_of(editor).links["2"]
     assert link.free_flow_time == pytest.approx(111.3, abs=0.1)  # a degree of the equator at 60 km/h
-    assert link.repair_cost == pytest.approx(111.32 * 30, rel=1e-3)
+    assert link.repair_cost == pytest.approx(111.32 * 700e3, rel=1e-3)
 
 
 @pytest.mark.parametrize("tool", ["V", "L"])

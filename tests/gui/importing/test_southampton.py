@@ -22,11 +22,11 @@ def test_from_shapefiles_to_the_report_of_a_flood(user, dialogs, shared, tmp_pat
 
     assert user.window.current == "recovery"
     recovery = user.window.workspaces["recovery"]
-    user.type(recovery.scenario.budget.editor, "150")
+    user.type(recovery.scenario.budget.editor, "5000000")
     user.click(recovery.scenario.solve_button)
     user.until(lambda: user.project.current_solution)
     solution = user.project.current_solution
-    assert 0 < solution.recovered.spent <= 150 * (1 + 1e-9)
+    assert 0 < solution.recovered.spent <= 5e6 * (1 + 1e-9)
     assert solution.recovered.total_time < solution.damaged.total_time
 
     dialogs.paths.append(tmp_path / "plan.pdf")

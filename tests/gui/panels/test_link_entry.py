@@ -21,7 +21,7 @@ def test_another_class_keeps_the_length_and_currency_behind_illustrative_values(
     project, _, (key,) = topology.add_link(example, "Port", "Node 2", values)
     project = edits.change_links(project, [key], free_flow_time=0.3)
     link = enter_links(project, {key: {"road_class": "motorway"}}).network.links[key]
-    assert (link.capacity, link.cost, link.repair_cost, link.free_flow_time) == (4000, 9, 6e6, 0.3)
+    assert (link.capacity, link.cost, link.repair_cost, link.free_flow_time) == (4000, 9, 3.857e7, 0.3)
     assert set(link.assumed) == {"capacity", "cost", "repair_cost", "repair_days"}
 
 

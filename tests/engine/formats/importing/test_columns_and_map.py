@@ -163,3 +163,17 @@ def test_a_layer_starts_with_the_cost_aim_and_remembers_what_is_illustrative(tmp
     project = imported(write_files(tmp_path, classes="road_class,capacity,cost_per_km\nprimary,777,")).project
     assert (project.scenario.aim, project.scenario.steps) == ("cost", 4)
     assert project.network.links["1"].assumed == ("cost", "repair_cost", "repair_days")
+
+
+def test_a_long_link_with_a_bridge_is_not_priced_as_a_bridge_throughout(tmp_path):
+    write_files(tmp_path, roads="from,to,length (km),bridge\na,b,10,yes\nb,c,10,no", damage="link,loss\n1,50%")
+    draft = imported(tmp_path)
+    assert [link.repair_cost for link in network_of(draft).links.values()] == [0.2 * 80e6 + 9.8 * 700e3, 7e6]
+    assert "would cost 11,430,000 USD" in said(draft.findings.notes)
+    assert network_of(imported(tmp_path, answers={"roads.csv:true_spans": "yes"})).links["1"].repair_cost == 800e6
+
+
+def test_links_with_their_own_costs_still_get_days_for_a_schedule(tmp_path):
+    write_files(tmp_path, roads="from,to,length (km),class,capacity,time,cost,repair_cost\na,b,10,primary,9,0.2,1,5")
+    link = network_of(imported(tmp_path)).links["1"]
+    assert (link.repair_days, link.assumed) == (20, ("repair_days",))

@@ -162,9 +162,9 @@ $ANBINDUNG:BEZNR;KNOTNR
 """
     draft = imported(write_files(tmp_path, model__net=net.encode("cp1252"), od="origin,destination,volume\n1,2,5"))
     assert links_of(draft, "capacity", "free_flow_time", "repair_cost", "bends") == {
-        "1-1": ("10", "11", False, 3000, 0.02, 36, ((20.005, 10.002),)),
-        "1-2": ("11", "10", False, 1500, 0.02, 36, ((20.005, 10.002),)),
-        "2": ("12", "11", False, 900, 0.02, 66, ()),
+        "1-1": ("10", "11", False, 3000, 0.02, 5.4e6, ((20.005, 10.002),)),
+        "1-2": ("11", "10", False, 1500, 0.02, 5.4e6, ((20.005, 10.002),)),
+        "2": ("12", "11", False, 900, 0.02, 9.9e6, ()),
     }
     assert (network_of(draft).demand, network_of(draft).nodes["10"].name) == ({("12", "10"): 5}, "Süd")
 
@@ -189,8 +189,8 @@ def test_osm2gmns_rows_are_one_way_and_name_their_class(tmp_path):
         write_files(tmp_path, link=header + "1,1,2,150,motorway,1,auto;bike,0\n2,2,3,90,tertiary,5,drive,0")
     )
     assert links_of(draft, "capacity", "repair_cost") == {
-        "1": ("1", "2", False, 4000, 9),
-        "2": ("2", "3", False, 1000, 1.62),
+        "1": ("1", "2", False, 4000, 1.35e6),
+        "2": ("2", "3", False, 1000, 29_700),
     }
 
 

@@ -26,9 +26,9 @@ def test_osmnx_lists_a_two_way_road_from_both_ends(tmp_path):
     lines = [*both_ways([(0, 0), (0.5, 0), (1, 0)], **own), *both_ways([(1, 0), (2, 0)], **own)]
     path = write_lines(tmp_path / "roads.geojson", *lines)
     links = network_of(imported(path)).links.values()
-    assert [(link.two_way, link.repair_cost) for link in links] == [(True, pytest.approx(32.89, rel=1e-3))] * 2
+    assert [(link.two_way, link.repair_cost) for link in links] == [(True, pytest.approx(767_480, rel=1e-3))] * 2
     apart = network_of(imported(path, answers={"opposites": "section"})).links.values()
-    assert [(link.two_way, link.repair_cost) for link in apart] == [(False, pytest.approx(16.45, rel=1e-3))] * 4
+    assert [(link.two_way, link.repair_cost) for link in apart] == [(False, pytest.approx(383_740, rel=1e-3))] * 4
 
 
 def test_an_osmnx_graph_has_lists_and_bridges_of_unknown_length(tmp_path):
@@ -47,7 +47,7 @@ def test_an_osmnx_graph_has_lists_and_bridges_of_unknown_length(tmp_path):
     draft = imported(tmp_path)
     (link,) = network_of(draft).links.values()
     assert (link.name, link.two_way, link.whole_repair, link.capacity) == ("Coast road", True, False, 2000)
-    assert (link.repair_cost, link.free_flow_time) == (9.6 * 30, 0.16)
+    assert (link.repair_cost, link.free_flow_time) == (6.72e6, 0.16)
     assert "bridge or tunnel of unknown length" in said(draft.findings.warnings)
     assert "OpenStreetMap" in draft.project.credit
 
@@ -73,7 +73,7 @@ def test_opposite_links_with_ids_keep_them_in_one_section(tmp_path):
     write_files(tmp_path, link="link_id,from_node_id,to_node_id,directed,length\nx,1,2,1,2\ny,2,1,1,2\nz,2,3,1,2")
     draft = imported(tmp_path)
     assert sections(draft) == {"Road, 1 to 2": ["x", "y"], "": ["z"]}
-    assert [link.repair_cost for link in network_of(draft).links.values()] == [30, 30, 60]
+    assert [link.repair_cost for link in network_of(draft).links.values()] == [700e3, 700e3, 1400e3]
 
 
 def test_a_copied_line_is_asked_about(tmp_path):

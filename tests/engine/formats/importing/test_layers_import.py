@@ -16,8 +16,8 @@ def ends(network):
 
 
 def kilometres(network):
-    """The main road's repair costs 30 a kilometre."""
-    return [pytest.approx(link.repair_cost / 30, rel=1e-3) for link in network.links.values()]
+    """The main road's repair costs 700,000 a kilometre."""
+    return [pytest.approx(link.repair_cost / 700e3, rel=1e-3) for link in network.links.values()]
 
 
 @pytest.mark.parametrize("crs", [GRID, "EPSG:4326", "EPSG:3857", "EPSG:2154"])
@@ -61,7 +61,7 @@ def test_any_part_of_a_shapefile_stands_for_it(tmp_path):
 
 def test_a_layer_with_no_system_asks_for_it(tmp_path):
     path = write_layer(tmp_path / "roads.shp", ROADS, None, **FIELDS)
-    assert network_of(imported(path)).links["2"].repair_cost == pytest.approx(120, rel=1e-3)
+    assert network_of(imported(path)).links["2"].repair_cost == pytest.approx(4 * 700e3, rel=1e-3)
     assert network_of(imported(path, answers={"crs": "32631"})).settings.crs == GRID
     assert "not a known coordinate system" in said(imported(path, answers={"crs": "Mars"}).findings.problems)
 

@@ -72,7 +72,7 @@ def test_ways_meet_at_shared_nodes_and_only_roads_carry_freight(tmp_path, form):
     assert (bridge.whole_repair, tunnel.whole_repair, tunnel.repair_cost) == (
         True,
         False,
-        pytest.approx(2.212 * 150, rel=1e-3),
+        pytest.approx(2.212 * 80e6, rel=1e-3),
     )
     assert (draft.project.credit, draft.project.title, asked(draft)) == ("© OpenStreetMap contributors", "map", {})
     assert "17" in network_of(imported(path, answers={f"{path.name}:roads": "residential"})).links

@@ -37,8 +37,8 @@ def test_missing_values_come_from_length_speed_and_class(tmp_path):
     draft = imported(write_files(tmp_path, roads=ROADS))
     motorway, local = network_of(draft).links.values()
     assert (motorway.id, motorway.start, motorway.two_way) == ("007", "Port", True)
-    assert (motorway.capacity, motorway.free_flow_time, motorway.cost, motorway.repair_cost) == (4000, 0.4, 36, 2400)
-    assert (local.capacity, local.free_flow_time, local.repair_cost) == (500, 0.2, 70)
+    assert (motorway.capacity, motorway.free_flow_time, motorway.cost, motorway.repair_cost) == (4000, 0.4, 36, 360e6)
+    assert (local.capacity, local.free_flow_time, local.repair_cost) == (500, 0.2, 1.05e6)
     assert "for 1 link: Free-flow time. Source: length and speed" in said(draft.findings.notes)
 
 

@@ -51,7 +51,7 @@ def test_a_cost_by_length_is_not_the_cost_of_the_link(tmp_path, heading, cost):
 @pytest.mark.parametrize("lengths", [[0.0, 0.0], [5.0, 0.0], [0.0636, 0.0509]], ids=["none", "some", "in degrees"])
 def test_lengths_that_the_map_contradicts_are_measured(tmp_path, lengths):
     draft = imported(write_layer(tmp_path / "roads.shp", LINES, LENGTH=lengths))
-    assert values(draft, "repair_cost") == pytest.approx([5 * 30, 4 * 30], rel=1e-3)
+    assert values(draft, "repair_cost") == pytest.approx([5 * 700e3, 4 * 700e3], rel=1e-3)
 
 
 def test_a_column_of_directions_is_read_only_if_it_holds_words(tmp_path):
