@@ -275,10 +275,10 @@ def build_project() -> Project:
     valley = Area(_outline(lower_river.buffer(9), 1.5), (0.2, 0.8), weight=3)
     shore = Area(_outline(region.coast.buffer(12) & shapely.box(0, 0, 290, 60), 2), (0.2, 0.7))
     hazards = (
-        Hazard("river flood", (valley, bridges), slowdown=2.0, probability=0.4, modes=land),
-        Hazard("storm surge", (shore,), slowdown=2.0, probability=0.3),
-        Hazard("earthquake", (Epicentre(55.0, loss=(0.7, 1.0)),), slowdown=3.0, probability=0.1),
-        Hazard("landslides", (RandomLinks(6),), slowdown=3.0, probability=0.2, modes=("road", "rail")),
+        Hazard("river flood", (valley, bridges), slowdown=2.0, probability=0.4, modes=land, frequency=0.12),
+        Hazard("storm surge", (shore,), slowdown=2.0, probability=0.3, frequency=0.09),
+        Hazard("earthquake", (Epicentre(55.0, loss=(0.7, 1.0)),), slowdown=3.0, probability=0.1, frequency=0.03),
+        Hazard("landslides", (RandomLinks(6),), slowdown=3.0, probability=0.2, modes=("road", "rail"), frequency=0.06),
     )
     course = list(region.river.coords)
     widths = [0.7 + 3.5 * math.exp(-step / 11) for step in range(len(course))]  # it widens into an estuary

@@ -9,6 +9,7 @@ from engine.model.errors import InputError
 from engine.model.frozen import freeze
 from engine.model.hazard import Hazard
 from engine.model.network import Network, Point
+from engine.model.protection import ProtectionStudy
 from engine.model.results import Solution
 from engine.model.scenario import Plan, Scenario, Search
 from engine.model.schedule import Schedule
@@ -51,6 +52,7 @@ class Project:
     assumptions: tuple[Text, ...] = ()  # how inputs were made up where data was lacking, for reports
     demand_rule: DemandRule | None = None  # by which the demand was built, if it was
     schedules: Mapping[str, Schedule] = field(default_factory=dict)  # by scenario name; some may be outdated
+    protection: ProtectionStudy | None = None  # the last study of it; it may be outdated
 
     def __post_init__(self) -> None:
         freeze(self, "solutions", "schedules")

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
-Stage = Literal["links", "scenarios", "target"]
+Stage = Literal["links", "scenarios", "target", "lists"]
 Partial = TypeVar("Partial")
 
 _REPORT_SECONDS = 0.25

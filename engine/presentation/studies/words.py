@@ -73,6 +73,7 @@ def progress_text(progress: StudyProgress) -> str:
         "links": tr("{done} of {total} links", **counts),
         "scenarios": tr("{done} of {total} scenarios", **counts),
         "target": tr("Narrowing down the budget"),
+        "lists": tr("Choosing and scoring lists: step {done} of {total}", **counts),
     }[progress.stage]
     if (seconds := progress.seconds_left) is None:
         return stage

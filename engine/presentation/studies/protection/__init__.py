@@ -1,0 +1,1 @@
+"""A protection study as sentences, tables, plots and a report."""
