@@ -12,12 +12,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         return run_window(Path(arguments[0]) if arguments else None)
 
-    from engine.cli import app, assign, import_, solve, study
+    from engine.cli import app, assign, import_, protect, solve, study
     from gui.report import headless
     from gui.selftest import command as selftest
 
     # To add a command, list its module's `add_parser` here. One that needs Qt calls `headless.start_qt` when it runs.
-    commands = [solve.add_parser, assign.add_parser, study.add_parser, import_.add_parser, selftest.add_parser]
+    commands = [
+        solve.add_parser,
+        assign.add_parser,
+        study.add_parser,
+        protect.add_parser,
+        import_.add_parser,
+        selftest.add_parser,
+    ]
     return app.run(arguments, commands, headless)
 
 

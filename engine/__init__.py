@@ -11,6 +11,7 @@ from engine.model.errors import Cancelled, InputError
 from engine.model.hazard import Epicentre, Hazard, IntensityMap, NamedLinks, RandomLinks
 from engine.model.network import Link, Network, Node, Settings
 from engine.model.project import Project
+from engine.model.protection import ProtectionDesign
 from engine.model.results import Outcome, Progress, Solution
 from engine.model.scenario import Scenario, Search
 from engine.model.schedule import Schedule
@@ -21,7 +22,7 @@ from engine.version import VERSION
 if TYPE_CHECKING:
     from engine.formats.importing.unattended import Imported, import_files
     from engine.formats.sources import load, save
-    from engine.presentation.studies.api import StudyResult, study
+    from engine.presentation.studies.api import StudyResult, protect, study
     from engine.recovery.bound import prove
     from engine.recovery.planning import assign, solve
     from engine.scheduling.scheduler import schedule
@@ -42,6 +43,7 @@ __all__ = [
     "Outcome",
     "Progress",
     "Project",
+    "ProtectionDesign",
     "RandomLinks",
     "Scenario",
     "Schedule",
@@ -54,6 +56,7 @@ __all__ = [
     "assign",
     "import_files",
     "load",
+    "protect",
     "prove",
     "save",
     "schedule",
@@ -67,6 +70,7 @@ _HOMES = {
     "Imported": "engine.formats.importing.unattended",
     "import_files": "engine.formats.importing.unattended",
     "load": "engine.formats.sources",
+    "protect": "engine.presentation.studies.api",
     "prove": "engine.recovery.bound",
     "save": "engine.formats.sources",
     "schedule": "engine.scheduling.scheduler",

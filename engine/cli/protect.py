@@ -18,7 +18,7 @@ from engine.model.protection import ProtectionDesign, ProtectionStudy
 from engine.model.scenario import BEHAVIOURS
 from engine.presentation.report import Note
 from engine.presentation.studies.protection.answer import basis, warnings
-from engine.presentation.studies.protection.describe import describe, record
+from engine.presentation.studies.protection.describe import describe_protection, protection_record
 from engine.presentation.studies.protection.exports import PROTECTION_EXPORTS
 from engine.presentation.studies.protection.report import assumed_block, summary_blocks
 from engine.presentation.studies.protection.results import ProtectionResults
@@ -46,17 +46,26 @@ def add_parser(subparsers: Any) -> None:
     group = parser.add_argument_group("study")
     group.add_argument("--hazard", dest="hazards", metavar="NAME", help="of the project's hazards (all)", **several)
     group.add_argument("--frequency", type=float, metavar="F", help="events a year, one for each hazard", **several)
-    group.add_argument("--budget", dest="budgets", type=float, metavar="B", help="for protection (five steps)", **several)
-    group.add_argument("--scenarios", type=int, metavar="N", help=f"events of each hazard ({ProtectionDesign.scenarios})")
+    group.add_argument(
+        "--budget", dest="budgets", type=float, metavar="B", help="for protection (five steps)", **several
+    )
+    group.add_argument(
+        "--scenarios", type=int, metavar="N", help=f"events of each hazard ({ProtectionDesign.scenarios})"
+    )
     group.add_argument("--behaviour", type=str.lower, choices=BEHAVIOURS, help="of carriers (the stored scenario's)")
     group.add_argument("--shortfall-cost", type=float, metavar="W", help="of a unit of freight that is not sent")
     group.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same answer (0)")
     group.add_argument("--effort", type=float, metavar="X", help="multiplies the work that the search may do (1)")
+    rule = parser.add_argument_group("a rule for links that lack their own figures")
+    rule.add_argument("--cost-share", type=share_argument, metavar="S", help="protection cost over repair cost")
+    rule.add_argument("--protection", type=share_argument, metavar="S", help="the share of damage that it averts")
     terms = parser.add_argument_group("appraisal")
     terms.add_argument("--years", type=int, metavar="N", help=f"the life of the works ({ProtectionDesign.years})")
     for name, meaning in _RATES:
         usual = getattr(ProtectionDesign, name)
-        terms.add_argument(f"--{name.replace('_', '-')}", type=share_argument, metavar="R", help=f"{meaning} ({usual:g})")
+        terms.add_argument(
+            f"--{name.replace('_', '-')}", type=share_argument, metavar="R", help=f"{meaning} ({usual:g})"
+        )
     lists = parser.add_argument_group("your own choices", "Give the ids of links, or the names of sections.")
     lists.add_argument("--pin", dest="pinned", metavar="LINK", help="protect these in every list", **several)
     lists.add_argument("--exclude", dest="excluded", metavar="LINK", help="protect these in none", **several)
@@ -78,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
     long_run = long_runs.LongRun(project, args.save, store)
     earlier = [each for each in (project.protection, long_run.saved_project().protection) if each]
     design = _design(args, project, earlier)
-    setup = Setup(project, design.hazards)  # a missing figure is told before the solver takes its time to load
+    setup = Setup(project, design)  # a missing figure is told before the solver takes its time to load
     setup.require_lists(design)
 
     from engine.studies.protection.runner import run_protection
@@ -89,9 +98,9 @@ def run(args: argparse.Namespace) -> int:
     )
     results = ProtectionResults(study, project)
     if args.json:
-        console.print_json(record(results))
+        console.print_json(protection_record(results))
     else:
-        tables = map(shortened, describe(results).tables)
+        tables = map(shortened, describe_protection(results).tables)
         print_blocks([*summary_blocks(results), *tables, assumed_block(results, setup), Note(basis(results))])
     print_warnings(warnings(results))
     saved = long_run.save(study)
@@ -114,12 +123,13 @@ def _with_frequencies(project: Project, args: argparse.Namespace) -> Project:
 
 def _design(args: argparse.Namespace, project: Project, earlier: list[ProtectionStudy]) -> ProtectionDesign:
     flags = {field.name: getattr(args, field.name) for field in fields(ProtectionDesign)}
-    given = {name: tuple(value) if isinstance(value, list) else value for name, value in flags.items() if value is not None}
+    given: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in flags.items() if value is not None
+    }
     if args.resume:
         if not earlier:
             raise InputError(tr("The project holds no protection study. Drop --resume."))
         return replace(earlier[-1].design, **given)
-    if not args.budgets:
-        given["budgets"] = suggested_protection_budgets(project, args.hazards or ())
     options.require_flags(args, "behaviour")
-    return ProtectionDesign(**{"behaviour": project.scenario.behaviour, **given})
+    design = ProtectionDesign(**{"behaviour": project.scenario.behaviour, **given})
+    return design if args.budgets else replace(design, budgets=suggested_protection_budgets(project, design))

@@ -192,6 +192,10 @@ class Hazard:
         return [] if None in periods else sorted(filter(None, periods))
 
     @property
+    def has_maps(self) -> bool:
+        return any(isinstance(variant, IntensityMap) for variant in self.variants)
+
+    @property
     def rates(self) -> list[float] | None:
         """By variant: events a year, such that the expected annual loss is the sum of rate x mean loss.
 
@@ -245,14 +249,3 @@ def trapezoid_weights(periods: Sequence[float], harmless_period: float | None) -
     for at, own in enumerate(exceedances):
         weights[at] += (own - exceedances[at + 1]) / 2 if at + 1 < len(periods) else own
     return weights
-
-
-def with_map(hazards: Sequence[Hazard], name: str, variant: Variant) -> tuple[Hazard, ...]:
-    """Add an imported map to the hazard of this name, or to a new one. It replaces a map of its own name."""
-    hazard = next((each for each in hazards if each.name == name), None)
-    if hazard is None:
-        return (*hazards, Hazard(name, (variant,)))
-    own = getattr(variant, "name", "")
-    kept = (each for each in hazard.variants if each != variant and not (own and getattr(each, "name", "") == own))
-    variants = tuple(sorted((*kept, variant), key=lambda each: each.return_period or 0))
-    return tuple(replace(each, variants=variants) if each is hazard else each for each in hazards)

@@ -1,4 +1,4 @@
-"""A study of protection: what is asked, and what was found. Losses and savings are money a year unless said otherwise."""
+"""A study of protection: what is asked, and what was found. Losses and savings are money a year, unless marked."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,7 +6,15 @@ from typing import Literal
 
 from engine.language.numbers import format_percent
 from engine.language.text import listing, mark, tr
-from engine.model.errors import InputError, require_choice, require_count, require_positive, require_within
+from engine.model.errors import (
+    InputError,
+    require_amount,
+    require_choice,
+    require_count,
+    require_positive,
+    require_share,
+    require_within,
+)
 from engine.model.frozen import freeze
 from engine.model.scenario import BEHAVIOURS, Behaviour
 from engine.model.study import sorted_budgets
@@ -40,6 +48,9 @@ class ProtectionDesign:
     own: tuple[str, ...] = ()  # the analyst's list, scored beside ours
     seed: int = 0
     effort: float = 1.0
+    # For links that have no figures of their own:
+    cost_share: float | None = None  # the protection cost, as a share of the repair cost
+    protection: float | None = None  # the share of damage averted
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "budgets", sorted_budgets(self.budgets))
@@ -49,6 +60,8 @@ class ProtectionDesign:
         require_count(self.seed, 0, 2**63, mark("The seed"))
         require_positive(self.effort, mark("The effort"))
         require_within(self.effort, 0, 10_000, mark("The effort"))
+        require_amount(self.cost_share, mark("The cost of protection"))
+        require_share(self.protection or 0.0, mark("The share of damage averted"))
         for name, (what, low, high) in _RATES.items():
             if not low <= (rate := getattr(self, name)) <= high:
                 shown = {"value": format_percent(rate, 1), "low": format_percent(low), "high": format_percent(high)}

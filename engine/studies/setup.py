@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from engine.hazards.sampler import Sampler
-from engine.hazards.starting import hazards_of
+from engine.hazards.starting import hazards_of, starting_hazards
 from engine.language.text import listing, tr
 from engine.model.errors import InputError
 from engine.model.fingerprints import digest, short_hash
@@ -48,6 +48,10 @@ def chosen_hazards(project: Project, names: Sequence[str]) -> list[Hazard]:
     chosen = {}
     for name in names:
         hazard = known.get(name) or known.get(name.strip().casefold())
+        if hazard is None and any(each.return_periods or each.has_maps for each in hazards):
+            # Importing a map gives a project a hazard of its own, which must not hide the starting ones from scripts.
+            starting = (each for each in starting_hazards(project.network) if each.name == name.strip().casefold())
+            hazard = next(starting, None)
         if hazard is None:
             choices = listing([each.name for each in hazards], 20)
             raise InputError(tr("There is no hazard '{name}'. Choose from: {choices}.", name=name, choices=choices))

@@ -20,6 +20,7 @@ MOST_POINTS = 3000  # of a plot; more would slow each redraw and hide one anothe
 _COLOURS = tuple(colour for colour in theme.SERIES if colour != theme.INK)  # ink is for the overall figure
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star")
 _CLUSTER = 0.76  # of the distance between two categories
+_ABOVE_ANY_LEVEL = 1.5  # of resilience, so that larger values are amounts
 _NAME_GAP = 4  # pixels
 
 
@@ -128,7 +129,8 @@ class StudyChart(Chart):
         x = [*(value for series in plot.series for value in series.x), *(plot.upright_mark or ())[:1]] or [0.0]
         y = [value for series in plot.series for value in series.y]
         y = [value for value in (*y, *(plot.mark or ())[:1]) if math.isfinite(value)]
-        roof = max([1.0, *y]) + 0.05  # the interval of a first few scenarios would flatten the rest
+        top = max([1.0, *y])  # the interval of a first few scenarios would flatten the rest
+        roof = top + 0.05 if top < _ABOVE_ANY_LEVEL else 1.3 * top
         y += [min(end, roof) for series in plot.series for ends in series.intervals if ends for end in ends]
         low, high = min(y, default=0.0), max(y, default=1.0)
         if plot.categories:

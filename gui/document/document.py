@@ -137,7 +137,10 @@ class _Step(QUndoCommand):
         if current is not source:  # results were recorded since
             studies = _keeping_new(*({s.design.kind: s for s in each.studies} for each in (source, current, target)))
             solutions = _keeping_new(source.solutions, current.solutions, target.solutions)
-            target = dataclasses.replace(target, studies=tuple(studies.values()), solutions=solutions)
+            protection = target.protection if current.protection is source.protection else current.protection
+            target = dataclasses.replace(
+                target, studies=tuple(studies.values()), protection=protection, solutions=solutions
+            )
         self._document._project = target
 
 

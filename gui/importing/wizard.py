@@ -196,7 +196,12 @@ class ImportWizard(QDialog):
             return
         if not session.draft.new_network and not (session.opened and session.opened.project):
             # Results may have arrived while the wizard was open.
-            project = replace(project, solutions=document.project.solutions, studies=document.project.studies)
+            project = replace(
+                project,
+                solutions=document.project.solutions,
+                studies=document.project.studies,
+                protection=document.project.protection,
+            )
         names = (
             session.paths[0].name
             if len(session.paths) == 1

@@ -8,11 +8,9 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QTabWidget, QVBoxLa
 
 from engine.language.text import tr
 from engine.model.errors import Cancelled
-from engine.model.study import Kind
 from engine.presentation.exports import Export, as_table
-from engine.presentation.studies.exports import STUDY_EXPORTS
 from engine.presentation.studies.scenarios import scenario_table
-from engine.presentation.studies.words import study_title
+from engine.presentation.studies.words import Topic, study_title
 from engine.presentation.tables import Place
 from gui import dialogs, theme, widgets
 from gui.canvas.view import MapView
@@ -53,7 +51,7 @@ class StudiesWorkspace(Workspace):
         self.tables.bar.addWidget(self.more)
         self.side = QTabWidget()
         self.digest: Digest | None = None
-        self._kind: Kind | None = None
+        self._kind: Topic | None = None
         self._asked: tuple[object, ...] = ()  # what the latest digest was asked of
         self._picked: Place | None = None
         self._rest = QTimer(self, singleShot=True, interval=_REDRAW_MS)
@@ -158,7 +156,8 @@ class StudiesWorkspace(Workspace):
             return
         self.tables.setVisible(self.digest is not None)
         if self.digest:
-            self.tables.show_tables(self.digest.findings.tables, self.digest.scenarios, settled=not self.run.kind)
+            listable = self.digest.with_scenarios is not None
+            self.tables.show_tables(self.digest.findings.tables, self.digest.scenarios, not self.run.kind, listable)
         self._pick(self._picked)
 
     def _empty_text(self) -> str:
@@ -180,8 +179,13 @@ class StudiesWorkspace(Workspace):
 
     def _pick(self, place: Place | None = None) -> None:
         self._picked = place
-        results = self.digest.results if self.digest and self.digest.current else None
-        self.strip.show_study(results, self.charts.plot if results else None, place)
+        digest, plot = self.digest, self.charts.plot
+        if digest is None or not digest.current:
+            self.strip.show_study(None, None, None)
+        elif digest.with_scenarios or (plot and plot.link_values):
+            self.strip.show_study(digest.with_scenarios, plot, place)
+        else:
+            self.strip.show_study(None, next((each for each in digest.findings.plots if each.link_values), None), None)
 
     def _on_table_changed(self) -> None:
         if self.tables.table and self.tables.table.links:
@@ -196,7 +200,7 @@ class StudiesWorkspace(Workspace):
 
     @property
     def _exports(self) -> dict[str, Export]:
-        return {export.flag: export for export in STUDY_EXPORTS}
+        return {export.flag: export for export in self.digest.exports} if self.digest else {}
 
     def _list_exports(self) -> None:
         menu = self.more.menu()

@@ -8,7 +8,8 @@ from tests.support import ROOT
 # Released names: add to this list, never remove from it.
 RELEASED = """VERSION Cancelled InputError Link Network Node Outcome Progress Project Scenario Search Settings Solution
 Stop assign load prove solve Imported import_files save
-Design Epicentre Hazard IntensityMap NamedLinks RandomLinks StudyResult study Schedule Works schedule"""
+Design Epicentre Hazard IntensityMap NamedLinks RandomLinks StudyResult study
+ProtectionDesign protect Schedule Works schedule"""
 
 
 def test_every_released_name_is_exported():

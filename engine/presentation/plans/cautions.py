@@ -110,7 +110,7 @@ def qualifications(project: Project, solution: Solution) -> list[str]:
 def illustrative(project: Project, solution: Solution) -> list[str]:
     """Which figures rest on values that the program supplied, and not the analyst."""
     network, outcome = project.network, solution.recovered
-    found = [_illustrative_repairs(network, solution), _illustrative_traffic(network)]
+    found = [_illustrative_repairs(network, solution), illustrative_traffic(network)]
     if outcome.shortfall_assumed:
         found.append(_starting_shortfall_cost(network, solution))
     return [*filter(None, found), *map(retranslated, project.assumptions)]
@@ -123,7 +123,7 @@ def _illustrative_repairs(network: Network, solution: Solution) -> str:
     return tr(text, count=count, all=len(damaged)) if count else ""
 
 
-def _illustrative_traffic(network: Network) -> str:
+def illustrative_traffic(network: Network) -> str:
     links = [link for link in network.links.values() if not _TRAFFIC_VALUES.keys().isdisjoint(link.assumed)]
     counts = Counter(name for link in links for name in link.assumed)
     values = [

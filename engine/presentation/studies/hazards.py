@@ -1,9 +1,12 @@
 """Hazards and their variants in words."""
 
+import math
 from collections.abc import Sequence
+from statistics import NormalDist
 
 from engine.language.numbers import format_amount, format_number, format_percent
-from engine.language.text import listing, tr, trn
+from engine.language.text import listing, retranslated, tr, trn
+from engine.model.curves import Asset, DepthCurve, FragilityCurve
 from engine.model.hazard import (
     Area,
     Epicentre,
@@ -16,10 +19,12 @@ from engine.model.hazard import (
     Warehouses,
 )
 from engine.model.network import MODES, Network
+from engine.presentation.figures import Plot, Series
 from engine.presentation.tables import Column, Entry, Marked, Table
 from engine.presentation.words import isolated, mode_name
 
 _REPORTED_NAMES = 20
+_CURVE_POINTS = 60
 
 
 def distance_unit(network: Network) -> str:
@@ -72,6 +77,55 @@ def _map_text(variant: IntensityMap) -> str:
     )
 
 
+def is_shaking(variant: Variant) -> bool:
+    """Whether fragility curves give its damage."""
+    return bool(getattr(variant, "pga", None) or getattr(variant, "sa", None))
+
+
+def commonest_rule(hazard: Hazard) -> str:
+    """What a set of maps loses in events that are commoner than its first map."""
+    fields = {"hazard": isolated(hazard.name), "years": hazard.return_periods[0]}
+    if hazard.harmless_period is None or hazard.harmless_period >= hazard.return_periods[0]:
+        return tr("Under {hazard}, events commoner than 1 in {years} years are taken to cost nothing.", **fields)
+    return tr(
+        "Under {hazard}, the loss falls evenly from that of 1 in {years} years to nothing at 1 in {harmless}.",
+        harmless=hazard.harmless_period,
+        **fields,
+    )
+
+
+def asset_name(asset: Asset) -> str:
+    return {
+        "motorway": tr("Motorway or trunk road"),
+        "road": tr("Other road"),
+        "road_bridge": tr("Road bridge"),
+        "railway": tr("Railway"),
+        "rail_bridge": tr("Railway bridge"),
+        "waterway": tr("Waterway"),
+        "transfer": tr("Transfer"),
+    }[asset]
+
+
+def curve_name(curve: DepthCurve | FragilityCurve) -> str:
+    return tr("{name}, edited", name=curve.name) if curve.edited else retranslated(curve.name)
+
+
+def curve_plot(curve: DepthCurve | FragilityCurve) -> Plot:
+    if isinstance(curve, DepthCurve):
+        depths, shares = zip((0.0, 0.0), *(curve.points or [(1.0, 0.0)]), strict=True)
+        series = [Series("", depths, [100 * share for share in shares], shade=0)]
+        return Plot("", "lines", tr("Depth of water (m)"), tr("Share of the repair cost (%)"), series)
+    reach = 2 * max((state.median for state in curve.states), default=0.5)
+    shaking = [reach * step / _CURVE_POINTS for step in range(1, _CURVE_POINTS + 1)]
+    series = []
+    for shade, state in enumerate(curve.states):
+        strength = NormalDist(math.log(state.median), curve.dispersion)
+        chances = [100 * strength.cdf(math.log(each)) for each in shaking]
+        series.append(Series(tr("State {number}", number=shade + 1), shaking, chances, shade=shade))
+    axis = tr("Spectral acceleration at 1.0 s (g)") if curve.measure == "sa" else tr("Peak ground acceleration (g)")
+    return Plot("", "lines", axis, tr("Chance of this state or worse (%)"), series)
+
+
 def hazard_table(network: Network, hazards: Sequence[Hazard], weight: Column, weights: Sequence[Entry]) -> Table:
     """`weight` is the column that says how much each hazard counts."""
     columns = [
@@ -90,7 +144,8 @@ def hazard_table(network: Network, hazards: Sequence[Hazard], weight: Column, we
             if chance:
                 rows.append([*first, chance, variant_text(variant, network, _REPORTED_NAMES)])
                 first = [""] * len(first)
-    note = tr("Each link's loss is drawn evenly from its range. Around an epicentre it falls with distance.")
+    drawn = any(not isinstance(variant, IntensityMap) for hazard in hazards for variant in hazard.variants)
+    note = drawn * tr("Each link's loss is drawn evenly from its range. Around an epicentre it falls with distance.")
     return Table("hazards", "", columns, rows, note=note)
 
 

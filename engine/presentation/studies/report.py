@@ -10,6 +10,7 @@ from engine.model.project import Project
 from engine.model.scenario import Search
 from engine.model.study import Design
 from engine.presentation.figures import Map, PlanMap, Plot
+from engine.presentation.plans.report import extract
 from engine.presentation.report import Block, Facts, Lead, Note, Paragraph, Report, Section, Statement, Subheading
 from engine.presentation.studies.describe import describe
 from engine.presentation.studies.hazards import hazard_table
@@ -30,7 +31,8 @@ Flags = Mapping[str, Sequence[object]]  # the values of each flag; one without a
 
 def study_report(results: StudyResults) -> Report:
     """Raises InputError if the study is outdated."""
-    require_current(results.current)
+    if not results.current:
+        raise outdated()
     study, findings = results.study, describe(results)
     tables = sorted(findings.tables, key=lambda table: table.key != "needed")
     front: list[Block] = [
@@ -47,17 +49,13 @@ def study_report(results: StudyResults) -> Report:
     return Report(tr("Resilience study"), study_title(study.design.kind), results.project.title, front, sections)
 
 
-def require_current(current: bool) -> None:
-    if not current:
-        raise InputError(tr("The study is outdated, because the network or a hazard has changed. Run it again."))
+def outdated() -> InputError:
+    return InputError(tr("The study is outdated, because the network or a hazard has changed. Run it again."))
 
 
-def shortened(table: Table, most: int = MOST_LINKS) -> Table:
+def shortened(table: Table) -> Table:
     """A long table of links, cut for a page or a terminal."""
-    if not table.links or len(table.rows) <= most:
-        return table
-    note = tr("The first {shown} of {total} rows. The workbook holds them all.", shown=most, total=len(table.rows))
-    return replace(table.first(most), note=f"{note} {table.note}".strip())
+    return extract(table, MOST_LINKS) if table.links else table
 
 
 def starting_hazards_warning(project: Project) -> list[Block]:

@@ -1,5 +1,7 @@
 """The names of studies, of their cases and of their stages."""
 
+from typing import Literal
+
 from engine.language.numbers import format_number
 from engine.language.text import tr
 from engine.model.network import Network
@@ -9,8 +11,10 @@ from engine.presentation.tables import format_value
 from engine.presentation.words import baseline_name, money
 from engine.studies.progress import StudyProgress
 
+Topic = Kind | Literal["protection"]
 
-def study_title(kind: Kind) -> str:
+
+def study_title(kind: Topic) -> str:
     return {
         "level": tr("Resilience level"),
         "gain": tr("Gain over no repair"),
@@ -19,10 +23,11 @@ def study_title(kind: Kind) -> str:
         "baselines": tr("Plan against baselines"),
         "growth": tr("Demand growth"),
         "links": tr("Critical links"),
+        "protection": tr("Protection before the disaster"),
     }[kind]
 
 
-def study_question(kind: Kind) -> str:
+def study_question(kind: Topic) -> str:
     return {
         "level": tr("How much service does the network keep after a disaster, once the budget is spent on repairs?"),
         "gain": tr("How much better off is the network with repairs than without?"),
@@ -31,6 +36,7 @@ def study_question(kind: Kind) -> str:
         "baselines": tr("Is a plan that foresees the carriers' reaction better than simpler ways to spend the money?"),
         "growth": tr("How does resilience change as demand grows, and which budget would keep it up?"),
         "links": tr("Which links hurt most when lost, and which take the repair money?"),
+        "protection": tr("Which links should be strengthened before a disaster, and does it pay?"),
     }[kind]
 
 

@@ -53,10 +53,17 @@ class Appraisal:
 
 
 def appraise(
-    design: ProtectionDesign, cost: float, repair_saved: float, freight_saved: float, margin: float = 0.0
+    design: ProtectionDesign,
+    cost: float,
+    repair_saved: float,
+    freight_saved: float,
+    margin: float = 0.0,
+    delay: int = 0,
 ) -> Appraisal:
+    """With a `delay`, the benefits of that many first years are lost."""
     flow = CashFlow.of(design)
     benefits, costs = repair_saved * flow.repair + freight_saved * flow.freight, cost * flow.cost
+    benefits[:delay] = 0.0
     owing = np.flatnonzero(np.cumsum(flow.discount * (benefits - costs)) < 0)
     payback = int(owing[-1]) + 2 if len(owing) else 1
     return Appraisal(

@@ -27,16 +27,16 @@ from engine.studies.protection.knapsack import fill
 from engine.studies.protection.ledger import Ledger
 from engine.studies.protection.samples import EventSample, Exposures, FreightLosses, Resolution, as_flags, as_portfolio
 from engine.studies.protection.search import Choices, Goal, PortfolioSearch
-from engine.studies.protection.setup import Setup
+from engine.studies.protection.setup import REPAIR_DRAWS, Setup
 from engine.version import VERSION
 
 OnProgress = Callable[[StudyProgress[ProtectionStudy]], None]
 
 SEARCH_SERIES, FRESH_SERIES = 0, 1
-REPAIR_DRAWS = 10  # repair costs need no assignment, so the search takes them from this many times the events
 SHORTFALL_FACTORS = (1 / 3, 3.0)
 _FINE, _COARSE = Resolution(40, 1.05, 0.002), Resolution(8, 1.5, 0.03)
 _SEARCH_GAP = 1e-6
+_NOISE = 1e-5  # of the annual freight loss: a smaller saving comes of that gap
 _ALLOWANCE, _USUAL_ARCS = 1200, 300  # events that one search may assign, on a network of this size
 _VARIATION_SHARE = 0.25  # of the allowance
 _STEPS_BESIDE_BUDGETS = 7  # for the progress bar
@@ -52,7 +52,7 @@ def run_protection(
     scheduler: str | None = None,
 ) -> ProtectionStudy:
     """Assigns only what the `earlier` studies (by default the project's) have not. A stop returns what is done."""
-    stop, setup = stop or Stop(), Setup(project, design.hazards)
+    stop, setup = stop or Stop(), Setup(project, design)
     setup.require_lists(design)
     if design.hazards:
         design = replace(design, hazards=tuple(sampler.hazard.name for sampler in setup.samplers))
@@ -125,7 +125,7 @@ class _Run:
         return chosen
 
     def _recommend(self, chosen: list[int]) -> int:
-        """The list that is searched for its net present value, unless a budget's list shows more on the fresh sample."""
+        """The list searched for its net present value, unless a budget's list shows more on the fresh sample."""
         goal = self._worth_goal(self._design, self._allowance)
         portfolio, exhaustive = self._search.best(goal, chosen)
         scored = {**dict(zip(chosen, self._study.portfolios, strict=True))}
@@ -135,8 +135,12 @@ class _Run:
         best = max(scored, key=lambda each: appraise_portfolio(self._study, scored[each]).net_present_value)
         items = np.flatnonzero(self._flags(best)).tolist()
         whole, *without = self._searched.annual([best, *(best ^ 1 << item for item in items)])
+        noise = _NOISE * abs(self._searched.annual([0])[0])
+        without = [loss if abs(loss - whole) > noise else whole for loss in without]
         contributions = (
-            Contribution(self._links(1 << item), float(self._costs[item]), float(self._repair_gains[item]), loss - whole)
+            Contribution(
+                self._links(1 << item), float(self._costs[item]), float(self._repair_gains[item]), loss - whole
+            )
             for item, loss in zip(items, without, strict=True)
         )
         self._advance(recommended=scored[best], contributions=tuple(contributions))

@@ -1,4 +1,4 @@
-"""The portfolio with the least loss within a budget: by enumeration if that is cheap, and else by iterated local search.
+"""The portfolio with the least loss within a budget: by enumeration if that is cheap, or by iterated local search.
 
 Repair costs saved add up over candidates. Freight losses do not: links in series pay only together, and parallel ones
 substitute. So single candidates' gains only propose portfolios, and each proposal is then assigned in full.
@@ -194,21 +194,23 @@ class PortfolioSearch:
         return sorted(worth_trying, key=lambda each: -promise[each])
 
     def _kicks(self) -> Iterator[int]:
-        """Portfolios away from the leader: first with each corridor, and then with random ones in and some links out."""
+        """Portfolios away from the leader: first with each corridor, then with random links in and out."""
         choices, rng, free = self._choices, self._rng, self._free
         corridors = [flags for each in choices.corridors if (flags := as_flags(each, self._size) & free).any()]
-        for corridor in corridors[:_PATIENCE // 2]:
+        for corridor in corridors[: _PATIENCE // 2]:
             fits = choices.costs[corridor | choices.pinned].sum() <= self._budget
             if fits and (corridor & ~as_flags(self._leader, self._size)).any():
                 yield self._packed(corridor | choices.pinned)
         while True:
             chosen = as_flags(self._leader, self._size)
-            banned = np.isin(np.arange(self._size), rng.permutation(np.flatnonzero(chosen & free))[: rng.integers(1, 4)])
+            banned = np.isin(
+                np.arange(self._size), rng.permutation(np.flatnonzero(chosen & free))[: rng.integers(1, 4)]
+            )
             wanted = corridors[rng.integers(len(corridors))] if corridors and rng.random() < 0.5 else ~chosen & free
             added = rng.permutation(np.flatnonzero(wanted & ~banned))[: rng.integers(1, 5)]
             yield self._packed(fill(choices.pinned, added, choices.costs, self._budget), banned)
 
     def _is_promising(self, portfolio: int) -> bool:
-        """A descent is dear, so one starts from a worse portfolio only while a full round of measuring is affordable."""
+        """A descent is dear, so one starts from a worse portfolio only if measuring every gain is cheap."""
         round_of_work = sum(hit.bit_count() for hit in self._freight.sample.hits)
         return portfolio == self._leader or round_of_work < _STEP_SHARE * self._goal.allowance

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from engine.hazards.sampler import Sampler
 from engine.language.text import listing, tr
@@ -15,6 +16,7 @@ from engine.model.protection import ProtectionDesign, ProtectionStudy
 from engine.studies.setup import samplers_for
 from engine.studies.target import round_down
 
+REPAIR_DRAWS = 10  # repair costs need no assignment, so the search takes them from this many times the events
 _SUGGESTED_BUDGETS = 5
 _SUGGESTED_SHARE = 0.5  # of the cost of protecting all that is exposed
 
@@ -30,8 +32,8 @@ class Candidate:
 class Setup:
     """A network with the hazards that threaten it. Raises InputError, with what to enter, if a figure is missing."""
 
-    def __init__(self, project: Project, hazards: Sequence[str]) -> None:
-        self.network, self.samplers = project.network, samplers_for(project, hazards)
+    def __init__(self, project: Project, design: ProtectionDesign) -> None:
+        self.network, self.samplers = _with_rule(project.network, design), samplers_for(project, design.hazards)
         for sampler in self.samplers:
             _require_frequency(sampler)
             _require_repair_days(self.network, sampler)
@@ -88,17 +90,33 @@ class Setup:
 def current_setup(study: ProtectionStudy, project: Project) -> Setup | None:
     """None if an edit of the network or a hazard has outdated the study."""
     try:
-        setup = Setup(project, study.design.hazards)
+        setup = Setup(project, study.design)
     except InputError:
         return None
     return setup if setup.fingerprint == study.fingerprint else None
 
 
-def suggested_protection_budgets(project: Project, hazards: Sequence[str] = ()) -> tuple[float, ...]:
+def suggested_protection_budgets(project: Project, design: ProtectionDesign) -> tuple[float, ...]:
     """Round, even steps towards half of what protecting everything would cost."""
-    total = math.fsum(candidate.cost for candidate in Setup(project, hazards).candidates) or 1.0
+    total = math.fsum(candidate.cost for candidate in Setup(project, design).candidates) or 1.0
     step = round_down(_SUGGESTED_SHARE * total / _SUGGESTED_BUDGETS)
     return tuple(float(f"{step * count:.12g}") for count in range(1, _SUGGESTED_BUDGETS + 1))
+
+
+def _with_rule(network: Network, design: ProtectionDesign) -> Network:
+    """The design's rule fills in what links lack, and those values then count as assumed."""
+
+    def filled(link: Link) -> Link:
+        values: dict[str, Any] = {}
+        if link.protection_cost is None and design.cost_share is not None and link.repair_cost is not None:
+            values["protection_cost"] = design.cost_share * link.repair_cost
+        if link.protection is None and design.protection is not None:
+            values["protection"] = design.protection
+        return replace(link, **values, assumed=(*link.assumed, *values)) if values else link
+
+    if design.cost_share is None and design.protection is None:
+        return network
+    return replace(network, links={key: filled(link) for key, link in network.links.items()})
 
 
 def _require_frequency(sampler: Sampler) -> None:
@@ -129,13 +147,16 @@ def _candidates(network: Network, exposed: Sequence[Link]) -> list[Candidate]:
     def unit(link: Link) -> tuple[str, str]:
         return link.section, "" if link.section else link.id
 
-    members: dict[tuple[str, str], list[Link]] = {unit(link): [] for link in exposed if link.protection_cost is not None}
+    members: dict[tuple[str, str], list[Link]] = {
+        unit(link): [] for link in exposed if link.protection_cost is not None
+    }
     if not members:
         raise InputError(
             tr(
                 "No link that the hazards can damage has a protection cost. For each link that could be strengthened, "
                 "enter what that would cost and the share of its damage that it would avert (the columns "
-                "protection_cost and protection)."
+                "protection_cost and protection). For a first look, give one rule for all, under Advanced or with "
+                "--cost-share and --protection."
             )
         )
     for _, link in sorted(network.links.items()):

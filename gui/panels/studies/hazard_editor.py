@@ -24,14 +24,15 @@ from engine.hazards.starting import hazards_of, starting_radius
 from engine.language.numbers import format_percent
 from engine.language.text import mark, tr
 from engine.model.edits import fresh_name
-from engine.model.hazard import Area, Epicentre, Hazard, NamedLinks, RandomLinks, Variant, Warehouses
+from engine.model.hazard import Area, Epicentre, Hazard, IntensityMap, NamedLinks, RandomLinks, Variant, Warehouses
 from engine.model.network import MODES
-from engine.presentation.studies.hazards import variant_text
+from engine.presentation.studies.hazards import commonest_rule, is_shaking, variant_text
 from engine.presentation.words import mode_name
 from gui import theme, widgets
 from gui.canvas.view import MapView
 from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox, Field
+from gui.panels.studies.curve_editor import CurveEditor
 from gui.panels.studies.variant_form import VariantForm, add_row
 from gui.panels.table_model import Attribute
 
@@ -53,7 +54,10 @@ class HazardEditor(QWidget):
         self.reset = _tool_button("rotate-ccw", tr("Replace all with starting hazards"), self._reset)
         self.modes = {mode: QCheckBox(mode_name(mode)) for mode in MODES}
         self.fields: dict[str, Field] = {}
+        self.rule = widgets.label(role="hint", wrap=True)
         self._form = self._hazard_form()
+        self.curves = widgets.button(tr("Damage curves…"), "chart-spline")
+        self.curve_editor: CurveEditor | None = None
         self.add_variant = widgets.button(tr("Add"), "plus", "flat")
         self.add_variant.setMenu(self._variant_menu())
         self.add_variant.setMinimumWidth(self.add_variant.sizeHint().width() + 12)
@@ -64,6 +68,7 @@ class HazardEditor(QWidget):
         self.variant_form = VariantForm(map_view, self._change_variant)
         self._arrange()
 
+        self.curves.clicked.connect(self._edit_curves)
         self.choice.activated.connect(lambda index: self._go_to(index, 0))
         self.variants.currentRowChanged.connect(lambda row: self._go_to(self._place[0], row))
         Refresher(self, self._refresh, document.changed)
@@ -83,13 +88,23 @@ class HazardEditor(QWidget):
         form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
         likely = tr("Weighs this hazard in the figure over all hazards. Only the proportions count.")
         slow = tr("A link that has lost half its capacity takes 1 + slowdown / 2 times as long, even when empty.")
+        often = tr("How often it strikes, for the study of protection: 0.1 is once in ten years.")
+        harmless = tr(
+            "The return period at which this hazard does no damage. Left empty, events commoner than its first map "
+            "cost nothing. The choice can change the annual loss many times over."
+        )
+        optional: dict[str, Any] = {"optional": True, "empty": tr("none")}
         for name, column in (
             ("name", Attribute(tr("Name"), str)),
             ("probability", Attribute(tr("Probability"), str, "percent", tip=likely)),
+            ("frequency", Attribute(tr("Frequency"), str, "number", tr("a year"), tip=often, **optional)),
+            ("harmless_period", Attribute(tr("Harmless at"), str, "number", tr("years"), tip=harmless, **optional)),
             ("slowdown", Attribute(tr("Slowdown"), str, "number", unit=tr("× share lost"), tip=slow)),
         ):
             self.fields[name] = Field(column, partial(self._change_value, name))
             add_row(form, self.fields[name])
+            if name == "harmless_period":
+                form.addRow(self.rule)
         self._mode_grid = QGridLayout()
         self._mode_grid.setVerticalSpacing(2)
         for number, box in enumerate(self.modes.values()):
@@ -129,6 +144,7 @@ class HazardEditor(QWidget):
         layout.addLayout(self._form)
         layout.addLayout(heading)
         layout.addWidget(self.variants)
+        layout.addWidget(self.curves)
         layout.addWidget(self.variant_form, 100)
         layout.addStretch(1)
 
@@ -159,6 +175,9 @@ class HazardEditor(QWidget):
         self._list_variants(variants, hazards[index].chances if hazards else [])
         self.delete_variant.setEnabled(bool(variants))
         self.variant_form.setVisible(bool(variants))
+        self.curves.setVisible(
+            any(isinstance(each, IntensityMap) or is_shaking(each) for each in variants[number:][:1])
+        )
         if variants:
             self.variant_form.show_variant(variants[number], before != self._last_shown)
         else:
@@ -169,9 +188,16 @@ class HazardEditor(QWidget):
         for name, value in (
             ("name", hazard.name),
             ("probability", float(f"{hazard.probability:.4g}")),
+            ("frequency", hazard.frequency),
+            ("harmless_period", hazard.harmless_period),
             ("slowdown", hazard.slowdown),
         ):
             self.fields[name].show_values([value], discard_typing=another)
+        by_period = bool(hazard.return_periods)
+        self.rule.setText(commonest_rule(hazard) if by_period else "")
+        self._form.setRowVisible(self.fields["frequency"], not by_period)
+        for widget in (self.fields["harmless_period"], self.rule):
+            self._form.setRowVisible(widget, by_period)
         total = math.fsum(each.probability for each in self._hazards) or 1.0
         self.fields["probability"].set_unit(tr("{share} of all", share=format_percent(hazard.probability / total)))
         for mode, box in self.modes.items():
@@ -185,7 +211,8 @@ class HazardEditor(QWidget):
                 self.variants.takeItem(len(variants))
             for row, variant in enumerate(variants):
                 item = self.variants.item(row) or QListWidgetItem(self.variants)
-                item.setText(f"{format_percent(chances[row])}  ·  {variant_text(variant, network)}")
+                text = variant_text(variant, network)
+                item.setText(text if variant.return_period else f"{format_percent(chances[row])}  ·  {text}")
                 item.setToolTip(widgets.tooltip(variant_text(variant, network, 30)))
             self.variants.setCurrentRow(self._place[1])
         self.variants.setFixedHeight(max(1, min(4, len(variants))) * max(24, self.variants.sizeHintForRow(0)) + 4)
@@ -203,6 +230,16 @@ class HazardEditor(QWidget):
 
     def _change_value(self, name: str, value: Any) -> None:
         self._change(mark("Rename hazard {name}") if name == "name" else mark("Change hazard {name}"), **{name: value})
+
+    def _edit_curves(self) -> None:
+        def commit(changed: Hazard) -> None:
+            curves = {"fragility": changed.fragility, "depth_curves": changed.depth_curves}
+            self._change(mark("Change a damage curve of {name}"), None, **curves)
+
+        hazard = self._hazards[self._place[0]]
+        self.curve_editor = CurveEditor(self, hazard, is_shaking(hazard.variants[self._place[1]]), commit)
+        self.curve_editor.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.curve_editor.open()
 
     def _change_modes(self) -> None:
         self._change_value("modes", tuple(mode for mode, box in self.modes.items() if box.isChecked()))

@@ -4,9 +4,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from engine.language.text import tr
-from engine.model.study import Kind
 from engine.presentation.figures import Plot
-from engine.presentation.studies.words import study_question
+from engine.presentation.studies.words import Topic, study_question
 from gui import theme, widgets
 from gui.charts.study import StudyChart
 from gui.panels.fields import ComboBox
@@ -33,7 +32,7 @@ class AnswerBar(QFrame):
         layout.addWidget(self.error)
         layout.addWidget(self.banner)
 
-    def show_digest(self, kind: Kind, digest: Digest | None, running: bool) -> None:
+    def show_digest(self, kind: Topic, digest: Digest | None, running: bool) -> None:
         self.text.setText(digest.findings.answer if digest else study_question(kind))
         self.pdf.setVisible(digest is not None)
         self.pdf.setEnabled(digest is not None and digest.current and not running)

@@ -6,13 +6,21 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.control import Stop
-from engine.model.project import Project
-from engine.model.study import Design, Kind, Study
+from engine.presentation.studies.words import Topic
 from engine.studies.progress import StudyProgress
-from engine.studies.setup import CHECKPOINT_SECONDS, store_study, stored_study
+from engine.studies.setup import CHECKPOINT_SECONDS
 from gui.document.document import Document
-from gui.workers import Job, Report
+from gui.panels.studies import kinds
+from gui.panels.studies.kinds import (
+    AnyDesign,
+    AnyStudy,
+    has_results,
+    store_study,
+    stored_studies,
+    stored_study,
+    topic_of,
+)
+from gui.workers import Job
 
 _REMEMBERED = 8
 
@@ -30,24 +38,24 @@ class StudyRun(QObject):
         self._job.failed.connect(self._on_failed)
         self._next_store = 0.0
         # Studies that a later run replaced, so that going back to their settings costs nothing.
-        self._replaced: deque[Study] = deque(maxlen=_REMEMBERED)
-        self.kind: Kind | None = None  # None while idle
+        self._replaced: deque[AnyStudy] = deque(maxlen=_REMEMBERED)
+        self.kind: Topic | None = None  # None while idle
         self.progress: StudyProgress | None = None
         document.replaced.connect(self._abandon)
 
-    def study(self, kind: Kind) -> Study | None:
+    def study(self, kind: Topic) -> AnyStudy | None:
         """The latest of this kind: the running one, or else the project's."""
         return (
             self.progress.study if self.progress and kind == self.kind else stored_study(self._document.project, kind)
         )
 
-    def start(self, design: Design) -> None:
+    def start(self, design: AnyDesign) -> None:
         project = self._document.project
-        if old := stored_study(project, design.kind):
+        if old := stored_study(project, topic_of(design)):
             self._replaced.append(old)
-        self._job.work = partial(_work, project, design, [*project.studies, *self._replaced])
+        self._job.work = partial(kinds.run, project, design, [*stored_studies(project), *self._replaced])
         self._job.start()
-        self.kind, self.progress, self._next_store = design.kind, None, 0.0
+        self.kind, self.progress, self._next_store = topic_of(design), None, 0.0
         self.changed.emit()
 
     def cancel(self) -> None:
@@ -55,22 +63,22 @@ class StudyRun(QObject):
 
     def _on_progress(self, progress: StudyProgress) -> None:
         self.progress = progress
-        if progress.done and time.monotonic() >= self._next_store:
+        if has_results(progress.study) and time.monotonic() >= self._next_store:
             self._store(progress.study)
         self.changed.emit()
 
-    def _on_finished(self, study: Study) -> None:
-        if any(sample.trials or sample.failures for sample in study.samples) or any(study.harms.values()):
+    def _on_finished(self, study: AnyStudy) -> None:
+        if has_results(study):
             self._store(study)
         self._end()
 
     def _on_failed(self, error: BaseException) -> None:
-        if self.progress and self.progress.done:
+        if self.progress and has_results(self.progress.study):
             self._store(self.progress.study)
         self._end()
         self.failed.emit(error)
 
-    def _store(self, study: Study) -> None:
+    def _store(self, study: AnyStudy) -> None:
         self._next_store = time.monotonic() + CHECKPOINT_SECONDS
         self._document.record(store_study(self._document.project, study))
 
@@ -82,9 +90,3 @@ class StudyRun(QObject):
     def _end(self) -> None:
         self.kind = self.progress = None
         self.changed.emit()
-
-
-def _work(project: Project, design: Design, earlier: list[Study], report: Report, stop: Stop) -> Study:
-    from engine.studies.runner import run_study
-
-    return run_study(project, design, earlier, report, stop)

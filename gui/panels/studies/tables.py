@@ -9,6 +9,7 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
 from engine.language.text import tr
+from engine.model.roads import with_sections
 from engine.presentation.tables import Place, Table
 from gui.document.document import Document
 from gui.panels.recovery.tables import attributes
@@ -65,15 +66,17 @@ class StudyTables(QWidget):
         self._panels, self._tables = {}, {}
         self._set_tabs({})
 
-    def show_tables(self, tables: Sequence[Table], scenarios: Table | None, settled: bool) -> None:
-        """Columns are fitted again once the figures have `settled`."""
+    def show_tables(self, tables: Sequence[Table], scenarios: Table | None, settled: bool, listable: bool) -> None:
+        """Columns are fitted again once the figures have `settled`. A `listable` study has single scenarios."""
         self._tables = {**{table.key: table for table in tables}, SCENARIOS: scenarios}
-        self._set_tabs({**{table.key: table.title for table in tables}, SCENARIOS: tr("Scenarios")})
-        self._fill(settled)
+        titles = {table.key: table.title for table in tables}
+        self._set_tabs({**titles, SCENARIOS: tr("Scenarios")} if listable else titles)
+        if self.key:
+            self._fill(settled)
 
     def _set_tabs(self, titles: dict[str, str]) -> None:
         if list(titles) != [self.tabs.tabData(index) for index in range(self.tabs.count())]:
-            kept = self.key if self.tabs.count() > 1 else None  # a lone tab was nobody's choice
+            kept = self.key if self.tabs.currentIndex() > 0 else None  # the first tab was nobody's choice
             with QSignalBlocker(self.tabs):
                 while self.tabs.count():
                     self.tabs.removeTab(0)
@@ -133,9 +136,16 @@ class StudyTables(QWidget):
 
     def _on_selected(self, keys: list[Any]) -> None:
         if self.table and self.table.links:
-            self._document.select(links=keys)
+            self._document.select(links=self._with_sections(keys))
         elif keys and isinstance(keys[0], Place):
             self.scenario_picked.emit(keys[0])
+
+    def _with_sections(self, keys: list[str]) -> list[str]:
+        """A row of the recommended list stands for its link's whole section."""
+        if self.key != "recommended":
+            return keys
+        network = self._document.project.network
+        return list(with_sections(network, {key: True for key in keys if key in network.links}))
 
     def _on_activated(self) -> None:
         if self.table and self.table.links:

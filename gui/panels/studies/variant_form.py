@@ -8,14 +8,14 @@ from typing import Any
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
 
 from engine.language.text import tr
-from engine.model.hazard import Area, Epicentre, LossRange, NamedLinks, RandomLinks, Variant, Warehouses
+from engine.model.hazard import Area, Epicentre, IntensityMap, LossRange, NamedLinks, RandomLinks, Variant, Warehouses
 from engine.model.roads import with_opposites
 from engine.presentation.studies.hazards import distance_unit
 from gui import widgets
 from gui.canvas.tools import DrawAreaTool, PickLinkTool, PickPointTool
 from gui.canvas.view import MapView
 from gui.panels.fields import Field
-from gui.panels.studies.design_form import whole
+from gui.panels.studies.settings import whole
 from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
 
@@ -69,11 +69,10 @@ class VariantForm(QWidget):
         if another:
             self.stop_picking()
         self._variant = variant
-        low, high = getattr(variant, "loss", (None, None))
-        values = {name: getattr(variant, name, None) for name in ("weight", "count", "radius")}
-        for name, value in {**values, "low": low, "high": high}.items():
-            self.fields[name].show_values([value], discard_typing=another)
-            self._form.setRowVisible(self.fields[name], value is not None)
+        values = _shown_values(variant)
+        for name, field in self.fields.items():
+            field.show_values([values.get(name)], discard_typing=another)
+            self._form.setRowVisible(field, name in values)
         self.fields["count"].set_unit(tr("links") if isinstance(variant, RandomLinks) else tr("warehouses"))
         self.fields["radius"].set_unit(distance_unit(self._map.document.project.network))
         for name in ("low", "high"):
@@ -84,7 +83,7 @@ class VariantForm(QWidget):
             Area: tr("Draw the area"),
         }
         self.pick.setText(texts.get(type(variant), ""))
-        self.pick.setVisible(not isinstance(variant, RandomLinks | Warehouses))
+        self.pick.setVisible(not isinstance(variant, RandomLinks | Warehouses | IntensityMap))
         self.randomise.setVisible(isinstance(variant, Epicentre))
         self.randomise.setEnabled(getattr(variant, "centre", None) is not None)
         self.add_selected.setVisible(isinstance(variant, NamedLinks))
@@ -95,19 +94,27 @@ class VariantForm(QWidget):
         self.pick.setChecked(False)
 
     def _add_fields(self) -> None:
-        def add(name: str, title: str, kind: Any, commit: Callable[[Any], None], tip: str = "") -> None:
-            self.fields[name] = Field(Attribute(title, str, kind, tip=tip), commit)
+        def add(name: str, title: str, kind: Any, commit: Callable[[Any], None], tip: str = "", **more: Any) -> None:
+            self.fields[name] = Field(Attribute(title, str, kind, tip=tip, **more), commit)
             add_row(self._form, self.fields[name])
 
         add("count", tr("Hits"), "number", lambda count: self._change(count=whole(count)))
         tip = tr("Loss falls evenly with distance, to nothing at this radius.")
-        add("radius", tr("Radius"), "number", lambda radius: self._change(radius=radius), tip)
+        add("radius", tr("Radius"), "number", partial(self._change_value, "radius"), tip)
+        tip = tr("The peak ground acceleration at the centre. With it, fragility curves give the damage.")
+        optional = {"optional": True, "empty": tr("none")}
+        add("pga", tr("Shaking"), "number", partial(self._change_value, "pga"), tip, unit="g", **optional)
         tip = tr("Each link's loss is drawn evenly between the least and the most.")
         add("low", tr("Least loss"), "percent", partial(self._change_loss, 0), tip)
         add("high", tr("Most loss"), "percent", partial(self._change_loss, 1), tip)
         tip = tr("A variant with twice the weight is drawn twice as often.")
-        add("weight", tr("Weight"), "number", lambda weight: self._change(weight=weight), tip)
+        add("weight", tr("Weight"), "number", partial(self._change_value, "weight"), tip)
         self.fields["weight"].set_unit(tr("relative"))
+        tip = tr("Its return period. Give one to every variant, and they become the levels of one hazard.")
+        period = partial(self._change_value, "return_period")
+        add("return_period", tr("Once in"), "number", period, tip, unit=tr("years"), **optional)
+        tip = tr("How long the water stands before repairs can start. The starting value is our assumption.")
+        add("water_days", tr("Flooded"), "number", partial(self._change_value, "water_days"), tip, unit=tr("days"))
 
     def _link_table(self) -> TablePanel:
         columns = [
@@ -134,6 +141,9 @@ class VariantForm(QWidget):
 
     def _change(self, **values: Any) -> None:
         self._commit(replace(self._variant, **values))
+
+    def _change_value(self, name: str, value: float | None) -> None:
+        self._change(**{name: value})
 
     def _change_loss(self, end: int, value: float) -> None:
         self._change(loss=_with_end(self._variant.loss, end, value))
@@ -176,6 +186,19 @@ class VariantForm(QWidget):
             self._remove(set(with_opposites(self._map.document.project.network, {picked: 1.0})))
         else:
             self._add([picked])
+
+
+def _shown_values(variant: Any) -> dict[str, float | None]:
+    values = {name: getattr(variant, name) for name in ("count", "radius", "return_period") if hasattr(variant, name)}
+    if variant.return_period is None:
+        values["weight"] = variant.weight
+    if isinstance(variant, Epicentre):
+        values["pga"] = variant.pga
+    if hasattr(variant, "loss") and not values.get("pga"):
+        values["low"], values["high"] = variant.loss
+    if isinstance(variant, IntensityMap) and variant.depth:
+        values["water_days"] = variant.water_days
+    return values
 
 
 def add_row(form: QFormLayout, field: Field) -> None:

@@ -8,7 +8,7 @@ from engine.formats.project_file import read_project, write_project
 from engine.hazards.curve_library import depth_library, fragility_library
 from engine.hazards.sampler import Sampler
 from engine.model.errors import InputError
-from engine.model.hazard import Epicentre, Hazard, IntensityMap, NamedLinks, with_map
+from engine.model.hazard import Epicentre, Hazard, IntensityMap, NamedLinks
 from engine.model.network import Link, Network, Node
 from engine.model.project import Project
 
@@ -60,11 +60,9 @@ def test_an_edited_curve_changes_the_draws_and_is_saved(tmp_path):
     assert read_project(tmp_path / "a.portmend") == project
 
 
-def test_maps_gather_in_one_hazard_and_follow_their_links():
-    hazards = ()
-    for name, period, depth in (("rare", 100, 2.0), ("common", 10, 1.0), ("rare", 100, 3.0)):
-        hazards = with_map(hazards, "flood", IntensityMap(name, {"road": depth}, return_period=period))
-    (flood,) = hazards
+def test_maps_weigh_by_their_return_periods_and_follow_their_links():
+    maps = (IntensityMap("", {"road": depth}, return_period=period) for period, depth in ((10, 1.0), (100, 3.0)))
+    flood = Hazard("flood", tuple(maps))
     assert flood.return_periods == [10, 100] and flood.rates == pytest.approx([0.045, 0.055])
     assert flood.with_split("road", "ramp").variants[1].depth == {"road": 3.0, "ramp": 3.0}
 

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor
 
 from engine.formats.project_file import read_project, write_project
 from engine.model import edits
-from engine.model.hazard import Area, Epicentre, NamedLinks
+from engine.model.hazard import Area, Epicentre, IntensityMap, NamedLinks
 from engine.model.project import Project
 from engine.model.scenario import Search
 from engine.model.study import KINDS
@@ -19,7 +19,9 @@ from gui import theme
 from gui.document.document import Document
 from gui.exports import Exports
 from gui.numbers import use_locale
+from gui.panels.studies.kinds import TOPICS
 from gui.workspaces.studies import StudiesWorkspace
+from tests.engine.studies.protection.cases import hamlet_project
 from tests.gui.events import outlast_workers
 
 LEFT = Qt.MouseButton.LeftButton
@@ -53,7 +55,7 @@ class Analyst:
         )
 
     def start(self, kind="level", scenarios="2", **fields):
-        self.click_row(self.page.form.kinds, KINDS.index(kind))
+        self.click_row(self.page.form.kinds, TOPICS.index(kind))
         for name, text in {"scenarios": scenarios, "budgets": "4000", **fields}.items():
             self.type(self.page.form.fields[name], text)
         self.click(self.page.run_bar.run)
@@ -308,3 +310,82 @@ def test_a_new_network_is_studied_with_starting_hazards_that_an_edit_stores(open
     analyst.type(analyst.page.editor.variant_form.fields["count"], "2")
     attack, *others = analyst.document.project.hazards
     assert (attack.variants[0].count, len(others)) == (2, 2)
+
+
+@pytest.fixture
+def protecting(open_project):
+    project = hamlet_project()
+    for at, node in enumerate(project.network.nodes):
+        project = edits.change_nodes(project, [node], position=(100.0 * at, 50.0 * at * at))
+    return open_project(project)
+
+
+def test_protection_is_run_pinned_exported_and_kept_through_undo(protecting, dialogs, tmp_path, qtbot):
+    analyst, page, document = protecting, protecting.page, protecting.document
+    analyst.run("protection", budgets="50000; 1000000", discount_rate="8", years="30")
+    assert (
+        "Protecting 1 link for 50,000 units" in page.answer.text.text() and "30 years at 8 %" in page.answer.text.text()
+    )
+    assert page.charts.plot.upright_mark == (0.05, "More stops paying") and page.map.content.style.classes.keys() == {
+        "trunk"
+    }
+    assert page.minimumSizeHint().width() <= 1366 and page.minimumSizeHint().height() <= 660
+
+    document.select(links=["bridge"])
+    page.form.own_choices.choices["pinned"].trigger()
+    analyst.click(page.run_bar.run)
+    analyst.settle()
+    assert "pinned links cost 900,000" in page.answer.error.text()
+    analyst.run("protection", budgets="1000000")
+    assert document.project.protection.recommended.links == ("bridge", "trunk")
+
+    page.more.menu().aboutToShow.emit()
+    for action, name in zip(page.more.menu().actions(), ("a.pdf", "a.xlsx", "a.csv", "a.gpkg"), strict=True):
+        dialogs.paths.append(tmp_path / name)
+        with qtbot.waitSignal(page.exports.saved, timeout=PATIENCE):
+            action.trigger()
+    assert "pinned" in PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+
+    document.apply("Edit", edits.change_links(document.project, ["trunk"], protection=0.5))
+    analyst.settle()
+    assert "Outdated" in page.answer.banner.text() and not page.more.isEnabled()
+    analyst.run("protection", budgets="1000000")
+    latest = document.project.protection
+    document.undo_stack.undo()
+    assert document.project.protection is latest and document.project.network.links["trunk"].protection == 1
+
+
+def test_a_frequency_and_return_periods_are_entered_under_hazards(protecting):
+    analyst, page, editor = protecting, protecting.page, protecting.page.editor
+    analyst.open_tab(page.side.tabBar(), 1)
+    analyst.type(editor.fields["frequency"], "0.02")
+    assert editor.hazard.rates == [0.02] and not editor.fields["harmless_period"].isVisible()
+    analyst.type(editor.variant_form.fields["return_period"], "100")
+    assert not editor.fields["frequency"].isVisible() and "taken to cost nothing" in editor.rule.text()
+    analyst.type(editor.fields["harmless_period"], "10")
+    assert editor.hazard.rates == pytest.approx([0.055]) and "nothing at 1 in 10" in editor.rule.text()
+
+
+@pytest.mark.parametrize("measure", ["depth", "pga"])
+def test_a_damage_curve_is_chosen_edited_and_undone(open_project, measure):
+    project = hamlet_project(variants=(IntensityMap("map", **{measure: {"trunk": 1.0}}),))
+    analyst = open_project(project)
+    analyst.open_tab(analyst.page.side.tabBar(), 1)
+    analyst.click(analyst.page.editor.curves)
+    dialog = analyst.page.editor.curve_editor
+    assert "our assumptions" in dialog.credit.text()
+    dialog.choice.activated.emit(1)
+    dialog.table.model.enter([(0, 1, "40")])
+    analyst.type(dialog.figure, "0.5")
+    analyst.click(dialog.add_row)
+    assert dialog.choice.currentText().endswith(", edited") and dialog.isVisible()
+    analyst.click(dialog.done_button)
+    (hazard,) = analyst.document.project.hazards
+    if measure == "depth":
+        curve = hazard.depth_curves["road"]
+        assert (curve.points[0], curve.points[-1], curve.closing_depth) == ((0.5, 0.4), (12, 0.22), 0.5)
+    else:
+        curve = hazard.fragility["road"]
+        assert (curve.states[0].loss, len(curve.states), curve.dispersion) == (0.4, 4, 0.5)
+    analyst.document.undo_stack.setIndex(0)
+    assert analyst.document.project.hazards == project.hazards

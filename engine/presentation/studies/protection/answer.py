@@ -28,13 +28,13 @@ def headline(results: ProtectionResults) -> str:
     if not study.recommended.links:
         return tr("No protection within these budgets pays for itself. The expected loss is {loss} a year.", loss=loss)
     appraisal = results.appraisal(study.recommended)
+    fields = {"cost": results.money(study.recommended.cost), "loss": loss}
+    fields["saved"] = short_amount(appraisal.repair_saved + appraisal.freight_saved)
     return trn(
-        "Protecting {count} link or section for {cost} would avert {saved} of an expected loss of {loss} a year.",
-        "Protecting {count} links or sections for {cost} would avert {saved} of an expected loss of {loss} a year.",
-        len(study.contributions),
-        cost=results.money(study.recommended.cost),
-        saved=short_amount(appraisal.repair_saved + appraisal.freight_saved),
-        loss=loss,
+        "Protecting {count} link for {cost} would avert {saved} of an expected loss of {loss} a year.",
+        "Protecting {count} links for {cost} would avert {saved} of an expected loss of {loss} a year.",
+        len(study.recommended.links),
+        **fields,
     )
 
 
@@ -73,23 +73,30 @@ def verdict(results: ProtectionResults) -> Statement:
 def key_figures(results: ProtectionResults, portfolio: Portfolio) -> list[KeyFigure]:
     appraisal, unit = results.appraisal(portfolio), isolated(results.unit)
     value, margin, costs = appraisal.net_present_value, appraisal.margin, appraisal.costs
-    value_note, ratio_note = unit, ""
-    if margin:
-        value_note = f"{unit}\n{_interval(short_amount(value - margin), short_amount(value + margin))}"
+    design = results.study.design
+    ratio_notes = [tr("benefits {benefits}", benefits=short_amount(appraisal.benefits))]
+    rate = format_value(design.discount_rate, "share")
+    value_note = trn(
+        "{unit}, {count} year at {rate}", "{unit}, {count} years at {rate}", design.years, unit=unit, rate=rate
+    )
+    value_notes = [value_note, *([tr("95 %: ± {margin}", margin=short_amount(margin))] if margin else [])]
     if margin and costs:
-        ratio_note = _interval(*(benefit_cost_text((appraisal.benefits + end) / costs) for end in (-margin, margin)))
+        low, high = (benefit_cost_text((appraisal.benefits + end) / costs) for end in (-margin, margin))
+        ratio_notes.append(tr("95 %: {low} to {high}", low=low, high=high))
     years = appraisal.payback_years
     payback = trn("repaid in {count} year, discounted", "repaid in {count} years, discounted", years) if years else ""
     return [
         KeyFigure(tr("Investment"), short_amount(portfolio.cost), unit),
-        KeyFigure(tr("Net present value"), short_amount(value), value_note, alert=value < 0),
-        KeyFigure(tr("Benefit-cost ratio"), benefit_cost_text(appraisal.benefit_cost_ratio), ratio_note, value < 0),
+        KeyFigure(tr("Net present value"), short_amount(value), "\n".join(value_notes), alert=value < 0),
+        KeyFigure(
+            tr("Benefit-cost ratio"), benefit_cost_text(appraisal.benefit_cost_ratio), "\n".join(ratio_notes), value < 0
+        ),
         KeyFigure(tr("Rate of return"), return_text(appraisal), payback),
     ]
 
 
 def grounds(results: ProtectionResults) -> Iterator[str]:
-    """Where the loss and the benefit come from, and whether more money would pay."""
+    """Where the loss and the benefit come from."""
     study = results.study
     if (before := study.unprotected) is None:
         return
@@ -97,17 +104,34 @@ def grounds(results: ProtectionResults) -> Iterator[str]:
         "The loss is {repair} a year in repairs and {freight} in delayed, diverted and unsent freight, from {hazards}.",
         repair=results.money(annual(study, before.repair)),
         freight=short_amount(annual(study, before.freight)),
-        hazards=join(map(isolated, results.hazards)),
+        hazards=join(_hazard_with_frequency(results, hazard) for hazard in results.hazards),
     )
     if advised := results.advised:
         appraisal = results.appraisal(advised)
+        yield _effect(results, advised)
         yield tr(
-            "The list saves {repair} and {freight} of these; most is gained on {links}.",
+            "The list then saves {repair} a year in repairs and {freight} in freight.",
             repair=short_amount(appraisal.repair_saved),
             freight=short_amount(appraisal.freight_saved),
-            links=join(results.name(item.links) for item, _ in results.items[:_NAMED]),
         )
-        yield more_money(results)
+
+
+def alternatives(results: ProtectionResults) -> Iterator[str]:
+    """Whether more money would pay, and what simpler lists would be worth."""
+    if results.advised is None:
+        return
+    yield more_money(results)
+    values = {name: results.appraisal(each).net_present_value for name, each in results.study.rivals.items()}
+    if values:
+        yield tr(
+            "The same money has a net present value of {busiest} on the busiest links, and {exposed} on the most "
+            "exposed.",
+            busiest=short_amount(values["busiest"]),
+            exposed=short_amount(values["exposed"]),
+        )
+    if "own" in values:
+        cost = results.money(results.study.rivals["own"].cost)
+        yield tr("Your own list, for {cost}, has one of {value}.", cost=cost, value=short_amount(values["own"]))
 
 
 def is_held_back(results: ProtectionResults) -> bool:
@@ -123,7 +147,7 @@ def is_held_back(results: ProtectionResults) -> bool:
 def more_money(results: ProtectionResults) -> str:
     if is_held_back(results):
         return tr("The largest budget studied limits the list, so a larger one may pay more.")
-    return tr("More money stops paying here: no larger list has a higher net present value.")
+    return tr("More money stops paying here: no larger list was found with a higher net present value.")
 
 
 def basis(results: ProtectionResults) -> str:
@@ -187,8 +211,22 @@ def return_text(appraisal: Appraisal) -> str:
     return format_percent(rate, 1 if abs(rate) < 1 else 0)
 
 
-def _interval(low: str, high: str) -> str:
-    return tr("95 %: {low} to {high}", low=low, high=high)
+def _hazard_with_frequency(results: ProtectionResults, hazard: str) -> str:
+    own, name = [source for source in results.study.sources if source.hazard == hazard], isolated(hazard)
+    if periods := sorted({source.return_period for source in own if source.return_period}):
+        return tr("{hazard} (1 in {years} years)", hazard=name, years=join(map(format_number, periods)))
+    if not 0 < (frequency := math.fsum(source.rate for source in own)) < 1:
+        return tr("{hazard} ({frequency} a year)", hazard=name, frequency=frequency)
+    return tr("{hazard} (1 in {years} years)", hazard=name, years=format_number(1 / frequency, digits=2))
+
+
+def _effect(results: ProtectionResults, portfolio: Portfolio) -> str:
+    links = [link for link in map(results.network.links.get, portfolio.links) if link]
+    shares = sorted({link.protection or 0.0 for link in links}) or [0.0]
+    if len(shares) == 1:
+        return tr("Protection is taken to avert {share} of a link's damage.", share=format_percent(shares[0]))
+    low, high = format_percent(shares[0]), format_percent(shares[-1])
+    return tr("Protection is taken to avert {low} to {high} of a link's damage.", low=low, high=high)
 
 
 def _lowers_cost(results: ProtectionResults, before: Portfolio, hazard: str) -> bool:

@@ -29,22 +29,34 @@ def assumptions(results: ProtectionResults, setup: Setup) -> Iterator[str]:
     counts = Counter(name for link in setup.exposed for name in link.assumed if name in _WORKS_VALUES)
     if counts:
         values = join(tr(text, count=counts[name]) for name, text in _WORKS_VALUES.items() if counts[name])
-        yield tr("Of the {all} exposed links, these hold illustrative values: {values}.", all=len(setup.exposed), values=values)
+        yield tr(
+            "Of the {all} exposed links, these hold illustrative values: {values}.",
+            all=len(setup.exposed),
+            values=values,
+        )
     yield from filter(None, [illustrative_traffic(network)])
     if any(_curves_used(network, sampler) for sampler in setup.samplers):
         yield tr("Damage follows the curves listed under Hazards, whose capacity losses and durations are partly ours.")
     yield from (commonest_rule(sampler.hazard) for sampler in setup.samplers if sampler.hazard.return_periods[:1] > [1])
     if study.shortfall_assumed:
         cost = money(network, study.shortfall_cost)
-        yield tr("A unit that is not sent counts as {amount}, which is Portmend's starting value.", amount=cost)
+        yield tr(
+            "Freight that is not sent is valued at {amount} each, Portmend's starting shortfall cost.", amount=cost
+        )
     yield from map(retranslated, results.project.assumptions)
 
 
 def curve_table(setup: Setup) -> Table:
     columns = [Column("hazard", tr("Hazard")), Column("asset", tr("Asset")), Column("curve", tr("Curve"))]
     columns.append(Column("values", tr("Values")))
-    used = [(each.hazard.name, asset, curve) for each in setup.samplers for asset, curve in _curves_used(setup.network, each)]
-    rows: list[list[Entry]] = [[name, asset_name(asset), curve_name(curve), _values(curve)] for name, asset, curve in used]
+    used = [
+        (each.hazard.name, asset, curve)
+        for each in setup.samplers
+        for asset, curve in _curves_used(setup.network, each)
+    ]
+    rows: list[list[Entry]] = [
+        [name, asset_name(asset), curve_name(curve), _values(curve)] for name, asset, curve in used
+    ]
     credits = dict.fromkeys(retranslated(curve.credit) for *_, curve in used)
     return Table("curves", tr("Damage curves"), columns, rows, note=" ".join(credits))
 
@@ -63,8 +75,11 @@ def _curves_used(network: Network, sampler: Sampler) -> list[tuple[Asset, DepthC
 def _values(curve: DepthCurve | FragilityCurve) -> str:
     if isinstance(curve, DepthCurve):
         parts = [tr("{cost} % at {depth} m", cost=100 * share, depth=depth) for depth, share in curve.points]
-        return "; ".join([*parts, tr("closed at {depth} m", depth=curve.closing_depth)] if curve.closing_depth else parts)
+        return "; ".join(
+            [*parts, tr("closed at {depth} m", depth=curve.closing_depth)] if curve.closing_depth else parts
+        )
     text = mark("median {median} g: {loss} % of capacity, {cost} % of cost, {days} days")
     return "; ".join(
-        tr(text, median=each.median, loss=100 * each.loss, cost=100 * each.cost, days=each.days) for each in curve.states
+        tr(text, median=each.median, loss=100 * each.loss, cost=100 * each.cost, days=each.days)
+        for each in curve.states
     )

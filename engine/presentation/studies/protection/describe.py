@@ -11,7 +11,7 @@ from engine.presentation.studies.protection.results import ProtectionResults
 from engine.studies.protection.appraisal import annual, totals
 
 
-def describe(results: ProtectionResults) -> Findings:
+def describe_protection(results: ProtectionResults) -> Findings:
     study, advised, warnings = results.study, results.advised, list(answer.warnings(results))
     if (before := study.unprotected) is None:
         return Findings(answer.headline(results), warnings=warnings)
@@ -30,15 +30,16 @@ def describe(results: ProtectionResults) -> Findings:
     return Findings(" ".join(sentences), [table for table in found if table.rows], list(filter(None, charts)), warnings)
 
 
-def record(results: ProtectionResults) -> dict[str, Any]:
+def protection_record(results: ProtectionResults) -> dict[str, Any]:
     study, design = results.study, results.study.design
     with speaking(ENGLISH):
-        found = {table.key: table.records() for table in describe(results).tables}
+        found = {table.key: table.records() for table in describe_protection(results).tables}
     terms = ("years", "discount_rate", "upkeep", "demand_growth", "frequency_growth", "behaviour", "scenarios", "seed")
     return {
         "complete": study.complete,
         "results": [_entry(results, each) for each in study.portfolios],
-        "recommended": study.recommended and {**_entry(results, study.recommended), "items": found.get("recommended", [])},
+        "recommended": study.recommended
+        and {**_entry(results, study.recommended), "items": found.get("recommended", [])},
         "comparison": {name: _entry(results, each) for name, each in study.rivals.items()},
         **{key: found.get(key, []) for key in ("hazards", "return_periods", "sensitivity")},
         "shortfall_cost": study.shortfall_cost,

@@ -4,7 +4,7 @@ from engine.formats.result_layers import LAYER_SUFFIXES, write_layers
 from engine.formats.sheet import Sheet
 from engine.language.text import mark
 from engine.presentation.exports import Destination, Export, Work, as_pdf, as_table, as_workbook
-from engine.presentation.studies.protection.describe import describe
+from engine.presentation.studies.protection.describe import describe_protection
 from engine.presentation.studies.protection.report import protection_report
 from engine.presentation.studies.protection.results import ProtectionResults
 from engine.presentation.studies.protection.tables import cash_flow_table, link_table
@@ -13,7 +13,7 @@ from engine.presentation.tables import Table
 
 def protection_tables(results: ProtectionResults) -> list[Table]:
     by_year = [cash_flow_table(results, results.advised)] if results.advised else []
-    return [*describe(results).tables, *by_year, _links_at_stake(results)]
+    return [*describe_protection(results).tables, *by_year, _links_at_stake(results)]
 
 
 def _links_at_stake(results: ProtectionResults) -> Table:
@@ -21,7 +21,9 @@ def _links_at_stake(results: ProtectionResults) -> Table:
     study, advised = results.study, set(results.advised.links if results.advised else ())
     listed = {link for each in study.portfolios for link in each.links}
     wanted = advised | listed | {link.id for link in (results.setup.exposed if results.setup else ())}
-    return link_table(results, sorted(filter(wanted.__contains__, results.network.links), key=lambda link: link not in advised))
+    return link_table(
+        results, sorted(filter(wanted.__contains__, results.network.links), key=lambda link: link not in advised)
+    )
 
 
 def _layers(results: ProtectionResults, to: Destination) -> Work:
@@ -60,5 +62,13 @@ PROTECTION_EXPORTS: tuple[Export[ProtectionResults], ...] = (
         as_table(_links_at_stake),
         any_suffix=True,
     ),
-    Export("layers", "the same for QGIS: .gpkg or .geojson", mark("Results for &QGIS…"), "layers", mark("{name}"), LAYER_SUFFIXES, _layers),
+    Export(
+        "layers",
+        "the same for QGIS: .gpkg or .geojson",
+        mark("Results for &QGIS…"),
+        "layers",
+        mark("{name}"),
+        LAYER_SUFFIXES,
+        _layers,
+    ),
 )

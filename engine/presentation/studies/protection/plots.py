@@ -8,7 +8,7 @@ from engine.model.protection import Portfolio
 from engine.presentation.figures import Plot, Series
 from engine.presentation.studies.links import link_ranking
 from engine.presentation.studies.protection.answer import is_held_back
-from engine.presentation.studies.protection.results import ProtectionResults
+from engine.presentation.studies.protection.results import ProtectionResults, rounded
 from engine.presentation.studies.protection.tables import return_periods
 from engine.studies.protection.appraisal import annual, loss_at
 
@@ -72,15 +72,20 @@ def list_ranking(results: ProtectionResults) -> Plot | None:
     title = tr("The recommended list: loss averted a year")
     plot = _ranking(results, title, {links[0]: value for links, value in saved.items()})
     names = [results.title(links) for links in sorted(saved, key=lambda links: -saved[links])]
-    values = {link: plot.link_values[links[0]] for links in saved for link in links}
+    values = {link: rounded(value) for links, value in saved.items() for link in links}
     return replace(plot, categories=names[: len(plot.categories)], link_values=values)
 
 
 def loss_rankings(results: ProtectionResults) -> list[Plot]:
     study = results.study
-    parts = {tr("Expected repair cost a year"): study.repair_by_link, tr("Expected freight loss a year"): study.freight_by_link}
+    parts = {
+        tr("Expected repair cost a year"): study.repair_by_link,
+        tr("Expected freight loss a year"): study.freight_by_link,
+    }
     return [_ranking(results, title, values) for title, values in parts.items() if values]
 
 
 def _ranking(results: ProtectionResults, title: str, values: Mapping[str, float]) -> Plot:
-    return link_ranking(results.network, title, tr("Loss a year"), results.unit, values)
+    return link_ranking(
+        results.network, title, tr("Loss a year"), results.unit, {link: rounded(each) for link, each in values.items()}
+    )

@@ -8,18 +8,36 @@ from engine.model.errors import InputError
 from engine.model.protection import Portfolio
 from engine.presentation.figures import Map, ValueMap
 from engine.presentation.plans.report import extract
-from engine.presentation.report import Block, Facts, KeyFigures, Lead, Note, Paragraph, Report, Section, Statement
+from engine.presentation.report import (
+    Block,
+    Facts,
+    IfRoom,
+    KeyFigures,
+    Lead,
+    Note,
+    Paragraph,
+    Report,
+    Section,
+    Statement,
+)
 from engine.presentation.studies.hazards import commonest_rule, hazard_table
 from engine.presentation.studies.protection import answer, plots, tables
 from engine.presentation.studies.protection.assumptions import assumptions, curve_table
 from engine.presentation.studies.protection.results import ProtectionResults
-from engine.presentation.studies.report import Flags, command_line, outdated, quoted, repetition, starting_hazards_warning
+from engine.presentation.studies.report import (
+    Flags,
+    command_line,
+    outdated,
+    quoted,
+    repetition,
+    starting_hazards_warning,
+)
 from engine.presentation.tables import Column, Entry, Table
 from engine.presentation.words import behaviour_name, money
 from engine.studies.protection.setup import REPAIR_DRAWS, Setup
 
 MOST_ITEMS = 40
-_CALLOUTS = 4
+_CALLOUTS, _ON_FIRST_PAGE = 6, 4
 
 
 def protection_report(results: ProtectionResults) -> Report:
@@ -30,14 +48,14 @@ def protection_report(results: ProtectionResults) -> Report:
     if not (study.complete and study.unprotected and study.recommended):
         raise InputError(tr("The study is unfinished, and a report would leave out its tests. Resume it first."))
     before = study.unprotected
-    sections = [
-        Section(tr("What to protect"), list(_choice(results, before)), new_page=True),
+    sections = [Section(tr("What to protect"), list(_list(results, results.advised)), True)] if results.advised else []
+    sections += [
+        Section(tr("How much to spend"), list(_choice(results, before)), new_page=not sections),
         Section(tr("What is at risk"), list(_risk(results, before))),
+        *(Section("", [plot], new_page=True) for plot in plots.loss_rankings(results)),
         Section(tr("Hazards"), list(_hazards(results, setup))),
         Section(tr("Method"), [Facts(_method(results))]),
     ]
-    if results.advised:
-        sections.insert(1, Section(tr("Costs and benefits"), [tables.cash_flow_table(results, results.advised)]))
     command = command_line("protect", _flags(results, setup))
     sections.append(repetition(results.project, study.version, study.fingerprint, command))
     front = list(_front(results, setup, study.recommended))
@@ -52,6 +70,7 @@ def summary_blocks(results: ProtectionResults) -> Iterator[Block]:
     if results.study.recommended:
         yield answer.verdict(results)
     yield Paragraph(" ".join(answer.grounds(results)))
+    yield Paragraph(" ".join(answer.alternatives(results)))
 
 
 def assumed_block(results: ProtectionResults, setup: Setup) -> Statement:
@@ -67,18 +86,27 @@ def _front(results: ProtectionResults, setup: Setup, recommended: Portfolio) -> 
     yield replace(tables.sensitivity_table(results, recommended), title="")
     yield assumed_block(results, setup)
     yield Note(answer.basis(results))
+    if results.items:
+        table = tables.item_table(results).only(["link", "protection_cost", "net_present_value", "benefit_cost_ratio"])
+        title = tr("The most valuable links") if len(table.rows) > _ON_FIRST_PAGE else table.title
+        columns = [replace(table.columns[0], title=title), *(replace(each, hint="") for each in table.columns[1:])]
+        yield IfRoom(replace(table, columns=columns).first(_ON_FIRST_PAGE))
+
+
+def _list(results: ProtectionResults, advised: Portfolio) -> Iterator[Block]:
     if ranking := plots.list_ranking(results):
         callouts = {item.links[0]: results.name(item.links) for item, _ in results.items[:_CALLOUTS]}
         content = ValueMap(ranking.title, ranking.link_values, ranking.link_unit)
-        yield Map(content, focus=recommended.links, callouts=callouts, size="fill")
+        yield Map(content, focus=advised.links, callouts=callouts)
+    yield extract(tables.item_table(results), MOST_ITEMS)
 
 
 def _choice(results: ProtectionResults, before: Portfolio) -> Iterator[Block]:
     yield plots.benefit_curve(results, before)
     yield tables.budget_table(results)
     yield tables.rival_table(results)
-    if results.items:
-        yield extract(tables.item_table(results), MOST_ITEMS)
+    if results.advised:
+        yield tables.cash_flow_table(results, results.advised)
 
 
 def _risk(results: ProtectionResults, before: Portfolio) -> Iterator[Block]:
@@ -86,7 +114,6 @@ def _risk(results: ProtectionResults, before: Portfolio) -> Iterator[Block]:
     if bars := plots.return_period_bars(results, before):
         yield bars
         yield replace(tables.return_period_table(results, before), title="")
-    yield from plots.loss_rankings(results)
 
 
 def _hazards(results: ProtectionResults, setup: Setup) -> Iterator[Block]:
@@ -102,8 +129,8 @@ def _hazards(results: ProtectionResults, setup: Setup) -> Iterator[Block]:
 def _method(results: ProtectionResults) -> list[tuple[str, str]]:
     study, design = results.study, results.study.design
     search = tr(
-        "Lists were chosen on one fixed sample of {events} events a hazard, with repair costs from {draws}. All figures "
-        "but those of single links come from a fresh sample of {events}, which played no part in the search.",
+        "Lists were chosen on one fixed sample of {events} events a hazard, with repair costs from {draws}. All "
+        "figures but those of single links come from a fresh sample of {events}, which played no part in the search.",
         events=design.scenarios,
         draws=REPAIR_DRAWS * design.scenarios,
     )
@@ -117,7 +144,10 @@ def _method(results: ProtectionResults) -> list[tuple[str, str]]:
     )
     return [
         (tr("Loss of one event"), loss),
-        (tr("Protection"), tr("It cuts a link's loss, repair cost and repair days by the share entered for that link.")),
+        (
+            tr("Protection"),
+            tr("It cuts a link's loss, repair cost and repair days by the share entered for that link."),
+        ),
         (tr("Search"), f"{search} {proof}"),
         (tr("Routes"), behaviour_name(design.behaviour)),
         (tr("Shortfall cost"), money(results.network, study.shortfall_cost)),
@@ -135,6 +165,8 @@ def _flags(results: ProtectionResults, setup: Setup) -> Flags:
         "budget": design.budgets,
         **{name.replace("_", "-"): [getattr(design, name)] for name in (*settings, "seed", "effort")},
         "shortfall-cost": [] if given is None else [given],
+        "cost-share": [] if design.cost_share is None else [f"{100 * design.cost_share:.12g}%"],
+        "protection": [] if design.protection is None else [f"{100 * design.protection:.12g}%"],
         "pin": quoted(design.pinned),
         "exclude": quoted(design.excluded),
         "own": quoted(design.own),

@@ -26,7 +26,7 @@ class ProtectionResults:
 
     @property
     def network(self) -> Network:
-        return self.project.network
+        return self.setup.network if self.setup else self.project.network
 
     @cached_property
     def setup(self) -> Setup | None:
@@ -53,7 +53,10 @@ class ProtectionResults:
     def items(self) -> list[tuple[Contribution, Appraisal]]:
         """The recommended links and sections, the most valuable first."""
         design = self.study.design
-        pairs = [(each, appraise(design, each.cost, each.repair_saved, each.freight_saved)) for each in self.study.contributions]
+        pairs = [
+            (each, appraise(design, each.cost, each.repair_saved, each.freight_saved))
+            for each in self.study.contributions
+        ]
         return sorted(pairs, key=lambda pair: -pair[1].net_present_value)
 
     def name(self, links: Sequence[str]) -> str:

@@ -24,7 +24,9 @@ _OVERRUN, _FURTHER_UPKEEP = 0.2, 0.02
 
 def budget_table(results: ProtectionResults) -> Table:
     """The recommended list stands among the budgets, by its cost."""
-    lists: list[tuple[float, Entry, Portfolio]] = [(each.budget or 0.0, each.budget, each) for each in results.study.portfolios]
+    lists: list[tuple[float, Entry, Portfolio]] = [
+        (each.budget or 0.0, each.budget, each) for each in results.study.portfolios
+    ]
     if advised := results.advised:
         lists.append((advised.cost, Marked(None, tr("Recommended"), "strong"), advised))
     rows = [[label, *_list_cells(results, each)] for _, label, each in sorted(lists, key=lambda entry: entry[0])]
@@ -34,7 +36,9 @@ def budget_table(results: ProtectionResults) -> Table:
 
 
 def item_table(results: ProtectionResults) -> Table:
-    hint = tr("What it adds to the rest of the list, on the search's sample; links in series each show their joint gain")
+    hint = tr(
+        "What it adds to the rest of the list, on the search's sample; links in series each show their joint gain"
+    )
     columns = [
         Column("link", tr("Link or section")),
         _money(results, "protection_cost", tr("Cost")),
@@ -87,7 +91,9 @@ def return_periods(results: ProtectionResults, before: Portfolio, hazard: str) -
 def return_period_table(results: ProtectionResults, before: Portfolio) -> Table:
     lists = [before, *filter(None, [results.advised])]
     columns = [hazard_column(), Column("return_period", tr("Once in"), "amount", unit=tr("years"))]
-    columns += [_money(results, "loss", tr("Loss")), _money(results, "loss_protected", tr("With the list"))][: len(lists)]
+    columns += [_money(results, "loss", tr("Loss")), _money(results, "loss_protected", tr("With the list"))][
+        : len(lists)
+    ]
     rows: list[list[Entry]] = [
         [hazard, period, *(estimate(loss_at(results.study, each, hazard, period)) for each in lists)]
         for hazard in results.hazards
@@ -102,34 +108,44 @@ def rival_table(results: ProtectionResults) -> Table:
     rows = [[Marked(key, names[key]), *_list_cells(results, each)] for key, each in results.study.rivals.items()]
     if advised := results.advised:
         rows.insert(0, [Marked("recommended", tr("Recommended list"), "strong"), *_list_cells(results, advised)])
-    note = tr("With the same money, links are taken in order of the freight they carry, or of the capacity they lose a year.")
+    note = tr(
+        "With the same money, links are taken in order of the freight they carry, or of the capacity they lose a year."
+    )
     columns = [Column("list", tr("List")), *_list_columns(results)]
     return Table("comparison", tr("Other lists"), columns, rows, note=note, keyed=True)
 
 
 def sensitivity_table(results: ProtectionResults, portfolio: Portfolio) -> Table:
-    design, usual = results.study.design, results.appraisal(portfolio)
-    hint = tr("If the search is run again for this case: the share of the investment that stays, and what is added")
+    design, usual, cost = results.study.design, results.appraisal(portfolio), portfolio.cost
+    hint = tr("When the list is chosen again for this case, the share of its cost that stays and what is added")
     columns = [
         Column("case", tr("What if")),
         *_worth_columns(results),
+        _return_column(),
         Column("kept_share", tr("List kept"), "share", hint),
         _money(results, "added_cost", tr("Added"), hint),
     ]
     rows: list[list[Entry]] = []
     for each in results.study.variations:
         changed = replace(design, discount_rate=each.discount_rate)
-        appraisal = appraise(changed, portfolio.cost, usual.repair_saved, each.freight_saved)
-        kept = round(each.kept / portfolio.cost, 2) if portfolio.cost else None
-        rows.append([_variation_name(each), *_worth(appraisal), kept, estimate(each.added)])
-    saved, dearer = (usual.repair_saved, usual.freight_saved), replace(design, upkeep=min(0.5, design.upkeep + _FURTHER_UPKEEP))
-    for name, appraisal in (
-        (tr("The works cost {share} more", share=format_percent(_OVERRUN)), appraise(design, portfolio.cost * (1 + _OVERRUN), *saved)),
-        (tr("Upkeep is {share} a year", share=format_value(dearer.upkeep, "share")), appraise(dearer, portfolio.cost, *saved)),
-    ):
-        rows.append([name, *_worth(appraisal), None, None])
+        appraisal = appraise(changed, cost, usual.repair_saved, each.freight_saved)
+        kept = round(each.kept / cost, 2) if cost else None
+        rows.append([_variation_name(each), *_worth(appraisal), _return(appraisal), kept, estimate(each.added)])
     table = Table("sensitivity", tr("Sensitivity"), columns, rows, keyed=True)
-    return table if portfolio.links else table.only(["case", "added_cost"]).first(len(results.study.variations))
+    if not portfolio.links:
+        return table.only(["case", "added_cost"])
+    saved, upkeep = (usual.repair_saved, usual.freight_saved), min(0.5, design.upkeep + _FURTHER_UPKEEP)
+    risks = {
+        tr("The works cost {share} more", share=format_percent(_OVERRUN)): appraise(
+            design, cost * (1 + _OVERRUN), *saved
+        ),
+        tr("The works take two years"): appraise(design, cost, *saved, delay=2),
+        tr("Upkeep is {share} a year", share=format_value(upkeep, "share")): appraise(
+            replace(design, upkeep=upkeep), cost, *saved
+        ),
+    }
+    rows += [[name, *_worth(appraisal), _return(appraisal), None, None] for name, appraisal in risks.items()]
+    return replace(table, rows=rows)
 
 
 def cash_flow_table(results: ProtectionResults, portfolio: Portfolio) -> Table:
@@ -186,6 +202,15 @@ def _worth(appraisal: Appraisal) -> list[Entry]:
     return [estimate(appraisal.net_present_value), Marked(ratio, benefit_cost_text(ratio), "alert" if alert else "")]
 
 
+def _return_column() -> Column:
+    return Column("rate_of_return", tr("Rate of return"), "share")
+
+
+def _return(appraisal: Appraisal) -> Entry:
+    rate = appraisal.rate_of_return
+    return Marked(None if rate is None or math.isinf(rate) else rate, return_text(appraisal))
+
+
 def _list_columns(results: ProtectionResults) -> list[Column]:
     value, ratio = _worth_columns(results)
     return [
@@ -195,16 +220,15 @@ def _list_columns(results: ProtectionResults) -> list[Column]:
         value,
         _money(results, "margin", tr("± (95 %)")),
         ratio,
-        Column("rate_of_return", tr("Rate of return"), "share"),
+        _return_column(),
     ]
 
 
 def _list_cells(results: ProtectionResults, portfolio: Portfolio) -> list[Entry]:
     appraisal = results.appraisal(portfolio)
-    (value, ratio), rate = _worth(appraisal), appraisal.rate_of_return
+    value, ratio = _worth(appraisal)
     loss = estimate(annual(results.study, totals(portfolio)))
-    returned = Marked(None if rate is None or math.isinf(rate) else rate, return_text(appraisal))
-    return [len(portfolio.links), portfolio.cost, loss, value, estimate(appraisal.margin), ratio, returned]
+    return [len(portfolio.links), portfolio.cost, loss, value, estimate(appraisal.margin), ratio, _return(appraisal)]
 
 
 def _variation_name(variation: Variation) -> str:
