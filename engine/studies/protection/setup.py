@@ -167,7 +167,7 @@ def _candidates(network: Network, exposed: Sequence[Link]) -> list[Candidate]:
             tr(
                 "These links have a protection cost but no protection: {links}. Enter for each the share of its damage "
                 "that protecting it would avert, such as 80 %.",
-                links=listing(vague),
+                links=listing(sorted(vague)),
             )
         )
     return [
