@@ -76,7 +76,7 @@ def _tiff(no_data: bytes) -> bytes:
 
 def targets(folder: Path) -> dict[str, tuple[Callable[[bytes], object], list[bytes]]]:
     """By name: what reads an input, and the inputs to start from."""
-    from engine.formats.findings import Findings
+    from engine.formats.findings import InputFindings
     from engine.formats.gis.features import known_crs
     from engine.formats.importing.unattended import import_files
     from engine.formats.project_file import read_project, write_project
@@ -96,7 +96,7 @@ def targets(folder: Path) -> dict[str, tuple[Callable[[bytes], object], list[byt
         directory, doubles, text, *_ = [*data.split(NEXT_FILE), b"", b""]
         shorts = struct.unpack_from(f"<{len(directory) // 2}H", directory)
         numbers = struct.unpack_from(f"<{len(doubles) // 8}d", doubles)
-        known_crs(crs_of(read_geokeys(shorts, numbers, text.decode("latin1"))), "a.tif", Findings())
+        known_crs(crs_of(read_geokeys(shorts, numbers, text.decode("latin1"))), "a.tif", InputFindings())
 
     def project(data: bytes) -> None:
         read_project(_files(folder, ("a.portmend",), data if data[:1] == b"{" else _edited(solved, data))[0])

@@ -16,7 +16,7 @@ MOST_PRINTED = 200
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class InputPlace:
     source: str = ""
     row: int | None = None  # as a spreadsheet or a GIS counts it
     column: str = ""
@@ -27,13 +27,13 @@ class Place:
         return listing(part for part in parts if part)
 
 
-NOWHERE = Place()
+NOWHERE = InputPlace()
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
     message: str
-    place: Place = NOWHERE
+    place: InputPlace = NOWHERE
 
     def __str__(self) -> str:
         return (
@@ -67,7 +67,7 @@ def parted(answer: str) -> list[str]:
     return [option.strip().replace(";;", ";") for option in re.findall(r"(?:[^;]|;;)+", answer) if option.strip()]
 
 
-class Findings:
+class InputFindings:
     """Collects everything, so that all problems can be shown at once.
 
     A strict reading makes a problem of what is ambiguous. Any other goes on with its best guess.
@@ -89,13 +89,13 @@ class Findings:
         if self._stop and self._stop.requested:
             raise Cancelled
 
-    def problem(self, message: str, place: Place = NOWHERE) -> None:
+    def problem(self, message: str, place: InputPlace = NOWHERE) -> None:
         self.problems.append(Finding(message, place))
 
-    def warn(self, message: str, place: Place = NOWHERE) -> None:
+    def warn(self, message: str, place: InputPlace = NOWHERE) -> None:
         self.warnings.append(Finding(message, place))
 
-    def note(self, message: str, place: Place = NOWHERE) -> None:
+    def note(self, message: str, place: InputPlace = NOWHERE) -> None:
         self.notes.append(Finding(message, place))
 
     def choose(self, key: str, text: str, options: Mapping[str, str], guess: str, ambiguous: bool = False) -> str:
@@ -115,7 +115,9 @@ class Findings:
         self.questions[key] = Question(key, text, answer, key in self.answers, options, ambiguous)
         return answer
 
-    def resolve(self, key: str, text: str, options: Mapping[str, str], guess: str, place: Place, remedy: str) -> str:
+    def resolve(
+        self, key: str, text: str, options: Mapping[str, str], guess: str, place: InputPlace, remedy: str
+    ) -> str:
         """Settle something that the files leave open. `remedy` says how to write them so that they do not."""
         if self.strict:
             self.problem(f"{text} {remedy}", place)
@@ -153,7 +155,7 @@ class Findings:
         self.questions[key] = Question(key, text, f"{value:.12g}", key in self.answers, numeric=True)
         return value
 
-    def absorb(self, other: "Findings") -> None:
+    def absorb(self, other: "InputFindings") -> None:
         self.problems += other.problems
         self.warnings += other.warnings
         self.notes += other.notes

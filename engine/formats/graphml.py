@@ -3,13 +3,13 @@
 from xml.etree.ElementTree import Element
 
 from engine.formats.files import File
-from engine.formats.tables.table import Table, record_table
+from engine.formats.tables.table import InputTable, record_table
 from engine.formats.xml_file import children, parse_xml, require_few_elements
 from engine.language.text import tr
 from engine.model.errors import InputError
 
 
-def read_graphml(file: File) -> list[Table]:
+def read_graphml(file: File) -> list[InputTable]:
     require_few_elements(file, b"<edge ")
     root = parse_xml(file, "graphml", "GraphML")
     graphs = children(root, "graph")

@@ -4,13 +4,13 @@ import re
 from xml.etree.ElementTree import Element
 
 from engine.formats.files import File
-from engine.formats.tables.table import Table, record_table
+from engine.formats.tables.table import InputTable, record_table
 from engine.formats.xml_file import children, parse_xml, require_few_elements
 from engine.language.text import tr
 from engine.model.errors import InputError
 
 
-def read_matsim(file: File) -> list[Table]:
+def read_matsim(file: File) -> list[InputTable]:
     require_few_elements(file, b"<link ")
     root = parse_xml(file, "network", "MATSim")
     nodes = [dict(node.attrib) for group in children(root, "nodes") for node in children(group, "node")]

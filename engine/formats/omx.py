@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from engine.formats.files import MAX_CELLS, File, require_table_size
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.gis.streams import open_stream
-from engine.formats.tables.table import InputColumn, Table, as_text, tidy
+from engine.formats.tables.table import InputColumn, InputTable, as_text, tidy
 from engine.language.text import listing, tr
 from engine.model.errors import Cancelled, InputError
 
@@ -17,7 +17,7 @@ _SKIM = re.compile(r"skim|time|dist|cost|toll|fare", re.IGNORECASE)
 _BUILT_IN_FILTERS = {1, 2, 3, 5, 6, 32000}  # for any other, HDF5 would look for a plug-in to run
 
 
-def read_omx(file: File, findings: Findings) -> list[Table]:
+def read_omx(file: File, findings: InputFindings) -> list[InputTable]:
     """The chosen matrices, added up, as a list of the pairs that have freight. Rows are origins."""
     import h5py
 
@@ -50,7 +50,9 @@ def read_omx(file: File, findings: Findings) -> list[Table]:
     }
     numbers = (origins + 1).tolist()
     return [
-        Table(file.name, "demand", {k: InputColumn(k, own, file.name, numbers) for k, own in cells.items()}, numbers)
+        InputTable(
+            file.name, "demand", {k: InputColumn(k, own, file.name, numbers) for k, own in cells.items()}, numbers
+        )
     ]
 
 
@@ -75,8 +77,8 @@ def _arrays(content: Any, group: str, dimensions: int, file: File) -> dict[str, 
     return arrays
 
 
-def _chosen(matrices: dict[str, Any], file: File, findings: Findings) -> list[str]:
-    place, key = Place(file.name), f"{file.name}:matrices"
+def _chosen(matrices: dict[str, Any], file: File, findings: InputFindings) -> list[str]:
+    place, key = InputPlace(file.name), f"{file.name}:matrices"
     skims = [name for name, matrix in matrices.items() if _SKIM.search(f"{name} {matrix.attrs.get('MATRIXTYPE', '')}")]
     names = list(matrices)
     if len(names) > 1:
@@ -100,7 +102,7 @@ def _chosen(matrices: dict[str, Any], file: File, findings: Findings) -> list[st
     return names
 
 
-def _zones(lookups: dict[str, Any], size: int, square: bool, file: File, findings: Findings) -> list[str]:
+def _zones(lookups: dict[str, Any], size: int, square: bool, file: File, findings: InputFindings) -> list[str]:
     """The names of the rows or columns. A lookup that repeats a name groups zones, and does not name them."""
     named = {
         name: [tidy(cell.decode(errors="replace")) if isinstance(cell, bytes) else as_text(cell) for cell in cells]
@@ -108,7 +110,7 @@ def _zones(lookups: dict[str, Any], size: int, square: bool, file: File, finding
         if lookup.shape == (size,) and len(set(cells := lookup[()].tolist())) == size
     }
     if not named:
-        findings.warn(tr("It does not name its zones, so they are numbered from 1."), Place(file.name))
+        findings.warn(tr("It does not name its zones, so they are numbered from 1."), InputPlace(file.name))
         return [str(number) for number in range(1, size + 1)]
     chosen = next(iter(named))
     if len(set(map(tuple, named.values()))) > 1:

@@ -13,7 +13,7 @@ from typing import Literal, get_args
 
 from engine.formats.examples import EXAMPLES, load_example
 from engine.formats.files import file_at, files_at
-from engine.formats.findings import Findings, in_order
+from engine.formats.findings import InputFindings, in_order
 from engine.formats.gmns import write_gmns
 from engine.formats.project_file import read_project, write_project
 from engine.formats.tables.fields import heading_key
@@ -52,7 +52,7 @@ def load(source: str | Path, toll_weight: float | None = None, distance_weight: 
     """
     if isinstance(source, str) and source in EXAMPLES:
         return load_example(source)
-    path, findings = Path(source), Findings(strict=True)
+    path, findings = Path(source), InputFindings(strict=True)
     suffix = "" if os.path.isdir(path) else path.suffix.lower()
     if suffix == ".tntp":
         from engine.formats.tntp import read_tntp
@@ -150,7 +150,7 @@ def _names_a_table(path: Path) -> bool:
 @contextmanager
 def _share_table(path: Path, role: str, network: Network) -> Iterator[Reading]:
     """The file's table of damage or of a plan. Whatever reading it turns up is reported at the end."""
-    findings = Findings(strict=True)
+    findings = InputFindings(strict=True)
     tables = open_tables([file_at(path)], findings, known_text=network.links)
     findings.raise_problems()
     fitting = [table for table in tables if {"link", SHARE_FIELDS[role]} <= set(guess_columns(table, role))]
@@ -170,6 +170,6 @@ def _share_table(path: Path, role: str, network: Network) -> Iterator[Reading]:
     findings.raise_problems()
 
 
-def _log_warnings(findings: Findings) -> None:
+def _log_warnings(findings: InputFindings) -> None:
     for warning in in_order(findings.warnings):
         _log.warning("%s", warning)

@@ -4,9 +4,9 @@ import csv
 from collections import Counter, defaultdict
 
 from engine.formats.files import File, require_few_links, require_table_size
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
-from engine.formats.tables.table import Table, record_table
+from engine.formats.tables.table import InputTable, record_table
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -35,7 +35,7 @@ _FROM_GERMAN = {
 _READ = ("VERSION", "NODE", "LINK", "LINKTYPE", "LINKPOLY", "CONNECTOR")
 
 
-def read_visum(file: File, findings: Findings) -> list[Table]:
+def read_visum(file: File, findings: InputFindings) -> list[InputTable]:
     found = _blocks(file, findings)
     if not found["LINK"] and not found["NODE"]:
         raise InputError(tr("{name} is not {format_name}. Choose another file.", name=file.name, format_name="Visum"))
@@ -47,7 +47,7 @@ def read_visum(file: File, findings: Findings) -> list[Table]:
     return [record_table(file, name, records) for name, records in tables.items() if records]
 
 
-def _blocks(file: File, findings: Findings) -> dict[str, Records]:
+def _blocks(file: File, findings: InputFindings) -> dict[str, Records]:
     data = file.read()
     require_table_size(data.count(b"\n"), data.count(b";"), file.name)
     text = decode_unicode(data)
@@ -97,10 +97,10 @@ def _point(row: dict[str, str]) -> str:
     return f"{row.get('XCOORD', '')} {row.get('YCOORD', '')}".replace(",", ".").strip()
 
 
-def _zones(connectors: Records, file: File, findings: Findings) -> Records:
+def _zones(connectors: Records, file: File, findings: InputFindings) -> Records:
     nodes: dict[str, list[str]] = defaultdict(list)
     for row in connectors:
         nodes[row.get("ZONENO", "")].append(row.get("NODENO", ""))
     if any(len(set(own)) > 1 for own in nodes.values()):
-        findings.note(tr("A zone's freight starts and ends at the node of its first connector."), Place(file.name))
+        findings.note(tr("A zone's freight starts and ends at the node of its first connector."), InputPlace(file.name))
     return [{"zone": zone, "target": own[0]} for zone, own in nodes.items()]

@@ -12,7 +12,7 @@ from engine.model.network import MODES, Settings
 from gui import widgets
 from gui.canvas.words import mode_name
 from gui.importing.page import Page
-from gui.importing.session import Session
+from gui.importing.session import ImportSession
 from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
 
@@ -20,7 +20,7 @@ from gui.panels.table_view import TablePanel
 class ClassesPage(Page):
     icon = "route"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ImportSession) -> None:
         super().__init__(session)
         self.name = tr("Road classes")
         self.hint = tr("A link that lacks a value gets that of its class. Values that it has are never changed.")

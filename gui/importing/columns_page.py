@@ -10,8 +10,8 @@ from engine.formats.tables.fields import FIELDS
 from engine.language.numbers import edit_text, format_percent
 from engine.language.text import tr, trn
 from gui import widgets
-from gui.importing.page import FindingList, Form, Page
-from gui.importing.session import Session
+from gui.importing.page import FindingList, Page, ScrollingForm
+from gui.importing.session import ImportSession
 from gui.panels.fields import ComboBox
 from gui.panels.table_model import Attribute, TableModel
 from gui.panels.table_view import TableView
@@ -22,7 +22,7 @@ PREVIEW_ROWS, PREVIEW_COLUMNS = 200, 60
 class ColumnsPage(Page):
     icon = "columns-3"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ImportSession) -> None:
         super().__init__(session)
         self.name = tr("Columns")
         self.hint = tr("Check which column is read for what. Values that have no column can be worked out.")
@@ -32,7 +32,7 @@ class ColumnsPage(Page):
         self.chooser.setMaxVisibleItems(20)
         self.chooser.activated.connect(self._show_source)
         self._extent = widgets.label(role="hint")
-        self._form, self.findings = Form(), FindingList()
+        self._form, self.findings = ScrollingForm(), FindingList()
         self._form.setFixedWidth(350)
         self.findings.setFixedHeight(116)
         self.preview = TableView(TableModel([]), tr("This table has no rows."))

@@ -17,7 +17,7 @@ from gui.canvas.styles import value_style
 from gui.canvas.tools.pick import PickPointTool
 from gui.importing.page import Page
 from gui.importing.preview import Preview
-from gui.importing.session import Session
+from gui.importing.session import ImportSession
 from gui.panels.fields import Field
 from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 class DemandPage(Page):
     icon = "truck"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ImportSession) -> None:
         super().__init__(session)
         self.name = tr("Demand")
         self.hint = tr("Without a matrix, each port's throughput is shared among the places. Reports say so.")

@@ -10,8 +10,8 @@ from engine.formats.importing.recipe import ROLES, Source
 from engine.language.text import mark, tr
 from engine.model.errors import InputError
 from gui import dialogs, theme, widgets
-from gui.importing.page import Form, Page
-from gui.importing.session import Session
+from gui.importing.page import Page, ScrollingForm
+from gui.importing.session import ImportSession
 from gui.panels.fields import ComboBox
 
 PATTERNS = (
@@ -32,12 +32,12 @@ _ICONS = {
 class FilesPage(Page):
     icon = "files"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ImportSession) -> None:
         super().__init__(session)
         self.name = tr("Files")
         self.hint = tr("Add everything that belongs together, and check what each table is taken for.")
         self.roles: dict[str, ComboBox] = {}
-        self._form, self._unread = Form(), widgets.Banner()
+        self._form, self._unread = ScrollingForm(), widgets.Banner()
         self.add_files = widgets.button(tr("&Add files…"), "file-plus")
         self.add_folder = widgets.button(tr("Add a &folder…"), "folder-plus")
         self.template = widgets.button(tr("Save a blank &workbook to fill in…"), "file-spreadsheet", "flat")

@@ -10,7 +10,7 @@ from engine.model.errors import InputError, require_share
 from gui import widgets
 from gui.importing.page import Page
 from gui.importing.preview import Preview
-from gui.importing.session import Session
+from gui.importing.session import ImportSession
 from gui.panels.fields import ComboBox
 from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.panels.table_view import TablePanel
@@ -21,7 +21,7 @@ _NAMED = ("depth", "pga", "sa", "mmi", "loss", "availability")  # measures that 
 class HazardPage(Page):
     icon = "waves-horizontal"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ImportSession) -> None:
         super().__init__(session)
         self.name = tr("Hazard map")
         self.hint = tr("Say how much capacity is lost at each intensity. A link gets the worst along its length.")

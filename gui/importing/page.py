@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QScrol
 from engine.formats.findings import NOWHERE, Finding, in_order
 from engine.language.text import tr, trn
 from gui import theme, widgets
-from gui.importing.session import Session
+from gui.importing.session import ImportSession
 
 MOST_LISTED = 1000
 
@@ -16,7 +16,7 @@ MOST_LISTED = 1000
 class Page(QWidget):
     icon = name = hint = ""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ImportSession) -> None:
         super().__init__()
         self.session = session
 
@@ -30,7 +30,7 @@ class Page(QWidget):
         raise NotImplementedError
 
 
-class Form(QScrollArea):
+class ScrollingForm(QScrollArea):
     """Scrolling content that is made anew only when its shape changes, so that typing in it is not disturbed."""
 
     def __init__(self) -> None:

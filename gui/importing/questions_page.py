@@ -13,8 +13,8 @@ from engine.formats.importing.recipe import DEMAND_QUESTIONS
 from engine.language.text import tr
 from engine.model.errors import require_amount
 from gui import theme, widgets
-from gui.importing.page import Form, Page
-from gui.importing.session import Session
+from gui.importing.page import Page, ScrollingForm
+from gui.importing.session import ImportSession
 from gui.panels.fields import Field
 from gui.panels.table_model import Attribute, Kind
 
@@ -22,14 +22,14 @@ from gui.panels.table_model import Attribute, Kind
 class QuestionsPage(Page):
     icon = "message-circle-question-mark"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ImportSession) -> None:
         super().__init__(session)
         self.name = tr("Questions")
         self.hint = tr("The files do not settle these. A wrong answer gives wrong numbers, so check each one.")
         self.fields: dict[str, Field] = {}
         self.options: dict[str, dict[str, QRadioButton]] = {}  # of the questions that must be answered
         self.lists: dict[str, _TickList] = {}
-        self._form = Form()
+        self._form = ScrollingForm()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._form)

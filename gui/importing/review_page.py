@@ -6,13 +6,13 @@ from engine.language.text import listing, tr
 from gui import widgets
 from gui.importing.page import FindingList, Page
 from gui.importing.preview import Preview
-from gui.importing.session import Session
+from gui.importing.session import ImportSession
 
 
 class ReviewPage(Page):
     icon = "list-checks"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ImportSession) -> None:
         super().__init__(session)
         self.name = tr("Review")
         self.hint = tr("The import is one step that Undo takes back. What it still lacks is listed under Problems.")

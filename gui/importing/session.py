@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from engine.control import Stop
-from engine.formats.findings import Findings, Question
+from engine.formats.findings import InputFindings, Question
 from engine.formats.importing.recipe import Draft, Opened, Recipe
 from engine.model.project import Project
 from gui import dialogs
@@ -17,7 +17,7 @@ from gui.workers import Job, Report
 _MEANINGS = ("intensity", "measure", "depth_unit", "acceleration_unit")  # of a hazard map's values
 
 
-class Session(QObject):
+class ImportSession(QObject):
     started = Signal()  # a decision has outdated the draft
     drafted = Signal()
 
@@ -27,7 +27,7 @@ class Session(QObject):
         self.paths: list[Path] = []
         self.recipe = Recipe(cost_aim=True)
         self.opened: Opened | None = None
-        self.draft = Draft(Findings())
+        self.draft = Draft(InputFindings())
         self._reopen = True
         self._job = Job(lambda report, stop: None, self)
         self._job.finished.connect(self._on_finished)
@@ -99,7 +99,7 @@ class Session(QObject):
 
             opened = known or open_sources(paths, recipe.answers, stop)
             if not begun:
-                return opened, Draft(Findings())
+                return opened, Draft(InputFindings())
             # A sheet may have been renamed, or its file locked, since the analyst decided on it.
             draft = build(opened, recipe.about(opened.origins), base, stop)
             add_footprints(draft)
@@ -115,6 +115,6 @@ class Session(QObject):
         self.drafted.emit()
 
     def _on_failed(self, error: BaseException) -> None:
-        self.draft = Draft(Findings(), self.draft.sources)
+        self.draft = Draft(InputFindings(), self.draft.sources)
         self.draft.findings.problem(dialogs.describe(error))
         self.drafted.emit()

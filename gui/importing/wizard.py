@@ -32,7 +32,7 @@ from gui.importing.hazard_page import HazardPage
 from gui.importing.page import Page
 from gui.importing.questions_page import QuestionsPage
 from gui.importing.review_page import ReviewPage
-from gui.importing.session import Session
+from gui.importing.session import ImportSession
 
 
 def run_import(document: Document, parent: QWidget | None, paths: Sequence[Path] = ()) -> "ImportWizard":
@@ -61,7 +61,7 @@ class ImportWizard(QDialog):
         super().__init__(parent)
         self._document = document
         self._import_when_ready = False
-        self.session = session = Session(document.project, self)
+        self.session = session = ImportSession(document.project, self)
         self.files, self.columns, self.questions = FilesPage(session), ColumnsPage(session), QuestionsPage(session)
         self.classes, self.hazard, self.review = ClassesPage(session), HazardPage(session), ReviewPage(session)
         self.demand = DemandPage(session)

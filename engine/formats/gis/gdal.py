@@ -17,11 +17,11 @@ import numpy as np
 import shapely
 
 from engine.formats.files import File, require_few_links, require_table_size
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.features import feature_tables
 from engine.formats.gis.streams import as_damage
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
-from engine.formats.tables.table import Cell, Table, tidy
+from engine.formats.tables.table import Cell, InputTable, tidy
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -35,7 +35,7 @@ class Layer:
     shapes: Any  # None for attributes alone
     crs: str
 
-    def decoded(self, source: str, findings: Findings) -> "Layer":
+    def decoded(self, source: str, findings: InputFindings) -> "Layer":
         """Text that was read byte for byte, in the encoding that it turns out to have."""
         texts = dict.fromkeys(text for name, cells in self.fields.items() for text in (name, *cells))
         raw = {t: t.encode(BYTE_FOR_BYTE, "replace") for t in texts if isinstance(t, str) and not t.isascii()}
@@ -47,7 +47,7 @@ class Layer:
         fields = {true.get(name, name): [true.get(cell, cell) for cell in cells] for name, cells in self.fields.items()}
         return replace(self, fields=fields)
 
-    def tables(self, source: str, name: str) -> list[Table]:
+    def tables(self, source: str, name: str) -> list[InputTable]:
         fields = {key: [tidy(c) if isinstance(c, str) else c for c in cells] for key, cells in self.fields.items()}
         return feature_tables(source, name, fields, self.shapes, self.crs)
 
@@ -84,7 +84,7 @@ def read_layer(path: Path, file: File, name: str | None = None, encoding: str | 
     return Layer(fields, shapes, meta["crs"] or "")
 
 
-def read_layers(path: Path, file: File, names: list[str]) -> list[Table]:
+def read_layers(path: Path, file: File, names: list[str]) -> list[InputTable]:
     """The tables of a file that may hold several layers."""
     if not names:
         raise no_layers(file)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from engine.formats.files import MAX_UNPACKED_BYTES, File
 from engine.formats.gis.gdal import misnamed, private_folder, read_layers
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -13,7 +13,7 @@ _TABLE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")  # indexes and locks are not n
 _CATALOGUE = "a00000001.gdbtable"
 
 
-def read_geodatabase(folder: File, members: Sequence[File]) -> list[Table]:
+def read_geodatabase(folder: File, members: Sequence[File]) -> list[InputTable]:
     tables = {name: member for member in members if _TABLE.fullmatch(name := member.path.name.lower())}
     if _CATALOGUE not in tables:
         raise misnamed(folder)

@@ -7,16 +7,16 @@ import numpy as np
 import shapely
 
 from engine.formats.files import File, require_few_links, require_table_size
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.features import feature_tables
 from engine.formats.gis.projection import DEGREES, could_be_degrees
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
-from engine.formats.tables.table import Cell, Table, tidy
+from engine.formats.tables.table import Cell, InputTable, tidy
 from engine.language.text import tr
 from engine.model.errors import InputError
 
 
-def read_geojson(file: File, findings: Findings) -> list[Table]:
+def read_geojson(file: File, findings: InputFindings) -> list[InputTable]:
     data = file.read()
     text = decode_unicode(data)
     if text is None:

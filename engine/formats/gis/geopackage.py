@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from engine.formats.files import File
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.gis.gdal import links_outside, misnamed, private_folder, read_layers
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import listing, tr
 from engine.model.errors import InputError
 
@@ -18,7 +18,7 @@ _SIGNATURE = b"SQLite format 3\x00"
 _TRIES = 3
 
 
-def read_geopackage(file: File, logs: Mapping[str, File], findings: Findings) -> list[Table]:
+def read_geopackage(file: File, logs: Mapping[str, File], findings: InputFindings) -> list[InputTable]:
     parts = _snapshot(file, logs)
     if not parts[".gpkg"].startswith(_SIGNATURE):
         raise misnamed(file)
@@ -39,7 +39,7 @@ def _snapshot(file: File, logs: Mapping[str, File]) -> dict[str, bytes]:
     raise InputError(tr("Another program is writing to {file}. Import it when that has finished.", file=file.name))
 
 
-def _plain_layers(path: Path, file: File, findings: Findings) -> list[str]:
+def _plain_layers(path: Path, file: File, findings: InputFindings) -> list[str]:
     """The layers that are stored as tables. Views are removed from the copy, since they would run the file's SQL."""
     with contextlib.closing(sqlite3.connect(path)) as database:
         schema = database.execute("SELECT type, name, lower(sql) FROM sqlite_master").fetchall()
@@ -54,9 +54,9 @@ def _plain_layers(path: Path, file: File, findings: Findings) -> list[str]:
     names = [name for name, kind in contents if kind in ("features", "attributes")]
     if skipped := [name for name in names if name in views]:
         findings.warn(
-            tr("Views are not read; export them as layers: {views}.", views=listing(skipped)), Place(file.name)
+            tr("Views are not read; export them as layers: {views}.", views=listing(skipped)), InputPlace(file.name)
         )
     if rasters := [name for name, kind in contents if kind in ("tiles", "2d-gridded-coverage")]:
         message = tr("Rasters inside it are not read; export them as GeoTIFF files: {names}.", names=listing(rasters))
-        findings.warn(message, Place(file.name))
+        findings.warn(message, InputPlace(file.name))
     return [name for name in names if name not in views and name != "layer_styles"]

@@ -9,11 +9,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from engine.formats.files import File, members, require_few_links, require_table_size
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.gis.gdal import Layer, no_layers, private_folder, read_layer
 from engine.formats.gis.projection import DEGREES
 from engine.formats.gis.streams import as_damage
-from engine.formats.tables.table import Cell, Table
+from engine.formats.tables.table import Cell, InputTable
 from engine.formats.xml_file import parse_xml
 from engine.language.text import tr
 
@@ -23,7 +23,7 @@ _DESCRIBED_FIELD = re.compile(rf"<tr[^<>]*>\s*{_CELL}{_CELL}</tr>", re.IGNORECAS
 _COORDINATES = re.compile(r"[-+\d.eE,\s]*", re.ASCII)
 
 
-def read_kml(file: File, findings: Findings) -> list[Table]:
+def read_kml(file: File, findings: InputFindings) -> list[InputTable]:
     """All placemarks are one layer, with their folder as a column."""
     documents = [member for member in members(file) if member.suffix == ".kml"] if file.suffix == ".kmz" else [file]
     rows: list[dict[str, str]] = []
@@ -36,7 +36,9 @@ def read_kml(file: File, findings: Findings) -> list[Table]:
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
         if root.find(".//NetworkLink") is not None or root.find(".//GroundOverlay") is not None:
-            findings.warn(tr("Its images, and its links to other files and servers, are not read."), Place(file.name))
+            findings.warn(
+                tr("Its images, and its links to other files and servers, are not read."), InputPlace(file.name)
+            )
         with as_damage(file):
             for placemark, folder in _placemarks(root, ""):
                 findings.checkpoint()

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 
 from engine.formats.files import File
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.gdal import BYTE_FOR_BYTE, links_outside, misnamed, private_folder, read_layer
 from engine.formats.gis.streams import open_stream
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -25,7 +25,7 @@ def is_mapinfo_table(file: File) -> bool:
         return bool(_STARTS[".tab"].match(stream.read(100)))
 
 
-def read_mapinfo(file: File, beside: Mapping[str, File], findings: Findings) -> list[Table]:
+def read_mapinfo(file: File, beside: Mapping[str, File], findings: InputFindings) -> list[InputTable]:
     text = file.read().removeprefix(b"\xef\xbb\xbf")
     if not _STARTS[file.suffix].match(text):
         raise misnamed(file)

@@ -8,13 +8,13 @@ import shapely
 
 from engine.formats.files import File, require_table_size
 from engine.formats.gis.projection import DEGREES, Points
-from engine.formats.tables.table import InputColumn, Table
+from engine.formats.tables.table import InputColumn, InputTable
 from engine.formats.xml_file import children, parse_xml
 from engine.language.text import tr
 from engine.model.errors import InputError
 
 
-def read_shakemap(file: File) -> Table:
+def read_shakemap(file: File) -> InputTable:
     """A row for each point of the grid, from south-west to north-east. The columns vary, and are found by name."""
     root = parse_xml(file, "shakemap_grid", "ShakeMap grid.xml")
     try:
@@ -42,7 +42,7 @@ def read_shakemap(file: File) -> Table:
     columns = {name: InputColumn(name, cells, file.name, rows) for name, cells in zip(headings, by_column, strict=True)}
     event = next(iter(children(root, "event")), root).get("event_description", "").strip().title()
     name = tr("Earthquake, {place}", place=event) if event else tr("Earthquake")
-    return Table(file.name, name, columns, rows, shapes=axes, shape_kind="grid", crs=DEGREES)
+    return InputTable(file.name, name, columns, rows, shapes=axes, shape_kind="grid", crs=DEGREES)
 
 
 def strongest_along(lines: Any, axes: tuple[Points, Points], cells: Sequence[Any]) -> Points:

@@ -4,10 +4,10 @@ import struct
 from collections.abc import Mapping
 
 from engine.formats.files import File, require_few_links
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.gis.gdal import BYTE_FOR_BYTE, misnamed, private_folder, read_layer
 from engine.formats.tables.encoding import decode_unicode
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -21,7 +21,7 @@ _UNSTATED_PAGES = (b"", b"system", b"ansi", b"oem")
 _UNSTATED_LANGUAGES = (0, 0x57)  # 0x57 means whichever code page the writer's Windows had
 
 
-def read_shapefile(file: File, beside: Mapping[str, File], findings: Findings) -> list[Table]:
+def read_shapefile(file: File, beside: Mapping[str, File], findings: InputFindings) -> list[InputTable]:
     """`file` is a .shp or a .dbf, and `beside` has its other parts by their suffix."""
     index = beside[".shx"].read() if file.suffix == ".shp" and ".shx" in beside else b""
     if _is_whole_index(index) and index[32] in _LINE_TYPES:  # before the large parts are read
@@ -29,7 +29,7 @@ def read_shapefile(file: File, beside: Mapping[str, File], findings: Findings) -
     parts = {suffix: part.read() for suffix, part in {**beside, file.suffix: file}.items() if suffix != ".shx"}
     _require_signature(file, parts[file.suffix])
     if ".dbf" not in parts:
-        findings.warn(tr("Its .dbf file is missing, so it has shapes but no attributes."), Place(file.name))
+        findings.warn(tr("Its .dbf file is missing, so it has shapes but no attributes."), InputPlace(file.name))
     if ".prj" in parts:  # a local system's name may be in any code page, and plays no part
         parts[".prj"] = (decode_unicode(parts[".prj"]) or parts[".prj"].decode("ascii", "ignore")).encode()
     stated = _states_code_page(parts)

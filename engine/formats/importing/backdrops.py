@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.projection import Points, in_degrees
 from engine.formats.importing.coordinates import raster_crs, shapes_in
 from engine.formats.importing.intensities import SHAKING
@@ -25,7 +25,7 @@ _QUICK_CELLS = 100_000_000  # a larger raster would keep the analyst waiting for
 _FAR_AWAY = mark("It lies far from the network, and is left out. Check its coordinates.")
 
 
-def make_backdrop(source: Source, network: Network, findings: Findings) -> Backdrop | None:
+def make_backdrop(source: Source, network: Network, findings: InputFindings) -> Backdrop | None:
     """The part of the layer that is around the network."""
     if is_contours(source.table):
         message = tr("Contours are only drawn. For damage, import the ShakeMap's grid.xml.")
@@ -51,7 +51,7 @@ def make_backdrop(source: Source, network: Network, findings: Findings) -> Backd
     )
 
 
-def make_picture(source: Source, project: Project, findings: Findings) -> Picture | None:
+def make_picture(source: Source, project: Project, findings: InputFindings) -> Picture | None:
     """The part of a georeferenced image that is around the network, redrawn in the network's coordinates."""
     picture = _picture(source, project.network, findings)
     if not picture:
@@ -73,12 +73,14 @@ def add_footprints(draft: Draft) -> None:
             and math.prod(source.table.shapes.shape) < _QUICK_CELLS
         ):
             draft.findings.checkpoint()
-            band, quiet = list(source.table.columns).index(use.intensity), Findings(draft.findings.answers)
+            band, quiet = list(source.table.columns).index(use.intensity), InputFindings(draft.findings.answers)
             with contextlib.suppress(InputError):  # damage in a part that no link crosses
                 draft.hazards[label] = replace(use, picture=_picture(source, draft.preview.network, quiet, band))
 
 
-def _picture(source: Source, network: Network, findings: Findings, footprint_of: int | None = None) -> Picture | None:
+def _picture(
+    source: Source, network: Network, findings: InputFindings, footprint_of: int | None = None
+) -> Picture | None:
     raster, crs = source.table.shapes, network.settings.crs
     window, own_crs = _around(network, 0.25), raster_crs(crs, source, findings)
     latitude = (raster.outline() if window is None else window)[:, 1].mean()
@@ -98,7 +100,7 @@ def _around(network: Network, margin: float) -> Points | None:
     return np.array([positions.min(axis=0) - margin * size, positions.max(axis=0) + margin * size])
 
 
-def _thinned(parts: Any, source: Source, findings: Findings) -> Any:
+def _thinned(parts: Any, source: Source, findings: InputFindings) -> Any:
     if shapely.get_num_coordinates(parts).sum() <= MOST_POINTS:
         return parts
     findings.note(tr("Its outlines are simplified, to keep the map quick."), source.table.place())

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from engine.demand.gravity import BuiltDemand, build_demand
-from engine.formats.findings import Findings, translated
+from engine.formats.findings import InputFindings, translated
 from engine.formats.gis.projection import lengths_km
 from engine.formats.importing.ports import PORTS_QUESTION, PortChoice, as_answer, port_choices, with_ports
 from engine.formats.importing.recipe import DEMAND_QUESTIONS, DemandUse, Draft, Opened, Recipe
@@ -83,7 +83,7 @@ def _starting_rule(draft: Draft, network: Network) -> DemandRule:
     return DemandRule("day" if daily else "year")
 
 
-def _ask_rule(usual: DemandRule, length_unit: str, findings: Findings) -> DemandRule:
+def _ask_rule(usual: DemandRule, length_unit: str, findings: InputFindings) -> DemandRule:
     periods = {"year": mark("A year"), "day": mark("A working day")}
     per = findings.choose("throughput_per", tr("The throughput is that of"), translated(periods), usual.throughput_per)
     texts = {

@@ -7,14 +7,14 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.recipe import ClassUse, Draft, Recipe
 from engine.formats.importing.units import rates_per_km
 from engine.formats.tables.ids import loose
 from engine.formats.tables.links import read_modes, read_repair_kinds
 from engine.formats.tables.numbers import KM_PER_HOUR
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import tr
 from engine.model.road_classes import DEFAULT_CLASS, ROAD_CLASSES, RoadClass
 
@@ -45,7 +45,7 @@ class Classes:
         for source in draft.of("classes"):
             told = bool(draft.link_rows)  # its problems were reported when the links were read
             self._stated |= _read(
-                Reading(source.table, source.columns, Findings(recipe.answers) if told else draft.findings)
+                Reading(source.table, source.columns, InputFindings(recipe.answers) if told else draft.findings)
             )
 
     def unknown(self) -> list[str]:
@@ -72,7 +72,7 @@ class Classes:
         return self._draft.classes[name]
 
 
-def guess_class_column(table: Table, taken: Collection[str]) -> str | None:
+def guess_class_column(table: InputTable, taken: Collection[str]) -> str | None:
     """A column with a few values, several of which name different kinds of road."""
     kinds = {}
     for heading, column in table.columns.items():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.formats.tables.fields import heading_key
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 
 Way = Literal["both", "along", "against", "closed"]  # in which traffic may use a link, compared with its row
 
@@ -161,6 +161,6 @@ CONVENTIONS = (
 )
 
 
-def convention_of(table: Table) -> Convention:
+def convention_of(table: InputTable) -> Convention:
     keys = set(map(heading_key, table.columns))
     return next((known for known in CONVENTIONS if keys.issuperset(known.signs.split())), Convention())

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.features import KINDS
 from engine.formats.gis.projection import DEGREES, Points, could_be_degrees, crs_name, in_degrees, reproject
 from engine.formats.importing.recipe import Source
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.nodes import read_points
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import Point
@@ -22,7 +22,7 @@ from engine.model.network import Point
 _POINT = re.compile(r"(?:SRID=\d+;)?POINT ?Z? ?\( ?(?P<x>[^\s()]+) (?P<y>[^\s()]+)[^()]*\)", re.IGNORECASE)
 
 
-def ask_crs(key: str, text: str, guess: str, findings: Findings) -> str:
+def ask_crs(key: str, text: str, guess: str, findings: InputFindings) -> str:
     answer = findings.enter(key, text, guess)
     try:
         return crs_name(answer)
@@ -31,7 +31,7 @@ def ask_crs(key: str, text: str, guess: str, findings: Findings) -> str:
         return ""
 
 
-def with_checked_crs(table: Table, findings: Findings) -> Table:
+def with_checked_crs(table: InputTable, findings: InputFindings) -> InputTable:
     """A layer whose coordinates cannot be in the system that it names is asked about."""
     if not table.crs or table.shape_kind not in KINDS:
         return table
@@ -56,7 +56,7 @@ def with_checked_crs(table: Table, findings: Findings) -> Table:
     return replace(table, crs="")
 
 
-def with_point_columns(table: Table) -> Table:
+def with_point_columns(table: InputTable) -> InputTable:
     """A table whose shapes are points as text gets the columns x and y in their place."""
     heading = None if table.shape_kind else guess_columns(table, "links").get("geometry")
     texts = table.columns[heading].texts() if heading else []
@@ -71,7 +71,7 @@ def with_point_columns(table: Table) -> Table:
     return replace(table, columns=columns)
 
 
-def ask_network_crs(points: Points, findings: Findings, may_be_a_drawing: bool = False) -> str:
+def ask_network_crs(points: Points, findings: InputFindings, may_be_a_drawing: bool = False) -> str:
     """For coordinates that come with no system. Degrees are told from a drawing by their range and decimals."""
     precise = len(points) > 0 and np.mean(np.round(points, 2) != points) > 0.5
     # A drawing starts near its origin, whereas a region is small and far from longitude 0 and latitude 0.
@@ -81,18 +81,18 @@ def ask_network_crs(points: Points, findings: Findings, may_be_a_drawing: bool =
     return ask_crs("crs", text, guess, findings)
 
 
-def shapes_in(crs: str, source: Source, findings: Findings, shapes: Any = None) -> Any:
+def shapes_in(crs: str, source: Source, findings: InputFindings, shapes: Any = None) -> Any:
     """A layer's shapes, or others that came from its table, in the network's coordinate system."""
     shapes = source.table.shapes if shapes is None else shapes
     return reproject(shapes, _own_crs(crs, source, shapes, findings), crs)
 
 
-def raster_crs(crs: str, source: Source, findings: Findings) -> str:
+def raster_crs(crs: str, source: Source, findings: InputFindings) -> str:
     """That of a raster which is laid over a network in `crs`."""
     return _own_crs(crs, source, shapely.points(source.table.shapes.outline()), findings)
 
 
-def _own_crs(crs: str, source: Source, shapes: Any, findings: Findings) -> str:
+def _own_crs(crs: str, source: Source, shapes: Any, findings: InputFindings) -> str:
     own = source.table.crs
     if not own and crs:
         looks_foreign = could_be_degrees(shapely.get_coordinates(shapes)) and not in_degrees(crs)

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.projection import Points
 from engine.formats.tables.links import LinkRow
 from engine.language.text import trn
@@ -14,7 +14,7 @@ Cuts = dict[int, set[int]]  # by the index of a row, indices in its line
 _WORTH_A_NODE = 1000.0  # metres that a new node must be nearer to a place than any other
 
 
-def shared_points(rows: list[LinkRow], by_ids: bool, findings: Findings) -> Cuts:
+def shared_points(rows: list[LinkRow], by_ids: bool, findings: InputFindings) -> Cuts:
     """Where lines have a point in common, and part there. In OpenStreetMap that is what a junction is.
 
     In other layers a bridge or tunnel still passes by, and a line that ends on another is left to the joining distance.

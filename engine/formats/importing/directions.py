@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import cast
 
-from engine.formats.findings import Findings, translated
+from engine.formats.findings import InputFindings, translated
 from engine.formats.importing.conventions import Convention, Way
 from engine.formats.tables.directed import directed_columns
 from engine.formats.tables.fields import heading_key
@@ -100,7 +100,7 @@ def _ways_by_values(reading: Reading, convention: Convention) -> Ways:
         headings = [reading.headings[field] for field in fields if field in reading]
     for along in headings:
         if along in directed and (against := directed[along].back):
-            quiet = Reading(table, {"along": along, "against": against}, Findings(reading.findings.answers))
+            quiet = Reading(table, {"along": along, "against": against}, InputFindings(reading.findings.answers))
             limit = _BARRED if convention.name == "pgRouting" else float("inf")
             sides = [[0 < (value or 0) < limit for value in quiet.numbers(side, signed=True)] for side in quiet.columns]
             return [
@@ -145,7 +145,7 @@ def by_direction(reading: Reading, ways: Ways) -> tuple[Reading, list[int], Ways
     indices = [index for index, _, _ in kept]
     shapes = None if table.shapes is None else table.shapes[indices]
     vertices = table.vertices and [table.vertices[index] for index in indices]
-    table = replace(table, columns=columns, rows=numbers, findings=Findings(), shapes=shapes, vertices=vertices)
+    table = replace(table, columns=columns, rows=numbers, findings=InputFindings(), shapes=shapes, vertices=vertices)
     return Reading(table, headings, reading.findings), indices, [way for _, way, _ in kept]
 
 

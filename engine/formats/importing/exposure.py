@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.projection import DEGREES, reproject
 from engine.formats.gis.shakemap import strongest_along
 from engine.formats.importing.coordinates import raster_crs, shapes_in
@@ -53,7 +53,7 @@ class Lines:
         return shapely.linestrings(np.array([point for path in self._paths for point in path]), indices=owners)
 
 
-def expose(sources: Sequence[Source], heading: str, lines: Lines, findings: Findings) -> Exposure:
+def expose(sources: Sequence[Source], heading: str, lines: Lines, findings: InputFindings) -> Exposure:
     """A map has one source, or the tiles of a raster."""
     kind = sources[0].table.shape_kind
     if kind == "raster":
@@ -61,13 +61,13 @@ def expose(sources: Sequence[Source], heading: str, lines: Lines, findings: Find
     return (_on_grid if kind == "grid" else _in_areas)(sources[0], heading, lines, findings)
 
 
-def in_column(source: Source, heading: str, rows: Iterable[tuple[str, int]], findings: Findings) -> Exposure:
+def in_column(source: Source, heading: str, rows: Iterable[tuple[str, int]], findings: InputFindings) -> Exposure:
     """`rows` pairs each link with its row of the table."""
     levels, unit = read_levels(source.table, heading, findings)
     return Exposure([(link, levels[row]) for link, row in rows], levels, unit)
 
 
-def _in_areas(source: Source, heading: str, lines: Lines, findings: Findings) -> Exposure:
+def _in_areas(source: Source, heading: str, lines: Lines, findings: InputFindings) -> Exposure:
     areas = shapely.make_valid(shapes_in(lines.crs, source, findings))
     area, hit = shapely.STRtree(lines.shapes).query(areas, "intersects")
     levels, unit = read_levels(source.table, heading, findings)
@@ -81,7 +81,7 @@ def _in_areas(source: Source, heading: str, lines: Lines, findings: Findings) ->
     return Exposure(met, levels, unit, shares, _outlines(crossed), bool(reaches))
 
 
-def _shares_inside(lines: Lines, hit: Any, areas: Any, findings: Findings) -> dict[str, float]:
+def _shares_inside(lines: Lines, hit: Any, areas: Any, findings: InputFindings) -> dict[str, float]:
     """A link's parts in areas that overlap count twice, up to its whole length."""
     inside = np.zeros(len(lines.ids))
     shapely.prepare(areas)
@@ -97,7 +97,7 @@ def _shares_inside(lines: Lines, hit: Any, areas: Any, findings: Findings) -> di
     return {lines.ids[line]: min(1.0, float(inside[line])) for line in np.unique(hit).tolist()}
 
 
-def _on_grid(source: Source, heading: str, lines: Lines, findings: Findings) -> Exposure:
+def _on_grid(source: Source, heading: str, lines: Lines, findings: InputFindings) -> Exposure:
     table = source.table
     cells: Any = table.columns[heading].cells
     strongest = strongest_along(reproject(lines.shapes, lines.crs, DEGREES), table.shapes, cells).tolist()
@@ -107,7 +107,7 @@ def _on_grid(source: Source, heading: str, lines: Lines, findings: Findings) -> 
     return Exposure(met, [float(np.fmin.reduce(cells)), float(np.fmax.reduce(cells))], reaches=bool(met))
 
 
-def _in_rasters(tiles: Sequence[Source], heading: str, lines: Lines, findings: Findings) -> Exposure:
+def _in_rasters(tiles: Sequence[Source], heading: str, lines: Lines, findings: InputFindings) -> Exposure:
     first, band = tiles[0], list(tiles[0].table.columns).index(heading)
     own_crs = raster_crs(lines.crs, first, findings)
 
@@ -152,7 +152,7 @@ def _outlines(areas: Any) -> tuple[tuple[Point, ...], ...]:
     return tuple(tuple(map(tuple, shapely.get_coordinates(ring).tolist())) for ring in simple)
 
 
-def _report_miss(source: Source, shapes: Any, crs: str, lines: Lines, findings: Findings) -> None:
+def _report_miss(source: Source, shapes: Any, crs: str, lines: Lines, findings: InputFindings) -> None:
     message = tr(
         "The map misses the network: it lies around {map}, and the network around {network}. Check both "
         "coordinate systems, or choose a map of this region.",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
 from engine.formats.files import File, file_at, files_at, members
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.geopackage import GEOPACKAGE_LOGS
 from engine.formats.gis.mapinfo import MAPINFO_PARTS
 from engine.formats.gis.shapefile import SHAPEFILE_PARTS
@@ -36,7 +36,7 @@ class DataSet:
         return {part.suffix: part for part in self.parts if part.suffix in _PARTS.get(self.file.suffix, ())}
 
 
-def gather(paths: Sequence[Path], findings: Findings) -> list[DataSet]:
+def gather(paths: Sequence[Path], findings: InputFindings) -> list[DataSet]:
     found: dict[Path, tuple[File, Path]] = {}
     for path in paths:
         try:
@@ -68,7 +68,7 @@ def gather(paths: Sequence[Path], findings: Findings) -> list[DataSet]:
     return list(labelled.values())
 
 
-def _files_behind(path: Path, findings: Findings) -> list[File]:
+def _files_behind(path: Path, findings: InputFindings) -> list[File]:
     if path.parent.suffix.lower() == GEODATABASE and os.path.isfile(path):  # a file dialog cannot choose the folder
         return files_at(path.parent)
     files = files_at(path)

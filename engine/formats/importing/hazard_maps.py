@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.importing.exposure import Exposure, Lines, expose, in_column
 from engine.formats.importing.intensities import (
     FLOOD_WORDS,
@@ -24,7 +24,7 @@ from engine.formats.importing.recipe import Draft, HazardUse, LossTable, Recipe,
 from engine.formats.importing.tiles import as_tiles, common_name
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.shares import named_links
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import listing, tr, trn
 from engine.model.network import Network
 
@@ -84,7 +84,7 @@ class HazardMap:
         return found
 
 
-def hazard_columns(table: Table) -> list[str]:
+def hazard_columns(table: InputTable) -> list[str]:
     """The columns of a table of links that seem to describe a disaster."""
     return [heading for heading in table.columns if stated_measure(heading) in ("depth", "availability", "pga", "mmi")]
 
@@ -100,7 +100,7 @@ def read_hazard_maps(network: Network, draft: Draft, recipe: Recipe) -> list[Haz
 
 def apply_hazard_map(hazard_map: HazardMap, network: Network, draft: Draft) -> HazardMap:
     """The map without what it spares. Its effect is reported, and recorded in the draft."""
-    findings, place = draft.findings, Place(hazard_map.source.name)
+    findings, place = draft.findings, InputPlace(hazard_map.source.name)
     exposure, hit = hazard_map.exposure, hazard_map.losses
     clear = [key for key in hit if network.links[key].whole_repair or network.links[key].mode == "waterway"]
     if clear and not hazard_map.is_earthquake and hazard_map.measure.kind not in _SHARES:
@@ -180,10 +180,10 @@ def gives_intensities(source: Source) -> bool:
     return source.role == "damage" and "intensity" in source.columns and "loss" not in source.columns
 
 
-def _chosen_columns(source: Source, other_maps: bool, findings: Findings) -> list[str]:
+def _chosen_columns(source: Source, other_maps: bool, findings: InputFindings) -> list[str]:
     table, key = source.table, f"{source.name}:hazard_columns"
     found = [heading for heading in hazard_columns(table) if heading not in source.columns.values()]
-    found = [h for h in found if any(isinstance(level, float) for level in read_levels(table, h, Findings())[0])]
+    found = [h for h in found if any(isinstance(level, float) for level in read_levels(table, h, InputFindings())[0])]
     if not found and key not in findings.answers:
         return []
     # RA2CE gives an event's greatest, mean and least depth, as EV1_ma, EV1_me and EV1_mi.
@@ -200,7 +200,7 @@ def _chosen_columns(source: Source, other_maps: bool, findings: Findings) -> lis
     return [heading for heading in chosen if heading in table.columns]
 
 
-def _without_logarithm(exposure: Exposure, source: Source, measure: Measure, findings: Findings) -> Exposure:
+def _without_logarithm(exposure: Exposure, source: Source, measure: Measure, findings: InputFindings) -> Exposure:
     """ShakeMap's rasters, such as pga_mean.flt, hold the natural logarithm of all but the Mercalli intensity."""
     numbers = [(link, level) for link, level in exposure.met if isinstance(level, float)]
     negative = any(level < 0 for _, level in numbers)
@@ -220,7 +220,7 @@ def _interpreted(
     several: bool,
     earlier: list[HazardMap],
     recipe: Recipe,
-    findings: Findings,
+    findings: InputFindings,
 ) -> HazardMap:
     """Maps of one hazard are taken to measure the same, and to share a table of losses."""
     source, table = sources[0], sources[0].table
@@ -239,7 +239,7 @@ def _interpreted(
     if measure.kind in SHAKING and table.shape_kind == "raster":
         exposure = _without_logarithm(exposure, source, measure, findings)
     stated = recipe.losses.get(label)
-    own = checked(stated, exposure.on_map, Place(source.name), findings)
+    own = checked(stated, exposure.on_map, InputPlace(source.name), findings)
     if not own and first and first.own_table and first.measure == measure and measure.kind != "other":
         own = first.table
     if table.shape_kind == "raster" or measure.kind in ("depth", *SHAKING) or period:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.formats.findings import Findings, translated
+from engine.formats.findings import InputFindings, translated
 from engine.formats.importing.recipe import MEASURES, LossTable, Source
 from engine.formats.tables.fields import heading_key, heading_unit
 from engine.formats.tables.ids import loose
 from engine.formats.tables.numbers import MISSING
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import InputColumn, Table, is_numeric
+from engine.formats.tables.table import InputColumn, InputTable, is_numeric
 from engine.language.text import listing, mark, tr
 from engine.model.curves import CLOSING_DEPTH
 
@@ -141,7 +141,7 @@ def unknown_categories(table: LossTable) -> list[str]:
     return [level for level, _ in table if isinstance(level, str) and loose(level) not in _CATEGORIES]
 
 
-def choose_intensity(source: Source, findings: Findings) -> str:
+def choose_intensity(source: Source, findings: InputFindings) -> str:
     """The heading of the column to read, or none if the outline alone counts. No attribute is passed over unasked."""
     table, guess = source.table, source.columns.get("intensity", "")
     if table.shape_kind == "raster":
@@ -184,11 +184,11 @@ def _is_sparse(column: InputColumn) -> bool:
     return sum(map(_is_empty, column.texts())) >= len(column.cells) / 2
 
 
-def _is_measured(table: Table, heading: str) -> bool:
+def _is_measured(table: InputTable, heading: str) -> bool:
     return all(map(is_numeric, table.columns[heading].cells))
 
 
-def read_levels(table: Table, heading: str, findings: Findings) -> tuple[list[Level], str]:
+def read_levels(table: InputTable, heading: str, findings: InputFindings) -> tuple[list[Level], str]:
     """Numbers if most are, and otherwise categories; and the unit that the cells or the heading name."""
     if not heading:
         return [INSIDE] * len(table), ""
@@ -204,7 +204,9 @@ def read_levels(table: Table, heading: str, findings: Findings) -> tuple[list[Le
         return [text or "(empty)" for text in texts], ""
     cells = ["" if lacking else cell for cell, lacking in zip(column.cells, empty, strict=True)]
     column = InputColumn(column.name, cells, column.source, column.rows, column.separator)
-    reading = Reading(Table(table.source, table.name, {heading: column}, table.rows), {"intensity": heading}, findings)
+    reading = Reading(
+        InputTable(table.source, table.name, {heading: column}, table.rows), {"intensity": heading}, findings
+    )
     numbers = reading.numbers("intensity", signed=True, units=("%",) if "%" in "".join(stated) else _DEPTH_UNITS)
     if table.shape_kind == "polygons" and any(empty):
         rows = listing(str(row) for row, lacking in zip(table.rows, empty, strict=True) if lacking)
@@ -215,7 +217,7 @@ def read_levels(table: Table, heading: str, findings: Findings) -> tuple[list[Le
 
 
 def ask_measure(
-    table: Table, heading: str, unit: str, levels: Sequence[Level], like: Measure | None, findings: Findings
+    table: InputTable, heading: str, unit: str, levels: Sequence[Level], like: Measure | None, findings: InputFindings
 ) -> Measure:
     """`like` is that of an earlier map of the same set. What neither a name nor the values settle must be answered."""
     if not heading or any(isinstance(level, str) for level in levels):

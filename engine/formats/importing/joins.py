@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.recipe import Source
 from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.ids import loose
 from engine.formats.tables.mapping import DBF_NAME_LENGTH
-from engine.formats.tables.table import InputColumn, Table
+from engine.formats.tables.table import InputColumn, InputTable
 from engine.language.text import listing, tr
 
 _ID_KEYS = FIELDS["links"][0].keys
 
 
-def guess_key(links: Source, table: Table, heading: str | None = None) -> tuple[str, str] | None:
+def guess_key(links: Source, table: InputTable, heading: str | None = None) -> tuple[str, str] | None:
     """A column of the links and one of `table` (or else `heading`) that seem to hold the same ids."""
     best, most = None, 0.0
     for own, own_column in links.table.columns.items():
@@ -31,7 +31,7 @@ def guess_key(links: Source, table: Table, heading: str | None = None) -> tuple[
     return best
 
 
-def join(tables: Sequence[Source], links: Sequence[Source], findings: Findings) -> None:
+def join(tables: Sequence[Source], links: Sequence[Source], findings: InputFindings) -> None:
     """Give each table's columns to the links that they fit best."""
     for source in tables:
         if not links or not source.table.columns:
@@ -61,7 +61,7 @@ def join(tables: Sequence[Source], links: Sequence[Source], findings: Findings) 
         target.table = _joined(target.table, own, source.table, other, findings)
 
 
-def _joined(links: Table, own: str, table: Table, other: str, findings: Findings) -> Table:
+def _joined(links: InputTable, own: str, table: InputTable, other: str, findings: InputFindings) -> InputTable:
     first: dict[str, int] = {}
     keys, own_keys = _keys(table.columns[other]), _keys(links.columns[own])
     for index, key in enumerate(keys):

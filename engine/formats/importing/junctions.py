@@ -8,7 +8,7 @@ from itertools import count, pairwise
 import numpy as np
 import shapely
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.gis.projection import Points, metres_per_unit
 from engine.formats.importing.crossings import add_stops, shared_points
 from engine.formats.tables.links import LinkRow
@@ -34,7 +34,9 @@ def divided(row: LinkRow, lines: Sequence[list[Point]], scale: Points) -> list[L
     return parts
 
 
-def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, stops: Points, findings: Findings) -> list[LinkRow]:
+def connect(
+    rows: list[LinkRow], nodes: dict[str, Node], crs: str, stops: Points, findings: InputFindings
+) -> list[LinkRow]:
     """Give each row its two nodes, adding to `nodes` where none is near. `stops` are places that need a node."""
     scale = metres_per_unit(crs, np.array([row.line[0] for row in rows]))
     by_ids = all(row.vertices for row in rows) and not nodes
@@ -68,7 +70,7 @@ def connect(rows: list[LinkRow], nodes: dict[str, Node], crs: str, stops: Points
         numbers = listing([str(place.row) for place in too_short if place.source == source])
         findings.warn(
             tr("Lines shorter than the joining distance become a node, in rows {numbers}.", numbers=numbers),
-            Place(source),
+            InputPlace(source),
         )
     _warn_of_level_crossings(connected, findings)
     return connected
@@ -97,7 +99,7 @@ def _between_vertices(row: LinkRow, nodes: dict[str, Node], scale: Points) -> li
     return parts
 
 
-def _warn_of_level_crossings(rows: list[LinkRow], findings: Findings) -> None:
+def _warn_of_level_crossings(rows: list[LinkRow], findings: InputFindings) -> None:
     road = {node for row in rows if (row.mode or "road") == "road" for node in (row.start, row.end)}
     rail = dict.fromkeys(node for row in rows if row.mode == "rail" for node in (row.start, row.end))
     if shared := [node for node in rail if node in road]:
@@ -144,7 +146,7 @@ class _Snapper:
         self._cells.setdefault(cell, []).append((spot, node))
 
 
-def _cut_at_side_roads(rows: list[LinkRow], scale: Points, snap: float, findings: Findings) -> list[LinkRow]:
+def _cut_at_side_roads(rows: list[LinkRow], scale: Points, snap: float, findings: InputFindings) -> list[LinkRow]:
     """Offer to make a junction wherever a line ends on the side of another of its mode."""
     points = np.array([point for row in rows for point in row.line]) * scale
     lines = shapely.linestrings(points, indices=np.repeat(np.arange(len(rows)), [len(row.line) for row in rows]))
@@ -185,7 +187,7 @@ def _cut(line: list[Point], cuts: list[tuple[float, Point]], scale: Points, snap
     ]
 
 
-def without_strays(network: Network, findings: Findings) -> Network:
+def without_strays(network: Network, findings: InputFindings) -> Network:
     """Report the pieces that are not joined to the largest, and offer to leave them out."""
     import networkx
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.classes import guess_class_column
 from engine.formats.importing.conventions import convention_of
 from engine.formats.importing.directions import ONE_WAY_WORDS
@@ -16,7 +16,7 @@ from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.numbers import MISSING
 from engine.formats.tables.reading import word_of
-from engine.formats.tables.table import Table, is_numeric
+from engine.formats.tables.table import InputTable, is_numeric
 from engine.language.text import listing, mark, tr
 
 COMPLETE = ("capacity", "free_flow_time", "cost", "repair_cost")  # a table with all of these is one of our own kind
@@ -42,7 +42,7 @@ _MOST_OFFERED = 6
 _NONE = "none"
 
 
-def guess_link_columns(table: Table, findings: Findings) -> dict[str, str]:
+def guess_link_columns(table: InputTable, findings: InputFindings) -> dict[str, str]:
     """The columns that the headings suggest, without those that the values or the map contradict."""
     columns, convention = guess_columns(table, "links"), convention_of(table)
     by_key = {heading_key(heading): heading for heading in reversed(table.columns)}
@@ -69,7 +69,7 @@ def guess_link_columns(table: Table, findings: Findings) -> dict[str, str]:
     return columns
 
 
-def ask_about_columns(source: Source, stated: Mapping[str, str], findings: Findings) -> None:
+def ask_about_columns(source: Source, stated: Mapping[str, str], findings: InputFindings) -> None:
     """Ask about the unread columns that could hold something that the links lack, and name the rest."""
     table, columns = source.table, source.columns
     directed = directed_columns(table.columns)
@@ -120,7 +120,7 @@ def _unread(source: Source) -> list[str]:
     ]
 
 
-def _could_hold(table: Table, heading: str, field: str) -> bool:
+def _could_hold(table: InputTable, heading: str, field: str) -> bool:
     if field == "id":
         return _unique(table, heading)
     words = _words(table, heading)
@@ -129,7 +129,7 @@ def _could_hold(table: Table, heading: str, field: str) -> bool:
     return bool(words - {"0"}) and all(map(is_numeric, words))
 
 
-def _surely_directions(table: Table, heading: str) -> bool:
+def _surely_directions(table: InputTable, heading: str) -> bool:
     """A column 'direction' may also be a bearing, or a code that varies by agency."""
     if heading_key(heading) not in ("direction", "dir"):
         return True
@@ -139,7 +139,7 @@ def _surely_directions(table: Table, heading: str) -> bool:
     return all(len(word) > 1 and word in ONE_WAY_WORDS for word in words)
 
 
-def _may_repeat(table: Table, columns: Mapping[str, str]) -> bool:
+def _may_repeat(table: InputTable, columns: Mapping[str, str]) -> bool:
     """In a table that calls them its links' ids, a repeated one is an error and not a reason to number the links."""
     if table.shape_kind:
         return True
@@ -149,10 +149,10 @@ def _may_repeat(table: Table, columns: Mapping[str, str]) -> bool:
     ).from_osm
 
 
-def _unique(table: Table, heading: str) -> bool:
+def _unique(table: InputTable, heading: str) -> bool:
     texts = set(table.columns[heading].texts()) - {""}
     return len(texts) == len(table) and not any(text.startswith("[") for text in texts)
 
 
-def _words(table: Table, heading: str) -> set[str]:
+def _words(table: InputTable, heading: str) -> set[str]:
     return {word_of(text) for text in set(table.columns[heading].texts()) if not MISSING.fullmatch(text)}

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.tables.fields import FROM_TO, heading_key
 from engine.formats.tables.ids import loose
 from engine.formats.tables.links import LinkRow
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import listing, tr, trn
 from engine.model.network import Node, Point
 
@@ -22,7 +22,7 @@ Ends = tuple[Point, Point]
 _SLACK = 0.25  # lines meet if their ends are within this share of the usual line's span
 
 
-def end_columns(table: Table, guessed: Mapping[str, str], findings: Findings) -> dict[str, str]:
+def end_columns(table: InputTable, guessed: Mapping[str, str], findings: InputFindings) -> dict[str, str]:
     """The pair of columns that best fits a layer's lines. None if the nodes are better taken from the map."""
     by_key = {heading_key(heading): heading for heading in reversed(table.columns)}
     pairs = [(guessed["from"], guessed["to"])] if {"from", "to"} <= guessed.keys() else []
@@ -46,7 +46,7 @@ def end_columns(table: Table, guessed: Mapping[str, str], findings: Findings) ->
     return {"from": start, "to": end}
 
 
-def _ends_of(table: Table) -> list[Ends | None]:
+def _ends_of(table: InputTable) -> list[Ends | None]:
     points, owners = shapely.get_coordinates(table.shapes, return_index=True)
     rows = np.arange(len(table))
     spans = zip(np.searchsorted(owners, rows).tolist(), np.searchsorted(owners, rows, "right").tolist(), strict=True)

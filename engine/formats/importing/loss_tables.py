@@ -6,14 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.importing.intensities import Level
 from engine.formats.importing.recipe import LossTable
 from engine.formats.tables.ids import loose
 from engine.language.text import listing, tr
 
 
-def checked(table: LossTable | None, levels: Sequence[Level], place: Place, findings: Findings) -> LossTable | None:
+def checked(
+    table: LossTable | None, levels: Sequence[Level], place: InputPlace, findings: InputFindings
+) -> LossTable | None:
     """The analyst's table in order, if it suits the map."""
     if not table:
         return None

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.intensities import FLOOD_WORDS, stated_measure, stated_period, words_of
 from engine.formats.importing.recipe import ROLES, Source
 from engine.formats.tables.mapping import guess_columns
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import tr
 
 _OTHER_HAZARDS = re.compile("hazard|quake|shake|seism|séism|sismo|landslide|fire|storm|cyclone|event|damage|地震")
@@ -20,7 +20,7 @@ _TERRAIN = re.compile(r"\b(dem|dtm|dsm|srtm|elevation|hillshade|terrain)\b")
 _SCENERY = re.compile(r"coast|shore|\b(sea|ocean|lakes?|land)\b|boundar|border|district|province|countr|\badm|gadm")
 
 
-def map_role(table: Table) -> str:
+def map_role(table: InputTable) -> str:
     """Empty if its names do not tell."""
     name = words_of(table.name)
     if table.shape_kind == "grid":
@@ -41,16 +41,16 @@ def map_role(table: Table) -> str:
     return "backdrop" if _SCENERY.search(name) and not _has_people(table) else ""
 
 
-def _has_people(table: Table) -> bool:
+def _has_people(table: InputTable) -> bool:
     return table.shape_kind == "polygons" and "weight" in guess_columns(table, "places")
 
 
-def is_contours(table: Table) -> bool:
+def is_contours(table: InputTable) -> bool:
     """ShakeMap's lines of equal shaking, such as cont_mmi.json, which must not pass for roads."""
     return words_of(table.name).startswith("cont") and bool(stated_measure(table.name)) and "value" in table.columns
 
 
-def ask_map_role(source: Source, sources: Sequence[Source], alone: bool, findings: Findings) -> str:
+def ask_map_role(source: Source, sources: Sequence[Source], alone: bool, findings: InputFindings) -> str:
     """Areas that the demand names are zones. Brought `alone` to a network, a map is most likely a disaster's."""
     table = source.table
     zones = {text for other in sources for field in ("origin", "destination") for text in other.texts(field)}

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from engine.formats.files import require_few_links
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.projection import Points, crs_name, lengths_km, metres_per_unit
 from engine.formats.importing.classes import Classes
 from engine.formats.importing.conventions import convention_of
@@ -117,7 +117,7 @@ def _config(draft: Draft) -> Mapping[str, str]:
     return {heading_key(name): column.texts()[0] for table in tables for name, column in table.columns.items()}
 
 
-def _link_table(source: Source, findings: Findings) -> _LinkTable | None:
+def _link_table(source: Source, findings: InputFindings) -> _LinkTable | None:
     reading = Reading(source.table, source.columns, findings)
     shaped = source.table.shape_kind or "geometry" in reading or "to_x" in reading
     if (not shaped or "from" in reading or "to" in reading) and not reading.require("from", "to"):
@@ -140,7 +140,9 @@ def _stops(draft: Draft, crs: str) -> Points:
     """Where the places are. Their problems are reported when they are put on the network."""
     points: list[Point | None] = []
     for source in draft.of("places", "names") if crs else ():
-        points += positions_in(crs, source, Reading(source.table, source.columns, Findings(draft.findings.answers)))
+        points += positions_in(
+            crs, source, Reading(source.table, source.columns, InputFindings(draft.findings.answers))
+        )
     return np.array([point for point in points if point]).reshape(-1, 2).clip(-1e100, 1e100)
 
 
@@ -160,7 +162,7 @@ def _network_crs(draft: Draft, tables: list[_LinkTable], stated: str, context: C
             points += map(tuple, shapely.get_coordinates(source.table.shapes)[:1000].tolist())
         else:  # any problems are reported when these columns are read in earnest
             fields = ("x", "y") if source.role == "nodes" else ("from_x", "from_y")
-            points += read_points(Reading(source.table, source.columns, Findings(findings.answers)), *fields)
+            points += read_points(Reading(source.table, source.columns, InputFindings(findings.answers)), *fields)
     placed = np.array([point for point in points if point]).reshape(-1, 2)
     if not len(placed):
         return ""
@@ -287,7 +289,7 @@ def _lengths(parts: list[Lines], crs: str, table: _LinkTable) -> list[float | No
     return [sum(km or 0.0 for km in own) if own and None not in own else None for own in pieces]
 
 
-def _make_ids_unique(rows: list[LinkRow], findings: Findings) -> None:
+def _make_ids_unique(rows: list[LinkRow], findings: InputFindings) -> None:
     """Two layers may each count from 1."""
     taken, seen, renamed = {row.id for row in rows}, set(), []
     for row in rows:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from engine.control import Stop
 from engine.formats.files import File
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.gis.geodatabase import read_geodatabase
 from engine.formats.gis.geojson import read_geojson
 from engine.formats.gis.geopackage import read_geopackage
@@ -26,13 +26,13 @@ from engine.formats.project_file import read_project
 from engine.formats.raster.ascii_grid import is_ascii_grid
 from engine.formats.raster.opening import RASTER_SUFFIXES, read_raster
 from engine.formats.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_tables
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.formats.visum import read_visum
 from engine.language.text import listing, mark, tr
 from engine.model.errors import InputError
 from engine.model.project import Project
 
-_Reader = Callable[[DataSet, Findings], list[Table]]
+_Reader = Callable[[DataSet, InputFindings], list[InputTable]]
 _READERS: dict[str, _Reader] = {
     **dict.fromkeys((".shp", ".dbf"), lambda data, findings: read_shapefile(data.file, data.by_suffix, findings)),
     **dict.fromkeys((".tab", ".mif"), lambda data, findings: read_mapinfo(data.file, data.by_suffix, findings)),
@@ -61,7 +61,7 @@ _REMEDIES = {
 
 def open_sources(paths: Sequence[Path], answers: Mapping[str, str], stop: Stop | None = None) -> Opened:
     """Read the files. One that cannot be read is a problem, and the others are still read."""
-    findings = Findings(answers, stop=stop)
+    findings = InputFindings(answers, stop=stop)
     data_sets = gather(paths, findings)
     files = [data.file for data in data_sets]
     project = _project([file for file in files if file.suffix == ".portmend" and file.named], findings)
@@ -105,7 +105,7 @@ def _is_a_table(file: File) -> bool:
     return file.suffix in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
 
 
-def _read_xml(file: File, findings: Findings) -> list[Table]:
+def _read_xml(file: File, findings: InputFindings) -> list[InputTable]:
     with open_stream(file) as stream:
         root = re.search(rb"<(osm|network)[\s>]", stream.read(4000))
     if not root:
@@ -113,14 +113,14 @@ def _read_xml(file: File, findings: Findings) -> list[Table]:
     return read_osm(file, findings) if root[1] == b"osm" else read_matsim(file)
 
 
-def _refuse(data: DataSet, findings: Findings) -> list[Table]:
+def _refuse(data: DataSet, findings: InputFindings) -> list[InputTable]:
     remedy = _REMEDIES.get(data.file.suffix, mark("Save it as CSV, xlsx, GeoPackage or GeoTIFF."))
     raise InputError(
         tr("{file} is not a kind of file that can be imported. {remedy}", file=data.file.name, remedy=tr(remedy))
     )
 
 
-def _project(files: list[File], findings: Findings) -> Project | None:
+def _project(files: list[File], findings: InputFindings) -> Project | None:
     if len(files) > 1:
         findings.problem(
             tr("Projects cannot be merged: {files}. Name only one.", files=listing(file.name for file in files))
@@ -132,13 +132,13 @@ def _project(files: list[File], findings: Findings) -> Project | None:
         return None
 
 
-def _tntp(files: list[File], findings: Findings) -> tuple[Path, ...]:
+def _tntp(files: list[File], findings: InputFindings) -> tuple[Path, ...]:
     others = [file for file in files if any(word in file.path.stem.lower() for word in ("trips", "node", "flow"))]
     nets = [file for file in files if file not in others or file.path.stem.lower().endswith("net")]
     if len(nets) == 1 and nets[0].path.is_file():
         return nets[0].path, *(file.path for file in others if file.named and file not in nets)
     if files:
-        findings.problem(tr("Choose one TNTP net file, unpacked, with its trips beside it."), Place(files[0].name))
+        findings.problem(tr("Choose one TNTP net file, unpacked, with its trips beside it."), InputPlace(files[0].name))
     return ()
 
 

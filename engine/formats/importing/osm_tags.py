@@ -9,7 +9,7 @@ from engine.formats.importing.conventions import convention_of
 from engine.formats.osm.tags import CREDIT, ROADS, TAGS, class_of
 from engine.formats.tables.numbers import KM_PER_HOUR
 from engine.formats.tables.reading import PLACEHOLDERS
-from engine.formats.tables.table import InputColumn, Table
+from engine.formats.tables.table import InputColumn, InputTable
 
 PARTLY = "partly"  # a bridge or tunnel of unknown length lies somewhere along the link
 
@@ -20,7 +20,7 @@ _OTHER_LINES = ("waterway", "aerialway", "barrier", "man_made")
 _RANKS = {name: rank for rank, name in enumerate(ROADS)}
 
 
-def with_plain_tags(table: Table) -> Table:
+def with_plain_tags(table: InputTable) -> InputTable:
     """Any other table is returned as it is."""
     if not convention_of(table).from_osm:
         return table

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.control import Stop
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.backdrops import make_backdrop, make_picture
 from engine.formats.importing.built_demand import add_built_demand
 from engine.formats.importing.coordinates import ask_network_crs
@@ -38,7 +38,7 @@ _NODE_FIELDS = {"kind", "name", "through", *NODE_AMOUNTS}
 
 def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Stop | None = None) -> Draft:
     """The import as it stands, added to `base` unless the files bring a project. Bad input never raises."""
-    draft = Draft(Findings(recipe.answers, stop=stop))
+    draft = Draft(InputFindings(recipe.answers, stop=stop))
     draft.findings.absorb(opened.findings)
     if opened.project and base and base.network.nodes:
         draft.findings.warn(tr("The project among the files takes the place of the one that is open."))
@@ -65,7 +65,7 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
     return draft
 
 
-def _note_cost_of_damage(project: Project, findings: Findings) -> None:
+def _note_cost_of_damage(project: Project, findings: InputFindings) -> None:
     """So that the analyst knows what size of budget to try."""
     links, scenario = project.network.links, project.scenario
     if cost := sum(loss * (links[key].repair_cost or 0.0) for key, loss in scenario.losses.items()):
@@ -102,7 +102,7 @@ def _network(base: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Pro
     return Project(network, (scenario,), search=base.search, title=opened.title)
 
 
-def _tntp(opened: Opened, findings: Findings) -> Network:
+def _tntp(opened: Opened, findings: InputFindings) -> Network:
     from engine.formats.tntp import read_tntp
 
     net, *others = opened.tntp
@@ -110,7 +110,7 @@ def _tntp(opened: Opened, findings: Findings) -> Network:
     return read_tntp(net, trips, nodes, findings=findings)
 
 
-def _updates(base: Project, network: Network, findings: Findings) -> bool:
+def _updates(base: Project, network: Network, findings: InputFindings) -> bool:
     """Whether the import is a new edition of the project's network, rather than another network."""
     if not base.network.links:
         return False

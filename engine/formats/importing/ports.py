@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from engine.formats.findings import Findings, joined, parted
+from engine.formats.findings import InputFindings, joined, parted
 from engine.formats.importing.nearest import NearestNode
 from engine.formats.importing.places import DEFAULT_REACH
 from engine.formats.tables.ids import loose
@@ -30,7 +30,7 @@ def as_answer(choices: Iterable[PortChoice]) -> str:
     return joined(map(str, choices))
 
 
-def port_choices(answer: str, findings: Findings) -> list[PortChoice]:
+def port_choices(answer: str, findings: InputFindings) -> list[PortChoice]:
     choices = []
     for entry in parted(answer):
         place, _, amount = entry.rpartition("=")
@@ -51,7 +51,7 @@ def port_choices(answer: str, findings: Findings) -> list[PortChoice]:
 
 
 def with_ports(
-    network: Network, choices: list[PortChoice], findings: Findings
+    network: Network, choices: list[PortChoice], findings: InputFindings
 ) -> tuple[Network, dict[str, PortChoice]]:
     """The network with these nodes as ports, and the choice that stands for each."""
     nodes, chosen = dict(network.nodes), dict[str, PortChoice]()
@@ -65,7 +65,7 @@ def with_ports(
     return replace(network, nodes=nodes), chosen
 
 
-def _at(choice: PortChoice, network: Network, nearest: NearestNode | None, findings: Findings) -> Node | None:
+def _at(choice: PortChoice, network: Network, nearest: NearestNode | None, findings: InputFindings) -> Node | None:
     assert choice.position and nearest
     if exact := [node for node in network.nodes.values() if node.position == choice.position and node.kind == "port"]:
         return exact[0]
@@ -81,7 +81,7 @@ def _at(choice: PortChoice, network: Network, nearest: NearestNode | None, findi
     return network.nodes[key]
 
 
-def _named(name: str, network: Network, findings: Findings) -> Node | None:
+def _named(name: str, network: Network, findings: InputFindings) -> Node | None:
     nodes = network.nodes
     ports = [node for node in nodes.values() if node.kind == "port"]
     found = [node for node in nodes.values() if loose(node.name) == loose(name)] if name else ports

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine.formats.findings import Findings
-from engine.formats.tables.table import Table
+from engine.formats.findings import InputFindings
+from engine.formats.tables.table import InputTable
 from engine.language.text import mark, trn
 from engine.model.demand_rule import DemandRule
 from engine.model.network import Network, Point
@@ -99,8 +99,8 @@ class Recipe:
 class Opened:
     """The content of the files, which does not change while the analyst decides what to make of it."""
 
-    tables: tuple[Table, ...]
-    findings: Findings
+    tables: tuple[InputTable, ...]
+    findings: InputFindings
     origins: Mapping[str, Path]  # for each table, the path that the analyst named
     project: Project | None = None  # a project among the files: the rest is added to it
     tntp: tuple[Path, ...] = ()  # the net file first
@@ -109,7 +109,7 @@ class Opened:
 
 @dataclass(eq=False)
 class Source:
-    table: Table  # for links, with the columns that are joined to them
+    table: InputTable  # for links, with the columns that are joined to them
     role: str
     columns: dict[str, str] = field(default_factory=dict)
 
@@ -171,7 +171,7 @@ class DemandUse:
 class Draft:
     """An import as it stands. It has a project only if there are no problems."""
 
-    findings: Findings
+    findings: InputFindings
     sources: list[Source] = field(default_factory=list)
     classes: dict[str, ClassUse] = field(default_factory=dict)
     hazards: dict[str, HazardUse] = field(default_factory=dict)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.coordinates import with_checked_crs, with_point_columns
 from engine.formats.importing.joins import guess_key, join
 from engine.formats.importing.link_columns import ask_about_columns, guess_link_columns
@@ -14,7 +14,7 @@ from engine.formats.tables.demand import lists_trips, looks_like_matrix
 from engine.formats.tables.fields import FIELDS, heading_key
 from engine.formats.tables.mapping import guess_columns, rival_columns
 from engine.formats.tables.shares import SHARE_FIELDS
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import listing, tr
 from engine.model.network import Network
 
@@ -37,7 +37,7 @@ _PLACES = re.compile(
 _MOST_PLACES = 1000  # in a layer whose name does not say that it holds places
 
 
-def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Findings) -> list[Source]:
+def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: InputFindings) -> list[Source]:
     """`network` is the one that the import adds to, if it brings none."""
     tables = [with_plain_tags(with_point_columns(with_checked_crs(table, findings))) for table in opened.tables]
     sources = [Source(table, "ignore" if opened.tntp else _role_by_itself(table)) for table in tables]
@@ -45,7 +45,7 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
         if opened.tntp and _role_by_itself(source.table) in SCENARIO_ROLES:
             source.role = _role_by_itself(source.table)
         _take_stated_role(source, recipe, findings)
-        source.columns = _plausible_columns(source.table, source.role, Findings(findings.answers))
+        source.columns = _plausible_columns(source.table, source.role, InputFindings(findings.answers))
     open_to_guess = [source for source in sources if source.name not in recipe.roles]
     _keep_one_description_of_each_link(sources, open_to_guess)
     for source in sources:
@@ -62,7 +62,7 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
     join([source for source in sources if source.role == "join"], links, findings)
     for source in links:
         stated = recipe.columns.get(source.name, {})
-        joined = guess_link_columns(source.table, Findings(findings.answers) if "from" in stated else findings)
+        joined = guess_link_columns(source.table, InputFindings(findings.answers) if "from" in stated else findings)
         taken = set(source.columns.values())
         source.columns |= {f: c for f, c in joined.items() if f not in {*source.columns, "id"} and c not in taken}
         _take_stated_columns(source, recipe, findings)
@@ -79,7 +79,7 @@ def assign_roles(opened: Opened, recipe: Recipe, network: Network, findings: Fin
     return sources
 
 
-def _report_doubts(sources: list[Source], recipe: Recipe, findings: Findings) -> None:
+def _report_doubts(sources: list[Source], recipe: Recipe, findings: InputFindings) -> None:
     """The tables that are passed over, and the columns that were picked from among equals."""
     unused = [s.name for s in sources if s.role == "ignore" and s.name not in recipe.roles and _may_matter(s.table)]
     if unused:
@@ -96,12 +96,12 @@ def _report_doubts(sources: list[Source], recipe: Recipe, findings: Findings) ->
                 )
 
 
-def _may_matter(table: Table) -> bool:
+def _may_matter(table: InputTable) -> bool:
     """A header alone is a sheet of the blank workbook that was not needed."""
     return (len(table) > 0 or not table.columns) and heading_key(table.name) not in _BY_NAME["ignore"]
 
 
-def _take_stated_role(source: Source, recipe: Recipe, findings: Findings) -> None:
+def _take_stated_role(source: Source, recipe: Recipe, findings: InputFindings) -> None:
     role = recipe.roles.get(source.name)
     if role in source.possible_roles:
         source.role = role
@@ -113,7 +113,7 @@ def _take_stated_role(source: Source, recipe: Recipe, findings: Findings) -> Non
         )
 
 
-def _take_stated_columns(source: Source, recipe: Recipe, findings: Findings) -> None:
+def _take_stated_columns(source: Source, recipe: Recipe, findings: InputFindings) -> None:
     if not source.role:
         return
     fields = [field.name for field in FIELDS.get(source.role, ())]
@@ -139,7 +139,7 @@ def _take_stated_columns(source: Source, recipe: Recipe, findings: Findings) -> 
                 )
 
 
-def _role_by_itself(table: Table) -> str:
+def _role_by_itself(table: InputTable) -> str:
     """Empty if it depends on the other tables."""
     name = heading_key(table.name)
     if {"capacityleft", "loss"} <= set(map(heading_key, table.columns)):
@@ -176,13 +176,13 @@ def _role_by_itself(table: Table) -> str:
     return next((role for role, fits in tests.items() if fits), "demand" if only_destinations else "")
 
 
-def _lists_links(table: Table, measured: bool) -> bool:
+def _lists_links(table: InputTable, measured: bool) -> bool:
     """Whether origins, destinations and volumes are those of links. A list of trips may have a plain 'id' too."""
     heading = guess_columns(table, "damage").get("link")
     return heading is not None and (measured or heading_key(heading) != "id")
 
 
-def _gives_shares(table: Table, role: str) -> bool:
+def _gives_shares(table: InputTable, role: str) -> bool:
     has = set(guess_columns(table, role))
     names_links = "link" in has or {"from", "to"} <= has
     as_links = set(guess_columns(table, "links"))
@@ -190,7 +190,7 @@ def _gives_shares(table: Table, role: str) -> bool:
     return names_links and (SHARE_FIELDS[role] in has or only_intensities) and "capacity" not in as_links
 
 
-def _layer_role(table: Table, name: str) -> str:
+def _layer_role(table: InputTable, name: str) -> str:
     if table.shape_kind == "lines":
         if is_contours(table):
             return "backdrop"
@@ -208,7 +208,7 @@ def _layer_role(table: Table, name: str) -> str:
 
 
 def _role_among(
-    source: Source, sources: Sequence[Source], links: Sequence[Source], network: Network, findings: Findings
+    source: Source, sources: Sequence[Source], links: Sequence[Source], network: Network, findings: InputFindings
 ) -> str:
     table = source.table
     if table.shape_kind in ("polygons", "raster"):
@@ -259,7 +259,7 @@ def _keep_towns_as_names(open_to_guess: list[Source], sources: list[Source], net
             source.role, source.columns = "names", guess_columns(source.table, "names")
 
 
-def _plausible_columns(table: Table, role: str, findings: Findings) -> dict[str, str]:
+def _plausible_columns(table: InputTable, role: str, findings: InputFindings) -> dict[str, str]:
     """The columns that the headings suggest, without those that the values contradict."""
     if role == "links":
         return guess_link_columns(table, findings)
@@ -270,7 +270,7 @@ def _plausible_columns(table: Table, role: str, findings: Findings) -> dict[str,
     return {field: heading for field, heading in columns.items() if field not in doubted}
 
 
-def _zone_columns(table: Table, sources: Sequence[Source], network: Network) -> dict[str, str]:
+def _zone_columns(table: InputTable, sources: Sequence[Source], network: Network) -> dict[str, str]:
     """A column of places that the demand names, and one of nodes or of areas."""
     zones = _named([source for source in sources if source.role == "demand"], "origin", "destination")
     for matrix in (source.table for source in sources if source.role == "matrix"):
@@ -288,7 +288,7 @@ def _zone_columns(table: Table, sources: Sequence[Source], network: Network) -> 
     return columns
 
 
-def _distinct(table: Table, heading: str | None) -> set[str]:
+def _distinct(table: InputTable, heading: str | None) -> set[str]:
     return set(table.columns[heading].texts()) - {""} if heading else set()
 
 

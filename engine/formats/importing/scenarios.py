@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.hazard_maps import HazardMap, apply_hazard_map, gives_intensities, read_hazard_maps
 from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe, Source, size_summary
 from engine.formats.importing.stored_hazards import add_hazards
@@ -29,7 +29,9 @@ def add_scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe
         counts = dict(zip(size_summary(project.network), size_summary(cut), strict=True))
         draft.summary = [counts.get(item, item) for item in draft.summary]
         project = replace(project, network=cut)
-        maps = read_hazard_maps(cut, replace(draft, findings=Findings(findings.answers)), recipe)  # all has been said
+        maps = read_hazard_maps(
+            cut, replace(draft, findings=InputFindings(findings.answers)), recipe
+        )  # all has been said
     maps = [apply_hazard_map(one, project.network, draft) for one in maps]
     titles = [_title(one) for one in maps]
     for one, title in zip(maps, titles, strict=True):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.exposure import Lines, expose
 from engine.formats.importing.hazard_maps import HazardMap
 from engine.formats.importing.intensities import stated_measure
@@ -45,7 +45,7 @@ def add_hazards(project: Project, maps: Sequence[HazardMap], draft: Draft) -> Pr
     return replace(project, hazards=tuple(hazards.values()))
 
 
-def _variant(one: HazardMap, project: Project, findings: Findings) -> Variant:
+def _variant(one: HazardMap, project: Project, findings: InputFindings) -> Variant:
     """Intensities, for the hazard's curves to turn into damage, unless the analyst has stated the losses."""
     period, kind = one.return_period or None, one.measure.kind
     if not one.own_table:
@@ -59,12 +59,12 @@ def _variant(one: HazardMap, project: Project, findings: Findings) -> Variant:
     return NamedLinks({link: (loss, loss) for link, loss in one.losses.items()}, return_period=period)
 
 
-def _shakemap(one: HazardMap, project: Project, findings: Findings) -> dict[str, dict[str, float]]:
+def _shakemap(one: HazardMap, project: Project, findings: InputFindings) -> dict[str, dict[str, float]]:
     """A grid has both accelerations, in per cent of g, whichever of its columns gave the scenario."""
     found: dict[str, dict[str, float]] = {}
     for heading in one.source.table.columns if one.source.table.shape_kind == "grid" else ():
         kind = stated_measure(heading.partition(" (")[0])
         if kind in ("pga", "sa") and kind not in found:
-            met = expose(one.sources, heading, Lines.of(project.network), Findings(findings.answers)).met
+            met = expose(one.sources, heading, Lines.of(project.network), InputFindings(findings.answers)).met
             found[kind] = {link: float(f"{g / 100:.4g}") for link, g in met if isinstance(g, float) and g > 0}
     return found

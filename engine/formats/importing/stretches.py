@@ -10,7 +10,7 @@ from itertools import count, groupby, pairwise
 
 import numpy as np
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.projection import Points, metres_per_unit
 from engine.formats.importing.exposure import Lines, expose
 from engine.formats.importing.hazard_maps import HazardMap
@@ -67,7 +67,7 @@ def cut_at_hazards(network: Network, maps: Sequence[HazardMap], draft: Draft) ->
 
 
 def _cuts(
-    network: Network, maps: Sequence[HazardMap], findings: Findings
+    network: Network, maps: Sequence[HazardMap], findings: InputFindings
 ) -> tuple[dict[str, _Path], dict[str, list[float]]]:
     """The metres along each link at which a long undamaged stretch begins or ends, on any of the maps."""
     hit = [one.losses for one in maps]
@@ -85,7 +85,9 @@ def _cuts(
     sampled, cuts = Lines(steps, network.settings.crs), dict[str, set[int]]()
     for one, losses in zip(maps, hit, strict=True):
         findings.checkpoint()
-        damaged = worst_losses(expose(one.sources, one.heading, sampled, Findings(findings.answers)).met, one.table)
+        damaged = worst_losses(
+            expose(one.sources, one.heading, sampled, InputFindings(findings.answers)).met, one.table
+        )
         for key in paths.keys() & losses.keys():
             last = len(marks[key]) - 1
             end = 0

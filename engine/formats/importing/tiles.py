@@ -6,7 +6,7 @@ from itertools import combinations
 
 import shapely
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.intensities import stated_period, words_of
 from engine.formats.importing.recipe import Source
 from engine.language.text import listing, tr
@@ -14,7 +14,7 @@ from engine.language.text import listing, tr
 _MOST_OVERLAP = 0.2  # of a tile's area
 
 
-def as_tiles(sources: Sequence[Source], findings: Findings) -> list[list[Source]]:
+def as_tiles(sources: Sequence[Source], findings: InputFindings) -> list[list[Source]]:
     """The sources of each map. Tiles lie side by side, and their names differ only in numbers and compass points."""
     alike: dict[object, list[Source]] = {}
     for source in sources:

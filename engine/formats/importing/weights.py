@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.projection import metres_per_unit
 from engine.formats.importing.coordinates import raster_crs
 from engine.formats.importing.nearest import NearestNode
@@ -25,9 +25,9 @@ def with_weights(network: Network, draft: Draft) -> Network:
     throughputs, weights, unweighted = (defaultdict[str, float](float) for _ in range(3))
     for source in draft.of("places"):
         # Only the numbers are read anew here, so only their problems are new.
-        kinds = read_kinds(Reading(source.table, source.columns, Findings(findings.answers)))
+        kinds = read_kinds(Reading(source.table, source.columns, InputFindings(findings.answers)))
         own = {field: heading for field, heading in source.columns.items() if field in ("throughput", "weight")}
-        reading = Reading(replace(source.table, findings=Findings()), own, findings)
+        reading = Reading(replace(source.table, findings=InputFindings()), own, findings)
         rows = zip(
             draft.place_nodes.get(source.name, ()),
             kinds,
@@ -74,7 +74,7 @@ def with_weights(network: Network, draft: Draft) -> Network:
     return replace(network, nodes=nodes)
 
 
-def _population(source: Source, network: Network, findings: Findings) -> dict[str, float]:
+def _population(source: Source, network: Network, findings: InputFindings) -> dict[str, float]:
     """Each cell's people count at the nearest node."""
     nearest, crs, place = NearestNode(network), network.settings.crs, source.table.place()
     if not nearest.ids or not crs:

@@ -9,11 +9,11 @@ from typing import Any
 
 import shapely
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.importing.coordinates import shapes_in
 from engine.formats.importing.nearest import NearestNode
 from engine.formats.importing.recipe import Draft
-from engine.formats.tables.demand import Trips, make_demand, make_shortfall_costs, read_list, read_matrix
+from engine.formats.tables.demand import TripTable, make_demand, make_shortfall_costs, read_list, read_matrix
 from engine.formats.tables.ids import NO_AREA, NO_ZONE, Ids, loose
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
@@ -86,7 +86,7 @@ def demand_summary(demand: Mapping[Pair, float]) -> str:
     return trn("demand for {count} pair of places", "demand for {count} pairs of places", len(demand))
 
 
-def _read(draft: Draft, network: Network) -> list[Trips | None]:
+def _read(draft: Draft, network: Network) -> list[TripTable | None]:
     ports = [node.id for node in network.nodes.values() if node.kind == "port"]
     return [
         read_matrix(source.table, draft.findings)
@@ -96,7 +96,7 @@ def _read(draft: Draft, network: Network) -> list[Trips | None]:
     ]
 
 
-def _counted_once(tables: list[Trips], findings: Findings) -> list[Trips]:
+def _counted_once(tables: list[TripTable], findings: InputFindings) -> list[TripTable]:
     """Tables by commodity often come with one of their total, and a table may have been brought twice."""
     if len(tables) < 2:
         return tables
@@ -118,7 +118,7 @@ def _counted_once(tables: list[Trips], findings: Findings) -> list[Trips]:
 
 
 def _mark_ends(
-    nodes: dict[str, Node], demand: Mapping[Pair, float], written: Mapping[str, str], ids: Ids, findings: Findings
+    nodes: dict[str, Node], demand: Mapping[Pair, float], written: Mapping[str, str], ids: Ids, findings: InputFindings
 ) -> None:
     """Where the files do not say what the nodes are, the ends of trips are warehouses and the analyst names ports.
 
@@ -174,7 +174,7 @@ class _Locator:
                     self._findings.problem(message, reading.place("zone", index))
         return found
 
-    def best_naming(self, ends: set[str], places: Mapping[str, str], tables: list[Trips]) -> dict[str, str]:
+    def best_naming(self, ends: set[str], places: Mapping[str, str], tables: list[TripTable]) -> dict[str, str]:
         """The node for each name, by the kind of name that covers most ends. Others fill in if they agree with it."""
         nodes = self._network.nodes
         names = Counter(node.name for node in nodes.values())
@@ -193,7 +193,7 @@ class _Locator:
         rivals = [kind for kind in found if len(found[kind]) == len(ends) and found[kind] != found[best]]
         if rivals := [kind for kind in rivals if kind != "areas"]:
             options = {kind: tr(_NAMINGS[kind]) for kind in (best, *rivals)}
-            place = Place(tables[0].origins.source)
+            place = InputPlace(tables[0].origins.source)
             best = self._findings.resolve(
                 "demand_ends", tr("What are its origins and destinations?"), options, best, place, ""
             )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.formats.files import File
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.osm.tags import RAILWAYS
 from engine.language.text import tr
 from engine.model.errors import InputError
@@ -26,7 +26,7 @@ class Feature:
     points: list[Point | None]  # None for a node that lies outside the extract
 
 
-def read_features(file: File, roads: Collection[str], findings: Findings) -> tuple[list[Feature], list[Feature]]:
+def read_features(file: File, roads: Collection[str], findings: InputFindings) -> tuple[list[Feature], list[Feature]]:
     """The ways and the nodes. Ways are read first, so that too many are refused before any node is stored."""
     import osmium
 
@@ -43,7 +43,7 @@ def read_features(file: File, roads: Collection[str], findings: Findings) -> tup
         raise InputError(message) from error
 
 
-def _ways(source: Any, roads: Collection[str], file: File, findings: Findings) -> list[Feature]:
+def _ways(source: Any, roads: Collection[str], file: File, findings: InputFindings) -> list[Feature]:
     import osmium
 
     wanted = [*(("highway", road) for road in roads), *(("railway", railway) for railway in RAILWAYS)]
@@ -71,7 +71,7 @@ def _ways(source: Any, roads: Collection[str], file: File, findings: Findings) -
     return list(ways.values())
 
 
-def _locate(source: Any, ways: list[Feature], in_order: bool, findings: Findings) -> list[Feature]:
+def _locate(source: Any, ways: list[Feature], in_order: bool, findings: InputFindings) -> list[Feature]:
     """Give the ways their points, and return the nodes that are towns or ports."""
     import osmium
 

@@ -11,12 +11,12 @@ import numpy as np
 import shapely
 
 from engine.formats.files import File
-from engine.formats.findings import Findings, Place, translated
+from engine.formats.findings import InputFindings, InputPlace, translated
 from engine.formats.gis.features import feature_tables
 from engine.formats.gis.projection import DEGREES
 from engine.formats.osm.extract import COAST_TAG, PORT_TAGS, Feature, read_features
 from engine.formats.osm.tags import CREDIT, RAILWAYS, ROADS, TAGS
-from engine.formats.tables.table import Cell, Table, tidy
+from engine.formats.tables.table import Cell, InputTable, tidy
 from engine.language.text import listing, mark, tr
 from engine.model.errors import InputError
 
@@ -32,7 +32,7 @@ _SMALLEST = {
 _USUAL_PEOPLE = {"city": 100_000, "town": 10_000, "village": 1_000}  # illustrative
 
 
-def read_osm(file: File, findings: Findings) -> list[Table]:
+def read_osm(file: File, findings: InputFindings) -> list[InputTable]:
     text = tr("Roads to read from {name}", name=file.name)
     smallest = findings.choose(f"{file.name}:roads", text, translated(_SMALLEST), "tertiary")
     roads = [name for road in ROADS[: ROADS.index(smallest) + 1] for name in (road, f"{road}_link")]
@@ -50,7 +50,7 @@ def read_osm(file: File, findings: Findings) -> list[Table]:
     links += [way for way in whole if way.tags.get("route") == "ferry" and not way.tags.keys() & {"highway", "railway"}]
     if cut := [str(way.id) for way in ways if None in way.points and "highway" in way.tags]:
         message = tr("These ways leave the extract, and are read as far as it goes: {names}.", names=listing(cut))
-        findings.note(message, Place(file.name))
+        findings.note(message, InputPlace(file.name))
     ports = [way for way in whole if _is_port(way)]
     coast = [shapely.linestrings(way.points) for way in whole if COAST_TAG in way.tags.items()]
     return [_links(file, links), *_places(file, [*nodes, *ports]), *_coast(file, coast)]
@@ -63,7 +63,7 @@ def _inside_parts(way: Feature) -> list[Feature]:
     return [replace(way, nodes=way.nodes[span], points=way.points[span]) for span in spans]
 
 
-def _links(file: File, ways: list[Feature]) -> Table:
+def _links(file: File, ways: list[Feature]) -> InputTable:
     parts, seen, ids = Counter(way.id for way in ways), Counter[int](), []
     for way in ways:
         seen[way.id] += 1
@@ -79,7 +79,7 @@ def _is_port(feature: Feature) -> bool:
     return any(feature.tags.get(key) == value for key, value in PORT_TAGS) and feature.tags.get("leisure") != "marina"
 
 
-def _places(file: File, features: list[Feature]) -> list[Table]:
+def _places(file: File, features: list[Feature]) -> list[InputTable]:
     """A town without a population gets a round one by its rank, as its weight."""
     features = [one for one in features if _is_port(one) or one.tags.get("place") in _USUAL_PEOPLE]
     features = [one for one in features if one.tags.get("name") and one.points[0]]
@@ -110,10 +110,10 @@ def _places(file: File, features: list[Feature]) -> list[Table]:
     return [table]
 
 
-def _coast(file: File, lines: list[Any]) -> list[Table]:
+def _coast(file: File, lines: list[Any]) -> list[InputTable]:
     merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines))) if lines else []
     return [_layer(file, "coastline", {}, merged)] if len(merged) else []
 
 
-def _layer(file: File, name: str, fields: Mapping[str, Sequence[Cell]], shapes: Any) -> Table:
+def _layer(file: File, name: str, fields: Mapping[str, Sequence[Cell]], shapes: Any) -> InputTable:
     return replace(feature_tables(f"{file.name} [{name}]", name, fields, shapes, DEGREES)[0], credit=CREDIT)

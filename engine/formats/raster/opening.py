@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from engine.formats.files import File
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.gis.features import known_crs
 from engine.formats.raster.ascii_grid import read_ascii_grid
 from engine.formats.raster.binary_grid import read_binary_grid
 from engine.formats.raster.geotiff import read_geotiff
 from engine.formats.raster.images import read_image
 from engine.formats.raster.sidecars import read_sidecars
-from engine.formats.tables.table import InputColumn, Table, distinct
+from engine.formats.tables.table import InputColumn, InputTable, distinct
 
 _READERS = {
     **dict.fromkeys((".tif", ".tiff", ".gtiff"), read_geotiff),
@@ -21,7 +21,7 @@ _READERS = {
 RASTER_SUFFIXES = tuple(suffix for suffix in _READERS if suffix != ".txt")
 
 
-def read_raster(file: File, beside: Sequence[File]) -> Table:
+def read_raster(file: File, beside: Sequence[File]) -> InputTable:
     raster, crs = _READERS[file.suffix](file, read_sidecars(beside))
     names = distinct(
         [
@@ -29,8 +29,8 @@ def read_raster(file: File, beside: Sequence[File]) -> Table:
             for number, band in enumerate(raster.bands, start=1)
         ]
     )
-    findings = Findings()
+    findings = InputFindings()
     columns = {name: InputColumn(name, [], file.name, []) for name in names}
-    return Table(
+    return InputTable(
         file.name, file.path.stem, columns, [], findings, raster, "raster", known_crs(crs, file.name, findings)
     )

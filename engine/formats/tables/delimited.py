@@ -9,9 +9,9 @@ from itertools import islice
 
 from engine.formats.excel_text import unguard
 from engine.formats.files import MAX_FILE_BYTES, require_table_size
-from engine.formats.findings import Place
+from engine.formats.findings import InputPlace
 from engine.formats.tables.mapping import refuse_too_many_links
-from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table, known_headings, tidy
+from engine.formats.tables.table import HEADER_SEARCH_ROWS, InputTable, Row, cut_table, known_headings, tidy
 from engine.language.text import tr
 from engine.model.errors import InputError
 from engine.model.network import MAX_LINKS
@@ -22,7 +22,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 csv.field_size_limit(MAX_FILE_BYTES)  # a link's shape is one long cell
 
 
-def read_delimited(text: str, source: str, name: str) -> Table:
+def read_delimited(text: str, source: str, name: str) -> InputTable:
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 20:
         raise InputError(
             tr("{source} is not a text table. Save it from its own program as CSV or xlsx.", source=source)
@@ -56,7 +56,7 @@ def read_delimited(text: str, source: str, name: str) -> Table:
             if any(_holds_rows(str(cell), separator, len(table.columns)) for cell in cells):
                 table.findings.problem(
                     tr("A quotation mark opens here and swallows the rows below. Close it, or remove it."),
-                    Place(source, number),
+                    InputPlace(source, number),
                 )
     return table
 

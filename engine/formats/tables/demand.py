@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.ids import Ids
 from engine.formats.tables.mapping import guess_columns
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import InputColumn, Table, is_numeric, is_total
+from engine.formats.tables.table import InputColumn, InputTable, is_numeric, is_total
 from engine.language.text import listing, tr, trn
 from engine.model.network import Pair
 
@@ -18,7 +18,7 @@ _NO_TRIPS = ("", "-", "–", "—", "x", "X", "×")  # how a matrix marks its di
 
 
 @dataclass(frozen=True)
-class Trips:
+class TripTable:
     """Demand as its table has it, with the ends still as they were written."""
 
     origins: InputColumn
@@ -30,7 +30,7 @@ class Trips:
         return {*self.origins.texts(), *self.destinations.texts()} - {""}
 
 
-def read_list(reading: Reading, only_port: str = "") -> Trips | None:
+def read_list(reading: Reading, only_port: str = "") -> TripTable | None:
     """With `only_port`, the table needs no column of origins."""
     if only_port and "origin" not in reading and "destination" in reading:
         reading.findings.note(
@@ -43,7 +43,9 @@ def read_list(reading: Reading, only_port: str = "") -> Trips | None:
     reading.texts("destination", required=True)
     volumes = reading.numbers("volume", required=not reading.empty_is_zero("volume"))
     volumes = _without_totals(reading, volumes)
-    return Trips(reading.columns["origin"], reading.columns["destination"], volumes, reading.numbers("shortfall_cost"))
+    return TripTable(
+        reading.columns["origin"], reading.columns["destination"], volumes, reading.numbers("shortfall_cost")
+    )
 
 
 def _without_totals(reading: Reading, volumes: list[float | None]) -> list[float | None]:
@@ -66,12 +68,12 @@ def _without_totals(reading: Reading, volumes: list[float | None]) -> list[float
     return volumes
 
 
-def lists_trips(table: Table) -> int:
+def lists_trips(table: InputTable) -> int:
     """How many of an origin, a destination and a volume the table has columns for."""
     return len(guess_columns(table, "demand").keys() & {"origin", "destination", "volume"})
 
 
-def looks_like_matrix(table: Table) -> bool:
+def looks_like_matrix(table: InputTable) -> bool:
     """Numbers under headings that are themselves places: the same as down the side, or beside a telling corner."""
     if len(table.columns) < 2 or not len(table) or table.shapes is not None:
         return False
@@ -86,7 +88,7 @@ def looks_like_matrix(table: Table) -> bool:
     return _stated_rows(side.name) is not None and (volume is None or (is_total(volume) and len(columns) > 1))
 
 
-def read_matrix(table: Table, findings: Findings) -> Trips | None:
+def read_matrix(table: InputTable, findings: InputFindings) -> TripTable | None:
     if len(table.columns) < 2:
         findings.problem(tr("A matrix needs places down its first column and across its first row."), table.place())
         return None
@@ -124,7 +126,7 @@ def read_matrix(table: Table, findings: Findings) -> Trips | None:
     down = InputColumn(side.name, [labels[index] for index, _, _ in cells], table.source, numbers)
     across = InputColumn("", [heading for _, heading, _ in cells], table.source, [0] * len(cells))
     volumes: list[float | None] = [volume for _, _, volume in cells]
-    return Trips(down, across, volumes) if rows == "origins" else Trips(across, down, volumes)
+    return TripTable(down, across, volumes) if rows == "origins" else TripTable(across, down, volumes)
 
 
 def _stated_rows(corner: str) -> str | None:
@@ -135,7 +137,7 @@ def _stated_rows(corner: str) -> str | None:
     return "destinations" if key in ("do", "to") or key.startswith(("tofrom", "dest")) else None
 
 
-def make_demand(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict[Pair, float]:
+def make_demand(tables: Iterable[TripTable], nodes: Ids, findings: InputFindings) -> dict[Pair, float]:
     """Rows for the same pair add up. A place that is no node is reported once for each column."""
     demand: dict[Pair, float] = {}
     for trips in tables:
@@ -151,13 +153,13 @@ def make_demand(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict
                 "Volumes for the same pair of places are added up, in {count} rows.",
                 repeated,
             )
-            findings.warn(message, Place(trips.origins.source))
+            findings.warn(message, InputPlace(trips.origins.source))
     if not math.isfinite(sum(demand.values())):
         findings.problem(tr("The volumes of the demand are too large to add up. Enter them in a larger unit."))
     return demand
 
 
-def make_shortfall_costs(tables: Iterable[Trips], nodes: Ids, findings: Findings) -> dict[Pair, float]:
+def make_shortfall_costs(tables: Iterable[TripTable], nodes: Ids, findings: InputFindings) -> dict[Pair, float]:
     """Of the pairs that have their own. A pair whose rows differ gets their mean, weighted by volume."""
     rows: dict[Pair, list[tuple[float | None, float]]] = {}
     tables = list(tables)
@@ -181,17 +183,17 @@ def make_shortfall_costs(tables: Iterable[Trips], nodes: Ids, findings: Findings
             "Pairs whose rows have different shortfall costs get the mean of those given, by volume: {names}.",
             names=listing(mixed),
         )
-        findings.warn(message, Place(tables[0].origins.source))
+        findings.warn(message, InputPlace(tables[0].origins.source))
     return found
 
 
-def _nodes_named(column: InputColumn, nodes: Ids, findings: Findings) -> list[str | None]:
+def _nodes_named(column: InputColumn, nodes: Ids, findings: InputFindings) -> list[str | None]:
     texts = column.texts()
     found: dict[str, str | None] = {"": None}
     for index, text in enumerate(texts):
         if text not in found:
             found[text] = nodes.find(text)
             if found[text] is None:
-                place = column.place(index) if column.name else Place(column.source, None, text)
+                place = column.place(index) if column.name else InputPlace(column.source, None, text)
                 findings.problem(nodes.complaint(text), place)
     return [found[text] for text in texts]

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.language.text import mark, tr
 
 CODE_PAGES = {
@@ -65,7 +65,7 @@ def decode_unicode(data: bytes) -> str | None:
     return None
 
 
-def choose_code_page(data: bytes, known_text: Iterable[str], source: str, findings: Findings, key: str) -> str:
+def choose_code_page(data: bytes, known_text: Iterable[str], source: str, findings: InputFindings, key: str) -> str:
     """The code page of text that does not say which it is. Names also found in `known_text` settle it."""
     cells = [cell.strip() for cell in re.split(_CELL_ENDS.encode(), data) if not cell.isascii()]
     cells = list(dict.fromkeys(cells))[:_SAMPLE_CELLS]
@@ -86,7 +86,7 @@ def choose_code_page(data: bytes, known_text: Iterable[str], source: str, findin
                 " as 'CSV UTF-8'.",
                 encoding=encoding,
             ),
-            Place(source),
+            InputPlace(source),
         )
     return page
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from itertools import count
 
 from engine.formats.files import require_few_links
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.tables.fields import FIELDS
 from engine.formats.tables.ids import Ids, read_unique
 from engine.formats.tables.numbers import HOURS
@@ -35,7 +35,7 @@ DIRECTION_WORDS = {  # whether the link is two-way
 class LinkRow:
     """A link while it is being put together. None is a value that its table did not give."""
 
-    place: Place
+    place: InputPlace
     id: str
     start: str
     end: str
@@ -138,7 +138,7 @@ def match_ends(rows: list[LinkRow], reading: Reading, nodes: Ids) -> None:
                 reading.findings.problem(nodes.complaint(text), reading.place(name, index))
 
 
-def make_links(rows: list[LinkRow], nodes: dict[str, Node], findings: Findings) -> dict[str, Link]:
+def make_links(rows: list[LinkRow], nodes: dict[str, Node], findings: InputFindings) -> dict[str, Link]:
     """The links of the rows that are whole. A node with no position gets that of a line's end."""
     links = {}
     for row in rows:

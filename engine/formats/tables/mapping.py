@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from itertools import takewhile
 
 from engine.formats.files import require_few_links
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.tables.directed import directed_columns
 from engine.formats.tables.fields import FIELDS, InputField, heading_key
-from engine.formats.tables.table import HEADER_SEARCH_ROWS, Row, Table, cut_table
+from engine.formats.tables.table import HEADER_SEARCH_ROWS, InputTable, Row, cut_table
 from engine.language.text import tr
 from engine.model.network import MAX_LINKS
 
@@ -30,7 +30,7 @@ _FRAGMENTS = {
 _PLAIN_ENDS = {"port": "origin", "warehouse": "destination", "depot": "destination"}
 
 
-def guess_columns(table: Table, role: str) -> dict[str, str]:
+def guess_columns(table: InputTable, role: str) -> dict[str, str]:
     """The likeliest column for each field that seems to have one. No column serves twice."""
     fields = FIELDS.get(role, ())
     directed = directed_columns(table.columns) if role == "links" else {}
@@ -57,7 +57,7 @@ def guess_columns(table: Table, role: str) -> dict[str, str]:
     return {field.name: columns[field.name] for field in fields if field.name in columns}
 
 
-def stated_columns(table: Table, role: str, findings: Findings) -> dict[str, str]:
+def stated_columns(table: InputTable, role: str, findings: InputFindings) -> dict[str, str]:
     """The columns that bear their field's own name. A required one may have another known name, with a warning."""
     guessed, columns = guess_columns(table, role), {}
     for field in FIELDS[role]:
@@ -68,11 +68,13 @@ def stated_columns(table: Table, role: str, findings: Findings) -> dict[str, str
             columns[field.name] = heading
         elif field.required and heading_key(heading) in field.keys:
             columns[field.name] = heading
-            findings.warn(tr("This column is read as '{name}'.", name=field.name), Place(table.source, None, heading))
+            findings.warn(
+                tr("This column is read as '{name}'.", name=field.name), InputPlace(table.source, None, heading)
+            )
     return columns
 
 
-def rival_columns(table: Table, role: str, columns: Mapping[str, str]) -> dict[str, list[str]]:
+def rival_columns(table: InputTable, role: str, columns: Mapping[str, str]) -> dict[str, list[str]]:
     """The unused columns that suit a field as well as the one that it has, such as 'TEU 2023' and 'TEU 2024'."""
     backs = {column.back for column in directed_columns(table.columns).values()} if role == "links" else set()
     free = [heading for heading in table.columns if heading not in {*columns.values(), *backs}]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.tables.demand import (
     lists_trips,
     looks_like_matrix,
@@ -18,14 +18,14 @@ from engine.formats.tables.mapping import stated_columns
 from engine.formats.tables.nodes import read_nodes, read_points
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.settings import read_settings, time_factor
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.language.text import listing, tr
 from engine.model.network import Network, Settings
 
 TABLES = ("nodes", "links", "demand", "settings")
 
 
-def read_network(tables: Sequence[Table], source: str, findings: Findings) -> Network:
+def read_network(tables: Sequence[InputTable], source: str, findings: InputFindings) -> Network:
     """Raises InputError with all the problems at once."""
     found = {role: [table for table in tables if heading_key(table.name) == role] for role in TABLES}
     if not findings.problems and (absent := [role for role in TABLES if not found[role]]):
@@ -73,7 +73,7 @@ def read_network(tables: Sequence[Table], source: str, findings: Findings) -> Ne
     return Network(nodes, links, demand, Settings(**stated), costs)
 
 
-def _reading(table: Table, role: str, findings: Findings) -> Reading:
+def _reading(table: InputTable, role: str, findings: InputFindings) -> Reading:
     columns = stated_columns(table, role, findings)
     unread = [name for name in table.columns if name not in columns.values() and not name.startswith("geometry_")]
     if unread:

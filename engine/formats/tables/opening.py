@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 
 from engine.formats.files import File, open_archive
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.tables.delimited import read_delimited
 from engine.formats.tables.encoding import choose_code_page, decode_unicode
 from engine.formats.tables.other_workbooks import OLE_SIGNATURE, is_other_workbook, read_other_workbook
-from engine.formats.tables.table import Table
+from engine.formats.tables.table import InputTable
 from engine.formats.tables.workbook import read_workbook
 from engine.language.text import listing
 from engine.model.errors import InputError
@@ -16,12 +16,12 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
-def open_tables(files: Sequence[File], findings: Findings, known_text: Iterable[str] = ()) -> list[Table]:
+def open_tables(files: Sequence[File], findings: InputFindings, known_text: Iterable[str] = ()) -> list[InputTable]:
     """The tables of text files and workbooks, which are told apart by their content.
 
     The files are read together because a name that is in two of them shows the encoding of one that states none.
     """
-    tables: list[Table] = []
+    tables: list[InputTable] = []
     texts: dict[File, str] = {}
     undecoded: dict[File, bytes] = {}
     for file in files:

@@ -13,7 +13,7 @@ from typing import Any
 
 from engine.formats.files import require_table_size
 from engine.formats.tables.mapping import refuse_too_many_links
-from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, Row, Table, tidy
+from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, InputTable, Row, tidy
 from engine.formats.tables.workbook import cut_sheet, damaged_workbook, plain_cell
 from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
@@ -31,7 +31,7 @@ def is_other_workbook(archive: zipfile.ZipFile) -> bool:
 
 def read_other_workbook(
     data: bytes, archive: zipfile.ZipFile | None, file_name: str, checkpoint: Callable[[], None]
-) -> list[Table]:
+) -> list[InputTable]:
     """`archive` is None for an .xls file, whose format has no room for a sheet that is too large."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
@@ -49,7 +49,7 @@ def read_other_workbook(
         raise
     except BaseException as error:  # a panic in calamine is no Exception
         raise damaged_workbook(file_name) from error
-    return [table for table in tables if table.columns] or [Table(file_name, PurePath(file_name).stem, {}, [])]
+    return [table for table in tables if table.columns] or [InputTable(file_name, PurePath(file_name).stem, {}, [])]
 
 
 def _require_small(archive: zipfile.ZipFile, file_name: str) -> None:
@@ -82,7 +82,7 @@ def _require_small_ods(markup: bytes, file_name: str) -> None:
                 require_table_size(rows, rows * width, file_name)
 
 
-def _table(sheet: Any, source: str, checkpoint: Callable[[], None]) -> Table:
+def _table(sheet: Any, source: str, checkpoint: Callable[[], None]) -> InputTable:
     last_row, last_column = sheet.end or (0, 0)
     require_table_size(last_row + 1, (last_row + 1) * (last_column + 1), source)
     start = enumerate(sheet.to_python(nrows=HEADER_SEARCH_ROWS), start=1)

@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import TypeVar
 
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.tables.fields import heading_key, heading_unit
 from engine.formats.tables.numbers import DAYS, LABELS, MISSING, Number, parse_number
-from engine.formats.tables.table import InputColumn, Table, as_text, is_numeric
+from engine.formats.tables.table import InputColumn, InputTable, as_text, is_numeric
 from engine.language.numbers import format_exact
 from engine.language.text import join, listing, tr, trn
 
@@ -35,7 +35,7 @@ def word_of(text: str) -> str:
 
 
 class Reading:
-    def __init__(self, table: Table, columns: Mapping[str, str], findings: Findings) -> None:
+    def __init__(self, table: InputTable, columns: Mapping[str, str], findings: InputFindings) -> None:
         self.table = table
         self.findings = findings
         self.headings = dict(columns)
@@ -64,9 +64,9 @@ class Reading:
 
     def quietly(self) -> "Reading":
         """For a look at values whose problems are reported, if at all, when they are read in earnest."""
-        return Reading(self.table, self.headings, Findings(self.findings.answers))
+        return Reading(self.table, self.headings, InputFindings(self.findings.answers))
 
-    def place(self, field: str, index: int | None = None) -> Place:
+    def place(self, field: str, index: int | None = None) -> InputPlace:
         return self.columns[field].place(index) if field in self else self.table.place(index)
 
     def require(self, *fields: str) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from engine.formats.tables.fields import heading_key
 from engine.formats.tables.numbers import HOURS
 from engine.formats.tables.reading import Reading
-from engine.formats.tables.table import InputColumn, Table
+from engine.formats.tables.table import InputColumn, InputTable
 from engine.language.text import join, tr, trn
 from engine.model.network import CAPACITY_RULES, Settings
 
@@ -70,7 +70,7 @@ def _numbers(reading: Reading, rows: dict[str, int]) -> dict[str, float]:
     column = InputColumn(
         whole.name, [whole.cells[index] for index in rows.values()], whole.source, numbers, whole.separator
     )
-    part = Reading(Table(whole.source, "", {whole.name: column}, numbers), {"value": whole.name}, reading.findings)
+    part = Reading(InputTable(whole.source, "", {whole.name: column}, numbers), {"value": whole.name}, reading.findings)
     values = part.numbers("value", required=reading.findings.strict)
     return {name: value for name, value in zip(rows, values, strict=True) if value is not None}
 

@@ -10,7 +10,7 @@ from itertools import zip_longest
 from typing import Any
 
 from engine.formats.files import File, require_table_size
-from engine.formats.findings import Findings, Place
+from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.tables.fields import KNOWN_HEADINGS, heading_key
 from engine.language.text import Text, tr
 
@@ -43,20 +43,20 @@ class InputColumn:
     rows: Sequence[int]  # the number of each cell's row in the source
     separator: str = ""  # of the text file that it came from
 
-    def place(self, index: int | None = None) -> Place:
-        return Place(self.source, None if index is None else self.rows[index], self.name)
+    def place(self, index: int | None = None) -> InputPlace:
+        return InputPlace(self.source, None if index is None else self.rows[index], self.name)
 
     def texts(self) -> list[str]:
         return [cell if isinstance(cell, str) else as_text(cell) for cell in self.cells]
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     source: str  # how messages name it, such as "links.csv" or "network.xlsx [links]"
     name: str  # of the file without its extension, or of the sheet or layer
     columns: dict[str, InputColumn]
     rows: Sequence[int]
-    findings: Findings = field(default_factory=Findings)  # about its layout; they count if the table is used
+    findings: InputFindings = field(default_factory=InputFindings)  # about its layout; they count if the table is used
     shapes: Any = None  # a GIS layer's array of shapely geometries, one for each row
     shape_kind: str = ""  # "points", "lines" or "polygons"; or "grid", whose shapes are its longitudes and latitudes
     crs: str = ""
@@ -67,8 +67,8 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def place(self, index: int | None = None) -> Place:
-        return Place(self.source, None if index is None else self.rows[index])
+    def place(self, index: int | None = None) -> InputPlace:
+        return InputPlace(self.source, None if index is None else self.rows[index])
 
 
 def as_text(cell: Cell) -> str:
@@ -108,7 +108,7 @@ def distinct(names: Sequence[str]) -> list[str]:
     return list(taken)
 
 
-def record_table(file: File, name: str, records: list[dict[str, str]]) -> Table:
+def record_table(file: File, name: str, records: list[dict[str, str]]) -> InputTable:
     """One of the tables in a file, from a dictionary for each row."""
     source, rows = f"{file.name} [{name}]", range(1, len(records) + 1)
     headings = dict.fromkeys(heading for record in records for heading in record)
@@ -117,23 +117,24 @@ def record_table(file: File, name: str, records: list[dict[str, str]]) -> Table:
         heading: InputColumn(heading, [tidy(record.get(heading, "")) for record in records], source, rows, ",")
         for heading in headings
     }
-    return Table(source, name, columns, rows)
+    return InputTable(source, name, columns, rows)
 
 
-def cut_table(source: str, name: str, grid: list[Row], separator: str = "") -> Table:
+def cut_table(source: str, name: str, grid: list[Row], separator: str = "") -> InputTable:
     """Find the header and the rows of data. Every other row that holds anything is reported."""
-    findings = Findings()
+    findings = InputFindings()
     grid = [row for row in grid if row[1].count("") < len(row[1])]
     if not grid:
-        return Table(source, name, {}, [])
+        return InputTable(source, name, {}, [])
     start = _header_index([cells for _, cells in grid[:HEADER_SEARCH_ROWS]])
     if start:
         findings.warn(
-            tr("What stands above the header in row {row} is taken as a title.", row=str(grid[start][0])), Place(source)
+            tr("What stands above the header in row {row} is taken as a title.", row=str(grid[start][0])),
+            InputPlace(source),
         )
     headings, body = [as_text(cell) for cell in grid[start][1]], grid[start + 1 :]
     if _is_row_of_units(body):
-        findings.warn(tr("This row is taken as the units of the columns."), Place(source, body[0][0]))
+        findings.warn(tr("This row is taken as the units of the columns."), InputPlace(source, body[0][0]))
         units = [as_text(cell).strip("()[]-– ") for cell in body.pop(0)[1]]
         headings = [f"{text} ({unit})" if unit else text for text, unit in zip_longest(headings, units, fillvalue="")]
     body = _data_rows(source, grid[start][1], body, separator, findings)
@@ -145,7 +146,7 @@ def cut_table(source: str, name: str, grid: list[Row], separator: str = "") -> T
         for heading, cells in zip(names, by_column, strict=True)
         if cells.count("") < len(cells)
     }
-    return Table(source, name, columns, numbers, findings)
+    return InputTable(source, name, columns, numbers, findings)
 
 
 def _filled(cells: Sequence[Cell]) -> int:
@@ -184,17 +185,19 @@ def _is_row_of_units(body: list[Row]) -> bool:
     return above_numbers > 0 and (first in ("", "-") or str(first)[0] in "([" or above_numbers == _filled(body[1][1]))
 
 
-def _data_rows(source: str, header: list[Cell], body: list[Row], separator: str, findings: Findings) -> list[Row]:
+def _data_rows(source: str, header: list[Cell], body: list[Row], separator: str, findings: InputFindings) -> list[Row]:
     kept: list[Row] = []
     for number, cells in _without_footnotes(source, header, body, findings):
         if cells == header:
-            findings.warn(tr("The header is repeated here, and this row is left out."), Place(source, number))
+            findings.warn(tr("The header is repeated here, and this row is left out."), InputPlace(source, number))
             continue
         if kept and _is_subtotal(cells, kept[-1][1]):
-            findings.warn(tr("This row is taken as a subtotal, and is left out."), Place(source, number))
+            findings.warn(tr("This row is taken as a subtotal, and is left out."), InputPlace(source, number))
             continue
         if kept and number > kept[-1][0] + 1 and _is_another_header(cells, kept[-1][1]):
-            findings.problem(tr("Another table starts here. Give each its own sheet or file."), Place(source, number))
+            findings.problem(
+                tr("Another table starts here. Give each its own sheet or file."), InputPlace(source, number)
+            )
             break
         if separator and len(cells) > len(header) and _filled(cells[len(header) :]):
             findings.problem(
@@ -204,15 +207,15 @@ def _data_rows(source: str, header: list[Cell], body: list[Row], separator: str,
                     count=len(header),
                     separator=separator,
                 ),
-                Place(source, number),
+                InputPlace(source, number),
             )
         kept.append((number, cells))
     if len(kept) > 1 and _is_row_of_totals(kept, is_total(header[-1])):
-        findings.warn(tr("This row is taken as totals, and is left out."), Place(source, kept.pop()[0]))
+        findings.warn(tr("This row is taken as totals, and is left out."), InputPlace(source, kept.pop()[0]))
     return kept
 
 
-def _without_footnotes(source: str, header: list[Cell], body: list[Row], findings: Findings) -> list[Row]:
+def _without_footnotes(source: str, header: list[Cell], body: list[Row], findings: InputFindings) -> list[Row]:
     """A footnote has one cell, and either starts like one or is a sentence below an empty row."""
     lone = len(body)
     while lone and _filled(body[lone - 1][1]) == 1 < _filled(header):
@@ -224,7 +227,7 @@ def _without_footnotes(source: str, header: list[Cell], body: list[Row], finding
         apart = index > 0 and body[index][0] > body[index - 1][0] + 1
         if _FOOTNOTE.fullmatch(text) or (apart and len(text.split()) > 3):
             for number, _ in body[index:]:
-                findings.warn(tr("This row is taken as a footnote, and is left out."), Place(source, number))
+                findings.warn(tr("This row is taken as a footnote, and is left out."), InputPlace(source, number))
             return body[:index]
     return body
 

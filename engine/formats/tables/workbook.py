@@ -14,7 +14,7 @@ from typing import Any
 
 from engine.formats.files import require_table_size
 from engine.formats.tables.mapping import refuse_too_many_links
-from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, Percentage, Row, Table, cut_table, tidy
+from engine.formats.tables.table import HEADER_SEARCH_ROWS, Cell, InputTable, Percentage, Row, cut_table, tidy
 from engine.language.text import listing, tr
 from engine.model.errors import Cancelled, InputError
 from engine.model.network import MAX_LINKS
@@ -33,7 +33,9 @@ _LITERALS = re.compile(r'"[^"]*"|\\.')
 MergedDown = tuple[int, int, int]  # the position of the column, and the numbers of the first and last row
 
 
-def read_workbook(data: bytes, archive: zipfile.ZipFile, file_name: str, checkpoint: Callable[[], None]) -> list[Table]:
+def read_workbook(
+    data: bytes, archive: zipfile.ZipFile, file_name: str, checkpoint: Callable[[], None]
+) -> list[InputTable]:
     """A table for each sheet that holds anything."""
     tables = []
     try:
@@ -58,7 +60,7 @@ def read_workbook(data: bytes, archive: zipfile.ZipFile, file_name: str, checkpo
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise damaged_workbook(file_name) from error
-    return [table for table in tables if table.columns] or [Table(file_name, PurePath(file_name).stem, {}, [])]
+    return [table for table in tables if table.columns] or [InputTable(file_name, PurePath(file_name).stem, {}, [])]
 
 
 def _filled_rows(markup: bytes) -> int:
@@ -95,7 +97,7 @@ def _table(
     calculation: bytes,
     with_formulas: Callable[[], Any],
     checkpoint: Callable[[], None],
-) -> Table:
+) -> InputTable:
     """`markup` is the sheet's XML, which shows its size at once and holds what openpyxl skips."""
     from openpyxl.utils import column_index_from_string
 
@@ -127,7 +129,7 @@ def _table(
     return table
 
 
-def cut_sheet(source: str, name: str, grid: list[Row], merged: list[MergedDown]) -> Table:
+def cut_sheet(source: str, name: str, grid: list[Row], merged: list[MergedDown]) -> InputTable:
     repeated = _fill_merged(grid, merged)
     table = cut_table(source, name, grid)
     if rows := sorted(repeated.intersection(table.rows)):

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from statistics import mode
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.tntp.text import TntpFile, amount, is_number, node_number
 from engine.language.text import tr
 from engine.model.errors import InputError
@@ -30,7 +30,7 @@ _HEADINGS = {
 }
 
 
-def read_links(text: TntpFile, toll_weight: float, distance_weight: float, questions: Findings) -> list[Link]:
+def read_links(text: TntpFile, toll_weight: float, distance_weight: float, questions: InputFindings) -> list[Link]:
     """Links are numbered by their rows, from 1."""
     rows = [(line, row) for line, whole in text.rows for row in whole.split(";") if row.strip()]
     headings = text.comments[::-1]
@@ -73,7 +73,7 @@ def read_links(text: TntpFile, toll_weight: float, distance_weight: float, quest
     return links
 
 
-def _is_per_lane(text: TntpFile, headings: list[str], questions: Findings) -> bool:
+def _is_per_lane(text: TntpFile, headings: list[str], questions: InputFindings) -> bool:
     """TNTP's capacity is that of the whole link, but some files with a column of lanes say otherwise."""
     said = " ".join([text.tags.get("ORIGINAL HEADER", (0, ""))[1], *headings])
     stated = bool(re.search(r"(per|/)[ _]?(lane|ln)\b", said, re.IGNORECASE))

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.formats.files import file_at
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.tntp.links import read_links
 from engine.formats.tntp.text import TntpFile, amount, is_number, node_number, number, open_text
 from engine.language.numbers import format_exact
@@ -30,7 +30,7 @@ def read_tntp(
     nodes: str | Path | None = None,
     toll_weight: float | None = None,
     distance_weight: float | None = None,
-    findings: Findings | None = None,
+    findings: InputFindings | None = None,
 ) -> Network:
     """Capacities are soft, and costs are in units of time: each weight is the time that a toll or a length is worth.
 
@@ -39,7 +39,7 @@ def read_tntp(
     """
     if not all(weight is None or 0 <= weight < math.inf for weight in (toll_weight, distance_weight)):
         raise InputError(tr("The toll weight and the distance weight must be numbers of 0 or more."))
-    path, found = Path(net_path), Findings(strict=True)
+    path, found = Path(net_path), InputFindings(strict=True)
     net = open_text(path, found)
     questions = found if findings is None else findings
     ask = questions.amount
@@ -172,7 +172,7 @@ def _read_trips(text: TntpFile, linked: Container[str], zones: float) -> dict[Pa
     return {pair: volume for pair, volume in demand.items() if pair[0] != pair[1]}
 
 
-def _read_positions(path: Path, findings: Findings) -> tuple[dict[str, Point], str]:
+def _read_positions(path: Path, findings: InputFindings) -> tuple[dict[str, Point], str]:
     positions = _read_points(path, findings) if path.suffix.lower() in _JSON else _read_rows(open_text(path, findings))
     if not positions:
         return {}, ""
@@ -202,7 +202,7 @@ def _read_rows(text: TntpFile) -> dict[str, Point]:
     return positions
 
 
-def _read_points(path: Path, findings: Findings) -> dict[str, Point]:
+def _read_points(path: Path, findings: InputFindings) -> dict[str, Point]:
     """GeoJSON points with an `id`, which some published networks have in place of a node file."""
     data = file_at(path).read()
     try:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine.formats.files import file_at, require_table_size
-from engine.formats.findings import MOST_PRINTED, Findings, Place
+from engine.formats.findings import MOST_PRINTED, InputFindings, InputPlace
 from engine.language.text import tr
 from engine.model.errors import InputError
 
@@ -21,13 +21,13 @@ _NODE = re.compile(r"(\d{1,30})(\.0*)?", re.ASCII)
 @dataclass
 class TntpFile:
     name: str
-    findings: Findings
+    findings: InputFindings
     tags: dict[str, tuple[int, str]] = field(default_factory=dict)  # line and value
     comments: list[str] = field(default_factory=list)  # those above the first row
     rows: list[tuple[int, str]] = field(default_factory=list)  # with their line numbers
 
-    def place(self, line: int | None = None) -> Place:
-        return Place(self.name if line is None else tr("{file}, line {line}", file=self.name, line=str(line)))
+    def place(self, line: int | None = None) -> InputPlace:
+        return InputPlace(self.name if line is None else tr("{file}, line {line}", file=self.name, line=str(line)))
 
     @contextmanager
     def at(self, line: int) -> Iterator[None]:
@@ -47,7 +47,7 @@ class TntpFile:
         return None
 
 
-def open_text(path: Path, findings: Findings) -> TntpFile:
+def open_text(path: Path, findings: InputFindings) -> TntpFile:
     data = file_at(path).read()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     content = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")

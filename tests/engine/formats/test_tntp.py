@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.tntp import read_tntp, write_tntp
 from engine.model.errors import InputError
 from engine.model.scenario import Scenario
@@ -96,7 +96,7 @@ def test_a_capacity_that_plays_no_part_does_not_close_the_link(read):
 
 
 def test_what_is_left_out_or_doubtful_is_reported(read):
-    findings = Findings()
+    findings = InputFindings()
     network = read(NET.replace("\t3\t2\t1\t", "\t3\t3\t1\t"), TRIPS + "2 : 1;", findings=findings)
     assert list(network.links) == ["1", "2"] and network.demand == {("1", "2"): 41}
     assert [str(warning.place) for warning in findings.warnings] == [

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QToolButton
 from engine.formats.importing import opening
 from engine.formats.sources import write_network
 from engine.model.project import Project
-from gui.importing.session import Session
+from gui.importing.session import ImportSession
 from tests.gui.analyst import cells
 from tests.gui.events import outlast_workers
 from tests.import_support import NETWORK, TABLES, csv_text, write_files, write_layer
@@ -201,7 +201,7 @@ def test_files_are_read_in_a_worker_and_cancelling_changes_nothing(user, tmp_pat
 @pytest.mark.parametrize("seed", range(2))
 def test_any_choices_leave_the_wizard_working(user, tmp_path, monkeypatch, seed):
     faults = []
-    monkeypatch.setattr(Session, "_on_failed", lambda session, error: faults.append(error))
+    monkeypatch.setattr(ImportSession, "_on_failed", lambda session, error: faults.append(error))
     write_layer(tmp_path / "roads.shp", LINES, id=[1, 2], fclass=["primary", "service"], km=[1.0, 0.9])
     write_layer(tmp_path / "flood.shp", ["POLYGON ((1 -9, 90 -9, 90 9, 1 -9))"], depth=[0.15], note=["deep"])
     wizard = user.drop(write_files(tmp_path, od=",N1,N3\nN1,,5\nN3,1,", storm="link,loss\n1,80"))

@@ -8,7 +8,7 @@ import pytest
 from engine.assignment.problems import find_problems
 from engine.control import Stop
 from engine.formats.files import file_at
-from engine.formats.findings import Findings
+from engine.formats.findings import InputFindings
 from engine.formats.importing.opening import open_sources
 from engine.formats.importing.pipeline import build
 from engine.formats.importing.recipe import Recipe
@@ -190,7 +190,7 @@ def test_a_stop_ends_the_reading_of_a_workbook_and_the_building(tmp_path):
     opened, stop = open_sources([tmp_path], {}), Stop()
     stop.request()
     with pytest.raises(Cancelled):
-        open_tables([file_at(tmp_path / "n.xlsx")], Findings(stop=stop))
+        open_tables([file_at(tmp_path / "n.xlsx")], InputFindings(stop=stop))
     with pytest.raises(Cancelled):
         build(opened, Recipe(), stop=stop)
 
