@@ -106,7 +106,7 @@ class Planner:
         """The best plan found, or after a stop the best so far; never worse than an affordable one in `starts`."""
         problem = self.problem(scenario)
         given = [problem.damage.levels(plan) for plan in starts]
-        found = recommend(problem, scenario.budget, search, given, progress, stop or Stop())
+        found = recommend(problem, scenario.budget, search, given, progress, stop or Stop(), threads=1)
         return self._score(problem, found.levels, None)
 
     def _score(self, problem: BilevelProblem, levels: Floats, stop: Stop | None) -> Score:

@@ -15,6 +15,7 @@ from engine.recovery.feasibility import require_affordable_pins
 from engine.recovery.planner import Planner, arcs_with_demand
 from engine.recovery.recommendation import Report, recommend
 from engine.recovery.reconnection import reconnection
+from engine.recovery.search.best import may_search_routes, rehearse_routes
 from engine.recovery.shortfall import starting_value
 from engine.version import VERSION
 
@@ -91,22 +92,28 @@ def _baseline_notes(before: Outcome) -> list[Text]:
     ]
 
 
-def warm_up(network: Network | None = None) -> None:
-    """Compile or load the kernels that this network needs (by default, one port's) by solving a miniature of it."""
+def warm_up(network: Network | None = None, large: bool = False) -> None:
+    """Compile or load the kernels that this network needs (by default, one port's) by solving a miniature of it.
+
+    `large` adds those that only large networks use.
+    """
     origins = {origin for (origin, _), volume in network.demand.items() if volume > 0} if network else set()
     settings = Settings(capacity_rule=network.settings.capacity_rule) if network else Settings()
-    _solve_miniature(len(origins) > 1, settings)
+    large = large or (network is not None and may_search_routes(len(network.links), len(origins)))
+    _solve_miniature(len(origins) > 1, settings, large)
 
 
 @cache
-def _solve_miniature(many_origins: bool, settings: Settings) -> None:
+def _solve_miniature(many_origins: bool, settings: Settings, large: bool) -> None:
     ends = ("AB", "AC", "BC", "BA")
     links = [
         Link(pair, pair[0], pair[1], 10.0, 1.0 + place, 1.0, 10.0, two_way=True) for place, pair in enumerate(ends)
     ]
     demand = {("A", "C"): 15.0, ("B", "C"): 1.0 if many_origins else 0.0}
     miniature = Network.of(map(Node, "ABC"), links, demand, settings)
+    scenario = Scenario(losses={"AC": 1.0, "BC": 0.5}, budget=10.0)
     for method in METHODS:
-        search = Search(method, effort=0.1, particles=4, iterations=2)
-        solve(miniature, Scenario(losses={"AC": 1.0, "BC": 0.5}, budget=10.0), search)
+        solve(miniature, scenario, Search(method, effort=0.1, particles=4, iterations=2))
+    if large:
+        rehearse_routes(Planner.of(miniature, scenario).problem(scenario), scenario.budget)
     solve(miniature, Scenario())

@@ -39,7 +39,7 @@ class BilevelProblem:
         """The levels of the least budget that lets all freight through; None if no plan that keeps the pins does."""
         if not self._cheapest:
             # Under soft capacities the program is quicker than an assignment, and it alone knows the load limits.
-            enough = self.damage.arcs.hard and self._fits(self.damage.lower, stop)
+            enough = self.damage.arcs.hard and self.fits(self.damage.lower, stop)
             self._cheapest.append(self.damage.lower if enough else least_budget(self.damage, stop))
         return self._cheapest[0]
 
@@ -56,7 +56,7 @@ class BilevelProblem:
         """With these repairs made and paid for. `damage.combined` turns its levels into this problem's."""
         return BilevelProblem(self.assigner, self.damage.after(levels))
 
-    def _fits(self, levels: Floats, stop: Stop | None) -> bool:
+    def fits(self, levels: Floats, stop: Stop | None) -> bool:
         """Without working out how much would be delivered if it does not."""
         found = self._known(levels) or self.assigner.serve(*self.damage.condition(levels), stop)
         return found is not None and self._remember(levels, found).served

@@ -1,34 +1,39 @@
-"""Choosing repair levels: the exact feasibility test first, then a search among the plans that serve all demand."""
+"""Choosing repair levels: first what can be delivered at all, then a search for the plan with the least objective."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.assignment.arcs import Floats
-from engine.assignment.one_origin.solver import OneOriginSolver
 from engine.control import Stop
 from engine.language.text import Text, mark, tr
-from engine.model.results import Progress, Step
+from engine.model.results import Step
 from engine.model.scenario import Search
 from engine.recovery.budget import affordable
-from engine.recovery.damage import Damage
-from engine.recovery.equilibrium import Assigner
-from engine.recovery.feasibility import most_delivered, require_affordable_pins
+from engine.recovery.feasibility import require_affordable_pins
 from engine.recovery.problem import BilevelProblem
-from engine.recovery.search import enumeration, pso, sharpened
-from engine.recovery.search.landscape import Landscape, build_landscape, carriers_of
-from engine.recovery.search.randomness import seed_landscape
-from engine.recovery.tidy import tidy
+from engine.recovery.search import pso
+from engine.recovery.search.best import search_best
+from engine.recovery.search.history import History, Report
+from engine.recovery.search.islands import thread_map
+from engine.recovery.search.run import Run
+from engine.recovery.search.upper_level import STRANDED
 
-Report = Callable[[Progress], None]
+__all__ = ["Recommendation", "Report", "recommend"]
 
-_WARM_GAP = 1e-7  # enough to rank plans, where the last digits are dear; the chosen plan is assigned again in full
+_MOST_WIDENINGS = 2  # searches that follow one whose plan had a token opening
+_WIDENING_EFFORT = 0.2
 _FALLBACK_NOTE = mark(
     "The search found no plan that serves all demand, although the budget is enough. This plan comes from the "
     "feasibility test: it is the cheapest that serves all demand, and a better one is likely to exist."
 )
+_IMPROVING_NOTES = {
+    "best": mark(
+        "The search was still improving when it reached its limit of work. More effort may find a better plan."
+    ),
+    "pso": mark("The swarm was still improving in its last iterations. More of them may find a better plan."),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,58 +51,73 @@ def recommend(
     starts: Sequence[Floats],
     report: Report | None,
     stop: Stop,
+    threads: int | None = None,
 ) -> Recommendation:
-    assigner, damage = problem.assigner, problem.damage
+    """Never worse than an affordable one of `starts`. `threads` defaults to all cores, and never changes the plan."""
+    damage, history = problem.damage, History(problem.damage, report)
     require_affordable_pins(damage, budget)
-    with stop.or_after(search.time_limit) as limited:
-        cheapest = problem.cheapest_serving(stop)
-        if cheapest is None or not affordable(damage.spent(cheapest), budget):
-            return Recommendation(most_delivered(damage, budget, stop))
-        starts = [np.clip(start, damage.lower, damage.upper) for start in starts]
-        starts = [start for start in starts if affordable(damage.spent(start), budget)]
-        land, iterations = _prepare(assigner, damage, budget, search, [cheapest, *starts], report is not None, limited)
-        history = _watch(iterations, land, damage, report)
-        stopped, found = limited.requested, math.isfinite(land.meter["best"].item())
-        if search.method == "best":
-            candidates = [cheapest, tidy(assigner, damage, land.best, limited)]
-        else:
-            candidates = [land.best if found and problem.equilibrium(land.best).served else cheapest]
-    levels = min(candidates + starts, key=problem.rank)
-    fell_back = not found and levels is cheapest and (cheapest > damage.lower).any()
-    return Recommendation(levels, history, stopped, (tr(_FALLBACK_NOTE),) if fell_back else ())
+    starts = [damage.rounded_down(np.clip(start, damage.lower, damage.upper)) for start in starts]
+    starts = [start for start in starts if affordable(damage.spent(start), budget)]
+    found, improving = None, False
+    with stop.or_after(search.time_limit) as limited, thread_map(threads) as mapper:
+        first, searched = _first_plan(problem, budget, stop)
+        if searched is not None:
+            found, improving = _search(
+                Run(searched, searched.damage, budget, search, history, limited, mapper), first, starts
+            )
+        stopped = limited.requested and searched is not None
+    # A finished search began from the first plan, so that needs no assignment of its own.
+    sure = found is not None and searched is problem and not stopped
+    candidates = [*([] if sure else [first]), *([] if found is None else [found]), *starts]
+    levels = min(candidates, key=problem.rank) if len(candidates) > 1 else candidates[0]
+    notes = [tr(_IMPROVING_NOTES[search.method])] if improving and not stopped else []
+    if found is None and searched is problem and levels is first and (first > damage.lower).any():
+        notes = [tr(_FALLBACK_NOTE)]
+    return Recommendation(levels, history.steps(improving), stopped, tuple(notes))
 
 
-def _prepare(
-    assigner: Assigner, damage: Damage, budget: float, search: Search, starts: list[Floats], watched: bool, stop: Stop
-) -> tuple[Landscape, Iterator[tuple[Floats, float]]]:
-    solver = assigner.new_solver()
-    gap = assigner.gap if isinstance(solver, OneOriginSolver) else max(assigner.gap, _WARM_GAP)
-    land, carriers = build_landscape(damage, assigner.behaviour, budget, gap, stop), carriers_of(solver, stop)
-    if search.method == "pso" and len(damage.link):
-        return land, pso.fly(carriers, land, search, watched)
-    evaluations = sharpened.allowance(land, len(damage.arcs.trips.origins), search.effort)
-    plans = enumeration.list_plans(damage, budget, most=2 * evaluations)
-    if plans is not None:
-        return land, enumeration.try_all(carriers, land, plans)
-    seed_landscape(land, search.seed)
-    return land, sharpened.fly(carriers, land, starts, evaluations, watched)
+def _first_plan(problem: BilevelProblem, budget: float, stop: Stop) -> tuple[Floats, BilevelProblem | None]:
+    """Affordable levels that deliver as much as the aim requires, and the problem to search from there, if any.
+
+    Under the time aim with too little money, that is the problem of serving just the freight that can be delivered.
+    """
+    damage = problem.damage
+    if problem.aim == "cost":
+        return damage.lower, problem
+    cheapest = problem.cheapest_serving(stop)
+    if cheapest is not None and affordable(damage.spent(cheapest), budget):
+        return cheapest, problem
+    levels, restricted = problem.best_delivery(budget, stop)
+    all_spent = affordable(budget, damage.spent(levels)) and damage.price.all() and not damage.steps.any()
+    return levels, None if all_spent else restricted
 
 
-def _watch(
-    iterations: Iterator[tuple[Floats, float]], land: Landscape, damage: Damage, report: Report | None
-) -> tuple[Step, ...]:
-    """Run a search to its end or its stop. Returns its history if someone watches."""
-    history = []
-    for number, (values, done) in enumerate(iterations, 1):
-        if report:
-            history.append(_step(number, values, land.meter["best"].item()))
-            report(Progress(history[-1], done, damage.plan(land.best)))
-        if land.stop[0]:
-            break
-    return tuple(history)
+def _search(run: Run, first: Floats, starts: list[Floats]) -> tuple[Floats | None, bool]:
+    """The best levels found that serve all that must be sent, and whether the search was still improving.
+
+    The carriers squeeze any freight through a token opening under soft capacities, which does not count as serving it.
+    Such a link is widened to what it carries, and the search goes on with that as its least level.
+    """
+    problem, damage = run.problem, run.damage
+    found, improving = _run_method(run, [first, *starts])
+    for attempt in range(_MOST_WIDENINGS + 1):
+        if found is None or problem.aim == "cost" or problem.equilibrium(found).served:
+            return found, improving
+        squeezed = problem.assigner.serve(*damage.condition(found))
+        needed = first if squeezed is None else damage.rounded_up(damage.levels_to_carry(squeezed.flows.flow))
+        least = np.where(needed > found, needed, run.damage.lower)
+        if attempt == _MOST_WIDENINGS or squeezed is None or not affordable(damage.spent(least), run.budget):
+            least = first
+        search = replace(run.search, effort=run.search.effort * _WIDENING_EFFORT)
+        run = replace(run, damage=replace(damage, lower=least), search=search)
+        run.history.restart()
+        found = _run_method(run, [np.maximum(first, least), np.maximum(found, least)])[0]
+    return (found if found is not None and problem.equilibrium(found).served else None), improving
 
 
-def _step(number: int, values: Floats, best: float) -> Step:
-    feasible = sorted(value for value in values.tolist() if value < math.inf)
-    low, median, high = (feasible[round(q * (len(feasible) - 1))] if feasible else None for q in (0.25, 0.5, 0.75))
-    return Step(number, best if best < math.inf else None, low, median, high, len(feasible) / len(values))
+def _run_method(run: Run, starts: list[Floats]) -> tuple[Floats | None, bool]:
+    if run.search.method == "best" or not run.damage.free.any():
+        return search_best(run, starts)
+    islands = run.exact_islands()
+    improving = pso.run_swarm(islands, run.search, run.history)
+    return (islands.upper.best.copy() if islands.best_value < STRANDED else None), improving

@@ -1,47 +1,85 @@
-"""Taking back money that buys nothing."""
+"""Making a plan fit to tender: no money that buys nothing, and no repair of 99 % or 1 % without a reason."""
 
 import numpy as np
 
-from engine.assignment.arcs import Floats
-from engine.control import Stop
+from engine.assignment.arcs import Flags, Floats
 from engine.recovery.damage import Damage
-from engine.recovery.equilibrium import Assigner, Equilibrium
-from engine.recovery.feasibility import LEAST_OPENING
+from engine.recovery.search.islands import Islands
+from engine.recovery.search.upper_level import STRANDED, UpperLevel
 
-_NO_HELP = 1e-7  # a repair that saves less than this share of total time is within the assignment's own error
+NEARLY_WHOLE, TRIVIAL = 0.9, 0.05  # levels above the one and below the other are awkward
+ROUNDING_COST = 5e-5  # of the objective: the most that is given up, in all, to be rid of awkward levels
+
+_NO_HELP = 1e-7  # a repair that saves less than this share of the objective is within the assignment's own error
 _NO_FLOW = 1e-8  # of total demand
+_MOST_ROUNDED = 12
 
 
-def tidy(assigner: Assigner, damage: Damage, levels: Floats, stop: Stop) -> Floats:
-    """Drop repairs that do not help and trim those that go further than helps. After a stop, just the unused ones."""
-    found = assigner.serve(*damage.condition(levels))
-    if found is None:
+def drop_useless(islands: Islands, damage: Damage, levels: Floats) -> Floats:
+    """Drop the repairs that do not help, and trim those that go further than helps."""
+    found = islands.evaluate(levels[np.newaxis])
+    if found.values[0] == STRANDED:
         return levels
-    unused = (_needed_levels(found, damage) < 0) & (levels > damage.lower)
-    if unused.any():
-        lean = np.where(unused, damage.lower, levels)
-        if leaner := assigner.serve(*damage.condition(lean)):
-            levels, found = lean, leaner
-    ceiling = found.delivered_time * (1 + _NO_HELP)
-    for link in np.argsort(-damage.price * levels, kind="stable")[: np.count_nonzero(damage.price * levels)]:
-        needed = 0.0 if damage.whole[link] else _needed_levels(found, damage)[link]
-        for level in sorted({damage.lower[link], max(needed, damage.lower[link])}):
-            if stop.requested or level > levels[link] * (1 - 1e-6):
-                break
-            trial = levels.copy()
-            trial[link] = level
-            other = assigner.serve(*damage.condition(trial))
-            if other and other.flows.converged and other.delivered_time <= ceiling:
-                levels, found = trial, other
-                break
+    ceiling = found.values[0] * (1 + max(_NO_HELP, 0.1 * islands.upper.state["gap"][0]))
+    needed = _levels_to_carry(islands.upper, damage)
+    unused = (found.carried[0] <= _NO_FLOW * damage.arcs.trips.total) & (levels > damage.lower)
+    if (
+        unused.any()
+        and islands.evaluate((lean := np.where(unused, damage.lower, levels))[np.newaxis]).values[0] < STRANDED
+    ):
+        levels = lean
+    dearest_first = np.argsort(-damage.price * levels, kind="stable")[: np.count_nonzero(damage.price * levels)]
+    cuts = [
+        (decision, level)
+        for decision in dearest_first.tolist()
+        for level in sorted({damage.lower[decision], needed[decision]})
+        if level < levels[decision] * (1 - 1e-6)
+    ]
+    trials = np.array([_with(levels, *cut) for cut in cuts]).reshape(len(cuts), len(levels))
+    # Those that are harmless alone may not be together.
+    for index in np.flatnonzero(islands.evaluate(trials).values <= ceiling).tolist():
+        trial = np.minimum(levels, trials[index])
+        if islands.evaluate(trial[np.newaxis]).values[0] <= ceiling:
+            levels = trial
     return levels
 
 
-def _needed_levels(found: Equilibrium, damage: Damage) -> Floats:
-    """The least level at which each link carries its present flow; -1 where it carries none."""
-    arcs, needed = damage.arcs, np.full(len(damage.link), -1.0)
-    used = np.flatnonzero((damage.of_arc >= 0) & (found.flows.flow > _NO_FLOW * arcs.trips.total))
-    link = damage.of_arc[used]
-    kept = found.flows.flow[used] / arcs.limit(arcs.capacity)[used] if arcs.hard else LEAST_OPENING
-    np.maximum.at(needed, link, np.maximum(1 - (1 - kept) / damage.loss[link], 0))
-    return needed
+def round_awkward(islands: Islands, levels: Floats, most_steps: int) -> Floats:
+    """Finish nearly whole repairs and drop trivial ones, letting other repairs give or take the money."""
+    decisions = islands.upper.decisions
+    least, most = decisions["least"].copy(), decisions["most"].copy()
+
+    def awkward(plan: Floats) -> Flags:
+        partial = (plan > least) & (plan < most) & (decisions["steps"] == 0)
+        return partial & ((plan > NEARLY_WHOLE) | (plan < TRIVIAL))
+
+    if not awkward(levels).any():
+        return levels
+    ceiling = islands.evaluate(levels[np.newaxis]).values[0] * (1 + ROUNDING_COST)
+    nearest_first = np.argsort(np.minimum(levels, 1 - levels), kind="stable")
+    for decision in nearest_first[awkward(levels)[nearest_first]][:_MOST_ROUNDED].tolist():
+        if not awkward(levels)[decision]:
+            continue
+        trial = _with(levels, decision, most[decision] if levels[decision] > 0.5 else least[decision])
+        ends = (trial == least) | (trial == most)
+        for held in (ends, np.arange(len(levels)) == decision):  # at first only the partial repairs may move
+            islands.restrict(np.where(held, trial, least), np.where(held, trial, most))
+            (plan,), (value,) = islands.descend(trial[np.newaxis], ceiling, most_steps)
+            if value <= ceiling < STRANDED and awkward(plan).sum() < awkward(levels).sum():
+                levels = plan
+                break
+    islands.restrict(least, most)
+    return levels
+
+
+def _with(levels: Floats, decision: int, level: float) -> Floats:
+    changed = levels.copy()
+    changed[decision] = level
+    return changed
+
+
+def _levels_to_carry(upper: UpperLevel, damage: Damage) -> Floats:
+    """The least levels that admit the flows of the last assignment."""
+    flow, hit = np.zeros(len(damage.arcs.link)), upper.arcs["decision"] >= 0
+    flow[upper.arcs["source"][hit]] = upper.answer.flow[hit]
+    return damage.rounded_up(damage.levels_to_carry(flow))

@@ -23,7 +23,7 @@ from engine.studies.runner import run_study
 
 
 def exercise(network: engine.Network, scenario: engine.Scenario) -> None:
-    warm_up(network)
+    warm_up(network, large=True)
     find_problems(network)
     for method, behaviour, share in product(METHODS, BEHAVIOURS, (0.0, 1.0)):
         asked = replace(scenario, behaviour=behaviour, budget=share * scenario.budget)

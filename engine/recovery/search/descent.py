@@ -1,6 +1,6 @@
-"""Local search: a trust-region cutting-plane method on the true two-level objective.
+"""Local search: a trust-region cutting-plane method on the true bilevel objective.
 
-Total time has kinks where a link fills or empties, and good plans sit on them or on the edge of stranding. Tangent
+The objective has kinks where a link fills or empties, and good plans sit on them or on the edge of stranding. Tangent
 planes from both sides locate a kink, and the carriers' cuts locate the edge.
 """
 
@@ -8,175 +8,165 @@ import math
 from typing import Any
 
 from engine.compiled import kernel, portable
+from engine.recovery.equations import missing_share
 from engine.recovery.search.guide import suggest_box
-from engine.recovery.search.landscape import Landscape, copy, differentiate, evaluate, find_gradient, within_budget
+from engine.recovery.search.lower_level import differentiate, evaluate
 from engine.recovery.search.randomness import uniform
-from engine.recovery.search.steps import (
-    CENTRE,
-    HOME,
-    MOST_PLANES,
-    SUGGESTED_HIGHEST,
-    SUGGESTED_LOWEST,
-    TRIAL,
-    Walker,
-    height,
-    lift,
-    recall,
-    step,
-)
+from engine.recovery.search.trust_region import MOST_PLANES, TrustRegion, height, lift, recall, step
+from engine.recovery.search.upper_level import STRANDED, UpperLevel, copy, find_gradient, within_budget
 
-_MOST_CUTS = 60  # met in one descent
-_MOST_STEPS = 40
+_MOST_CUTS = 60  # met in one descent, besides one for each decision
 _OPTIMISM = 3.0  # a descent is given up when it would need this many times the gain that its planes predict
 _GO, _UNGUIDED, _FINISHED = range(3)
 
 
-@portable
-def descend(carriers: Any, land: Landscape, walker: Walker, to_beat: float, tolerance: float, fresh: bool) -> float:
-    """Move the centre to a local optimum within the budget and return its total time, or infinity for none.
+@kernel
+def descend(carriers: Any, upper: UpperLevel, region: TrustRegion, to_beat: float, fresh: bool) -> float:
+    """Move the centre to a local optimum within the budget and return its objective, or STRANDED if none is reached.
 
     The centre may start stranded or over budget. With `fresh`, ground that was covered before ends the descent.
     """
-    centre, trial = walker.points[CENTRE], walker.points[TRIAL]
-    value, cuts = math.inf, 0
-    while value == math.inf:
+    centre, trial, most_cuts = region.centre, region.trial, _MOST_CUTS + len(region.centre)
+    value, cuts = STRANDED, 0
+    while value == STRANDED:
         cuts += 1
-        if cuts > _MOST_CUTS or land.stop[0] or not lift(land, walker) or (fresh and recall(walker, centre, -1.0) >= 0):
-            return math.inf
-        value = evaluate(carriers, land, centre)
-    recall(walker, centre, value)
-    differentiate(carriers, land)
-    affordable = within_budget(land, centre)
-    _begin(land, walker)
-    _move(land, walker, value, False)
+        if (
+            cuts > most_cuts
+            or upper.stop[0]
+            or not lift(upper, region)
+            or (fresh and recall(region, centre, -1.0) >= 0)
+        ):
+            return STRANDED
+        value = evaluate(carriers, upper, centre)
+    recall(region, centre, value)
+    differentiate(carriers, upper)
+    affordable = within_budget(upper, centre)
+    _begin(upper, region)
+    _move(upper, region, value, False)
     steps = 0
-    while steps < _MOST_STEPS and cuts <= _MOST_CUTS and value > 0 and not land.stop[0]:
-        change = step(land, walker, affordable)
-        verdict = _judge(land, walker, change, affordable, steps, to_beat, tolerance)
+    while steps < region.state[0].most_steps and cuts <= most_cuts and value > 0 and not upper.stop[0]:
+        verdict = _judge(upper, region, step(upper, region, affordable), to_beat, (affordable, steps))
         if verdict == _FINISHED:
             break
         if verdict == _UNGUIDED:
             continue
-        known = recall(walker, trial, -1.0) if fresh else -1.0
+        known = recall(region, trial, -1.0) if fresh else -1.0
         if known >= 0 and (known < value or not affordable):
-            return math.inf
-        found = known if known >= 0 else evaluate(carriers, land, trial)
-        if found == math.inf:
+            return STRANDED
+        found = known if known >= 0 else evaluate(carriers, upper, trial)
+        if found == STRANDED:
             cuts += 1
             continue
         steps += 1
         if known < 0:
-            recall(walker, trial, found)
-            differentiate(carriers, land)
+            recall(region, trial, found)
+            differentiate(carriers, upper)
         if found < value or not affordable:
-            _move(land, walker, found, affordable)
-            value, affordable = found, within_budget(land, centre)
+            _move(upper, region, found, affordable)
+            value, affordable = found, within_budget(upper, centre)
         else:
-            _stay(land, walker, found, known < 0)
-    return value if affordable else math.inf
+            _stay(upper, region, found, known < 0)
+    return value if affordable else STRANDED
 
 
-@kernel
-def _begin(land: Landscape, walker: Walker) -> None:
-    """Unguided steps leap between far corners, which is worth its assignments only among few links."""
-    walk, points = walker.walk[0], walker.points
-    copy(points[CENTRE], points[TRIAL])
-    walk.guided, walk.jump = uniform(land) > min(0.5, 5 / points.shape[1]), _from_home(land, walker)
+@portable
+def _begin(upper: UpperLevel, region: TrustRegion) -> None:
+    """Unguided steps leap between far corners, which is worth its assignments only among few decisions."""
+    state = region.state[0]
+    copy(region.centre, region.trial)
+    state.guided, state.jump = uniform(upper) > min(0.5, 5 / len(region.centre)), _from_home(upper, region)
 
 
-@kernel
-def _from_home(land: Landscape, walker: Walker) -> float:
+@portable
+def _from_home(upper: UpperLevel, region: TrustRegion) -> float:
     """The largest relative difference in a link's capacity, so that barely opening a closed link counts as far."""
     distance = 0.0
-    for index in range(len(land.links)):
-        loss, trial, home = land.links[index].loss, walker.points[TRIAL, index], walker.points[HOME, index]
-        distance = max(distance, loss * abs(trial - home) / max(1 - loss * (1 - max(trial, home)), 1e-9))
+    for index in range(len(region.trial)):
+        loss, trial, home = upper.decisions[index].loss, region.trial[index], region.home[index]
+        distance = max(distance, loss * abs(trial - home) / max(1 - missing_share(loss, max(trial, home)), 1e-9))
     return distance
 
 
-@kernel
-def _judge(
-    land: Landscape, walker: Walker, change: float, affordable: bool, steps: int, to_beat: float, tolerance: float
-) -> int:
+@portable
+def _judge(upper: UpperLevel, region: TrustRegion, change: float, to_beat: float, progress: tuple[bool, int]) -> int:
     """Whether a step that predicts this change is worth an assignment."""
-    walk = walker.walk[0]
+    state, (affordable, steps) = region.state[0], progress
     if change < math.inf and (steps > 0 or not affordable):
-        if walk.value + min(change * _OPTIMISM, change / _OPTIMISM) > to_beat:
+        if state.value + min(change * _OPTIMISM, change / _OPTIMISM) > to_beat:
             return _FINISHED
-        if _from_home(land, walker) < min(0.05, 0.25 * walk.jump) and walk.value > to_beat and change < 0:
+        if _from_home(upper, region) < min(0.05, 0.25 * state.jump) and state.value > to_beat and change < 0:
             return _FINISHED  # sliding back to where the particle came from
     # Only a contender for the best plan needs all the digits.
-    least_gain = max(tolerance * walk.value, 0.02 * (walk.value - land.meter[0].best))
+    least_gain = max(state.tolerance * state.value, 0.02 * (state.value - upper.state[0].best))
     if change < math.inf and (-change > least_gain or not affordable):
         return _GO
-    if not walk.guided:
+    if not state.guided:
         return _FINISHED
-    walk.guided, walk.radius = False, min(walk.radius, 0.05) if affordable else 1.0
+    state.guided, state.radius = False, min(state.radius, 0.05) if affordable else 1.0
     return _UNGUIDED
 
 
-@kernel
-def _move(land: Landscape, walker: Walker, value: float, keep_planes: bool) -> None:
+@portable
+def _move(upper: UpperLevel, region: TrustRegion, value: float, keep_planes: bool) -> None:
     """Make the trial the centre. Old planes stay while they lie below it, as they do around a convex kink."""
-    walk, trial = walker.walk[0], walker.points[TRIAL]
-    walk.radius = min(1.0, max(0.5 * walk.radius, 2 * _stride(walker))) if keep_planes else 1.0
+    state, trial = region.state[0], region.trial
+    state.radius = min(1.0, max(0.5 * state.radius, 2 * _stride(region))) if keep_planes else 1.0
     if keep_planes:
-        _copy_plane(walker, 0, MOST_PLANES)
-    old, walk.planes = walk.planes if keep_planes else 0, 1
+        _copy_plane(region, 0, MOST_PLANES)
+    old, state.planes = state.planes if keep_planes else 0, 1
     for plane in range(1, old + 1):
         source = plane if plane < old else MOST_PLANES
-        near = _distance(walker, source) <= 2 * walk.radius
-        if near and walk.planes < MOST_PLANES and height(walker, source, trial) <= value:
-            _copy_plane(walker, source, walk.planes)
-            walk.planes += 1
-    _take_plane(land, walker, 0, value)
-    copy(trial, walker.points[CENTRE])
-    walk.value = value
-    if walk.guided:
-        lowest, highest = walker.points[SUGGESTED_LOWEST], walker.points[SUGGESTED_HIGHEST]
-        suggest_box(land, trial, walker.slopes[0], walker.profile, lowest, highest)
+        near = _distance(region, source) <= 2 * state.radius
+        if near and state.planes < MOST_PLANES and height(region, source, trial) <= value:
+            _copy_plane(region, source, state.planes)
+            state.planes += 1
+    _take_plane(upper, region, 0, value)
+    copy(trial, region.centre)
+    state.value = value
+    if state.guided:
+        suggest_box(upper, trial, region.slopes[0], region.profile, region.suggested)
 
 
-@kernel
-def _stay(land: Landscape, walker: Walker, value: float, has_gradient: bool) -> None:
+@portable
+def _stay(upper: UpperLevel, region: TrustRegion, value: float, has_gradient: bool) -> None:
     """The trial was no better: learn its plane if that lies below the centre, and look nearer."""
-    walk, stride = walker.walk[0], _stride(walker)
-    walk.radius = 0.3 * stride
+    state, stride = region.state[0], _stride(region)
+    state.radius = 0.3 * stride
     if has_gradient:
-        if walk.planes == MOST_PLANES:
-            walk.planes -= 1
-            for plane in range(1, walk.planes):
-                _copy_plane(walker, plane + 1, plane)
-        _take_plane(land, walker, walk.planes, value)
-        if height(walker, walk.planes, walker.points[CENTRE]) <= walk.value * (1 + 1e-9):
-            walk.planes += 1
-            walk.radius = 0.7 * stride
+        if state.planes == MOST_PLANES:
+            state.planes -= 1
+            for plane in range(1, state.planes):
+                _copy_plane(region, plane + 1, plane)
+        _take_plane(upper, region, state.planes, value)
+        if height(region, state.planes, region.centre) <= state.value * (1 + 1e-9):
+            state.planes += 1
+            state.radius = 0.7 * stride
 
 
-@kernel
-def _take_plane(land: Landscape, walker: Walker, plane: int, value: float) -> None:
-    size = len(land.links)
-    find_gradient(land, walker.slopes[plane])
+@portable
+def _take_plane(upper: UpperLevel, region: TrustRegion, plane: int, value: float) -> None:
+    size = len(upper.decisions)
+    find_gradient(upper, region.slopes[plane])
     for index in range(size):
-        walker.anchors[plane, index] = walker.points[TRIAL, index]
-    walker.anchors[plane, size] = value
+        region.anchors[plane, index] = region.trial[index]
+    region.anchors[plane, size] = value
 
 
-@kernel
-def _copy_plane(walker: Walker, source: int, target: int) -> None:
-    copy(walker.slopes[source], walker.slopes[target])
-    copy(walker.anchors[source], walker.anchors[target])
+@portable
+def _copy_plane(region: TrustRegion, source: int, target: int) -> None:
+    copy(region.slopes[source], region.slopes[target])
+    copy(region.anchors[source], region.anchors[target])
 
 
-@kernel
-def _stride(walker: Walker) -> float:
+@portable
+def _stride(region: TrustRegion) -> float:
     """From the centre, where the first plane touches, to the trial."""
-    return _distance(walker, 0)
+    return _distance(region, 0)
 
 
-@kernel
-def _distance(walker: Walker, plane: int) -> float:
+@portable
+def _distance(region: TrustRegion, plane: int) -> float:
     distance = 0.0
-    for index in range(walker.points.shape[1]):
-        distance = max(distance, abs(walker.points[TRIAL, index] - walker.anchors[plane, index]))
+    for index in range(len(region.centre)):
+        distance = max(distance, abs(region.trial[index] - region.anchors[plane, index]))
     return distance

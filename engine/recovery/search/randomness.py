@@ -4,15 +4,11 @@ import math
 
 import numpy as np
 
-from engine.compiled import kernel
-from engine.recovery.search.landscape import Landscape
+from engine.compiled import portable
+from engine.recovery.search.upper_level import UpperLevel
 
 
-def seed_landscape(land: Landscape, seed: int) -> None:
-    land.meter["random"] = np.random.default_rng(seed).integers(2**62)
-
-
-@kernel
+@portable
 def mix(value: int) -> int:
     bits = np.uint64(value) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -20,14 +16,14 @@ def mix(value: int) -> int:
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(2))  # type: ignore[return-value]
 
 
-@kernel
-def uniform(land: Landscape) -> float:
+@portable
+def uniform(upper: UpperLevel) -> float:
     """In [0, 1)."""
-    land.meter[0].random += 1
-    return (mix(land.meter[0].random) >> 9) / 2.0**53
+    upper.state[0].random += 1
+    return (mix(upper.state[0].random) >> 9) / 2.0**53
 
 
-@kernel
-def scatter(land: Landscape, spread: float) -> float:
+@portable
+def scatter(upper: UpperLevel, spread: float) -> float:
     """A factor between 1 / spread and spread, most often near 1."""
-    return math.exp(math.log(spread) * (uniform(land) - uniform(land)))
+    return math.exp(math.log(spread) * (uniform(upper) - uniform(upper)))

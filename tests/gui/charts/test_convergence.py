@@ -40,6 +40,37 @@ def test_a_flat_history_of_any_length_is_drawn(show, count):
     assert rounds[-1] == count and len(rounds) <= MOST_POINTS + 1
 
 
+def swarm(first, improving=False):
+    """Synthetic: the best falls toward 5000, and three particles lie above it."""
+    bests = [first, *(5000 + 900 / i for i in range(1, 20))]
+    return [
+        Step(i + 1, best, best, best, best, 1.0, 1 + 50 * i, (best + 200, best + 500, None), improving and i == 19)
+        for i, best in enumerate(bests)
+    ]
+
+
+@pytest.mark.parametrize("first", [6500, 1e9])
+def test_particles_are_dots_against_work_and_a_far_first_plan_does_not_flatten_the_rest(show, first):
+    chart = show(ConvergenceChart(), 500, 260)
+    chart.show_history(swarm(first), "hours")
+    image = plot_area(chart)
+    x, y = pixels_of(image, theme.BLUE)
+    assert y[x > 0.08 * image.width()].min() < y.max() - 0.2 * image.height()
+    assert len(pixels_of(image, "#f0c566", 25)[0]) > 38 * 6  # the dots, over white
+    assert chart.plotItem.viewRange()[0][1] > 951
+    assert chart.key.names == [
+        "Best plan, from 1,000,000,000 at first" if first > 1e6 else "Best plan",
+        "Each particle",
+    ]
+
+
+def test_it_says_when_the_search_was_still_improving(show):
+    chart = show(ConvergenceChart(), 500, 260)
+    for improving in (True, False):
+        chart.show_history(swarm(6500, improving), "hours")
+        assert ("Still improving when it stopped" in chart.key.names) == improving
+
+
 def test_a_search_without_a_feasible_plan_gets_words_and_no_old_line(show):
     chart = show(ConvergenceChart(), 500, 260)
     chart.show_history(STEPS, "hours")
@@ -90,5 +121,5 @@ def test_in_a_pdf_it_is_vectors_and_plain_text(qapp, tmp_path):
         paint_chart(painter, QRectF(0, 0, writer.width(), writer.width() / 2), chart)
     (page,) = PdfReader(tmp_path / "chart.pdf").pages
     text = " ".join(page.extract_text().split())
-    assert all(words in text for words in ("Best total time", "<b>tonnes</b>", "Iteration", "6,000"))
+    assert all(words in text for words in ("Best plan", "<b>tonnes</b>", "Iteration", "6,000"))
     assert not page.images

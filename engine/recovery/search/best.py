@@ -1,0 +1,85 @@
+"""The default method: every plan if they are few, and otherwise a memetic swarm with knapsack rounds.
+
+Where exact assignments are dear, the search works on a route model, and only its result is assigned exactly.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.assignment.arcs import Floats
+from engine.control import Stop
+from engine.model.scenario import Search
+from engine.recovery.problem import BilevelProblem
+from engine.recovery.search.enumeration import list_plans, try_all
+from engine.recovery.search.generations import Generations
+from engine.recovery.search.history import History
+from engine.recovery.search.islands import MOST_STEPS, Islands
+from engine.recovery.search.restricted import RestrictedGenerations
+from engine.recovery.search.run import Run
+from engine.recovery.search.stopping import Patience
+from engine.recovery.search.upper_level import STRANDED
+from engine.recovery.tidy import drop_useless, round_awkward
+
+# The work of an exact assignment above which a route model is quicker. It holds hard limits only with trouble.
+_DEAR_SOFT, _DEAR_HARD = 3e5, 5e6
+_FINAL_TOLERANCE = 1e-10
+_POLISHING = 0.25  # of the search's patience, for exact steps after a route model's
+_LEAST_POLISH = 8  # steps
+
+
+def search_best(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool]:
+    """The best levels found, if any serve all that must be sent, and whether the search was still improving."""
+    patience, improving = Patience(run), False
+    most = math.ceil(max(2.5 * min(patience.assignments, patience.work / run.exact_work), 8))
+    plans = list_plans(run.damage, run.budget, most)
+    if plans is None and run.exact_work > (_DEAR_HARD if run.damage.arcs.hard else _DEAR_SOFT):
+        return search_routes(run, starts)
+    islands = run.exact_islands()
+    if plans is None:
+        generations = Generations(run, islands)
+        generations.search(starts)
+        islands.tolerance, improving = _FINAL_TOLERANCE, generations.patience.improving
+        if not run.stop.requested:
+            generations.descend_from(islands.upper.best[np.newaxis], MOST_STEPS)
+    else:
+        try_all(islands, plans, run.history)
+    if islands.best_value == STRANDED:
+        return None, improving
+    return round_awkward(islands, drop_useless(islands, run.damage, islands.upper.best.copy()), MOST_STEPS), improving
+
+
+def search_routes(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool]:
+    exact = run.exact_islands(most=1)
+    can_strand = run.problem.aim == "time" and bool((starts[0] > run.damage.lower).any())
+    generations = RestrictedGenerations(run, exact, can_strand)
+    generations.search(starts)
+    if generations.values[generations.leader] == STRANDED:
+        return None, False
+    islands, patience = generations.islands, generations.patience
+    levels = drop_useless(islands, run.damage, generations.swarm.positions[generations.leader].copy())
+    steps = min(int(_POLISHING * patience.work / run.exact_work), MOST_STEPS)
+    if steps >= _LEAST_POLISH:
+        levels = round_awkward(exact, _polished(exact, levels, steps), steps // 4)
+    else:
+        levels = round_awkward(islands, levels, _LEAST_POLISH)
+        if can_strand and not run.problem.fits(levels):
+            levels = _polished(exact, levels, _LEAST_POLISH)
+    return levels, patience.improving
+
+
+def may_search_routes(links: int, origins: int) -> bool:
+    """Whether a network of this size may turn out dear enough for a route model."""
+    return links * origins >= 2000
+
+
+def rehearse_routes(problem: BilevelProblem, budget: float) -> None:
+    """Search on a route model however small the problem is, which compiles its kernels."""
+    damage = problem.damage
+    search_routes(Run(problem, damage, budget, Search(effort=0.1), History(damage, None), Stop(), map), [damage.upper])
+
+
+def _polished(exact: Islands, levels: Floats, most_steps: int) -> Floats:
+    (plan,), (value,) = exact.descend(levels[np.newaxis], most_steps=most_steps)
+    return plan if value < STRANDED else levels

@@ -1,0 +1,117 @@
+"""The course of the default search: generations of the memetic swarm, each followed by knapsack rounds."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.assignment.arcs import Floats
+from engine.recovery.search.islands import MOST_STEPS, TOLERANCE, Islands
+from engine.recovery.search.knapsack import Knapsack
+from engine.recovery.search.particles import PARTICLES, new_swarm
+from engine.recovery.search.run import Run
+from engine.recovery.search.stopping import Patience
+from engine.recovery.search.upper_level import STRANDED
+
+_GENERATION = 160  # assignments of the swarm between two knapsack rounds
+_FIRST_STEPS = 6  # from each start, while the other islands wait
+_FEW_DECISIONS = 14  # among these the swarm needs no help
+_MOST_ROUNDS = 4  # in a row, while each gains
+_REMEASURED = 0.4  # the share of the moves that a later round measures
+
+
+class Generations:
+    """On fixed carriers. A subclass whose carriers change does that in `review`."""
+
+    def __init__(self, run: Run, islands: Islands) -> None:
+        self.run, self.islands = run, islands
+        self.patience = Patience(run)
+        self.swarm = new_swarm(run.damage.lower)
+        self.values = self.swarm.particles["value"]
+        self._knapsack: Knapsack | None = None
+        self._settled = np.full(PARTICLES, STRANDED)  # by particle: its objective when a knapsack round last failed it
+
+    @property
+    def leader(self) -> int:
+        return int(self.values.argmin())
+
+    def search(self, starts: Sequence[Floats]) -> None:
+        islands, plans, alone = self.islands, np.array(starts), len(self.islands.members) == 1
+        self._show(islands.evaluate(plans).values)
+        if self.run.stop.requested:
+            return
+        self.descend_from(plans, MOST_STEPS if alone else _FIRST_STEPS)
+        if self.run.budget > 0 and islands.best_value < STRANDED:
+            islands.start_rate(0.1 * islands.best_value / self.run.budget)
+        size = 16.0  # short generations first, so that the early gains show
+        while not self._finished:
+            before, used = islands.best_value, islands.evaluations
+            size = min(2 * size, self.patience.assignments / 4) if alone else min(_GENERATION, self._bearable(0.2))
+            assignments = math.ceil(min(size, self.patience.left) if alone else size)
+            islands.run_swarm(self.swarm, assignments, focus=0.15 + 0.5 * min(self.patience.done, 1))
+            self._note(before)
+            if islands.evaluations == used:  # every jump led to known ground
+                break
+            self.review(0.0)
+            if np.count_nonzero(self.run.damage.free) > _FEW_DECISIONS and (not alone or size > _GENERATION):
+                self._knapsack_rounds()
+
+    def descend_from(self, plans: Floats, most_steps: int) -> None:
+        before = self.islands.best_value
+        for levels, value in zip(*self.islands.descend(plans, most_steps=most_steps), strict=True):
+            if value < self.values[worst := int(self.values.argmax())]:
+                self.values[worst], self.swarm.positions[worst] = value, levels
+        self._note(before)
+
+    def review(self, least_move: float) -> None:
+        """Called after each phase. There is no need unless the leader has moved this share of the budget."""
+
+    def revalue(self) -> None:
+        """After the carriers have changed."""
+        known = np.flatnonzero(self.values < STRANDED)
+        settled = known[self._settled[known] == self.values[known]]
+        values = self.islands.evaluate(self.swarm.positions[known]).values
+        if not self.run.stop.requested:
+            self.values[known] = values
+            self._settled[settled] = self.values[settled]
+
+    @property
+    def _finished(self) -> bool:
+        return self.patience.done >= 1 or self.run.stop.requested
+
+    def _knapsack_rounds(self) -> None:
+        """For the best particle that they have not yet failed to improve."""
+        fresh = np.flatnonzero(self.values < self._settled - 2 * self.patience.negligible(self.islands.best_value))
+        if not len(fresh) or self._finished:
+            return
+        index = int(fresh[self.values[fresh].argmin()])
+        self._knapsack = self._knapsack or Knapsack(self.islands, max(round(self._bearable(0.3)), 24))
+        for turn in range(_MOST_ROUNDS):
+            before, value = self.islands.best_value, self.values[index]
+            share = 1.0 if turn == 0 and index == self.leader else _REMEASURED
+            self.swarm.positions[index], self.values[index] = self._knapsack.improve(
+                self.swarm.positions[index], value, share
+            )
+            self._note(before)
+            if value - self.values[index] < self.patience.negligible(value):
+                self._settled[index] = self.values[index]
+                return
+            self.review(0.03)
+            if self._finished or self.values[index] == STRANDED:
+                return
+
+    def _bearable(self, share: float) -> float:
+        """The assignments that this share of the search's patience pays for."""
+        each = self.islands.work / max(self.islands.evaluations, 1)
+        return share * min(self.patience.work / max(each, 1.0), 4 * self.patience.assignments)
+
+    def _note(self, before: float) -> None:
+        islands, best = self.islands, self.islands.best_value
+        self.patience.note(islands.evaluations, islands.work, before, best)
+        if 0 < best < STRANDED:
+            islands.tolerance = max(TOLERANCE, min(0.1 * self.patience.negligible(best) / best, 10 * TOLERANCE))
+        self._show(self.values)
+
+    def _show(self, values: Floats) -> None:
+        islands = self.islands
+        self.run.history.add(values, (islands.upper.best, islands.best_value), islands.evaluations, self.patience.done)

@@ -1,0 +1,55 @@
+"""When the default search ends: once it has stopped gaining, or else at a limit of work.
+
+Work is counted in assignments and in visits to arcs, never in seconds, so that any machine finds the same plan.
+"""
+
+import math
+
+import numpy as np
+
+from engine.recovery.search.run import Run
+
+_MOST_ASSIGNMENTS = 2000  # to wait for a gain, at an effort of 1
+_MOST_WORK = 6e8
+_LIMIT = 3.0  # in all, a search may do this many times what it waits for a gain
+_GAIN = 2e-3  # of the loss that remains: a smaller gain is no progress
+_MOST_GAIN, _LEAST_GAIN = 2e-4, 2e-6  # of the objective
+
+
+class Patience:
+    """It waits for a gain for so many `assignments` or so much `work`, whichever comes first."""
+
+    def __init__(self, run: Run) -> None:
+        wanted = 32 * max(np.count_nonzero(run.damage.free), 1) * math.sqrt(len(run.damage.arcs.link))
+        self.assignments = run.search.effort * min(wanted, _MOST_ASSIGNMENTS)
+        self.work = run.search.effort * _MOST_WORK
+        self._baseline = run.undamaged.effect.rank[1]
+        self._used = self._last_gain = 0.0  # in waits
+        self._unnoticed = 0.0
+
+    def note(self, assignments: int, work: float, before: float, after: float) -> None:
+        """The totals so far, and the best objective before and after the latest of them."""
+        self._used = max(assignments / self.assignments, work / self.work)
+        self._unnoticed += before - after if after < math.inf else 0.0
+        if self._unnoticed > self.negligible(after):
+            self._last_gain, self._unnoticed = self._used, 0.0
+
+    def negligible(self, value: float) -> float:
+        """A gain on this objective that is no progress."""
+        if value == math.inf:
+            return 0.0
+        return min(max(_GAIN * abs(value - self._baseline), _LEAST_GAIN * value), _MOST_GAIN * value)
+
+    @property
+    def done(self) -> float:
+        """The share of the work, if nothing more is gained."""
+        return self._used / min(self._last_gain + 1, _LIMIT)
+
+    @property
+    def left(self) -> float:
+        """The assignments to go, if nothing more is gained."""
+        return max((min(self._last_gain + 1, _LIMIT) - self._used) * self.assignments, 1.0)
+
+    @property
+    def improving(self) -> bool:
+        return self._last_gain > 0 and self._used - self._last_gain < 0.5
