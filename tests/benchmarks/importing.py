@@ -10,8 +10,10 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import osmium
 import shapely
 from openpyxl import Workbook
+from osmium.osm import mutable
 from pyogrio import raw
 
 from engine.formats.files import MAX_UNPACKED_BYTES
@@ -36,6 +38,13 @@ def write_grid(path, links):
             sheet.append(row)
         workbook.save(path)
         return
+    if path.suffix == ".pbf":
+        with osmium.SimpleWriter(str(path)) as writer:
+            for node in range(int(end.max()) + 1):
+                writer.add_node(mutable.Node(id=node + 1, location=(node % SIDE / 200, node // SIDE / 200)))
+            for way, ends in enumerate((np.c_[start, end] + 1).tolist(), start=1):
+                writer.add_way(mutable.Way(id=way, nodes=ends, tags={"highway": "primary"}))
+        return
     first = np.c_[start % SIDE, start // SIDE] * 500.0 + ORIGIN
     last = first + np.where((end - start == 1)[:, None], (500, 0), (0, 500))
     lines = shapely.to_wkb(shapely.linestrings(np.stack([first, (first + last) / 2 + 9, last], axis=1)))
@@ -49,7 +58,7 @@ def write_swollen_archive(path, links):
 
 
 def main(folder):
-    suffixes = ("csv", "xlsx", "shp", "gpkg", "geojson")
+    suffixes = ("csv", "xlsx", "shp", "gpkg", "geojson", "pbf")
     cases = [(suffix, links) for links in (3000, MAX_LINKS, MAX_LINKS * 3 // 2) for suffix in suffixes]
     for suffix, links in [*cases, ("zip", 0)]:
         path = folder / f"roads{links}.{suffix}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from engine.formats.files import File
@@ -46,10 +47,19 @@ def read_features(file: File, roads: Collection[str], findings: InputFindings) -
 def _ways(source: Any, roads: Collection[str], file: File, findings: InputFindings) -> list[Feature]:
     import osmium
 
-    wanted = [*(("highway", road) for road in roads), *(("railway", railway) for railway in RAILWAYS)]
-    only = osmium.filter.TagFilter(*wanted, ("route", "ferry"), COAST_TAG, *PORT_TAGS)
+    links = [*(("highway", road) for road in roads), *(("railway", name) for name in RAILWAYS), ("route", "ferry")]
+    counted = osmium.FileProcessor(source, osmium.osm.WAY).with_filter(osmium.filter.TagFilter(*links))
+    if next(islice(counted, MAX_LINKS, None), None) is not None:  # counting is much quicker than reading
+        message = tr(
+            "{name} has more than {limit} ways of these classes. Read only larger roads (question '{question}'), "
+            "or use an extract of a smaller region.",
+            name=file.name,
+            limit=MAX_LINKS,
+            question=f"{file.name}:roads",
+        )
+        raise InputError(message)
+    only = osmium.filter.TagFilter(*links, COAST_TAG, *PORT_TAGS)
     ways: dict[int, Feature] = {}
-    links = 0
     for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(only):
         assert isinstance(way, osmium.osm.Way)
         findings.checkpoint()
@@ -58,16 +68,6 @@ def _ways(source: Any, roads: Collection[str], file: File, findings: InputFindin
         placed = bool(nodes) and nodes[0].location.valid()
         points = [_point(node.location) if placed else None for node in nodes]
         ways[way.id] = Feature(way.id, dict(way.tags), [node.ref for node in nodes], points)
-        links += "natural" not in way.tags
-        if links > MAX_LINKS:
-            message = tr(
-                "{name} has more than {limit} ways of these classes. Read only larger roads (question '{question}'), "
-                "or use an extract of a smaller region.",
-                name=file.name,
-                limit=MAX_LINKS,
-                question=f"{file.name}:roads",
-            )
-            raise InputError(message)
     return list(ways.values())
 
 
