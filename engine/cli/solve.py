@@ -40,7 +40,7 @@ def add_parser(subparsers: Any) -> None:
         action="append",
         default=[],
         metavar="LINK=LEVEL",
-        help="fix a repair level, such as 6=1 or 14=50%%; may be repeated",
+        help="fix a link's or section's repair level, such as 6=1 or 14=50%%; may be repeated",
     )
     add_map_argument(add_export_arguments(parser, PLAN_EXPORTS), "repair")
     checks = parser.add_argument_group("how good is the plan")
@@ -95,6 +95,9 @@ def _with_decisions(args: argparse.Namespace, network: Network, scenario: Scenar
     pins = dict(args.pin)
     if len(pins) < len(set(args.pin)):
         raise InputError(tr("--pin gives one link two levels. Keep one of them."))
+    for section in pins.keys() - network.links.keys():
+        if members := [link for link in scenario.losses if network.links[link].section == section]:
+            pins = dict.fromkeys(members, pins.pop(section)) | pins
     if idle := [link for link in pins if not scenario.losses.get(link)]:
         raise InputError(
             tr(

@@ -8,7 +8,7 @@ from engine.language.text import join, tr, trn
 from engine.model.network import Network
 from engine.model.results import Effect, Outcome, Solution
 from engine.model.scenario import Plan
-from engine.presentation.plans.states import daily, daily_unit
+from engine.presentation.plans.states import by_link, daily, daily_unit
 from engine.presentation.plans.traffic import freight
 from engine.presentation.tables import FILES, PAGES, PEOPLE, Column, Entry, Field, Marked, Output, Table, format_value
 from engine.presentation.words import NEGLIGIBLE, isolated, link_name, link_title, mode_name, total_time_unit
@@ -120,7 +120,7 @@ def repair_table(network: Network, solution: Solution, repairs: Sequence[Repair]
     if any(repair.section for repair in repairs):
         carried = tr("With the plan, in both directions together, on the busiest link of a section.")
     fields = [
-        *chosen_fields(network, solution.scenario.pins),
+        *chosen_fields(network, by_link(network, solution.scenario, solution.scenario.pins)),
         Field(Column("flow", tr("Flow"), "amount", unit=volume), lambda each: states[each.key].flow, FILES),
         Field(Column("flow_back", tr("Back"), "amount", unit=volume), lambda each: states[each.key].flow_back, FILES),
         Field(Column("freight", tr("Freight"), "amount", carried, volume), partial(_freight, outcome), PAGES),
@@ -175,7 +175,11 @@ def _worth_fields(network: Network, solution: Solution) -> list[Field[Repair]]:
 
 def unrepaired_table(network: Network, solution: Solution, repairs: Iterable[Repair]) -> Table:
     """Those that used to carry most come first."""
-    settings, outcome, pins = network.settings, solution.recovered, solution.scenario.pins
+    settings, outcome, pins = (
+        network.settings,
+        solution.recovered,
+        by_link(network, solution.scenario, solution.scenario.pins),
+    )
     usual = partial(_freight, solution.before)
 
     def title(repair: Repair) -> str:

@@ -8,7 +8,8 @@ from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Outcome, Solution
-from engine.model.scenario import Aim
+from engine.model.roads import with_sections
+from engine.model.scenario import Aim, Plan, Scenario
 from engine.presentation.words import isolated, total_time_unit
 
 
@@ -53,11 +54,17 @@ def exportable(project: Project, solution: Solution) -> Solution:
     if not solution.is_current(project.network, scenario):
         raise InputError(tr("The plan is outdated, because its inputs have changed. Solve again to export it."))
     in_force = {
-        name: {link: level for link, level in plan.items() if level > 0 and scenario.losses.get(link)}
+        name: {link: level for link, level in by_link(project.network, scenario, plan).items() if level > 0}
         for name, plan in scenario.plans.items()
     }
     alternatives = {name: each for name, each in solution.alternatives.items() if each.plan == in_force.get(name)}
     return replace(solution, scenario=scenario, alternatives=alternatives)
+
+
+def by_link(network: Network, scenario: Scenario, levels: Plan) -> Plan:
+    """Pins or an own plan as they take effect: on damaged links, each of which sets the level of its section."""
+    given = {link: level for link, level in levels.items() if scenario.losses.get(link) and link in network.links}
+    return {link: level for link, level in with_sections(network, given).items() if scenario.losses.get(link)}
 
 
 def daily(network: Network, cost: float | None) -> float | None:

@@ -13,6 +13,7 @@ from engine.model.results import Outcome, Solution
 from engine.model.scenario import Plan
 from engine.presentation.plans.comparison import Compared, OtherPlan, comparison_table, verdict
 from engine.presentation.plans.repairs import Repair, repairs_in
+from engine.presentation.plans.states import by_link
 from engine.presentation.report import Statement
 from engine.presentation.tables import Table
 from engine.presentation.words import NEGLIGIBLE
@@ -107,7 +108,9 @@ class WhatIfTab(QWidget):
 
     def _levels(self) -> Plan:
         solution, name = self._session.current, self._name
-        return self._plans[name] if name else solution.recovered.plan if solution else {}
+        if name:
+            return by_link(self._session.project.network, self._session.project.scenario, self._plans[name])
+        return solution.recovered.plan if solution else {}
 
     def _changes(self, solution: Solution) -> dict[str, float]:
         own, states = self._levels(), solution.recovered.links

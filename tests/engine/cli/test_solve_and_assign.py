@@ -106,6 +106,15 @@ def test_pins_hold(portmend):
     assert (plan["16"], "14" in plan) == (0.5, False)
 
 
+def test_a_section_is_pinned_by_its_name(portmend, example, tmp_path):
+    write_project(edits.change_links(example, ["14", "16"], section="East"), tmp_path / "p.portmend")
+    assert plan_of(portmend("solve p.portmend --pin East=25% --pin 6=1 --json").json) == {
+        "6": 1,
+        "14": 0.25,
+        "16": 0.25,
+    }
+
+
 def test_a_proof_under_pins_says_so(portmend, tmp_path):
     done = portmend("solve example --pin 6=1 --pin 14=0 --prove --xlsx r.xlsx")
     assert "This takes the pinned repairs as given." in done.out

@@ -77,6 +77,20 @@ def test_the_workbook_adds_up(solved):
     assert len(sheets["Search"]) == len(solved.solution.history)
 
 
+def test_people_see_sections_while_the_plan_table_keeps_its_links(solved, tmp_path):
+    project = edits.change_links(solved, ["007", "Мост 1-2"], section="East road")
+    project = edits.change_scenario(project, pins={"007": 0.25, "=1+1": 1.0}, plans={"Mine": {"007": 0.5}})
+    solution = solve(project.network, project.scenario)
+    solution = replace(solution, alternatives={"Mine": assign(project.network, project.scenario, {"007": 0.5})})
+    project = edits.store_solution(project, project.scenario.name, solution)
+    assert list(exportable(project, solution).alternatives) == ["Mine"]
+    sheets = {sheet.name: records(sheet) for sheet in sheets_of(project)}
+    assert [(row["Link"], row["Cost"]) for row in sheets["Sections"]][1] == ("East road (2 links)", 1150)
+    assert [(row["section"], row["pinned"]) for row in sheets["Plan"]][1:] == [("East road", True)] * 2
+    write_workbook(sheets_of(project), tmp_path / "r.xlsx")
+    assert read_plan(tmp_path / "r.xlsx", project.network) == solution.recovered.plan
+
+
 def test_only_two_way_links_have_a_way_back(example):
     network = edits.change_links(example, ["2"], two_way=True).network
     rows = records(traffic_tables(network, only_state(assign(network, Scenario())))[0].sheet())

@@ -125,6 +125,24 @@ def test_a_plan_that_cannot_be_done_does_not_hold_up_the_others(analyst, workspa
     assert "whole or not at all" in tab.verdict.text()
 
 
+def test_a_section_is_one_row_that_selects_pins_and_edits_all_its_links(analyst, workspace):
+    analyst.document.apply("Edit", edits.change_links(analyst.project, ["14", "16"], section="East road"))
+    analyst.solve()
+    table = workspace.plan.table
+    assert [row[0] for row in cells(table)] == ["6 (Port → Node 2)", "East road (2 links)"]
+    analyst.click_cell(table, "14")
+    assert analyst.document.selection.links == {"14", "16"}
+    analyst.click_link("6")
+    analyst.click_link("16")
+    assert table.view.selected_keys() == ["14"]
+    analyst.type_in_cell(analyst.open_tab(workspace.what_if).table, "14", OWN, "50")
+    analyst.settle()
+    assert analyst.project.scenario.plans["My plan 1"].items() >= {"14": 0.5, "16": 0.5}.items()
+    analyst.click(workspace.what_if.pin_button)
+    analyst.settle()
+    assert analyst.project.scenario.pins == {"14": 0.5, "16": 0.5}
+
+
 def test_changed_levels_can_be_pinned_and_the_rest_solved(analyst, workspace):
     analyst.solve()
     tab = analyst.open_tab(workspace.what_if)
