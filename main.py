@@ -12,7 +12,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         return run_window(Path(arguments[0]) if arguments else None)
 
-    from engine.cli import app, assign, import_, protect, solve, study
+    from engine.cli import app, assign, import_, protect, schedule, solve, study
     from gui.report import headless
     from gui.selftest import command as selftest
 
@@ -20,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = [
         solve.add_parser,
         assign.add_parser,
+        schedule.add_parser,
         study.add_parser,
         protect.add_parser,
         import_.add_parser,

@@ -44,6 +44,7 @@ def run(args: argparse.Namespace) -> int:
     project = options.load_project(args)
     network, scenario = project.network, _scenario(args, project)
     plan, gap = _plan(args, network, scenario), options.search_from(args, project.search).gap
+    options.warn_if_unpriced(args, scenario.aim)
     project = replace(project, scenarios=(scenario,), active=0, solutions={})
 
     def compute(stop: Stop) -> tuple[Outcome, float | None, float]:

@@ -2,12 +2,14 @@
 
 import argparse
 import threading
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 from engine.cli import console
 from engine.formats.examples import EXAMPLES
-from engine.language.text import join, listing, tr
+from engine.language.text import join, listing, mark, tr
 from engine.model import edits
 from engine.model.errors import InputError
 from engine.model.network import Network
@@ -135,9 +137,21 @@ def scenario_from(args: argparse.Namespace, project: Project) -> Scenario:
             plans={},
         )
     flags = {name: getattr(args, name, None) for name in ("slowdown", "budget", "behaviour", "aim", "steps")}
-    scenario = replace(scenario, **{name: value for name, value in flags.items() if value is not None})
-    warn_if_unpriced(args, scenario.aim)
-    return scenario
+    return replace(scenario, **{name: value for name, value in flags.items() if value is not None})
+
+
+def by_links(flag: str, pairs: Sequence[tuple[str, Any]], network: Network, scenario: Scenario) -> dict[str, Any]:
+    """The values that a repeated flag gives to damaged links, each named by its id or its section's name."""
+    if len(dict(pairs)) < len(set(pairs)):
+        raise InputError(tr("{flag} gives one link two values. Keep one of them.", flag=flag))
+    damaged = [network.links[key] for key, loss in scenario.losses.items() if loss > 0]
+    meant = {
+        name: [x.id for x in damaged if name == (x.id if name in network.links else x.section)] for name, _ in pairs
+    }
+    if idle := [name for name, links in meant.items() if not links]:
+        text = mark("{flag} names links that are not among the damaged ones: {links}. Correct their ids.")
+        raise InputError(tr(text, flag=flag, links=listing(idle)))
+    return {link: value for name, value in pairs for link in meant[name]}
 
 
 def _stored_scenario(project: Project, wanted: str) -> Scenario:

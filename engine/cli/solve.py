@@ -10,7 +10,7 @@ from engine.cli.exports import add_export_arguments, add_map_argument, export_ta
 from engine.cli.render import print_blocks, print_warnings
 from engine.control import Stop, Stopwatch
 from engine.language.numbers import format_percent
-from engine.language.text import listing, mark, tr
+from engine.language.text import mark, tr
 from engine.model.errors import Cancelled, InputError, require_amount
 from engine.model.network import Network
 from engine.model.results import Progress, Solution
@@ -67,6 +67,7 @@ def run(args: argparse.Namespace) -> int:
     options.require_flags(args, *([] if project.scenario.losses else ["damage"]), "slowdown", "budget", "behaviour")
     network, search = project.network, options.search_from(args, project.search)
     scenario = _with_decisions(args, network, options.scenario_from(args, project))
+    options.warn_if_unpriced(args, scenario.aim)
     project = replace(project, scenarios=(scenario,), active=0, search=search, solutions={})
 
     solution, seconds = console.interruptible(lambda stop: _compute(args, network, scenario, search, stop))
@@ -92,19 +93,7 @@ def _with_decisions(args: argparse.Namespace, network: Network, scenario: Scenar
     """The scenario with the pins and the plans to compare that the flags add."""
     from engine.formats.sources import read_plan
 
-    pins = dict(args.pin)
-    if len(pins) < len(set(args.pin)):
-        raise InputError(tr("--pin gives one link two levels. Keep one of them."))
-    for section in pins.keys() - network.links.keys():
-        if members := [link for link in scenario.losses if network.links[link].section == section]:
-            pins = dict.fromkeys(members, pins.pop(section)) | pins
-    if idle := [link for link in pins if not scenario.losses.get(link)]:
-        raise InputError(
-            tr(
-                "--pin names links that are not among the damaged ones: {links}. Correct their ids.",
-                links=listing(idle),
-            )
-        )
+    pins = options.by_links("--pin", args.pin, network, scenario)
     plans = dict(scenario.plans)
     for path in args.compare:
         plans[str(path) if path.stem in plans else path.stem] = read_plan(path, network)
@@ -147,7 +136,7 @@ def _checked(args: argparse.Namespace, network: Network, solution: Solution, sto
             planner = Planner.of(network, solution.scenario, solution.search.gap, stop)
             scores = {name: planner.outcome(solution.scenario, plan, stop) for name, plan in plans.items()}
             solution = replace(solution, alternatives=scores)
-        if args.explain or args.pdf:
+        if args.explain or args.pdf or args.docx:
             from engine.recovery.explain import explain
 
             _begin(tr("Weighing each repair…"), stop)

@@ -112,7 +112,8 @@ def _write_geopackage(layers: Sequence[_Layer], crs: Any, path: Path) -> None:
 
 def _column(cells: list[Cell]) -> np.ndarray:
     kind = next((cell for cell in cells if cell is not None), 0.0)
-    return np.array(cells, dtype=object if isinstance(kind, str) else bool if isinstance(kind, bool) else float)
+    flags = isinstance(kind, bool) and None not in cells  # with gaps they become 1, 0 and null
+    return np.array(cells, dtype=object if isinstance(kind, str) else bool if flags else float)
 
 
 def _write_geojson(layers: Sequence[_Layer], crs: Any, path: Path) -> None:

@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ class Sheet:
     rows: Sequence[Sequence[Cell]]
     formats: Mapping[str, str] = field(default_factory=dict)  # by heading: how a workbook shows numbers, e.g. "0.0%"
     computed: Collection[str] = ()  # headings of a solver's figures, whose last digits are noise that a CSV leaves out
+    dates: Collection[str] = ()  # headings of dates given as 2027-01-31, which Excel should take for dates
 
 
 @dataclass(frozen=True)
@@ -77,8 +79,9 @@ def write_csv(sheet: Sheet, path: Path, style: CsvStyle | None = None) -> None:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=style.separator)
     noisy = {column for column, heading in enumerate(sheet.header) if heading in sheet.computed}
+    dates = {column for column, heading in enumerate(sheet.header) if heading in sheet.dates}
     for row in (sheet.header, *sheet.rows):
-        writer.writerow(_csv_text(cell, style, column in noisy) for column, cell in enumerate(row))
+        writer.writerow(cell if at in dates else _csv_text(cell, style, at in noisy) for at, cell in enumerate(row))
     write_bytes(path, text.getvalue().encode("utf-8-sig" if style.for_excel else "utf-8", errors="replace"))
 
 
@@ -192,7 +195,13 @@ def _fill(page: Any, sheet: Sheet, stop: Stop | None) -> None:
         cell.fill = PatternFill("solid", fgColor="1F3A5F")
     page.append(headings)
     formats = dict(enumerate(map(sheet.formats.get, sheet.header)))
+    dates = {column for column, heading in enumerate(sheet.header) if heading in sheet.dates}
     for row in sheet.rows:
         if stop and stop.requested:
             return
-        page.append([typed(cell, formats.get(column)) for column, cell in enumerate(row)])
+        page.append(
+            [
+                date.fromisoformat(str(cell)) if cell and at in dates else typed(cell, formats.get(at))
+                for at, cell in enumerate(row)
+            ]
+        )

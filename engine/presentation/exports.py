@@ -7,10 +7,11 @@ from typing import Generic, Protocol, TypeVar
 
 from engine.control import Stop
 from engine.formats.sheet import CsvStyle, write_sheet, write_workbook
+from engine.language.current import current_language, speaking
 from engine.language.text import mark, tr
 from engine.model.project import Project
 from engine.presentation.figures import Map, Show
-from engine.presentation.report import Report
+from engine.presentation.report import Block, Figure, Report
 from engine.presentation.tables import Table
 
 Subject = TypeVar("Subject")
@@ -20,6 +21,7 @@ _FILE_KINDS = {
     ".csv": mark("CSV table"),
     ".xlsx": mark("Excel workbook"),
     ".pdf": mark("PDF document"),
+    ".docx": mark("Word document"),
     ".gpkg": mark("GeoPackage"),
     ".geojson": mark("GeoJSON"),
     ".png": mark("PNG picture"),
@@ -34,6 +36,9 @@ class Painters(Protocol):
     def pdf(self, project: Project, report: Report, path: Path) -> Work: ...
 
     def picture(self, project: Project, figure: Map, path: Path) -> Work: ...
+
+    def images(self, project: Project, figure: Figure) -> list[Callable[[], bytes]]:
+        """What makes its PNGs: none for a map without positions, and two for a plot with a map."""
 
 
 @dataclass(frozen=True)
@@ -79,3 +84,23 @@ def as_workbook(tables_of: Callable[[Subject], Iterable[Table]]) -> Prepare[Subj
 def as_pdf(report_of: Callable[[Subject], tuple[Project, Report]]) -> Prepare[Subject]:
     """The project lends its network to the report's maps."""
     return lambda subject, to: to.painters.pdf(*report_of(subject), to.path)
+
+
+def as_docx(report_of: Callable[[Subject], tuple[Project, Report]]) -> Prepare[Subject]:
+    """The report's first page, with a map and its main table."""
+
+    def prepare(subject: Subject, to: Destination) -> Work:
+        (project, report), language = report_of(subject), current_language()
+        content: list[Block | Callable[[], bytes]] = []
+        for block in report.brief:
+            content += to.painters.images(project, block) if isinstance(block, Figure) else [block]
+
+        def work(stop: Stop) -> None:
+            from engine.presentation.word_brief import write_brief
+
+            with speaking(language):
+                write_brief(report, content, to.path)
+
+        return work
+
+    return prepare

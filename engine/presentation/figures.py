@@ -45,6 +45,28 @@ class Convergence:
 
 
 @dataclass(frozen=True)
+class TimelineBar:
+    links: tuple[str, ...]  # of its job
+    label: str
+    crew: int  # from 1
+    start: float
+    end: float
+    assumed: bool  # its length is illustrative
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A Gantt chart by crew, over the recovery curve. Each stage lasts from its day until the next stage's."""
+
+    bars: Sequence[TimelineBar]  # in the order of their starts
+    days: Sequence[float]  # by stage, like the next two
+    losses: Sequence[float]  # a day
+    delivered: Sequence[float]  # shares of all freight
+    loss_unit: str
+    horizon: float | None = None
+
+
+@dataclass(frozen=True)
 class OutcomeMap:
     outcome: Outcome
     show: Show

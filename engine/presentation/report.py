@@ -1,11 +1,12 @@
 """The content of an answer or a report, in reading order. All text is plain text, never markup."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from engine.presentation.figures import Convergence, Map, Plot
-from engine.presentation.tables import Table
+from engine.language.text import tr
+from engine.presentation.figures import Convergence, Map, Plot, Timeline
+from engine.presentation.tables import Column, Table
 
 Tone = Literal["info", "good", "warning", "error"]  # "good" is for good news alone
 
@@ -81,10 +82,9 @@ class IfRoom:
     table: Table
 
 
+Figure = Plot | Convergence | Timeline | Map
 # A table or a plot goes under its title, if it has one. A block without text is left out.
-Block = (
-    Lead | Statement | Paragraph | Note | KeyFigures | Facts | Subheading | Table | IfRoom | Plot | Convergence | Map
-)
+Block = Lead | Statement | Paragraph | Note | KeyFigures | Facts | Subheading | Table | IfRoom | Figure
 
 
 @dataclass(frozen=True)
@@ -101,3 +101,19 @@ class Report:
     subtitle: str
     front: Sequence[Block]  # the first page, which stands on its own
     sections: Sequence[Section] = ()
+
+    @property
+    def brief(self) -> list[Block]:
+        """The first page with a table and a map, which are taken from the sections if it has none."""
+        front = [block.table if isinstance(block, IfRoom) else block for block in self.front]
+        later = [block for section in self.sections for block in section.blocks]
+        for kind in Table, Map:
+            if not any(isinstance(block, kind) for block in front):
+                front += [block for block in later if isinstance(block, kind)][:1]
+        return front
+
+
+def findings_table(blocks: Iterable[Block]) -> Table:
+    """The sentences among these blocks, for a workbook."""
+    rows = [[block.text] for block in blocks if isinstance(block, Lead | Statement | Paragraph) and block.text]
+    return Table("findings", tr("Findings"), [Column("finding", tr("Findings"))], rows, keyed=True)

@@ -9,10 +9,10 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
 from engine.formats.sheet import Cell, Sheet
 from engine.language.current import ENGLISH, speaking
 from engine.language.numbers import MISSING, decimals_for, format_number, format_percent
-from engine.language.text import retranslated, tr
+from engine.language.text import listing, retranslated, tr
 
-# A difference is an amount with its sign, and a change is a share with its sign.
-Style = Literal["text", "count", "amount", "difference", "ratio", "variance", "share", "change"]
+# A difference is an amount with its sign, and a change is a share with its sign. A date is text, as 2027-01-31.
+Style = Literal["text", "date", "count", "amount", "difference", "ratio", "variance", "share", "change"]
 Emphasis = Literal["", "strong", "alert"]
 # Where a column appears: CSV, workbook and GIS layers; --json; the PDF and the terminal; the window.
 Output = Literal["file", "json", "page", "panel"]
@@ -158,6 +158,16 @@ class Table:
         entry = self.rows[row][column]
         return entry.emphasis if isinstance(entry, Marked) else ""
 
+    @property
+    def footnote(self) -> str:
+        """Its note, and what its columns mean."""
+        titles: dict[str, list[str]] = {}
+        for column in self.columns:
+            if column.hint:
+                titles.setdefault(column.hint, []).append(column.title)
+        hints = [tr("{name}: {text}", name=listing(names, 99), text=hint) for hint, names in titles.items()]
+        return " ".join(filter(None, [self.note, *(each if each[-1] in ".。" else f"{each}." for each in hints)]))
+
     def records(self) -> list[dict[str, Cell]]:
         """For JSON."""
         keys = [column.key for column in self.columns]
@@ -175,7 +185,9 @@ class Table:
         styles = zip(header, (column.style for column in self.columns), strict=True)
         formats = {heading: _WORKBOOK_FORMATS[style] for heading, style in styles if style in _WORKBOOK_FORMATS}
         computed = [heading for heading, column in zip(header, self.columns, strict=True) if column.style == "amount"]
-        return Sheet(str(name), header, [[value_of(entry) for entry in row] for row in self.rows], formats, computed)
+        dates = [heading for heading, column in zip(header, self.columns, strict=True) if column.style == "date"]
+        rows = [[value_of(entry) for entry in row] for row in self.rows]
+        return Sheet(str(name), header, rows, formats, computed, dates)
 
     @cached_property
     def _decimals(self) -> list[int | None]:

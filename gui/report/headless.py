@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from engine.language.text import tr
@@ -9,7 +10,7 @@ from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.presentation.exports import Work
 from engine.presentation.figures import Map
-from engine.presentation.report import Report
+from engine.presentation.report import Figure, Report
 from gui.report import painters
 
 
@@ -21,6 +22,11 @@ def pdf(project: Project, report: Report, path: Path) -> Work:
 def picture(project: Project, figure: Map, path: Path) -> Work:
     start_qt()
     return painters.picture(project, figure, path)
+
+
+def images(project: Project, figure: Figure) -> list[Callable[[], bytes]]:
+    start_qt()
+    return painters.images(project, figure)
 
 
 def start_qt() -> None:

@@ -5,17 +5,19 @@ Add it on the window's thread, which is quick, and `write` it on any. Text is al
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QDate, QIODevice, QLocale, QMarginsF, QRectF, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter, QPicture
 
 from engine.control import Stop
 from engine.formats.atomic import write_bytes
 from engine.language.current import current_language, speaking
-from engine.language.text import tr, trc
+from engine.language.dates import format_date
+from engine.language.text import tr
 from engine.model.errors import Cancelled
 from engine.presentation.report import KeyFigure, Tone
 from engine.presentation.tables import Table
@@ -145,16 +147,11 @@ def _masthead(kind: str, title: str, subtitle: str) -> Iterator[Strip]:
         painter.fillRect(QRectF(0, 0, PAGE_WIDTH, rect.bottom()), QColor(theme.NAVY))
         painter.fillRect(QRectF(0, rect.bottom() - 4, PAGE_WIDTH, 4), QColor(theme.ACCENT))
         Type(Style(14, theme.SKY, bold=True)).draw(painter, LEFT, rect.top() - 24, [kind])
-        small.draw(painter, rect.right(), rect.top() - 23, [_today()], right=True)
+        small.draw(painter, rect.right(), rect.top() - 23, [format_date(date.today())], right=True)
         large.draw(painter, LEFT, rect.top() - 3, titles)
         small.draw(painter, LEFT, rect.top() + upper - 2, subtitles)
 
     yield Strip(upper + len(subtitles) * small.line_height + 22, paint)
-
-
-def _today() -> str:
-    """With the month in words, in the language of the report."""
-    return QLocale(current_language().code).toString(QDate.currentDate(), trc("date, in Qt's notation", "d MMMM yyyy"))
 
 
 def _heading(text: str, new_page: bool) -> Iterator[Strip]:

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
-from engine.language.text import tr
 from engine.model.project import Project
-from engine.presentation.figures import Convergence, Map, Plot, ValueMap
+from engine.presentation.figures import Map, Plot
 from engine.presentation.report import (
     Block,
     Facts,
@@ -19,13 +18,10 @@ from engine.presentation.report import (
     Subheading,
 )
 from engine.presentation.tables import Table
-from gui.charts.base import Chart, paint_chart
-from gui.charts.convergence import ConvergenceChart
-from gui.charts.study import StudyChart
+from gui.report.charts import chart_of, map_of
 from gui.report.maps import has_map, paint_figure
 from gui.report.pages import Pages
 
-_CHART_HEIGHT, _NAME_PIXELS = 270, 320
 _MAP_HEIGHTS = {"fill": (230, 740), "half": (270, 500), "full": (420, 560)}  # least and most
 
 
@@ -63,44 +59,21 @@ def _add_blocks(pages: Pages, project: Project, blocks: Sequence[Block]) -> None
             case Table():
                 pages.subheading(block.title)
                 pages.table(block)
-                pages.note(" ".join(filter(None, [block.note, *_footnotes(block)])))
+                pages.note(block.footnote)
             case IfRoom(table):
                 pages.table(table, spare=True)
             case Map():
                 _add_map(pages, project, block)
-            case Plot():
-                _add_plot(pages, project, block)
-            case Convergence(steps, unit):
-                chart = ConvergenceChart()
-                chart.show_history(steps, unit)
-                _add_chart(pages, chart, 220)
-
-
-def _footnotes(table: Table) -> list[str]:
-    titles: dict[str, list[str]] = {}
-    for column in table.columns:
-        if column.hint:
-            titles.setdefault(column.hint, []).append(column.title)
-    notes = [tr("{name}: {text}", name=", ".join(names), text=hint) for hint, names in titles.items()]
-    return [note if note.endswith((".", "。")) else f"{note}." for note in notes]
+            case _:
+                if isinstance(block, Plot):
+                    pages.subheading(block.title)
+                if figure := map_of(block):
+                    _add_map(pages, project, figure)
+                with chart_of(block) as (paint, height):
+                    pages.widget_figure(paint, height)
 
 
 def _add_map(pages: Pages, project: Project, figure: Map) -> None:
     if has_map(project.network):
         least, most = _MAP_HEIGHTS[figure.size]
         pages.figure(partial(paint_figure, project, figure), least, stretch=most - least, framed=True)
-
-
-def _add_plot(pages: Pages, project: Project, plot: Plot) -> None:
-    pages.subheading(plot.title)
-    if plot.link_values:
-        values = ValueMap(plot.title, plot.link_values, plot.link_unit, plot.off_scale)
-        _add_map(pages, project, Map(values, size="half"))
-    chart = StudyChart()
-    chart.show_plot(plot, _NAME_PIXELS)
-    _add_chart(pages, chart, _CHART_HEIGHT)
-
-
-def _add_chart(pages: Pages, chart: Chart, height: float) -> None:
-    pages.widget_figure(lambda painter, rect: paint_chart(painter, rect, chart), height)
-    chart.deleteLater()

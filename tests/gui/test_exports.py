@@ -1,6 +1,7 @@
 import stat
 import threading
 
+import docx
 import openpyxl
 import pyogrio
 import pytest
@@ -63,6 +64,15 @@ def test_times_that_did_not_converge_are_said_to_be_approximate(export, dialogs,
     monkeypatch.setattr(journeys, "journeys", rough)
     assert export("times", "times.csv").exists()
     assert "did not converge; its times are approximate" in dialogs.messages[0]
+
+
+def test_the_brief_has_the_first_pages_words_its_map_and_the_repairs(export, document):
+    document.apply("Rename", edits.change_links(document.project, ["6"], name="<w:b/> Мост\x07 & Co"))
+    brief = docx.Document(export("docx", "plan.docx"))
+    assert any(paragraph.text.startswith("Repair <w:b/> Мост  & Co in full") for paragraph in brief.paragraphs)
+    figures, repairs = ([[cell.text for cell in row.cells] for row in table.rows] for table in brief.tables)
+    assert "0.937" in figures[0][0] and repairs[-1][0] == "Total" and "6,000" in repairs[-1]
+    assert len(brief.inline_shapes) == 1
 
 
 def test_the_network_exports_read_back(export, solved, tmp_path, dialogs):

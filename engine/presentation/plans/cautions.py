@@ -7,6 +7,7 @@ from engine.language.text import join, mark, retranslated, tr
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Outcome, Solution
+from engine.model.scenario import Scenario
 from engine.presentation.plans import repairs
 from engine.presentation.plans.answer import is_above_one, places, times
 from engine.presentation.plans.comparison import breaks_pins, compared_plans
@@ -110,14 +111,18 @@ def qualifications(project: Project, solution: Solution) -> list[str]:
 def illustrative(project: Project, solution: Solution) -> list[str]:
     """Which figures rest on values that the program supplied, and not the analyst."""
     network, outcome = project.network, solution.recovered
-    found = [_illustrative_repairs(network, solution), illustrative_traffic(network)]
+    found = illustrative_values(network, solution.scenario)
     if outcome.shortfall_assumed:
-        found.append(_starting_shortfall_cost(network, solution))
-    return [*filter(None, found), *map(retranslated, project.assumptions)]
+        found.append(_weighed_shortfall_cost(network, solution))
+    return [*found, *map(retranslated, project.assumptions)]
 
 
-def _illustrative_repairs(network: Network, solution: Solution) -> str:
-    damaged = [network.links[key] for key, loss in solution.scenario.losses.items() if loss > 0]
+def illustrative_values(network: Network, scenario: Scenario) -> list[str]:
+    return list(filter(None, [_illustrative_repairs(network, scenario), illustrative_traffic(network)]))
+
+
+def _illustrative_repairs(network: Network, scenario: Scenario) -> str:
+    damaged = [network.links[key] for key, loss in scenario.losses.items() if loss > 0]
     count = sum("repair_cost" in link.assumed for link in damaged)
     text = mark("The cost of repairs rests on illustrative values for {count} of the {all} damaged links.")
     return tr(text, count=count, all=len(damaged)) if count else ""
@@ -135,9 +140,13 @@ def illustrative_traffic(network: Network) -> str:
     return tr(text, count=len(links), all=len(network.links), values=join(values)) if links else ""
 
 
-def _starting_shortfall_cost(network: Network, solution: Solution) -> str:
-    damaged, cost = solution.damaged, money(network, solution.recovered.shortfall_cost)
-    text = tr("Freight that is not sent is valued at {amount} each, Portmend's starting shortfall cost.", amount=cost)
+def starting_shortfall_cost(network: Network, cost: float | None) -> str:
+    text = mark("Freight that is not sent is valued at {amount} each, Portmend's starting shortfall cost.")
+    return tr(text, amount=money(network, cost))
+
+
+def _weighed_shortfall_cost(network: Network, solution: Solution) -> str:
+    damaged, text = solution.damaged, starting_shortfall_cost(network, solution.recovered.shortfall_cost)
     if not (damaged.stranded or solution.recovered.stranded):
         return f"{text} {tr('No figure here depends on it, since all freight is sent.')}"
     weight = mark("Without repair that comes to {amount}, less the haulage and time that it saves.")

@@ -9,6 +9,7 @@ from engine.language.text import tr
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Solution
+from engine.model.scenario import Scenario
 from engine.presentation.figures import Map, OutcomeMap
 from engine.presentation.plans import cautions, grounds, method
 from engine.presentation.plans.answer import MOST_NAMED, answer, is_above_one, key_figures, resilience_hint
@@ -48,11 +49,10 @@ def plan_report(project: Project, solution: Solution) -> Report:
     if annex := list(_annex(network, solution, chosen)):
         sections.append(Section(tr("Annex"), annex, new_page=True))
     front = list(_front(project, solution, chosen, repairs))
-    return Report(tr("Recovery plan"), solution.scenario.name, _subtitle(project, solution), front, sections)
+    return Report(tr("Recovery plan"), solution.scenario.name, subtitle(project, solution.scenario), front, sections)
 
 
-def _subtitle(project: Project, solution: Solution) -> str:
-    scenario = solution.scenario
+def subtitle(project: Project, scenario: Scenario) -> str:
     budget = tr("Budget {amount}", amount=money(project.network, scenario.budget))
     parts = project.title if project.title != scenario.name else "", budget, behaviour_name(scenario.behaviour)
     return "  ·  ".join(filter(None, parts))
@@ -190,9 +190,13 @@ def _annex(network: Network, solution: Solution, chosen: Sequence[Repair]) -> It
         yield extract(replace(table, title=tr("All destinations that miss freight")), IN_ANNEX)
 
 
+def is_long(table: Table, most: int) -> bool:
+    return len(table.rows) > _SLACK * most
+
+
 def extract(table: Table, most: int, order: str = "") -> Table:
     """The first rows of a long table, with a note that says so."""
-    if len(table.rows) <= _SLACK * most:
+    if not is_long(table, most):
         return table
     cut = tr("These are {count} of {all}; the workbook of results lists them all.", count=most, all=len(table.rows))
     return replace(table.first(most), note=_joined(order, cut, table.note))

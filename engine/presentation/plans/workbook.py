@@ -16,7 +16,7 @@ from engine.presentation.plans.report import firmness_blocks, lead_blocks
 from engine.presentation.plans.service import service_table, unsent_table
 from engine.presentation.plans.states import State, daily, daily_unit, only_state, states_of
 from engine.presentation.plans.traffic import link_table
-from engine.presentation.report import Lead, Paragraph, Statement
+from engine.presentation.report import Statement, findings_table
 from engine.presentation.tables import Column, Entry, Field, Table
 from engine.presentation.words import behaviour_name, total_time_unit
 from engine.version import VERSION
@@ -133,9 +133,7 @@ def _search_rows(network: Network, solution: Solution) -> list[Row]:
 def _findings(project: Project, solution: Solution) -> Table:
     """The sentences of the report's first page."""
     blocks = [*lead_blocks(project.network, solution), *firmness_blocks(project, solution)]
-    texts = [block.text for block in blocks if isinstance(block, Lead | Statement | Paragraph) and block.text]
-    rows = [[text] for text in (*texts, *cautions.warnings(project.network, solution))]
-    return Table("findings", tr("Findings"), [Column("finding", tr("Findings"))], rows, keyed=True)
+    return findings_table([*blocks, *map(Statement, cautions.warnings(project.network, solution))])
 
 
 def _history(network: Network, solution: Solution) -> Table:

@@ -1,7 +1,7 @@
 """The files that a study can be saved as."""
 
 from engine.language.text import mark
-from engine.presentation.exports import Export, as_pdf, as_table, as_workbook
+from engine.presentation.exports import Export, as_docx, as_pdf, as_table, as_workbook
 from engine.presentation.studies.describe import describe
 from engine.presentation.studies.report import study_report
 from engine.presentation.studies.results import StudyResults
@@ -27,6 +27,15 @@ STUDY_EXPORTS: tuple[Export[StudyResults], ...] = (
         (".pdf",),
         as_pdf(lambda results: (results.project, study_report(results))),
         any_suffix=True,
+    ),
+    Export(
+        "docx",
+        "the report's first page, to edit in Word",
+        mark("&Brief (Word)…"),
+        "file-pen",
+        mark("{name}"),
+        (".docx",),
+        as_docx(lambda results: (results.project, study_report(results))),
     ),
     Export(
         "xlsx",

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -43,6 +44,8 @@ def attributes(table: Table, keys: Sequence[Hashable]) -> list[Attribute]:
         value = value_of(entry)
         if isinstance(value, int | float):
             return _Cell((False, value), table.text(rows[key], column), value)
+        if isinstance(value, str) and table.columns[column].style == "date":
+            return _Cell((False, date.fromisoformat(value).toordinal()), table.text(rows[key], column), None)
         return _Cell((True, entry.rank), entry.text, None) if isinstance(entry, Marked) and entry.text else None
 
     return [

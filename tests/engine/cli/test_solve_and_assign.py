@@ -179,7 +179,7 @@ def test_an_export_may_lie_beside_the_inputs_but_not_replace_one(portmend, examp
         ("solve example --pin 6", "LINK=LEVEL"),
         ("solve example --pin 6=50", "from 0 to 1"),
         ("solve example --pin 1=1", "not among the damaged ones: 1"),
-        ("solve example --pin 6=1 --pin 6=0", "two levels"),
+        ("solve example --pin 6=1 --pin 6=0", "two values"),
         ("solve example --pin 6=1 --budget 100", "pinned repairs cost"),
         ("solve example --particles 0", "particles"),
         ("solve example --prove-time-limit -1", "time limit"),

@@ -3,7 +3,7 @@
 from engine.formats.result_layers import LAYER_SUFFIXES, write_layers
 from engine.formats.sheet import Sheet
 from engine.language.text import mark
-from engine.presentation.exports import Destination, Export, Work, as_pdf, as_table, as_workbook
+from engine.presentation.exports import Destination, Export, Work, as_docx, as_pdf, as_table, as_workbook
 from engine.presentation.studies.protection.describe import describe_protection
 from engine.presentation.studies.protection.report import protection_report
 from engine.presentation.studies.protection.results import ProtectionResults
@@ -42,6 +42,15 @@ PROTECTION_EXPORTS: tuple[Export[ProtectionResults], ...] = (
         (".pdf",),
         as_pdf(lambda results: (results.project, protection_report(results))),
         any_suffix=True,
+    ),
+    Export(
+        "docx",
+        "the report's first page, to edit in Word",
+        mark("&Brief (Word)…"),
+        "file-pen",
+        mark("{name}"),
+        (".docx",),
+        as_docx(lambda results: (results.project, protection_report(results))),
     ),
     Export(
         "xlsx",

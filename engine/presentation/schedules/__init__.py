@@ -1,0 +1,1 @@
+"""A works schedule as sentences, tables, a chart, a report and files."""
