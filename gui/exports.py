@@ -22,6 +22,7 @@ from engine.model.errors import Cancelled, InputError
 from engine.model.project import Project
 from engine.presentation.exports import Destination, Export, Subject, file_filters
 from engine.presentation.plans.exports import PLAN_EXPORTS, Solved
+from engine.presentation.schedules.exports import OUTDATED_SCHEDULE, SCHEDULE_EXPORTS, Scheduled
 from gui import dialogs, preferences, theme, widgets
 from gui.document.document import Document
 from gui.report import painters
@@ -44,6 +45,7 @@ class Exports(QObject):
         self.results = {export.flag: self._result_action(export) for export in PLAN_EXPORTS if export.menu}
         self.plan_pdf = self.results["pdf"]
         self.plan_pdf.setShortcut(QKeySequence("Ctrl+P"))
+        self.schedules = {export.flag: self._schedule_action(export) for export in SCHEDULE_EXPORTS}
         network = partial(self._action, self._network)
         self.network_workbook = network(tr("Network as a &workbook…"), "sheet", self._network_workbook)
         self.network_tables = network(tr("Network as CSV &tables…"), "table", partial(self._folder, "tables"))
@@ -65,6 +67,8 @@ class Exports(QObject):
 
     def add_results(self, menu: QMenu) -> None:
         menu.addActions(self._results)
+        menu.addSeparator()
+        menu.addActions(list(self.schedules.values()))
         menu.aboutToShow.connect(self._refresh)
 
     def fill(self, menu: QMenu) -> None:
@@ -123,6 +127,11 @@ class Exports(QObject):
             action.setEnabled(not obstacle)
             action.setStatusTip(obstacle)
             action.setToolTip(obstacle)
+        stale = not trusting and project.schedule is not None and project.current_schedule is None
+        for action in self.schedules.values():
+            action.setVisible(project.schedule is not None)
+            action.setEnabled(project.schedule is not None and not stale)
+            action.setStatusTip(tr(OUTDATED_SCHEDULE) if stale else "")
         for action in self._network:
             action.setEnabled(bool(project.network.nodes))
 
@@ -150,6 +159,17 @@ class Exports(QObject):
                 self._document.announced.emit(self.plan_pdf.statusTip())
 
         return self._action(self._results, tr(export.menu), export.icon, act)
+
+    def _schedule_action(self, export: Export[Scheduled]) -> QAction:
+        def act() -> None:
+            project = self._document.project
+            if project.current_schedule:
+                self.save(export, Scheduled.of(project), project.scenario.name)
+            else:  # a large network was edited
+                self._refresh()
+                self._document.announced.emit(tr(OUTDATED_SCHEDULE))
+
+        return self._action([], tr(export.menu), export.icon, act)
 
     def _ask(self, title: str, filters: str, name: str) -> Path | None:
         return dialogs.ask_save_path(self._window, title, filters, name)

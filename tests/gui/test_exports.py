@@ -9,6 +9,7 @@ from pypdf import PdfReader
 from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtWidgets import QMenu, QProgressDialog, QPushButton, QWidget
 
+import engine
 from engine.formats.sources import load, read_plan
 from engine.model import edits
 from engine.model.errors import Cancelled
@@ -73,6 +74,23 @@ def test_the_brief_has_the_first_pages_words_its_map_and_the_repairs(export, doc
     figures, repairs = ([[cell.text for cell in row.cells] for row in table.rows] for table in brief.tables)
     assert "0.937" in figures[0][0] and repairs[-1][0] == "Total" and "6,000" in repairs[-1]
     assert len(brief.inline_shapes) == 1
+
+
+def test_a_schedule_is_offered_once_there_is_one_and_until_it_is_outdated(exports, document, dialogs, qtbot, tmp_path):
+    action = exports.schedules["csv"]
+    assert not action.isVisible()
+    project = edits.change_scenario(document.project, days=dict.fromkeys(document.project.scenario.losses, 10.0))
+    found = engine.schedule(project.network, project.scenario, project.plan_to_schedule)
+    document.apply(
+        "Schedule",
+        edits.change_works(edits.store_schedule(project, project.scenario.name, found), first_date="2027-03-01"),
+    )
+    dialogs.paths.append(tmp_path / "works.csv")
+    with qtbot.waitSignal(exports.saved, timeout=60_000):
+        action.trigger()
+    assert "2027-03-01,2027-03-11" in (tmp_path / "works.csv").read_text(encoding="utf-8-sig")
+    document.apply("Crews", edits.change_works(document.project, crews=2))
+    assert action.isVisible() and not action.isEnabled() and "outdated" in action.statusTip()
 
 
 def test_the_network_exports_read_back(export, solved, tmp_path, dialogs):

@@ -147,5 +147,6 @@ def _history(network: Network, solution: Solution) -> Table:
         *(value("best", "best"), value("lower_quartile", "low"), value("median", "median")),
         value("upper_quartile", "high"),
         Field(Column("feasible_share", tr("Delivered"), "share"), lambda step: step.feasible_share),
+        Field(Column("assignments", tr("Assignments"), "count"), lambda step: step.assignments),
     ]
     return Table.of("search", tr("Search"), fields, solution.history, "file")

@@ -14,6 +14,8 @@ from engine.presentation.schedules.report import lead_blocks, schedule_report
 from engine.presentation.schedules.tables import job_table, link_table, order_table, reconnection_table, stage_table
 from engine.presentation.tables import Table
 
+OUTDATED_SCHEDULE = mark("The schedule is outdated, because its inputs have changed. Make it again to export it.")
+
 
 @dataclass(frozen=True)
 class Scheduled:
@@ -24,9 +26,7 @@ class Scheduled:
     def of(cls, project: Project) -> "Scheduled":
         """The active scenario's schedule, under that scenario's present name and first date."""
         if (schedule := project.current_schedule) is None:
-            raise InputError(
-                tr("The schedule is outdated, because its inputs have changed. Make it again to export it.")
-            )
+            raise InputError(tr(OUTDATED_SCHEDULE))
         return cls(project, replace(schedule, scenario=project.scenario))
 
 
@@ -63,7 +63,7 @@ SCHEDULE_EXPORTS: tuple[Export[Scheduled], ...] = (
     Export(
         "docx",
         "its first page, to edit",
-        mark("Schedule brief (&Word)…"),
+        mark("Schedule brief (Wor&d)…"),
         "file-pen",
         _NAME,
         (".docx",),
@@ -80,9 +80,9 @@ SCHEDULE_EXPORTS: tuple[Export[Scheduled], ...] = (
         any_suffix=True,
     ),
     Export(
-        "xlsx", "all the tables", mark("Schedule tables (&Excel)…"), "sheet", _NAME, (".xlsx",), as_workbook(_workbook)
+        "xlsx", "all the tables", mark("Schedule tables (E&xcel)…"), "sheet", _NAME, (".xlsx",), as_workbook(_workbook)
     ),
     Export(
-        "layers", "for QGIS: .gpkg or .geojson", mark("Schedule for Q&GIS…"), "layers", _NAME, LAYER_SUFFIXES, _layers
+        "layers", "for QGIS: .gpkg or .geojson", mark("Schedu&le for QGIS…"), "layers", _NAME, LAYER_SUFFIXES, _layers
     ),
 )
