@@ -9,6 +9,8 @@ import contextlib
 import io
 import json
 import logging
+import random
+import re
 import struct
 import subprocess
 import sys
@@ -20,7 +22,9 @@ ROOT = Path(__file__).resolve().parent.parent
 FINDS = ROOT / "build" / "fuzz"
 NEXT_FILE = b"\n~~\n"  # between the files of one input
 
-_WORDS = "nan inf -inf -1 0 1e308 1e-308 99999999999999999999 % ; , EMPTY POINT POLYGON Total length speed lanes oneway"
+_WORDS = (
+    "nan inf -1 0  1e15 1e308 1e-308 99999999999999999999 % ; , EMPTY POINT POLYGON Total length speed lanes oneway"
+)
 _LINKS = b"id,from,to,capacity,free_flow_time,cost,repair_cost,two_way\na,P,J,900,1.5,2,10,yes\nb,J,W,800,2,3,20,no\n"
 _NODES = b"id,kind,x,y,name\nP,port,3.001,45.001,Quay\nJ,junction,3.011,45.002,\nW,warehouse,3.021,45.003,Town\n"
 _SETTINGS = b"setting,value\nvalue_of_time,10\nalpha,0.15\nbeta,4\ncrs,EPSG:4326\n"
@@ -145,17 +149,27 @@ def run_target(name: str, arguments: list[str]) -> None:
             with contextlib.suppress(InputError):
                 read(data)
 
-        words = Path(scratch, "words")
-        words.write_text("".join(f'"{word}"\n' for word in _WORDS.split()))
+        def mutated(data: bytes, most: int, seed: int) -> bytes:
+            """Half of the changes swap a whole value, which bytes changed at random seldom manage."""
+            draw, values = random.Random(seed), list(re.finditer(rb"[\w.-]+", data))
+            if values and draw.random() < 0.5 and name not in ("geokeys", "geotiff"):
+                old, new = draw.choice(values), draw.choice([draw.choice(values)[0], *_WORDS.encode().split(b" ")])
+                return (data[: old.start()] + new + data[old.end() :])[:most]
+            changed: bytes = atheris.Mutate(data, most)
+            # Guessing a code page takes longer than all the rest, so few texts are left to need it.
+            plain = name in ("tntp", "wkt", "tables") and draw.random() < 0.97
+            return changed.decode(errors="ignore").encode() if plain else changed
+
         again = bool(arguments) and Path(arguments[0]).is_file()
         options = [
             f"-artifact_prefix={FINDS / name}-",
-            f"-dict={words}",
             "-timeout=30",
             "-rss_limit_mb=1500",
             "-print_final_stats=1",
         ]
-        atheris.Setup([sys.argv[0], *options, *arguments, *([] if again else [str(corpus)])], one_input)
+        atheris.Setup(
+            [sys.argv[0], *options, *arguments, *([] if again else [str(corpus)])], one_input, custom_mutator=mutated
+        )
         atheris.Fuzz()
 
 
