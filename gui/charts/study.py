@@ -134,7 +134,7 @@ class StudyChart(Chart):
         y += [min(end, roof) for series in plot.series for ends in series.intervals if ends for end in ends]
         low, high = min(y, default=0.0), max(y, default=1.0)
         if plot.categories:
-            room = 1.1 + 0.07 * len(format_number(high, 0)) if plot.shape == "ranks" else 1.05  # for the figures
+            room = 1.1 + 0.09 * len(format_number(high, 0)) if plot.shape == "ranks" else 1.05  # for the figures
             along, across = (-0.6, len(plot.categories) - 0.4), (min(low, -0.002 * high), room * high or 1.0)
         else:
             x_margin, y_margin = 0.03 * (max(x) - min(x)) or 0.5, max(0.05 * (high - low), 0.02)

@@ -1,7 +1,8 @@
-"""Studies on the paper's network: `python -m tests.benchmarks.studies`.
+"""Studies: `python -m tests.benchmarks.studies`.
 
-Times the paper's main study (600 two-level solves) on one thread and on all cores, then in the real window while
-watching its event loop, and last the peak memory of 10,000 scenarios in the window, in a process of its own.
+Times the paper's main study (600 two-level solves) and a coastal one, with its several origins, on one thread and on
+all cores; then the first in the real window while watching its event loop, and last the peak memory of 10,000 scenarios
+in the window, in a process of its own.
 """
 
 import argparse
@@ -26,7 +27,7 @@ def main_study(method, scenarios):
 
 
 def time_threads(project, design):
-    run_study(project, replace(design, scenarios=2))  # loads the kernels
+    run_study(project, replace(design, scenarios=1))  # loads the kernels
     timings = []
     for threads in (1, None):
         start, cpu = time.perf_counter(), time.process_time()
@@ -34,7 +35,8 @@ def time_threads(project, design):
         timings.append((time.perf_counter() - start, time.process_time() - cpu, study))
     (one, cpu_one, first), (many, cpu_many, second) = timings
     print(
-        f"{design.search.method}, {6 * design.scenarios} solves: {one:.1f} s on one thread ({cpu_one:.1f} s of CPU), "
+        f"{design.search.method}, {design.aim}, {first.tried * len(design.cases)} solves: "
+        f"{one:.1f} s on one thread ({cpu_one:.1f} s of CPU), "
         f"{many:.1f} s on {os.cpu_count()} ({cpu_many:.1f} s of CPU): {one / many:.2f} times faster; "
         f"same result: {first == second}"
     )
@@ -94,8 +96,9 @@ def measure_memory(project, scenarios, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=("threads", "window", "memory"))
+    parser.add_argument("--only", choices=("threads", "coast", "window", "memory"))
     parser.add_argument("--scenarios", type=int, default=100, help="of each hazard in the main study")
+    parser.add_argument("--coast-scenarios", type=int, default=25)
     parser.add_argument("--memory-scenarios", type=int, default=10_000)
     args = parser.parse_args()
     project = load_example()
@@ -104,6 +107,11 @@ def main():
         if args.only in (None, "threads"):
             for method in METHODS:
                 time_threads(project, main_study(method, args.scenarios))
+        if args.only in (None, "coast"):
+            coast = load_example("coast")
+            for aim, steps in (("time", 0), ("cost", 4)):
+                design = Design(budgets=(45e6,), scenarios=args.coast_scenarios, behaviour="ue", aim=aim, steps=steps)
+                time_threads(coast, design)
         if args.only in (None, "window"):
             run_study(project, main_study("best", 1))
             time_window(project, main_study("best", args.scenarios))

@@ -35,7 +35,7 @@ def variant_text(variant: Variant, network: Network, most_named: int = 4) -> str
     text = _damage_text(variant, network, most_named)
     if variant.return_period is None:
         return text
-    return tr("1 in {years} years: {variant}", years=variant.return_period, variant=text)
+    return tr("{years}-year event. {variant}", years=variant.return_period, variant=text)
 
 
 def _damage_text(variant: Variant, network: Network, most_named: int) -> str:
@@ -86,9 +86,9 @@ def commonest_rule(hazard: Hazard) -> str:
     """What a set of maps loses in events that are commoner than its first map."""
     fields = {"hazard": isolated(hazard.name), "years": hazard.return_periods[0]}
     if hazard.harmless_period is None or hazard.harmless_period >= hazard.return_periods[0]:
-        return tr("Under {hazard}, events commoner than 1 in {years} years are taken to cost nothing.", **fields)
+        return tr("Under {hazard}, events commoner than the {years}-year one are taken to cost nothing.", **fields)
     return tr(
-        "Under {hazard}, the loss falls evenly from that of 1 in {years} years to nothing at 1 in {harmless}.",
+        "Under {hazard}, the loss falls evenly from the {years}-year event to nothing at the {harmless}-year one.",
         harmless=hazard.harmless_period,
         **fields,
     )

@@ -100,7 +100,7 @@ def test_the_report_credits_its_curves_and_states_the_rule_for_common_events(pro
     write_project(hamlet_project(variants=maps), tmp_path / "a.portmend")
     protect(tmp_path / "a.portmend", "--pdf", tmp_path / "a.pdf")
     first, *rest = pages(tmp_path / "a.pdf")
-    assert "commoner than 1 in 10 years are taken to cost nothing" in first and "Damage follows the curves" in first
+    assert "commoner than the 10-year one are taken to cost nothing" in first and "Damage follows the curves" in first
     assert "van Ginkel" in " ".join(rest)
 
 

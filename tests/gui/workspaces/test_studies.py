@@ -363,7 +363,7 @@ def test_a_frequency_and_return_periods_are_entered_under_hazards(protecting):
     analyst.type(editor.variant_form.fields["return_period"], "100")
     assert not editor.fields["frequency"].isVisible() and "taken to cost nothing" in editor.rule.text()
     analyst.type(editor.fields["harmless_period"], "10")
-    assert editor.hazard.rates == pytest.approx([0.055]) and "nothing at 1 in 10" in editor.rule.text()
+    assert editor.hazard.rates == pytest.approx([0.055]) and "nothing at the 10-year one" in editor.rule.text()
 
 
 @pytest.mark.parametrize("measure", ["depth", "pga"])

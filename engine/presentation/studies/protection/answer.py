@@ -214,8 +214,8 @@ def return_text(appraisal: Appraisal) -> str:
 def _hazard_with_frequency(results: ProtectionResults, hazard: str) -> str:
     own, name = [source for source in results.study.sources if source.hazard == hazard], isolated(hazard)
     if periods := sorted({source.return_period for source in own if source.return_period}):
-        return tr("{hazard} (1 in {years} years)", hazard=name, years=join(map(format_number, periods)))
-    if not 0 < (frequency := math.fsum(source.rate for source in own)) < 1:
+        return tr("{hazard} (return periods in years: {years})", hazard=name, years=join(map(format_number, periods)))
+    if not 0 < (frequency := math.fsum(source.rate for source in own)) <= 0.5:
         return tr("{hazard} ({frequency} a year)", hazard=name, frequency=frequency)
     return tr("{hazard} (1 in {years} years)", hazard=name, years=format_number(1 / frequency, digits=2))
 

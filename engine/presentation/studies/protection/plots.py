@@ -69,7 +69,7 @@ def list_ranking(results: ProtectionResults) -> Plot | None:
     saved = {item.links: item.repair_saved + item.freight_saved for item, _ in results.items}
     if not saved:
         return None
-    title = tr("The recommended list: loss averted a year")
+    title = tr("Loss averted a year")
     plot = _ranking(results, title, {links[0]: value for links, value in saved.items()})
     names = [results.title(links) for links in sorted(saved, key=lambda links: -saved[links])]
     values = {link: rounded(value) for links, value in saved.items() for link in links}
