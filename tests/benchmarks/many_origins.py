@@ -1,11 +1,13 @@
 """Many-origin assignment against AequilibraE's `bfw`, and warm restarts: `python -m tests.benchmarks.many_origins`.
 
 Names of networks as arguments limit the comparison; AequilibraE needs a minute or more for Chicago-Sketch.
+The argument `restarts` leaves it out.
 """
 
 import os
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -101,18 +103,30 @@ def restarts(name, arcs, capacity, least, most, calls=300):
         cold += timed(ManyOriginSolver(arcs, "ue").solve, *call)[1]
         result, seconds = timed(solver.solve, *call)
         assert isinstance(result, Cut) or result.converged
-        warm, slopes, cuts = warm + seconds, slopes + timed(solver.sensitivity)[1], cuts + isinstance(result, Cut)
+        warm, cuts = warm + seconds, cuts + (isinstance(result, Cut) or result.unsent.any())
+        slopes += 0 if isinstance(result, Cut) else timed(solver.sensitivity)[1]
     print(f"{name:38} {cold / calls * 1e3:7.2f} {warm / calls * 1e3:8.2f} {slopes / calls * 1e3:10.3f} {cuts:9}")
 
 
+def priced(arcs, capacity):
+    """Under the cost aim, with ten times the mean cost of a unit at these capacities as the shortfall cost."""
+    flow = ManyOriginSolver(arcs, "ue").solve(capacity, arcs.free_time, GAP).flow
+    mean = flow @ (arcs.cost + arcs.value_of_time * arcs.time(flow, capacity, arcs.free_time)) / arcs.trips.total
+    return replace(arcs, trips=replace(arcs.trips, shortfall_cost=np.full(len(arcs.trips.volume), 10 * mean)))
+
+
 def main():
-    against_bfw(sys.argv[1:] or WEIGHTS)
+    if sys.argv[1:] != ["restarts"]:
+        against_bfw(sys.argv[1:] or WEIGHTS)
     print(f"\nGap 1e-8{'':30} cold ms  warm ms  slopes ms  stranded")
     sioux_falls, ports = published("SiouxFalls"), trading_arcs(0, nodes=55, awkward=False)
     restarts("Sioux Falls, soft", sioux_falls, sioux_falls.capacity, 0.5, 1)
+    restarts("  the same, cost aim", priced(sioux_falls, sioux_falls.capacity), sioux_falls.capacity, 0.5, 1)
     tight = ports.capacity * least_scale(ports, 0 * ports.capacity, ports.capacity)
     restarts("Synthetic, two ports, only just enough", ports, tight, 1, 2)
+    restarts("  the same, cost aim", priced(ports, tight), tight, 1, 2)
     restarts("Synthetic, two ports, too little", ports, tight * 0.99, 0.5, 1)
+    restarts("  the same, cost aim", priced(ports, tight), tight * 0.99, 0.5, 1)
 
 
 if __name__ == "__main__":
