@@ -23,7 +23,15 @@ from engine.recovery.programs.dual_bound import dual_bound
 from engine.recovery.programs.hull import build_hull
 from engine.recovery.programs.piecewise import Piecewise
 from engine.recovery.programs.single_level import SingleLevelModel
-from tests.oracles import awkward_case, damage_of, rescaled, small_network
+from tests.oracles import (
+    awkward_case,
+    damage_of,
+    in_sections,
+    rescaled,
+    small_network,
+    stepped_plans,
+    with_shortfall_cost,
+)
 
 TABLE_9 = Scenario(losses=dict.fromkeys(["1", "13", "14", "15"], 1.0), budget=4000)
 BRIEF = Search(effort=0.1, particles=6, iterations=3)
@@ -97,6 +105,43 @@ def test_scip_and_the_branching_reach_the_same_optimum(seed, rule):
     program.run(seconds=600)
     assert search.finished and program.finished
     assert program.bound <= search.best_value * (1 + 1e-6) and search.bound <= program.best_value * (1 + 1e-6)
+
+
+def priced_case(seed, rule, sections, steps):
+    network, scenario = in_sections(*awkward_case(seed, rule, whole=seed % 2, hit=0.5), sections, steps)
+    budget = 0.4 * damage_of(network, scenario).price.sum()
+    return with_shortfall_cost(network, (200, 1500)[seed % 2]), replace(scenario, budget=budget, aim="cost")
+
+
+@pytest.mark.parametrize("rule", ["hard", "soft"])
+@pytest.mark.parametrize("seed", range(4))
+def test_each_bound_on_the_cost_of_stepped_sections_agrees_with_enumeration(seed, rule):
+    network, scenario = priced_case(seed, rule, *((4, 2), (3, 4))[seed // 2])
+    planner = Planner.of(network, scenario)
+    damage, evaluator, budget = planner.damage(scenario), planner.evaluator(), scenario.budget
+    best = min(evaluator.effect(damage, plan).value for plan in stepped_plans(damage) if damage.spent(plan) <= budget)
+    hulls = [build_hull(damage, budget, 10_000, None) for _ in range(2)]
+    search, unit = Branching(hulls[0], 1e-4), hulls[0].curves.unit
+    search.run(most_nodes=500)
+    program = Piecewise(hulls[1], [], 1e-3, 2 * best / unit, Stop())
+    program.run(seconds=600)
+    assert best * (1 - 2e-4) <= search.bound * unit <= best * (1 + 1e-6)
+    assert best * (1 - 2e-3) <= program.bound * unit <= best * (1 + 1e-6)
+    assert 0 < dual_bound(SingleLevelModel(damage, budget, None), None) <= best * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("rule", ["hard", "soft"])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_bound_on_the_cost_exceeds_a_plan_and_for_coordinated_carriers_it_closes(seed, rule, monkeypatch):
+    monkeypatch.setattr(bound, "_SCIP_COLUMNS", 0)
+    network, scenario = priced_case(seed, rule, 4, 0)
+    solution, planner = solve(network, scenario), Planner(network, "ue", aim="cost")
+    proof, damage, rng = prove(network, solution), planner.damage(scenario), np.random.default_rng(seed)
+    assert proof.closed and replace(solution, proof=proof).room_for_improvement < 3e-4
+    for _ in range(5):
+        levels = rng.random(damage.size) * damage.upper
+        levels = damage.rounded_down(levels * min(1, scenario.budget / damage.spent(levels)))
+        assert proof.lower_bound <= planner.score(scenario, damage.plan(levels)).total_cost
 
 
 def test_whole_repairs_equal_enumeration(example):
