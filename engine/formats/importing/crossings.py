@@ -1,6 +1,8 @@
 """The points in the middle of lines at which a node is needed."""
 
+import math
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from engine.language.text import trn
 
 Cuts = dict[int, set[int]]  # by the index of a row, indices in its line
 
+_STAGE = 15_000.0  # metres
 _WORTH_A_NODE = 1000.0  # metres that a new node must be nearer to a place than any other
 
 
@@ -51,6 +54,18 @@ def shared_points(rows: list[LinkRow], by_ids: bool, findings: InputFindings) ->
     for at in np.flatnonzero(junctions).tolist():
         cuts[int(owners[at])].add(at - int(firsts[owners[at]]))
     return cuts
+
+
+def add_stages(cuts: Cuts, rows: list[LinkRow], scale: Points) -> None:
+    """A way of OpenStreetMap may run on for 100 km without a junction, which is too long to be one repair."""
+    for index, row in enumerate(rows):
+        if row.from_osm and len(row.line) > 10 and row.mode != "waterway" and not row.structure:
+            along = np.r_[0, np.hypot(*(np.diff(row.line, axis=0) * scale).T).cumsum()]
+            for first, last in pairwise([0, *sorted(cuts.get(index, ())), len(row.line) - 1]):
+                stages = np.linspace(along[first], along[last], math.ceil((along[last] - along[first]) / _STAGE) + 1)
+                for at in np.searchsorted(along, stages[1:-1]).tolist():
+                    if first < at < last:
+                        cuts[index].add(at)
 
 
 def add_stops(cuts: Cuts, rows: list[LinkRow], stops: Points, scale: Points) -> None:

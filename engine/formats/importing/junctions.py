@@ -10,7 +10,7 @@ import shapely
 
 from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.gis.projection import Points, metres_per_unit
-from engine.formats.importing.crossings import add_stops, shared_points
+from engine.formats.importing.crossings import add_stages, add_stops, shared_points
 from engine.formats.tables.links import LinkRow
 from engine.language.text import listing, tr, trn
 from engine.model.network import Network, Node, Point
@@ -42,6 +42,7 @@ def connect(
     by_ids = all(row.vertices for row in rows) and not nodes
     cuts = shared_points(rows, by_ids, findings)
     add_stops(cuts, rows, stops, scale)
+    add_stages(cuts, rows, scale)
     rows = [part for index, row in enumerate(rows) for part in _cut_at_points(row, cuts.get(index, ()), scale)]
     if by_ids:
         return [part for row in rows for part in _between_vertices(row, nodes, scale)]

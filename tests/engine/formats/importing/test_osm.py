@@ -174,6 +174,14 @@ def test_ferries_railways_towns_and_the_coast(tmp_path):
     ]
 
 
+def test_a_long_way_is_cut_into_stages(tmp_path):
+    nodes = {x + 1: (x, 0) for x in range(41)}
+    network = network_of(imported(write_osm(tmp_path / "map.osm", nodes, (list(nodes), {"highway": "trunk"}))))
+    assert (
+        list(network.links) == ["11-1", "11-2", "11-3"] and len({link.section for link in network.links.values()}) == 3
+    )
+
+
 def test_refusals_name_the_question_that_gets_past_them(tmp_path, monkeypatch):
     path = write_osm(tmp_path / "map.osm", GRID, ([1, 2], {"highway": "service"}), ([2, 3], {"highway": "track"}))
     assert "no roads of these classes. Read smaller ones too (question 'map.osm:roads')" in said(
