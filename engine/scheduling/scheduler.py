@@ -15,9 +15,19 @@ from engine.language.text import listing, tr
 from engine.model.errors import Cancelled, InputError
 from engine.model.network import Network
 from engine.model.scenario import Plan, Scenario, Search
-from engine.model.schedule import Alternative, Job, Schedule, ScheduleProgress, Stage, schedule_fingerprint
+from engine.model.schedule import (
+    Alternative,
+    Job,
+    Schedule,
+    ScheduleProgress,
+    Stage,
+    Timing,
+    schedule_fingerprint,
+    timing_of,
+)
 from engine.recovery.equilibrium import Assigner
 from engine.recovery.planner import Planner
+from engine.scheduling.exact import every_stage
 from engine.scheduling.jobs import SequencingProblem, pose
 from engine.scheduling.search import OrderSearch, Report
 from engine.scheduling.stages import LANES, StageCache, daily_cost
@@ -25,10 +35,12 @@ from engine.scheduling.starts import busiest_first, peeled, shortest_first
 from engine.scheduling.timetable import fill_timetable, new_timetable
 from engine.version import VERSION
 
-_SEARCH_GAP = 1e-6  # enough to rank orders; the chosen one is assigned again in full
+_EXACT_GAP = 1e-6  # enough to rank orders; the chosen one is assigned again in full
+_SEARCH_GAP = 1e-4  # of the share of the total cost that the disaster causes
 _SHORT = 1e-4  # a destination that misses this share of its usual freight is cut off
-_PATIENCE = 16  # rounds
-_WORK = 2e8  # stages x arcs x origins, for a search
+_MOST_EXACT = 4096  # stages
+_PATIENCE = 12  # rounds
+_WORK = 8e7  # stages x arcs x origins, for a search
 
 
 def schedule(
@@ -56,18 +68,8 @@ def schedule(
         scheduler = _Scheduler(network, scenario, search, pool, stop)
         problem, plan = scheduler.pose(plan, stop)
         with stop.or_after(search.time_limit) as limited:
-            orders, exact = scheduler.find_orders(problem, report, limited)
-            stopped = limited.requested
-        found = scheduler.describe(problem, plan, orders.pop("recommended"))
-        more = problem.with_terms(crews=scenario.works.crews + 1)
-        others = {
-            name: scheduler.describe(more if name == "one_more_crew" else problem, plan, order).timing
-            for name, order in ({} if stopped else orders).items()
-        }
-    exact &= not stopped
-    return replace(
-        found, exact=exact, stopped=stopped, alternatives=others, history=tuple(history), seconds=watch.seconds
-    )
+            found = scheduler.search(problem, plan, report, limited)
+    return replace(found, history=tuple(history), seconds=watch.seconds)
 
 
 def reorder(network: Network, found: Schedule, links: Sequence[str], stop: Stop | None = None) -> Schedule:
@@ -129,40 +131,56 @@ class _Scheduler:
         scenario = replace(self._scenario, works=replace(works, places=places))
         return pose(self._network, scenario, self._damage, self._damage.levels(found.plan), chooses=False)
 
-    def find_orders(
-        self, problem: SequencingProblem, report: Report, stop: Stop
-    ) -> tuple[dict[Alternative, Ints], bool]:
-        """The best order found and those to compare it with, and whether it is exact."""
+    def search(self, problem: SequencingProblem, plan: Plan | None, report: Report, stop: Stop) -> Schedule:
         planner, effort, usual = self._planner, self._search.effort, self._planner.undamaged.flows.flow
-        gap = max(self._search.gap, _SEARCH_GAP)
+        jobs, planned = problem.job_set.jobs, problem.jobs_at(problem.planned)
+        size = len(planner.arcs.link) * len(planner.arcs.trips.origins)
+        most = math.ceil(effort * max(min(_WORK / size, 20_000), 20 * len(jobs)))
+        stages = every_stage(problem, min(most, math.ceil(_MOST_EXACT * effort)))
+        ends = np.zeros(self._damage.size), problem.levels(planned)
+        first, last = (stage.total_cost for stage, _ in self._pool.map(self._stage, ends))
+        gap = _EXACT_GAP if stages is not None else _SEARCH_GAP * abs(first - last) / max(first, last, 1e-100)
+        gap = max(gap, self._search.gap)
         cache = StageCache(problem, Assigner(planner.arcs, planner.behaviour, gap), self._period, self._pool, stop)
-        planned = problem.jobs_at(problem.planned)
+        reference = last if self._scenario.works.horizon is None else self._baseline_cost
+        problem = problem.with_terms(reference=reference, noise=min(gap, _EXACT_GAP) * self._baseline_cost)
         best = OrderSearch(problem, cache, busiest_first(problem, planned, usual), report, stop)
-        orders: dict[Alternative, Ints] = {}
+        others: dict[Alternative, Ints] = {}
         with suppress(Cancelled):
-            jobs = problem.job_set.jobs
-            all_done = np.isin(np.arange(len(jobs)), planned) & (jobs["level"] > 0)
-            reference = self._baseline_cost if self._scenario.works.horizon else cache.cost(all_done)
-            problem = problem.with_terms(reference=reference, noise=gap * self._baseline_cost)
-            best = OrderSearch(problem, cache, best.best, report, stop)
             best.consider([best.best, shortest_first(problem, planned)], 0.0)
-            size = len(planner.arcs.link) * len(planner.arcs.trips.origins)
-            most = math.ceil(effort * max(min(_WORK / size, 20_000), 30 * len(jobs)))
-            if not best.try_every_order(min(most, math.ceil(4096 * effort))):
+            if stages is not None:
+                best.try_every_order(stages)
+            else:
                 sets = [planned, problem.jobs_at(np.ones(self._damage.size))][: 1 + problem.chooses]
                 best.consider([peeled(problem, each, cache) for each in sets], 0.0)
                 best.learn_alone_and_last()
-                best.anneal(len(cache) + most, math.ceil(_PATIENCE * effort), self._search.seed)
-            chosen = _timetable(problem, best.best)["job"]
-            orders["busiest_first"] = busiest_first(problem, np.sort(chosen), usual)
-            orders["shortest_first"] = shortest_first(problem, np.sort(chosen))
-            crews = self._scenario.works.crews + 1
-            more = OrderSearch(problem.with_terms(crews=crews), cache, best.best, lambda step: None, stop)
+                best.anneal(most, math.ceil(_PATIENCE * effort), self._search.seed)
+            chosen = np.sort(_timetable(problem, best.best)["job"])
+            simple = [busiest_first(problem, chosen, usual), shortest_first(problem, chosen)]
+            best.consider(simple, 1.0)
+            larger = problem.with_terms(crews=self._scenario.works.crews + 1)
+            more = OrderSearch(larger, cache, best.best, lambda step: None, stop)
             more.consider([best.best], 0.0)
-            if not (best.exact and more.try_every_order(len(cache))):
-                more.anneal(len(cache) + most // 6, math.ceil(_PATIENCE * effort / 4), self._search.seed)
-            orders["one_more_crew"] = more.best
-        return {"recommended": best.best, **orders}, best.exact
+            if stages is not None and every_stage(larger, len(stages)) is not None:
+                more.try_every_order(stages)
+            else:
+                more.anneal(most // 8, math.ceil(_PATIENCE * effort / 4), self._search.seed)
+            others = {"busiest_first": simple[0], "shortest_first": simple[1], "one_more_crew": more.best}
+        found = self.describe(problem, plan, best.best)
+        timings = {
+            name: self._timing(larger if name == "one_more_crew" else problem, order, cache)
+            for name, order in others.items()
+        }
+        return replace(found, exact=best.exact, stopped=not others, alternatives=timings)
+
+    def _timing(self, problem: SequencingProblem, order: Ints, cache: StageCache) -> Timing:
+        """At the search's precision, but with the reported figure for any stage that it shares with the schedule."""
+        slots, stages = _timetable(problem, order), []
+        for start, end, ended in _spans(slots):
+            done = np.isin(np.arange(len(problem.job_set.jobs)), ended)
+            reported = self._stages.get(problem.levels(done).tobytes())
+            stages.append(Stage(start, end, reported[0].total_cost if reported else cache.cost(done), math.nan))
+        return timing_of(tuple(stages), self._baseline_cost, self._scenario.works.horizon)
 
     def describe(
         self, problem: SequencingProblem, plan: Plan | None, order: Ints, stop: Stop | None = None
@@ -180,11 +198,9 @@ class _Scheduler:
             )
             for slot, job in zip(slots, problem.job_set.jobs[slots["job"]], strict=True)
         )
-        days = sorted({0.0, *slots["end"].tolist()})
-        levels = [problem.levels(slots["job"][slots["end"] <= day]) for day in days]
-        states = list(self._pool.map(lambda each: self._stage(each, stop), levels))
-        ends = [*days[1:], None]
-        stages = (replace(stage, start=day, end=end) for (stage, _), day, end in zip(states, days, ends, strict=True))
+        spans = _spans(slots)
+        states = list(self._pool.map(lambda span: self._stage(problem.levels(span[2]), stop), spans))
+        stages = (replace(stage, start=span[0], end=span[1]) for (stage, _), span in zip(states, spans, strict=True))
         return Schedule(
             scenario=self._scenario,
             search=self._search,
@@ -199,7 +215,7 @@ class _Scheduler:
             converged=all(converged for _, converged in states) and bool(planner.undamaged.flows.converged),
         )
 
-    def _stage(self, levels: Floats, stop: Stop | None) -> tuple[Stage, bool]:
+    def _stage(self, levels: Floats, stop: Stop | None = None) -> tuple[Stage, bool]:
         """From a cold start, so that it reads as `assign` gives it; with whether it converged."""
         if (key := levels.tobytes()) not in self._stages:
             planner, trips = self._planner, self._planner.arcs.trips
@@ -214,3 +230,9 @@ class _Scheduler:
 def _timetable(problem: SequencingProblem, order: Ints) -> np.ndarray:
     table = new_timetable(problem.job_set)
     return table.slots[: fill_timetable(problem.job_set, order, table)]
+
+
+def _spans(slots: np.ndarray) -> list[tuple[float, float | None, Ints]]:
+    """Each stage's start and end, and the jobs that have ended by its start."""
+    days = sorted({0.0, *slots["end"].tolist()})
+    return [(day, end, slots["job"][slots["end"] <= day]) for day, end in zip(days, [*days[1:], None], strict=True)]

@@ -14,7 +14,7 @@ from engine.control import Stop
 from engine.model.errors import Cancelled
 from engine.model.schedule import ScheduleProgress
 from engine.scheduling.annealing import Proposals, anneal
-from engine.scheduling.exact import best_order, every_stage, one_crew_order
+from engine.scheduling.exact import best_order, one_crew_order
 from engine.scheduling.jobs import SequencingProblem
 from engine.scheduling.stages import LANES, StageCache
 from engine.scheduling.surrogate import grow_trees, new_surrogate
@@ -22,7 +22,7 @@ from engine.scheduling.timetable import new_timetable
 
 Report = Callable[[ScheduleProgress], None]
 
-_PROGRESS = 2e-5  # of the loss: a smaller gain does not count as progress
+_PROGRESS = 5e-5  # of the loss: a smaller gain does not count as progress
 _BATCH = 256  # stages between two reports of an exact search
 
 
@@ -40,17 +40,13 @@ class OrderSearch:
         self._report(ScheduleProgress(len(self._cache), self.loss, tuple(losses), min(done, 1.0)))
         return losses
 
-    def try_every_order(self, most_stages: int) -> bool:
-        """Unless that takes more stages than this, or too long."""
-        stages = every_stage(self._problem, most_stages)
-        if stages is None:
-            return False
+    def try_every_order(self, stages: Flags) -> None:
+        """Given `every_stage`."""
         for first in range(0, len(stages), _BATCH):
             self._cache.assign([stages[first : first + _BATCH]])
             self.consider([self.best], first / len(stages))
         self.consider([best_order(self._problem, self._cache.known)], 1.0)
         self.exact = True
-        return True
 
     def learn_alone_and_last(self) -> None:
         """Assign what each job saves as the first, and as the last of the plan."""
@@ -62,18 +58,18 @@ class OrderSearch:
         self._cache.assign([alone, np.stack([others, others | alone], axis=1).reshape(-1, len(jobs))])
 
     def anneal(self, most_stages: int, patience: int, seed: int) -> None:
-        """Until `patience` rounds bring no progress, or the cache holds `most_stages`."""
+        """Until `patience` rounds bring no progress, or `most_stages` more have been assigned."""
         problem, cache = self._problem, self._cache
         if not len(self.best):
             return
         randoms = [np.random.default_rng([seed, lane]) for lane in range(LANES)]
         leaders, idle, first, done = [self.best] * LANES, 0, len(cache), 0.0
-        while idle < patience and len(cache) < most_stages:
+        while idle < patience and len(cache) - first < most_stages:
             before = self.loss
             proposals = cache.in_lanes(partial(self._propose, leaders, randoms))
             if self._stop.requested:
                 raise Cancelled
-            done = max(done, (len(cache) - first) / (most_stages - first), idle / patience)
+            done = max(done, (len(cache) - first) / most_stages, idle / patience)
             cache.assign([cache.stages_of(problem, each.promising) for each in proposals])
             tried = [each.promising for each in proposals]
             self.consider([*tried, *(each.known for each in proposals), one_crew_order(problem, cache.known)], done)

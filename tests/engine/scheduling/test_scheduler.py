@@ -14,7 +14,7 @@ from engine.model.project import Project
 from engine.model.scenario import Scenario, Search
 from engine.model.works import Works
 from engine.recovery.planning import assign
-from engine.scheduling import search
+from engine.scheduling import scheduler
 from engine.scheduling.scheduler import reorder, schedule
 from tests.support import random_network
 
@@ -69,7 +69,7 @@ def order_of(found):
 @pytest.fixture(params=["exact", "annealed"])
 def method(request, monkeypatch):
     if request.param == "annealed":
-        monkeypatch.setattr(search, "every_stage", lambda *arguments: None)
+        monkeypatch.setattr(scheduler, "every_stage", lambda *arguments: None)
     return request.param
 
 
