@@ -5,15 +5,15 @@ import gc
 import logging
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLocale, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from engine.version import VERSION
 from gui import faults, theme, workers
-from gui.numbers import use_locale
 
 
 def ensure_application() -> QApplication:
@@ -26,8 +26,6 @@ def ensure_application() -> QApplication:
     if application.applicationName() != "Portmend":
         application.setApplicationName("Portmend")
         application.setApplicationVersion(VERSION)
-        # The C locale writes no thousands marks.
-        use_locale(QLocale("en_US") if QLocale().language() == QLocale.Language.C else QLocale())
         theme.apply(application)
         application.setWindowIcon(QIcon(theme.logo(256)))
         # Each call from Qt into Python waits this long for a worker to yield; the default of 5 ms adds up to a stall.
@@ -36,16 +34,22 @@ def ensure_application() -> QApplication:
 
 
 def run_window(path: Path | None) -> int:
-    from gui.main_window import MainWindow  # the command line needs only the application
+    from gui.languages import use_window_language  # the command line needs only the application
+    from gui.main_window import MainWindow
 
     application = ensure_application()
     faults.start_log()
-    window = MainWindow()
-    faults.FaultReporter(window, window.autosave.save_now).install()
-    window.show()
-    gc.freeze()  # what is loaded by now stays, so later collections can skip it
-    QTimer.singleShot(0, window, lambda: window.start_up(path))
-    status = application.exec()
+    while True:  # once for each language: a window's words are set when it is built
+        problem = use_window_language()
+        window = MainWindow()
+        faults.FaultReporter(window, window.autosave.save_now).install()
+        window.show()
+        gc.freeze()  # what is loaded by now stays, so later collections can skip it
+        QTimer.singleShot(0, window, partial(window.start_up, path, problem))
+        status = application.exec()
+        if not window.reopening:
+            break
+        path = window.document.path
     if not workers.stop_all(seconds=3):
         # A compiler cannot be interrupted. Nothing is lost: the project is closed, and files are written atomically.
         logging.shutdown()

@@ -17,7 +17,8 @@ from engine.formats.sheet import (
     CsvStyle,
     local_style,
 )
-from engine.language.text import tr
+from engine.language.current import speaking
+from engine.language.text import retranslated, tr
 from engine.model.errors import Cancelled, InputError
 from engine.model.project import Project
 from engine.presentation.exports import Destination, Export, Subject, file_filters
@@ -25,6 +26,7 @@ from engine.presentation.plans.exports import PLAN_EXPORTS, Solved
 from engine.presentation.schedules.exports import OUTDATED_SCHEDULE, SCHEDULE_EXPORTS, Scheduled
 from gui import dialogs, preferences, theme, widgets
 from gui.document.document import Document
+from gui.languages import report_language
 from gui.report import painters
 from gui.workers import Job
 
@@ -89,7 +91,9 @@ class Exports(QObject):
         title = re.sub(r"\(&\w\)|[&…]", "", tr(export.menu))
         if path := self._ask(title, file_filters(*export.suffixes), export.suggested_name(name)):
             try:
-                self.run(path, export.prepare(subject, Destination(path, painters, self.csv_style)))
+                with speaking(language := report_language()):
+                    work = export.prepare(subject, Destination(path, painters, self.csv_style))
+                self.run(path, speaking(language)(work))
             except InputError as error:
                 dialogs.show_error(self._window, error, tr("The export failed"))
 
@@ -147,7 +151,9 @@ class Exports(QObject):
             self._document.announced.emit(saved)
             self.saved.emit(writing.path)
             if isinstance(result, list) and result:
-                dialogs.show_message(self._window, "\n\n".join([saved, *result]), tr("Export"), "warning")
+                dialogs.show_message(
+                    self._window, "\n\n".join([saved, *map(retranslated, result)]), tr("Export"), "warning"
+                )
 
     def _result_action(self, export: Export[Solved]) -> QAction:
         def act() -> None:

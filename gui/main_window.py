@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
 from engine.formats.project_file import SUFFIX
 from engine.language.text import tr
+from engine.model.errors import InputError
 from gui import dialogs, preferences
 from gui.document.autosave import Autosave
 from gui.document.document import Document
@@ -58,6 +59,7 @@ class MainWindow(QMainWindow):
         self.workspaces: dict[str, Workspace] = {}
         self.current: str | None = None  # None on the welcome page
         self._closing_project = self._closed = False
+        self.reopening = False  # it was closed to come back in another language
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self.setMenuWidget(self.header)
@@ -71,6 +73,7 @@ class MainWindow(QMainWindow):
         self.menus.close.triggered.connect(self.close_project)
         self.menus.fit.triggered.connect(self.fit_map)
         self.menus.manual.triggered.connect(self.show_manual)
+        self.menus.language.changed.connect(self._reopen)
         self.menus.workspace_requested.connect(self.show_workspace)
         self.menus.recent_cleared.connect(self.welcome.list_recent)
         self.header.chosen.connect(self._on_tab)
@@ -89,8 +92,10 @@ class MainWindow(QMainWindow):
         self.show_workspace(None)
         self._restore_geometry()
 
-    def start_up(self, path: Path | None) -> None:
+    def start_up(self, path: Path | None, problem: InputError | None = None) -> None:
         """What follows once the window is on screen."""
+        if problem:
+            dialogs.show_error(self, problem)
         recovered = self.files.offer_recovery()
         if path and not (recovered and self.document.path == path.absolute()):
             self.open_paths([path])
@@ -161,6 +166,11 @@ class MainWindow(QMainWindow):
         self.manual.show()
         self.manual.raise_()
         self.manual.activateWindow()
+
+    def _reopen(self) -> None:
+        self.reopening = self.close()
+        if not self.reopening:
+            self.document.announced.emit(tr("The language will change when Portmend is next started."))
 
     def _on_tab(self, index: int) -> None:
         self.show_workspace(WORKSPACES[index])

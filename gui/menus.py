@@ -8,12 +8,14 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.language.text import tr
+from engine.presentation.words import translation_notes
 from engine.version import VERSION
 from gui import dialogs, faults, preferences, theme, widgets
 from gui.document.document import Document
 from gui.document.files import ProjectFiles
 from gui.exports import Exports
 from gui.header import Header
+from gui.languages import REPORTS, WINDOW, LanguageMenu
 from gui.launching import open_externally
 
 
@@ -112,6 +114,12 @@ class Menus(QObject):
             self._header.add_workspace(action, icon)
         menu.addSeparator()
         self.fit = self._add(menu, tr("&Fit the map"), None, "maximize")
+        menu.addSeparator()
+        self.language = LanguageMenu(tr("&Language"), WINDOW, tr("As the system"), menu)
+        self.language.setIcon(theme.icon("languages"))
+        self.report_language = LanguageMenu(tr("Language of re&ports"), REPORTS, tr("As the window"), menu)
+        for languages in (self.language, self.report_language):
+            menu.addMenu(languages)
 
     def _help_menu(self, menu: QMenu) -> None:
         self.manual = self._add(menu, tr("&Manual"), None, "circle-question-mark", "F1")
@@ -124,7 +132,7 @@ class Menus(QObject):
             dialogs.show_message(self._window, tr("Portmend writes its logs to {folder}", folder=folder))
 
     def _show_about(self) -> None:
-        text = tr(
+        text: str = tr(
             "Portmend {version}\n\nPlans the repair of port-hinterland networks after a disaster. It works offline.\n\n"
             "The model and the 16-link example are from Gao and Liu, Sustainability 14(1):180, 2022, "
             "doi:10.3390/su14010180 (CC BY 4.0).\n\n"
@@ -132,6 +140,7 @@ class Menus(QObject):
             "(SIL Open Font License).",
             version=VERSION,
         )
+        text = "\n\n".join([text, *translation_notes()])
         dialogs.show_message(self._window, text, tr("About Portmend"))
 
     def follow_page(self, project_open: bool, edit_actions: Sequence[QAction]) -> None:

@@ -95,3 +95,9 @@ def isolated(name: str) -> str:
 
 def has_right_to_left(text: str) -> bool:
     return not text.isascii() and any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
+
+
+def translation_notes() -> list[str]:
+    """Who made the translation in force, as its own file says; nothing in English."""
+    note = trc("say here who made this translation and whether a person checked it", "-")
+    return [] if note == "-" else [note]

@@ -18,6 +18,7 @@ from engine.presentation.report import (
     Subheading,
 )
 from engine.presentation.tables import Table
+from engine.presentation.words import translation_notes
 from gui.report.charts import chart_of, map_of
 from gui.report.maps import has_map, paint_figure
 from gui.report.pages import Pages
@@ -36,6 +37,8 @@ def lay_out(project: Project, report: Report) -> Pages:
         elif section.new_page:
             pages.page_break()
         _add_blocks(pages, project, section.blocks)
+    for note in translation_notes():
+        pages.note(note)
     return pages
 
 
