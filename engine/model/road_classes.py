@@ -16,12 +16,19 @@ from engine.model.network import Mode
 
 SCHEMATIC_KM = 100.0  # the length assumed for a link of a drawing that has no scale
 USUAL_SPAN = 0.2  # km of a link that are taken as the bridge, where its true span is not known
-_PER_HOUR = {"min": 60.0, "sec": 3600.0, "day": 1 / 24}
+_PER_HOUR = {  # by how a unit's name begins in English, Spanish, French or Chinese
+    ("h", "小时"): 1.0,
+    ("min", "分"): 60.0,
+    ("sec", "seg", "秒"): 3600.0,
+    ("day", "día", "dia", "jour", "天", "日"): 1 / 24,
+}
 
 
-def units_per_hour(time_unit: str) -> float:
+def units_per_hour(time_unit: str, unknown: float = 1.0) -> float:
     """How many of the network's time units make an hour. A unit that is not recognised counts as hours."""
-    return _PER_HOUR.get(time_unit.strip().lower()[:3], 1.0)
+    name = time_unit.strip().lower()
+    name = "sec" if name == "s" else name
+    return next((count for starts, count in _PER_HOUR.items() if name.startswith(starts)), unknown)
 
 
 @dataclass(frozen=True, slots=True)

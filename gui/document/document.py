@@ -9,8 +9,9 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from engine.language.text import tr
+from engine.language.text import tr, trc
 from engine.model.edits import fresh_name
+from engine.model.network import Network, Settings
 from engine.model.project import Project
 from engine.model.scenario import Scenario
 
@@ -19,7 +20,9 @@ UNDO_LIMIT = 1000
 
 def blank_project() -> Project:
     """A project begun in the window counts the loss in money, and repairs in quarters, which can be tendered."""
-    return Project(scenarios=(Scenario(fresh_name((), tr("Scenario")), aim="cost", steps=4),))
+    time, money, volume = map(str, (tr("hours"), trc("of money", "units"), tr("containers")))
+    network = Network(settings=Settings(time_unit=time, money_unit=money, volume_unit=volume))
+    return Project(network, (Scenario(fresh_name((), tr("Scenario")), aim="cost", steps=4),))
 
 
 @dataclasses.dataclass(frozen=True)

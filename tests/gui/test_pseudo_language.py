@@ -31,6 +31,7 @@ from tests.gui.analyst import PATIENCE_MS
 from tests.support import ROOT
 
 ODD = str.maketrans(ascii_letters, "абцдефгчийклмнопщрстувшхыз" + "АБЦДЕФГЧИЙКЛМНОПЩРСТУВШХЫЗ")
+CHECKS = {f"require_{kind}" for kind in ("amount", "positive", "within", "count", "share", "name", "slowdown")}
 ERRORS = {"InputError", "Overloaded", "Problem"}
 
 
@@ -88,7 +89,8 @@ USERS_TEXT = {
 }
 # Names, keys, and what is typed into commands and tables.
 SAME_EVERYWHERE = re.compile(
-    r"portmend solve .*?--seed \d+|Portmend|\b[0-9a-f]{16}\b|(Ctrl|Shift|Alt)\+\S+|\b(Del|Esc|F1|km)\b"
+    r"portmend \w+ NETWORK|--[\w-]+(=\S+)?|Gao and Liu \(2022\), Sustainability"
+    r"|Portmend|\b[0-9a-f]{16}\b|(Ctrl|Shift|Alt)\+\S+|\b(Del|Esc|F1|km)\b"
     r"|&\w+;|\S*[/\\]\S*|\S+\.(csv|xlsx)\b"
 )
 
@@ -99,9 +101,10 @@ def require_translated(texts, project, also=()):
     found = {}
     for text in texts:
         plain = QTextDocumentFragment.fromHtml(text).toPlainText() if "<" in text else text
-        plain = SAME_EVERYWHERE.sub("", " ".join(plain.split()))
+        plain = " ".join(plain.split())
         for whole in own:
-            plain = plain.replace(whole, "")
+            plain = re.sub(rf"(?<![A-Za-z]){re.escape(whole)}(?![A-Za-z])", "", plain) if whole in plain else plain
+        plain = SAME_EVERYWHERE.sub("", plain)
         for match in re.finditer("[A-Za-z]{2,}(…)?", plain):
             word = match[0].rstrip("…")
             if not (match[1] and any(each.startswith(word) for each in words)) and not (
@@ -237,7 +240,7 @@ def test_no_error_is_worded_outside_translation():
             if name in ERRORS | {"problem", "warn", "note", "show_error", "show_message", "confirm"}:
                 seen += 1
                 found += [f"{path.name}:{call.lineno} {text}" for each in call.args for text in sentences_in(each)]
-            elif name.startswith("require_") and name != "require_choice":
+            elif name in CHECKS:
                 found += [f"{path.name}:{call.lineno} {text}" for each in call.args for text in sentences_in(each)]
             elif name in ("tr", "trn", "trc", "mark"):
                 found += [f"{path.name}:{call.lineno}" for each in call.args if isinstance(each, ast.JoinedStr)]

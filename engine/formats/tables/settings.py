@@ -1,6 +1,7 @@
 """The table of settings."""
 
 import dataclasses
+import math
 from typing import Any
 
 from engine.formats.tables.fields import heading_key
@@ -9,6 +10,7 @@ from engine.formats.tables.reading import Reading
 from engine.formats.tables.table import InputColumn, InputTable
 from engine.language.text import join, tr, trn
 from engine.model.network import CAPACITY_RULES, Settings
+from engine.model.road_classes import units_per_hour
 
 NAMES = tuple(field.name for field in dataclasses.fields(Settings))
 REQUIRED = ("value_of_time", "alpha", "beta")
@@ -85,10 +87,11 @@ def time_factor(reading: Reading, stated: dict[str, Any]) -> float:
         return 1.0
     full_name = max((name for name in HOURS if HOURS[name] == HOURS[unit]), key=len)
     target = stated.setdefault("time_unit", full_name).casefold()
-    if HOURS.get(target, HOURS[unit]) == HOURS[unit]:
+    factor = HOURS[unit] * units_per_hour(target, unknown=1 / HOURS[unit])
+    if math.isclose(factor, 1.0):
         return 1.0
     reading.findings.warn(
         tr("The times are converted from '{unit}' to '{target}'.", unit=full_name, target=target),
         reading.place("free_flow_time"),
     )
-    return HOURS[unit] / HOURS[target]
+    return factor
