@@ -89,6 +89,10 @@ class InputFindings:
         if self._stop and self._stop.requested:
             raise Cancelled
 
+    def quietly(self) -> "InputFindings":
+        """For a first look, whose findings are thrown away."""
+        return InputFindings(self.answers, stop=self._stop)
+
     def problem(self, message: str, place: InputPlace = NOWHERE) -> None:
         self.problems.append(Finding(message, place))
 

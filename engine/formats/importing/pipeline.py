@@ -19,6 +19,7 @@ from engine.formats.importing.roles import assign_roles
 from engine.formats.importing.scenarios import add_scenarios
 from engine.formats.importing.sections import add_sections
 from engine.formats.importing.settings import ask_settings, with_unit_of_demand
+from engine.formats.importing.stretches import cut_at_hazards
 from engine.formats.importing.transfers import add_transfers, land_ferries
 from engine.formats.importing.zones import add_demand, demand_summary
 from engine.formats.tables.nodes import NODE_AMOUNTS
@@ -46,7 +47,8 @@ def build(opened: Opened, recipe: Recipe, base: Project | None = None, stop: Sto
     try:
         draft.sources = assign_roles(opened, recipe, base.network, draft.findings)
         draft.preview = base
-        for step in (_network, _places_and_demand, _sections, add_built_demand, _backdrops, add_scenarios):
+        steps = _network, _places_and_demand, cut_at_hazards, _sections, add_built_demand, _backdrops, add_scenarios
+        for step in steps:
             draft.findings.checkpoint()
             if step is not _network and not draft.preview.network.nodes and draft.findings.problems:
                 break  # with no nodes, every other row would be a problem too

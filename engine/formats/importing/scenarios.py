@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from engine.formats.findings import InputFindings
 from engine.formats.importing.hazard_maps import HazardMap, apply_hazard_map, gives_intensities, read_hazard_maps
-from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe, Source, size_summary
+from engine.formats.importing.recipe import SCENARIO_ROLES, Draft, Opened, Recipe, Source
 from engine.formats.importing.stored_hazards import add_hazards
-from engine.formats.importing.stretches import cut_at_hazards
 from engine.formats.tables.reading import Reading
 from engine.formats.tables.shares import read_damage_table, read_shares
 from engine.language.text import listing, tr, trn
@@ -25,13 +23,6 @@ def add_scenarios(project: Project, draft: Draft, opened: Opened, recipe: Recipe
             findings.problem(message, source.table.place())
         return project
     maps = read_hazard_maps(project.network, draft, recipe)
-    if (cut := cut_at_hazards(project.network, maps, draft)) is not project.network:
-        counts = dict(zip(size_summary(project.network), size_summary(cut), strict=True))
-        draft.summary = [counts.get(item, item) for item in draft.summary]
-        project = replace(project, network=cut)
-        maps = read_hazard_maps(
-            cut, replace(draft, findings=InputFindings(findings.answers)), recipe
-        )  # all has been said
     maps = [apply_hazard_map(one, project.network, draft) for one in maps]
     titles = [_title(one) for one in maps]
     for one, title in zip(maps, titles, strict=True):

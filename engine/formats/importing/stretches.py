@@ -13,11 +13,12 @@ import numpy as np
 from engine.formats.findings import InputFindings
 from engine.formats.gis.projection import Points, metres_per_unit
 from engine.formats.importing.exposure import Lines, expose
-from engine.formats.importing.hazard_maps import HazardMap
+from engine.formats.importing.hazard_maps import HazardMap, read_hazard_maps
 from engine.formats.importing.loss_tables import worst_losses
-from engine.formats.importing.recipe import Draft
+from engine.formats.importing.recipe import Draft, Opened, Recipe, size_summary
 from engine.language.text import listing, tr, trn
 from engine.model.network import MAX_LINKS, Link, Network, Node, Point
+from engine.model.project import Project
 
 LEAST_DRY = 1500.0  # metres; a shorter undamaged stretch stays part of the damaged one
 _STEP = 100.0  # metres, to which a cut is placed
@@ -37,15 +38,20 @@ class _Path:
         return [(xs[0], ys[0]), *map(tuple, inner.tolist()), (xs[1], ys[1])]
 
 
-def cut_at_hazards(network: Network, maps: Sequence[HazardMap], draft: Draft) -> Network:
+def cut_at_hazards(project: Project, draft: Draft, opened: Opened, recipe: Recipe) -> Project:
     """Only a new network is cut. Of any other, the links that would be overpriced are named."""
-    findings = draft.findings
-    maps = [one for one in maps if one.source.role == "hazard" and not one.is_earthquake]
-    if not maps or not network.settings.crs:
-        return network
+    network, findings = project.network, draft.findings
+    if not (draft.of("hazard") and network.settings.crs and network.links):
+        return project
+    copies = [replace(source) for source in draft.of("hazard")]  # the maps are read in earnest later
+    quiet = replace(draft, findings=findings.quietly(), sources=copies)
+    maps = [one for one in read_hazard_maps(network, quiet, recipe) if not one.is_earthquake]
     paths, cuts = _cuts(network, maps, findings)
+    for pair in draft.pairs:  # the two directions of a road are cut alike, or not at all
+        if len({len(cuts.get(key, ())) for key in pair}) > 1:
+            cuts = {key: own for key, own in cuts.items() if key not in pair}
     if not cuts:
-        return network
+        return project
     text = trn(
         "{count} long link is damaged only in part. Cut it there, so that only the damaged stretch is priced?",
         "{count} long links are damaged only in part. Cut them there, so that only the damaged stretches are priced?",
@@ -56,14 +62,17 @@ def cut_at_hazards(network: Network, maps: Sequence[HazardMap], draft: Draft) ->
     if draft.new_network and fits and findings.agree("cut_links", text, by_length):
         parts = len(cuts) + sum(map(len, cuts.values()))
         findings.note(tr("Long links are cut where the damage begins and ends, into {parts} parts.", parts=parts))
-        return _cut(network, paths, cuts, draft)
+        cut = _cut(network, paths, cuts, draft)
+        counts = dict(zip(size_summary(network), size_summary(cut), strict=True))
+        draft.summary = [counts.get(item, item) for item in draft.summary]
+        return replace(project, network=cut)
     message = tr(
         "These links are damaged only in part, but priced for their whole length. Split them, or lower their repair "
         "cost: {links}.",
         links=listing(dict.fromkeys(network.links[key].label for key in cuts)),
     )
     findings.warn(message)
-    return network
+    return project
 
 
 def _cuts(
@@ -85,9 +94,7 @@ def _cuts(
     sampled, cuts = Lines(steps, network.settings.crs), dict[str, set[int]]()
     for one, losses in zip(maps, hit, strict=True):
         findings.checkpoint()
-        damaged = worst_losses(
-            expose(one.sources, one.heading, sampled, InputFindings(findings.answers)).met, one.table
-        )
+        damaged = worst_losses(expose(one.sources, one.heading, sampled, findings.quietly()).met, one.table)
         for key in paths.keys() & losses.keys():
             last = len(marks[key]) - 1
             end = 0
@@ -100,7 +107,7 @@ def _cuts(
 
 def _cut(network: Network, paths: Mapping[str, _Path], cuts: Mapping[str, list[float]], draft: Draft) -> Network:
     nodes, links = dict(network.nodes), dict[str, Link]()
-    flows = draft.demand.built.flows if draft.demand and draft.demand.built else {}  # for the preview
+    parts: dict[str, list[str]] = {key: [] for key in cuts}
     new_nodes = (node for number in count(1) if (node := f"C{number}") not in nodes)
     for key, link in network.links.items():
         if key not in cuts:
@@ -117,10 +124,12 @@ def _cut(network: Network, paths: Mapping[str, _Path], cuts: Mapping[str, list[f
             amounts = {name: total * share for name in _BY_LENGTH if (total := getattr(link, name)) is not None}
             part = replace(link, id=next(ids), start=start, end=end, bends=tuple(line[1:-1]), **amounts)
             links[part.id], start = part, end
-            if key in flows:
-                flows[part.id] = flows[key]
-            if key in draft.link_rows:
-                draft.link_rows[part.id] = draft.link_rows[key]
-    for key in cuts:
-        flows.pop(key, None)
+            parts[key].append(part.id)
+    draft.link_rows = {part: row for key, row in draft.link_rows.items() for part in parts.get(key, [key])}
+    draft.roads = {part: road for key, road in draft.roads.items() for part in parts.get(key, [key])}
+    draft.pairs = [
+        pair
+        for one, back in draft.pairs
+        for pair in zip(parts.get(one, [one]), parts.get(back, [back])[::-1], strict=True)
+    ]
     return replace(network, nodes=nodes, links=links)
