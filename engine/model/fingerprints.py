@@ -53,7 +53,12 @@ def short_hash(plain: Any) -> str:
 def added_inputs(value: Any, scope: Scope = "plans") -> list[Any]:
     """The inputs of one dataclass that format 1's digests leave out, where they are set."""
     defaults = _added_fields(type(value), scope)
-    return [(name, _canonical(held)) for name, default in defaults.items() if (held := getattr(value, name)) != default]
+    changed = [
+        (name, _canonical(held)) for name, default in defaults.items() if (held := getattr(value, name)) != default
+    ]
+    return [
+        (name, held) for name, held in changed if held != _canonical(defaults[name])
+    ]  # not just in what is no input
 
 
 def network_fingerprint(network: Any) -> str:

@@ -35,6 +35,7 @@ from engine.version import VERSION
 Picture = Callable[[], bytes]  # makes a PNG
 
 _WIDTH = 174  # of the text on A4, in millimetres
+_LETTER, _PADDING = 1.7, 4.5  # millimetres, in a table's cell
 _NAVY, _MUTED, _DANGER = (RGBColor.from_string(colour) for colour in ("16283C", "5B6B7C", "B8400F"))
 _TINTS: dict[Tone, str] = {"info": "E1EEFA", "good": "E2F3EA", "warning": "FDF1D6", "error": "FCE9E1"}
 _GREY = "F2F5F8"
@@ -128,13 +129,10 @@ def _add_table(document: Any, table: Table) -> None:
     grid.autofit = False
     head, *rows = grid.rows
     head._tr.get_or_add_trPr().append(_element("tblHeader"))
-    needs = [
-        3 + min(40, max(map(len, [*column.title.split(), *column.unit.split(), *(row[at] for row in texts), ""])))
-        for at, column in enumerate(table.columns)
-    ]
+    widths = _column_widths(table, texts)
     for at, column in enumerate(table.columns):
         cells = [row.cells[at] for row in (head, *rows)]
-        grid.columns[at].width = width = Mm(_WIDTH * needs[at] / sum(needs))
+        grid.columns[at].width = width = Mm(widths[at])
         _fill(cells[0], f"{column.title}\n{column.unit}".strip()).bold = True
         for row, cell in enumerate(cells[1:]):
             _fill(cell, texts[row][at]).bold = bool(table.emphasis(row, at))
@@ -145,6 +143,20 @@ def _add_table(document: Any, table: Table) -> None:
             )
         cells[0]._tc.get_or_add_tcPr().append(_shade(_GREY))
     _write(document, table.footnote, "Note")
+
+
+def _column_widths(table: Table, texts: Sequence[Sequence[str]]) -> list[float]:
+    """In millimetres. A number must not break, so the columns of text take what the others leave."""
+    needs = [
+        _PADDING
+        + _LETTER * max(map(len, ["", *column.title.split(), *column.unit.split(), *(row[at] for row in texts)]))
+        for at, column in enumerate(table.columns)
+    ]
+    words = [at for at, column in enumerate(table.columns) if column.style == "text"]
+    if words and sum(needs) > _WIDTH:
+        left = _WIDTH - sum(need for at, need in enumerate(needs) if at not in words)
+        needs = [min(need, max(left / len(words), 22)) if at in words else need for at, need in enumerate(needs)]
+    return [need * _WIDTH / sum(needs) for need in needs]
 
 
 def _write(container: Any, text: str, style: str) -> Any:

@@ -11,11 +11,12 @@ from engine.presentation.figures import Map
 from engine.presentation.report import Figure
 from gui import theme
 from gui.report.charts import chart_of, map_of
-from gui.report.flow import WIDTH, Paint
+from gui.report.flow import DPI, WIDTH, Paint
 from gui.report.maps import has_map, paint_figure
 
 _SCALE = 2.5  # 240 dots to the inch
-_MAP_HEIGHT = 380
+_INCH = 0.0254  # metres
+_MAP_HEIGHT = 340
 
 
 def images(project: Project, figure: Figure) -> list[Callable[[], bytes]]:
@@ -31,6 +32,8 @@ def images(project: Project, figure: Figure) -> list[Callable[[], bytes]]:
 
 def _png(paint: Paint, height: float) -> bytes:
     image, buffer = QImage(round(_SCALE * WIDTH), round(_SCALE * height), QImage.Format.Format_RGB32), QBuffer()
+    image.setDotsPerMeterX(round(_SCALE * DPI / _INCH))  # a chart takes the size of its text from these
+    image.setDotsPerMeterY(image.dotsPerMeterX())
     image.fill(Qt.GlobalColor.white)
     with QPainter(image) as painter:
         painter.scale(_SCALE, _SCALE)

@@ -81,13 +81,13 @@ def test_a_schedule_is_offered_once_there_is_one_and_until_it_is_outdated(export
     assert not action.isVisible()
     project = edits.change_scenario(document.project, days=dict.fromkeys(document.project.scenario.losses, 10.0))
     found = engine.schedule(project.network, project.scenario, project.plan_to_schedule)
-    document.apply(
-        "Schedule",
-        edits.change_works(edits.store_schedule(project, project.scenario.name, found), first_date="2027-03-01"),
-    )
+    project = edits.store_schedule(project, project.scenario.name, found)
+    document.replace(edits.change_works(project, first_date="2027-03-01"))
     dialogs.paths.append(tmp_path / "works.csv")
-    with qtbot.waitSignal(exports.saved, timeout=60_000):
-        action.trigger()
+    assert action.isEnabled()
+    action.trigger()
+    qtbot.waitUntil(lambda: not exports.running, timeout=60_000)
+    assert dialogs.messages == []
     assert "2027-03-01,2027-03-11" in (tmp_path / "works.csv").read_text(encoding="utf-8-sig")
     document.apply("Crews", edits.change_works(document.project, crews=2))
     assert action.isVisible() and not action.isEnabled() and "outdated" in action.statusTip()

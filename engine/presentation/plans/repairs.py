@@ -68,7 +68,7 @@ def repairs_in(network: Network, outcome: Outcome, by_section: bool = True) -> l
 
 
 def named(network: Network, repairs: Sequence[Repair], most: int = 3) -> str:
-    names = [repair.name(network) for repair in repairs[:most]]
+    names = [repair.name(network) for repair in repairs[: most + (len(repairs) == most + 1)]]
     if others := len(repairs) - len(names):
         names.append(trn("{count} other", "{count} others", others))
     return join(names)

@@ -74,7 +74,8 @@ def firmness_blocks(project: Project, solution: Solution) -> list[Block]:
     return [
         Statement(cautions.above_one(network, solution.recovered, solution.before)),
         Paragraph(_joined(reconnection, grounds.sensitivity(network, solution))),
-        Paragraph(_joined(grounds.further_budget(network, solution), grounds.proof(network, solution))),
+        Paragraph(grounds.further_budget(network, solution)),
+        Paragraph(grounds.proof(network, solution)),
         Statement(assumed and tr("Assumed, not measured: {text}", text=assumed), "warning"),
     ]
 

@@ -150,9 +150,10 @@ def full_link_table(network: Network, outcome: Outcome) -> Table:
     priced = settings.capacity_rule == "hard" and outcome.value is not None
     full = [key for key, state in states.items() if priced and state.capacity > 0 and (state.congestion or 0) >= FULL]
     hint = tr("What carriers would save, time included, if this full link admitted one more unit.")
+    room = tr("For freight in each direction, after other traffic.")
     fields: list[Field[str]] = [
         Field(Column("link", tr("Link")), partial(link_title, network)),
-        Field(Column("capacity", tr("Capacity"), "amount", unit=settings.volume_unit), lambda k: states[k].capacity),
+        Field(Column("capacity", tr("Capacity"), "amount", room, settings.volume_unit), lambda k: states[k].capacity),
         Field(Column("worth", tr("Worth"), "amount", hint, settings.money_unit), lambda k: states[k].capacity_value),
     ]
     return Table.of("full", tr("Full links"), fields, sorted(full, key=lambda key: -states[key].capacity_value))

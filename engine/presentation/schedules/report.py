@@ -27,7 +27,10 @@ from engine.presentation.words import MODEL_SOURCE, link_title, money
 
 def schedule_report(project: Project, schedule: Schedule) -> Report:
     network, scenario = project.network, schedule.scenario
-    first = replace(job_table(network, schedule, "page").first(ON_FIRST_PAGE), title=tr("The first jobs"))
+    first = job_table(network, schedule, "page").first(ON_FIRST_PAGE)
+    first = replace(
+        first, title="", columns=[replace(first.columns[0], title=tr("The first jobs")), *first.columns[1:]]
+    )
     front = [*lead_blocks(project, schedule, with_warnings=True), *_chart(network, schedule)]
     front += [IfRoom(first)] if schedule.jobs else []
     sections = [

@@ -3,7 +3,7 @@
 import math
 
 from engine.language.dates import format_date
-from engine.language.numbers import MISSING, format_number, format_percent
+from engine.language.numbers import MISSING, format_number
 from engine.language.text import mark, retranslated, tr, trn
 from engine.model.network import Network
 from engine.model.project import Project
@@ -13,6 +13,7 @@ from engine.presentation.plans.answer import MOST_NAMED, duration, places
 from engine.presentation.plans.cautions import illustrative_values, starting_shortfall_cost
 from engine.presentation.plans.repairs import Repair, named
 from engine.presentation.report import KeyFigure, Statement
+from engine.presentation.tables import format_value
 from engine.presentation.words import NEGLIGIBLE, isolated, money, place_name
 
 _SAME = 1e-4  # of a loss: a smaller difference between two orders is not worth a mention
@@ -68,7 +69,7 @@ def milestones(schedule: Schedule) -> str:
     if not schedule.jobs or loss <= NEGLIGIBLE * schedule.baseline_cost:
         return ""
     half, most = schedule.day_of_winning_back(0.5), schedule.day_of_winning_back(0.9)
-    share = format_percent(max(first.total_cost - last.total_cost, 0.0) / loss)
+    share = format_value(math.floor(1000 * max(first.total_cost - last.total_cost, 0.0) / loss) / 1000, "share")
     if half is None:
         return tr("These repairs never win back half of the daily loss; in the end they win back {share}.", share=share)
     if most is None:

@@ -17,10 +17,6 @@ from engine.presentation.tables import FILES, JSON, PEOPLE, Column, Entry, Field
 from engine.presentation.words import NEGLIGIBLE, node_name
 
 
-def _day(day: float | None) -> Entry:
-    return None if day is None else Marked(day, format_number(day, 1 if round(day, 1) % 1 else 0))
-
-
 def _date_field(works: Works, key: str, title: str, day_of: Callable[[Item], float | None]) -> list[Field[Item]]:
     """None without a first date. Files get the date as 2027-01-31."""
 
@@ -34,8 +30,8 @@ def _date_field(works: Works, key: str, title: str, day_of: Callable[[Item], flo
 def _timing_fields(works: Works) -> list[Field[Job]]:
     return [
         Field(Column("crew", tr("Crew"), "count"), lambda job: job.crew),
-        Field(Column("start", tr("Start"), "amount", unit=tr("day")), lambda job: _day(job.start)),
-        Field(Column("end", tr("End"), "amount", unit=tr("day")), lambda job: _day(job.end)),
+        Field(Column("start", tr("Start"), "amount", unit=tr("day")), lambda job: job.start),
+        Field(Column("end", tr("End"), "amount", unit=tr("day")), lambda job: job.end),
         *_date_field(works, "start_date", tr("From"), lambda job: job.start),
         *_date_field(works, "end_date", tr("Until"), lambda job: job.end),
     ]
@@ -97,8 +93,8 @@ def daily_loss(schedule: Schedule, stage: Stage) -> float:
 def stage_table(network: Network, schedule: Schedule, output: Output) -> Table:
     unit = daily_unit(network)
     fields: list[Field[Stage]] = [
-        Field(Column("start", tr("Start"), "amount", unit=tr("day")), lambda stage: _day(stage.start)),
-        Field(Column("end", tr("End"), "amount", unit=tr("day")), lambda stage: _day(stage.end)),
+        Field(Column("start", tr("Start"), "amount", unit=tr("day")), lambda stage: stage.start),
+        Field(Column("end", tr("End"), "amount", unit=tr("day")), lambda stage: stage.end),
         *_date_field(schedule.scenario.works, "start_date", tr("From"), lambda stage: stage.start),
         Field(Column("total_cost", tr("Total"), "amount", unit=unit), lambda stage: stage.total_cost, FILES | JSON),
         Field(Column("loss_per_day", tr("Loss"), "amount", unit=unit), partial(daily_loss, schedule)),
@@ -112,7 +108,7 @@ def reconnection_table(network: Network, schedule: Schedule, output: Output) -> 
     days = schedule.reconnections
 
     def day(node: str) -> Entry:
-        return Marked(None, tr("never"), "alert") if days[node] is None else _day(days[node])
+        return Marked(None, tr("never"), "alert") if days[node] is None else days[node]
 
     fields: list[Field[str]] = [
         Field(Column("destination", tr("Destination")), str, FILES | JSON),
@@ -137,7 +133,7 @@ def order_table(network: Network, schedule: Schedule, output: Output) -> Table:
         Field(
             Column("order", tr("Order")), lambda order: Marked(order[0], emphasis="strong" if order[1] is own else "")
         ),
-        Field(Column("last_day", tr("End"), "amount", unit=tr("day")), lambda order: _day(order[1].last_day)),
+        Field(Column("last_day", tr("End"), "amount", unit=tr("day")), lambda order: order[1].last_day),
         Field(Column("loss", name, "amount", hint, network.settings.money_unit), lambda order: order[1].value),
         Field(Column("change", tr("Change"), "change"), change, PEOPLE),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from engine.language.numbers import MISSING, format_number
@@ -37,6 +37,8 @@ class Tile(QFrame):
         self.title, self.note = widgets.label(role="hint"), widgets.label(role="hint")
         self.figure = widgets.label()
         self.figure.setMinimumHeight(30)
+        self.note.setMinimumHeight(2 * QFontMetrics(theme.font(13)).lineSpacing())  # so that the table never jumps
+        self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         for words in (self.title, self.note):
             words.setMinimumWidth(1)  # a long unit is cut off rather than widening the panel
         layout = QVBoxLayout(self)
