@@ -36,7 +36,7 @@ class Equilibrium:
     capacity: Floats
     free_time: Floats
     flows: Flows
-    solver: Solver | None  # None when it was given no trips
+    solver: Solver | None  # None when it was given no trips, or has been released
     delivered: Floats  # by trip of the whole demand
 
     @cached_property
@@ -81,6 +81,11 @@ class Equilibrium:
     @cached_property
     def trip_times(self) -> Floats:
         return self.trip_means(self.time)
+
+    def release_solver(self) -> None:
+        """Free the memory of the routes. The totals and `trip_times` stay."""
+        self.trip_times  # noqa: B018  (cached while the routes are still there)
+        object.__setattr__(self, "solver", None)
 
     def by_pair(self, by_trip: Floats, chosen: Flags) -> dict[Pair, float]:
         return dict(zip(trip_pairs(self.assigner.arcs, chosen), by_trip[chosen].tolist(), strict=True))

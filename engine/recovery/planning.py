@@ -35,6 +35,8 @@ def solve(
     unrepaired = np.zeros(problem.damage.size)
     damaged = planner.outcome_at(problem, unrepaired, stop)
     least = reconnection(problem, stop)
+    for state in (planner.undamaged, problem.equilibrium(unrepaired)):  # the search needs the room
+        state.release_solver()
     report = progress or (lambda _: None)  # the history is kept even if nobody watches it grow
     found = recommend(problem, scenario.budget, search, (), report, stop)
     recovered = planner.outcome_at(problem, found.levels) if found.levels.any() else damaged
