@@ -33,12 +33,7 @@ def behaviour_name(behaviour: Behaviour) -> str:
 
 
 def mode_name(mode: Mode) -> str:
-    return {
-        "road": trc("mode", "road"),
-        "rail": trc("mode", "rail"),
-        "waterway": trc("mode", "waterway"),
-        "transfer": trc("mode", "transfer"),
-    }[mode]
+    return {"road": tr("Road"), "rail": tr("Rail"), "waterway": tr("Waterway"), "transfer": tr("Transfer")}[mode]
 
 
 def link_name(network: Network, key: str) -> str:

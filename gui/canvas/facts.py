@@ -6,8 +6,9 @@ from engine.language.numbers import format_amount, format_percent
 from engine.language.text import mark, tr
 from engine.model.network import Link, Network, Node
 from engine.model.results import LinkState, Service
+from engine.presentation.words import mode_name
 from gui import theme
-from gui.canvas.words import kind_name, mode_name
+from gui.canvas.words import kind_name
 
 Facts = list[tuple[str, str]]  # name and value, as plain text
 

@@ -13,6 +13,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 from engine.language.numbers import format_amount
 from engine.language.text import tr
 from engine.model.network import MODES, NODE_KINDS, Mode, NodeKind
+from engine.presentation.words import mode_name
 from gui import theme
 from gui.canvas import symbols
 from gui.canvas.batches import finish, pen, translucent
@@ -20,7 +21,7 @@ from gui.canvas.camera import Camera, round_below
 from gui.canvas.geometry import Geometry
 from gui.canvas.scene import Content
 from gui.canvas.symbols import map_font, one_place, one_segment
-from gui.canvas.words import kind_name, mode_name, one_line
+from gui.canvas.words import kind_name, one_line
 
 _ROW, _PAD, _GAP = 19.0, 5.0, 14.0
 _LINE, _SIGN = 24.0, 16.0  # widths of the samples

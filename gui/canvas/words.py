@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from engine.language.text import join, tr, trn
-from engine.model.network import Mode, Network, NodeKind
+from engine.model.network import Network, NodeKind
 
 
 def one_line(text: str, most: int = 200) -> str:
@@ -15,10 +15,6 @@ def one_line(text: str, most: int = 200) -> str:
 def kind_name(kind: NodeKind) -> str:
     names = {"port": tr("Port"), "junction": tr("Junction"), "terminal": tr("Terminal"), "warehouse": tr("Warehouse")}
     return names[kind]
-
-
-def mode_name(mode: Mode) -> str:
-    return {"road": tr("Road"), "rail": tr("Rail"), "waterway": tr("Waterway"), "transfer": tr("Transfer")}[mode]
 
 
 def class_name(road_class: str) -> str:

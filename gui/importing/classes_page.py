@@ -9,8 +9,8 @@ from engine.formats.importing.recipe import ClassUse
 from engine.language.text import tr
 from engine.model.errors import InputError, require_amount
 from engine.model.network import MODES, Settings
+from engine.presentation.words import mode_name
 from gui import widgets
-from gui.canvas.words import mode_name
 from gui.importing.page import Page
 from gui.importing.session import ImportSession
 from gui.panels.table_model import Attribute, Edit, TableModel

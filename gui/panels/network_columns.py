@@ -7,7 +7,8 @@ from typing import Any
 from engine.language.text import tr
 from engine.model.network import MODES, NODE_KINDS, Link, Network
 from engine.model.road_classes import ROAD_CLASSES
-from gui.canvas.words import class_name, kind_name, mode_name
+from engine.presentation.words import mode_name
+from gui.canvas.words import class_name, kind_name
 from gui.panels.table_model import Attribute, Kind
 
 

@@ -97,7 +97,7 @@ def test_modes_two_way_flows_and_full_links(example, printed):
     solution = solve(project.network, Scenario(losses={"16": 0.9}, budget=100.0))
     assert solution.recovered.links["6"].capacity_value > 0
     pages = printed(project, solution)
-    assert not absent(pages, "By mode", "rail 1 0", "Coast (1)", "Full links", "Worth")
+    assert not absent(pages, "By mode", "Rail 1 0", "Coast (1)", "Full links", "Worth")
 
 
 def test_a_large_network_gives_a_bounded_report_that_lists_every_repair(printed):

@@ -132,10 +132,10 @@ def test_traffic_shows_both_directions_modes_and_the_worth_of_capacity(analyst, 
     analyst.solve()
     tab = analyst.open_tab(workspace.traffic)
     assert cells(tab.table) == [
-        ["rail (P ↔ W)", "100", "30", "100 %", "20", "rail"],  # 2 hours saved, at 10 euros an hour
-        ["road (P → W)", "50", "–", "6 %", "–", "road"],
+        ["rail (P ↔ W)", "100", "30", "100 %", "20", "Rail"],  # 2 hours saved, at 10 euros an hour
+        ["road (P → W)", "50", "–", "6 %", "–", "Road"],
     ]
-    assert "road 54 %, rail 46 %" in tab.modes.text()
+    assert "Road 54 %, Rail 46 %" in tab.modes.text()
     analyst.click_cell(tab.table, "rail")
     assert "30 containers towards P" in tab.sentence.text() and "save carriers 20 euros" in tab.sentence.text()
     analyst.choose(workspace.map_panel.colouring, "Worth of capacity")
