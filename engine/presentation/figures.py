@@ -63,6 +63,7 @@ class Timeline:
     losses: Sequence[float]  # a day
     delivered: Sequence[float]  # shares of all freight
     loss_unit: str
+    day_title: str
     horizon: float | None = None
 
 

@@ -38,6 +38,12 @@ def tint(colour: str, opacity: float = 0.22) -> QColor:
     return light
 
 
+def round_step(least: float) -> float:
+    """Between ticks: 1, 2 or 5 times a power of ten."""
+    unit = 10.0 ** math.floor(math.log10(least))
+    return next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
+
+
 class Axis(pg.AxisItem):
     """One level of ticks, written as the user's locale writes numbers."""
 
@@ -55,11 +61,9 @@ class Axis(pg.AxisItem):
         least = abs(high - low) / max(size / room, 2.5)
         if not 0 < least < math.inf:
             return []
-        unit = 10.0 ** math.floor(math.log10(least))
-        steps = [unit * factor for factor in (1, 2, 5, 10)]
-        step = next(step for step in steps if step >= least)
+        step = round_step(least)
         if math.floor(max(low, high) / step) <= math.ceil(min(low, high) / step):  # one tick would give no scale
-            step = steps[steps.index(step) - 1]
+            step = round_step(0.39 * step)  # the next smaller
         return [(max(step, 1.0) if self.whole else step, 0.0)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float | None) -> list[str]:

@@ -68,7 +68,7 @@ class Document(QObject):
             self.undo_stack.push(_Step(self, label, project, merge_key))
 
     def record(self, project: Project) -> None:
-        """Store `studies` or `solutions` that arrive by themselves: no undo step, and undoing edits keeps them."""
+        """Store results that arrive by themselves: no undo step, and undoing edits keeps them."""
         if project != self._project:
             self._project = project
             self.undo_stack.resetClean()
@@ -140,9 +140,10 @@ class _Step(QUndoCommand):
         if current is not source:  # results were recorded since
             studies = _keeping_new(*({s.design.kind: s for s in each.studies} for each in (source, current, target)))
             solutions = _keeping_new(source.solutions, current.solutions, target.solutions)
+            schedules = _keeping_new(source.schedules, current.schedules, target.schedules)
             protection = target.protection if current.protection is source.protection else current.protection
             target = dataclasses.replace(
-                target, studies=tuple(studies.values()), protection=protection, solutions=solutions
+                target, studies=tuple(studies.values()), protection=protection, solutions=solutions, schedules=schedules
             )
         self._document._project = target
 

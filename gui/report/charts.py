@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from engine.language.text import tr
-from engine.presentation.figures import Convergence, Map, Plot, Series, Timeline, ValueMap
+from engine.presentation.figures import Convergence, Map, Plot, Timeline, ValueMap
 from gui.charts.base import Chart, paint_chart
 from gui.charts.convergence import ConvergenceChart
 from gui.charts.study import StudyChart
+from gui.charts.timeline import TimelineDrawing, height_on_paper
 from gui.report.flow import Paint
 
 _NAME_PIXELS = 320
@@ -23,18 +23,15 @@ def map_of(figure: Plot | Convergence | Timeline) -> Map | None:
 @contextmanager
 def chart_of(figure: Plot | Convergence | Timeline) -> Iterator[tuple[Paint, float]]:
     """What paints it, and its height on a page."""
+    if isinstance(figure, Timeline):
+        yield (lambda painter, rect: TimelineDrawing(figure, rect).paint(painter)), height_on_paper(figure)
+        return
     chart: Chart
     if isinstance(figure, Convergence):
         chart, height = ConvergenceChart(), 220
         chart.show_history(figure.steps, figure.unit)
     else:
         chart, height = StudyChart(), 270
-        chart.show_plot(_curve(figure) if isinstance(figure, Timeline) else figure, _NAME_PIXELS)
+        chart.show_plot(figure, _NAME_PIXELS)
     yield (lambda painter, rect: paint_chart(painter, rect, chart)), height
     chart.deleteLater()
-
-
-def _curve(timeline: Timeline) -> Plot:
-    days = [day for day in timeline.days for _ in range(2)][1:]
-    losses = [loss for loss in timeline.losses for _ in range(2)][:-1]
-    return Plot("", "lines", tr("Day"), timeline.loss_unit, [Series(tr("Loss"), days, losses, shade=0)])

@@ -40,12 +40,18 @@ def _timing_fields(works: Works) -> list[Field[Job]]:
 def job_table(network: Network, schedule: Schedule, output: Output) -> Table:
     """In the order of their starts. A job is known by its first link."""
 
+    places = {job.links: place for place, job in enumerate(schedule.jobs, start=1)}
+
+    def numbered(job: Job) -> str:
+        """A short bar of the chart has room for its number alone."""
+        return f"{format_number(places[job.links])}. {repair_of(network, job).title(network)}"
+
     def days(job: Job) -> Entry:
         return Marked(job.end - job.start, "* " * job.days_assumed + format_number(job.end - job.start, 1))
 
     fields: list[Field[Job]] = [
         Field(Column("link", tr("Job")), lambda job: job.links[0], FILES | JSON),
-        Field(Column("link", tr("Job")), lambda job: repair_of(network, job).title(network), PEOPLE),
+        Field(Column("link", tr("Job")), numbered, PEOPLE),
         Field(Column("repair", tr("Repair"), "share", bar=True), lambda job: job.repair),
         Field(Column("name", tr("Name")), lambda job: repair_of(network, job).title(network), FILES),
         *_timing_fields(schedule.scenario.works),
@@ -147,11 +153,13 @@ def timeline(network: Network, schedule: Schedule) -> Timeline:
         label = repair.section or (link.label if link else repair.key)
         return TimelineBar(job.links, label, job.crew, job.start, job.end, job.days_assumed)
 
+    first_date = schedule.scenario.works.date(0)
     return Timeline(
         bars=[bar(job) for job in schedule.jobs],
         days=[stage.start for stage in schedule.stages],
         losses=[daily_loss(schedule, stage) for stage in schedule.stages],
         delivered=[stage.delivered_share for stage in schedule.stages],
         loss_unit=daily_unit(network),
+        day_title=tr("Days from {date}", date=format_date(first_date)) if first_date else tr("Day"),
         horizon=schedule.scenario.works.horizon,
     )
