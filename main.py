@@ -12,6 +12,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         return run_window(Path(arguments[0]) if arguments else None)
 
+    from engine.studies import subprocesses
+
+    if list(arguments) == [subprocesses.FLAG]:
+        return subprocesses.serve()
+
     from engine.cli import app, assign, import_, protect, schedule, solve, study
     from gui.report import headless
     from gui.selftest import command as selftest

@@ -18,7 +18,8 @@ from typing import Any
 from engine.control import Stop
 from engine.language.text import tr
 from engine.model.errors import Cancelled, InputError
-from engine.studies.pools import PoolError, Prepare, attempt
+from engine.studies.pools import PoolError, Prepare
+from engine.studies.subprocesses import answer, failure
 from engine.version import VERSION
 
 CONNECT_SECONDS = 15
@@ -50,7 +51,7 @@ class ClusterPool:
         remote.add_done_callback(partial(self._deliver, local))
         return local
 
-    def check(self) -> None:
+    def check(self, left: int | None) -> None:
         if self._stop.requested:
             for local in list(self._pending):
                 self._end(local, None, Cancelled())
@@ -71,13 +72,13 @@ class ClusterPool:
         from distributed import KilledWorker
 
         try:
-            version, answer = remote.result()
+            version, reply = remote.result()
         except KilledWorker:
             self._end(local, None, RuntimeError(tr("Every worker that tried it died, perhaps for lack of memory.")))
         except BaseException as error:  # a task's own errors come inside its answer
             self._end(local, None, self._lost(error))
         else:
-            self._end(local, *(pickle.loads(answer) if version == VERSION else (None, _refusal("", version))))
+            self._end(local, *(pickle.loads(reply) if version == VERSION else (None, _refusal("", version))))
 
     def _end(self, local: Future[Any], result: Any, error: BaseException | None) -> None:
         self._pending.pop(local, None)
@@ -190,11 +191,9 @@ def work(token: str, prepare: bytes, call: bytes) -> bytes:
         with study.lock:
             if study.runner is None:
                 study.runner = pickle.loads(prepare)(study.stop)
-        method, arguments = pickle.loads(call)
-        return pickle.dumps((attempt(study.runner, method, arguments, study.stop), None))
-    except Exception as error:  # by its message alone, since not every exception can be rebuilt from a pickle
-        message = error.args[0] if error.args and isinstance(error.args[0], str) else str(error)
-        return pickle.dumps((None, RuntimeError(message or type(error).__name__)))
+    except Exception as error:
+        return failure(error)
+    return answer(study.runner, call)  # after a stop, nobody waits for it
 
 
 def release(token: str) -> None:

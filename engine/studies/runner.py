@@ -64,10 +64,11 @@ class _Run:
         return self._study()
 
     def _run(self, tasks: Iterable[Task], clock: StageClock) -> None:
-        def on_wake(done: int) -> None:
+        def on_wake(done: int) -> int:
             clock.count(done)
             if self._progress and clock.is_due():
                 self._progress(clock.progress(self._study()))
+            return clock.left
 
         run_tasks(self._pool, tasks, self._stop, on_wake)
 
