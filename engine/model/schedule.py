@@ -34,7 +34,7 @@ class Stage:
     end: float | None  # None for the last stage, in which all jobs are done
     total_cost: float  # a day
     delivered_share: float
-    cut_off: tuple[str, ...] = ()  # the destinations that get less freight than before the disaster
+    cut_off: tuple[str, ...] = ()  # the destinations that get less freight than before, those that miss most first
 
 
 @dataclass(frozen=True, slots=True)

@@ -105,7 +105,7 @@ class Report:
     @property
     def brief(self) -> list[Block]:
         """The first page with a table and a map, which are taken from the sections if it has none."""
-        front = [block.table if isinstance(block, IfRoom) else block for block in self.front]
+        front: list[Block] = [block.table if isinstance(block, IfRoom) else block for block in self.front]
         later = [block for section in self.sections for block in section.blocks]
         for kind in Table, Map:
             if not any(isinstance(block, kind) for block in front):

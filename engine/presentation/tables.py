@@ -40,6 +40,7 @@ class Column:
     hint: str = ""  # what it means, for a tooltip or a footnote
     unit: str = ""
     bar: bool = False  # a share or ratio that is drawn over a bar
+    decimals: int | None = None  # None: as its style and its values call for
 
     @property
     def heading(self) -> str:
@@ -194,6 +195,8 @@ class Table:
         return [self._decimals_of(at, column.style) for at, column in enumerate(self.columns)]
 
     def _decimals_of(self, at: int, style: Style) -> int | None:
+        if self.columns[at].decimals is not None:
+            return self.columns[at].decimals
         values = (value_of(row[at]) for row in self.rows[:_SAMPLE])
         numbers = [value for value in values if isinstance(value, int | float) and math.isfinite(value)]
         if style in ("amount", "difference"):

@@ -221,7 +221,8 @@ class _Scheduler:
             planner, trips = self._planner, self._planner.arcs.trips
             found = planner.assigner.react(self._damage, levels, stop)
             arriving, usual = (sums(trips.destination, each.delivered) for each in (found, planner.undamaged))
-            cut_off = tuple(planner.arcs.node_ids[node] for node in np.flatnonzero(arriving < usual * (1 - _SHORT)))
+            short = sorted(np.flatnonzero(arriving < usual * (1 - _SHORT)), key=lambda at: arriving[at] - usual[at])
+            cut_off = tuple(planner.arcs.node_ids[node] for node in short)
             stage = Stage(0.0, None, daily_cost(found, self._period), found.effect.delivered_share, cut_off)
             self._stages[key] = stage, bool(found.flows.converged)
         return self._stages[key]

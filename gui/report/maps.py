@@ -104,7 +104,8 @@ def _inset_rect(scene: Scene, room: QRectF) -> QRectF:
 
 def _draw_inset(painter: QPainter, rect: QRectF, content: Content, shown: Camera, room: QRectF) -> None:
     small = Camera(rect.width(), rect.height(), aspect=content.geometry.aspect)
-    small = small.fitted(content.geometry.xy, small.rect.adjusted(6, 6, -6, -6))
+    corners = np.array([shown.to_map(corner) for corner in (room.topLeft(), room.bottomRight())])
+    small = small.fitted(np.vstack([content.geometry.xy, corners]), small.rect.adjusted(6, 6, -6, -6))
     painter.save()
     painter.translate(rect.topLeft())
     painter.setClipRect(small.rect)
@@ -112,7 +113,7 @@ def _draw_inset(painter: QPainter, rect: QRectF, content: Content, shown: Camera
     finish(stroke(painter, Scene(content, small).segments, pen(styles.QUIET, 0.5), False))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(pen(theme.VERMILION, 1.4))
-    painter.drawRect(QRectF(*(small.pixel(shown.to_map(corner)) for corner in (room.topLeft(), room.bottomRight()))))
+    painter.drawRect(QRectF(*map(small.pixel, corners)))
     painter.setPen(QColor(theme.MUTED))
     painter.drawRect(small.rect.adjusted(0.5, 0.5, -0.5, -0.5))
     painter.restore()

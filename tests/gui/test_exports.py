@@ -47,7 +47,7 @@ def export(exports, dialogs, qtbot, tmp_path):
 def test_every_result_reads_back(export, solved, dialogs):
     pages = PdfReader(export("pdf", "plan.pdf")).pages
     assert "Repair link 6 (Port to Node 2) in full" in pages[0].extract_text()
-    assert any("Best total time" in page.extract_text() for page in pages)
+    assert any("Plans tried" in page.extract_text() for page in pages)
     assert read_plan(export("csv", "plan.csv"), solved.network) == pytest.approx({"6": 1, "14": 0.6, "16": 0})
     workbook = openpyxl.load_workbook(export("xlsx", "results.xlsx"))
     assert workbook.sheetnames == ["Summary", "Plan", "Links", "Service", "Comparison", "Search", "Findings"]

@@ -38,6 +38,8 @@ class Repair:
         """For a table."""
         if not self.section:
             return link_title(network, self.key)
+        if len(self.links) == 1:
+            return isolated(self.section)
         return trn("{name} ({count} link)", "{name} ({count} links)", len(self.links), name=isolated(self.section))
 
 

@@ -118,23 +118,25 @@ def busiest(outcome: Outcome) -> list[str]:
     return sorted(outcome.links, key=lambda key: -freight(outcome.links[key]))
 
 
-def _most_changed(before: Outcome, after: Outcome) -> list[str]:
-    """Where nothing changes, the busiest."""
+def _most_changed(states: Sequence[State]) -> list[str]:
+    """Against the first state: in the last, and then in the others. Where nothing changes, the busiest."""
+    usual, *others = (state.outcome.links for state in states)
 
-    def order(key: str) -> tuple[float, float]:
-        was, now = before.links[key], after.links[key]
-        return -round(abs(now.flow - was.flow) + abs((now.flow_back or 0) - (was.flow_back or 0)), 3), -freight(now)
+    def shift(was: LinkState, now: LinkState) -> float:
+        return round(abs(now.flow - was.flow) + abs((now.flow_back or 0) - (was.flow_back or 0)), 3)
 
-    return sorted(after.links, key=order)
+    def order(key: str) -> list[float]:
+        return [*(-shift(usual[key], links[key]) for links in reversed(others)), -freight(usual[key])]
+
+    return sorted((key for key in usual if any(freight(links[key]) for links in (usual, *others))), key=order)
 
 
 def change_table(network: Network, states: Sequence[State]) -> Table:
     """The links that carry freight, those where it changes most first. A section is shown by one of its links."""
     shown: dict[tuple[str, str], str] = {}
-    for key in _most_changed(states[0].outcome, states[-1].outcome):
-        if any(freight(state.outcome.links[key]) for state in states):
-            section = network.links[key].section
-            shown.setdefault((section, "" if section else key), key)
+    for key in _most_changed(states):
+        section = network.links[key].section
+        shown.setdefault((section, "" if section else key), key)
     table = replace(link_table(network, states, list(shown.values()), "page"), title=tr("Freight on the links"))
     if not any(section for section, _ in shown):
         return table

@@ -30,8 +30,8 @@ def _date_field(works: Works, key: str, title: str, day_of: Callable[[Item], flo
 def _timing_fields(works: Works) -> list[Field[Job]]:
     return [
         Field(Column("crew", tr("Crew"), "count"), lambda job: job.crew),
-        Field(Column("start", tr("Start"), "amount", unit=tr("day")), lambda job: job.start),
-        Field(Column("end", tr("End"), "amount", unit=tr("day")), lambda job: job.end),
+        Field(Column("start", tr("Start"), "amount", unit=tr("day"), decimals=1), lambda job: job.start),
+        Field(Column("end", tr("End"), "amount", unit=tr("day"), decimals=1), lambda job: job.end),
         *_date_field(works, "start_date", tr("From"), lambda job: job.start),
         *_date_field(works, "end_date", tr("Until"), lambda job: job.end),
     ]
@@ -99,8 +99,8 @@ def daily_loss(schedule: Schedule, stage: Stage) -> float:
 def stage_table(network: Network, schedule: Schedule, output: Output) -> Table:
     unit = daily_unit(network)
     fields: list[Field[Stage]] = [
-        Field(Column("start", tr("Start"), "amount", unit=tr("day")), lambda stage: stage.start),
-        Field(Column("end", tr("End"), "amount", unit=tr("day")), lambda stage: stage.end),
+        Field(Column("start", tr("Start"), "amount", unit=tr("day"), decimals=1), lambda stage: stage.start),
+        Field(Column("end", tr("End"), "amount", unit=tr("day"), decimals=1), lambda stage: stage.end),
         *_date_field(schedule.scenario.works, "start_date", tr("From"), lambda stage: stage.start),
         Field(Column("total_cost", tr("Total"), "amount", unit=unit), lambda stage: stage.total_cost, FILES | JSON),
         Field(Column("loss_per_day", tr("Loss"), "amount", unit=unit), partial(daily_loss, schedule)),
@@ -120,7 +120,7 @@ def reconnection_table(network: Network, schedule: Schedule, output: Output) -> 
         Field(Column("destination", tr("Destination")), str, FILES | JSON),
         Field(Column("destination", tr("Destination")), partial(node_name, network), PEOPLE),
         Field(Column("name", tr("Name")), lambda node: network.nodes[node].name, FILES),
-        Field(Column("reconnected", tr("Reconnected"), "amount", unit=tr("day")), day),
+        Field(Column("reconnected", tr("Reconnected"), "amount", unit=tr("day"), decimals=1), day),
         *_date_field(schedule.scenario.works, "reconnected_date", tr("Date"), days.__getitem__),
         Field(Column("still_short", tr("Still short")), lambda node: days[node] is None, FILES),
     ]
@@ -139,7 +139,7 @@ def order_table(network: Network, schedule: Schedule, output: Output) -> Table:
         Field(
             Column("order", tr("Order")), lambda order: Marked(order[0], emphasis="strong" if order[1] is own else "")
         ),
-        Field(Column("last_day", tr("End"), "amount", unit=tr("day")), lambda order: order[1].last_day),
+        Field(Column("last_day", tr("End"), "amount", unit=tr("day"), decimals=1), lambda order: order[1].last_day),
         Field(Column("loss", name, "amount", hint, network.settings.money_unit), lambda order: order[1].value),
         Field(Column("change", tr("Change"), "change"), change, PEOPLE),
     ]
