@@ -52,7 +52,7 @@ def land_ferries(network: Network, settings: Mapping[str, Any], draft: Draft, re
     for end, (node, metres) in landings.items():
         if end in used:
             key, values = fresh_name(links, "quay"), classes.use("local road").values
-            own = values.values(max(metres, 10) / 1000, settings["time_unit"])
+            own = values.values(max(metres, 10) / 1000, settings.get("time_unit", Settings().time_unit))
             links[key] = Link(key, end, node, name=str(tr("Ferry access")), two_way=True, **own)
     if added := [key for key in links if key not in network.links]:
         draft.findings.note(tr("These links are added to join ferries to roads: {names}.", names=listing(added)))

@@ -92,7 +92,7 @@ def read_link_rows(reading: Reading) -> list[LinkRow]:
         reading.days("repair_days"),
         reading.numbers("protection_cost"),
         reading.shares("protection", required=False) if "protection" in reading else [None] * len(reading),
-        [tuple(name for name in re.findall(r"\w+", text) if name in _LINK_FIELDS) for text in reading.texts("assumed")],
+        _assumed(reading),
         strict=True,
     )
     return [LinkRow(*values) for values in columns]
@@ -104,6 +104,12 @@ def read_modes(reading: Reading) -> list[Mode | None]:
 
 def read_repair_kinds(reading: Reading) -> list[bool | None]:
     return reading.words("repair", {"partial": False, "whole": True}, tr("Enter partial or whole."))
+
+
+def _assumed(reading: Reading) -> list[tuple[str, ...]]:
+    texts = reading.texts("assumed")
+    names = {text: tuple(name for name in re.findall(r"\w+", text) if name in _LINK_FIELDS) for text in set(texts)}
+    return [names[text] for text in texts]
 
 
 def _lines(reading: Reading) -> list[list[Point]]:
