@@ -16,7 +16,6 @@ from engine.recovery.damage import Damage
 from engine.recovery.programs.capacity_feasibility import CapacityFeasibility
 from engine.recovery.programs.connectivity import reconnect
 
-LEAST_OPENING = 1e-3  # the level at which a search opens a destroyed link under soft capacities
 _MANY_ARCS = 500  # from here on, adding limits lazily is quicker than a program on the whole network
 
 

@@ -56,7 +56,7 @@ class BilevelProblem:
         """With these repairs made and paid for. `damage.combined` turns its levels into this problem's."""
         return BilevelProblem(self.assigner, self.damage.after(levels))
 
-    def fits(self, levels: Floats, stop: Stop | None) -> bool:
+    def fits(self, levels: Floats, stop: Stop | None = None) -> bool:
         """Without working out how much would be delivered if it does not."""
         found = self._known(levels) or self.assigner.serve(*self.damage.condition(levels), stop)
         return found is not None and self._remember(levels, found).served
