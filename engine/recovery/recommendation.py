@@ -23,7 +23,7 @@ from engine.recovery.search.upper_level import STRANDED
 __all__ = ["Recommendation", "Report", "recommend"]
 
 _MOST_WIDENINGS = 2  # searches that follow one whose plan had a token opening
-_WIDENING_EFFORT = 0.2
+_WIDENING_EFFORT, _LEAST_EFFORT = 0.2, 0.02
 _FALLBACK_NOTE = mark(
     "The search found no plan that serves all demand, although the budget is enough. This plan comes from the "
     "feasibility test: it is the cheapest that serves all demand, and a better one is likely to exist."
@@ -62,9 +62,11 @@ def recommend(
     with stop.or_after(search.time_limit) as limited, thread_map(threads) as mapper:
         first, searched = _first_plan(problem, budget, stop)
         if searched is not None:
-            found, improving = _search(
-                Run(searched, searched.damage, budget, search, history, limited, mapper), first, starts
-            )
+            if searched is not problem:  # what the delivery leaves of the budget is all that there is to decide
+                left = 1 - damage.spent(first) / budget if budget else 0.0
+                search = replace(search, effort=search.effort * min(max(2 * left, _LEAST_EFFORT), 1.0))
+            run = Run(searched, searched.damage, budget, search, history, limited, mapper)
+            found, improving = _search(run, first, starts)
         stopped = limited.requested and searched is not None
     # A finished search began from the first plan, so that needs no assignment of its own.
     sure = found is not None and searched is problem and not stopped
@@ -87,9 +89,7 @@ def _first_plan(problem: BilevelProblem, budget: float, stop: Stop) -> tuple[Flo
     cheapest = problem.cheapest_serving(stop)
     if cheapest is not None and affordable(damage.spent(cheapest), budget):
         return cheapest, problem
-    levels, restricted = problem.best_delivery(budget, stop)
-    all_spent = affordable(budget, damage.spent(levels)) and damage.price.all() and not damage.steps.any()
-    return levels, None if all_spent else restricted
+    return problem.best_delivery(budget, stop)
 
 
 def _search(run: Run, first: Floats, starts: list[Floats]) -> tuple[Floats | None, bool]:

@@ -30,7 +30,6 @@ from engine.formats.sources import read_damage
 from engine.hazards.sampler import Sampler
 from engine.recovery.planner import Planner
 from engine.recovery.planning import warm_up
-from tests.benchmarks.ipopt import ipopt_assignment, median_seconds
 from tests.support import ROOT, SHARED
 
 REFERENCE = SHARED / "reference"
@@ -40,6 +39,8 @@ REAL_NETWORKS = ("portugal", "portugal-ports", "germany-ports", "anaheim", "germ
 
 @cache
 def ipopt_seconds(name, behaviour):
+    from tests.benchmarks.ipopt import ipopt_assignment, median_seconds  # needs the extra `benchmark`
+
     return median_seconds(ipopt_assignment(build_arcs(load(REFERENCE / name).network), behaviour))
 
 

@@ -17,18 +17,19 @@ _GENERATION = 160  # assignments of the swarm between two knapsack rounds
 _FIRST_STEPS = 6  # from each start, while the other islands wait
 _FEW_DECISIONS = 14  # among these the swarm needs no help
 _MOST_ROUNDS = 4  # in a row, while each gains
+_ROUND = 0.3  # of the search's patience: the most work that one of them measures moves for
+_STAGE, _MOST_STAGES, _STAGE_STEPS = 0.12, 8, 4  # the budget shrinks by about this share in each
 _REMEASURED = 0.4  # the share of the moves that a later round measures
 
 
 class Generations:
-    """On fixed carriers. A subclass whose carriers change does that in `review`."""
+    """On fixed carriers. A subclass whose carriers change does that in `approach` and `review`."""
 
     def __init__(self, run: Run, islands: Islands) -> None:
         self.run, self.islands = run, islands
         self.patience = Patience(run)
         self.swarm = new_swarm(run.damage.lower)
         self.values = self.swarm.particles["value"]
-        self._knapsack: Knapsack | None = None
         self._settled = np.full(PARTICLES, STRANDED)  # by particle: its objective when a knapsack round last failed it
 
     @property
@@ -43,6 +44,10 @@ class Generations:
         self.descend_from(plans, MOST_STEPS if alone else _FIRST_STEPS)
         if self.run.budget > 0 and islands.best_value < STRANDED:
             islands.start_rate(0.1 * islands.best_value / self.run.budget)
+        knapsack = None
+        if np.count_nonzero(self.run.damage.free) > _FEW_DECISIONS and self.patience.assignments > _GENERATION:
+            knapsack = Knapsack(islands, _ROUND * self.patience.work, round(self.patience.assignments / 3))
+            self._start_from_above(knapsack.in_use)
         size = 16.0  # short generations first, so that the early gains show
         while not self._finished:
             before, used = islands.best_value, islands.evaluations
@@ -53,8 +58,8 @@ class Generations:
             if islands.evaluations == used:  # every jump led to known ground
                 break
             self.review(0.0)
-            if np.count_nonzero(self.run.damage.free) > _FEW_DECISIONS and (not alone or size > _GENERATION):
-                self._knapsack_rounds()
+            if knapsack and (not alone or size > _GENERATION):
+                self._knapsack_rounds(knapsack)
 
     def descend_from(self, plans: Floats, most_steps: int) -> None:
         before = self.islands.best_value
@@ -62,6 +67,9 @@ class Generations:
             if value < self.values[worst := int(self.values.argmax())]:
                 self.values[worst], self.swarm.positions[worst] = value, levels
         self._note(before)
+
+    def approach(self, levels: Floats) -> None:
+        """Called when the search turns to plans around these levels."""
 
     def review(self, least_move: float) -> None:
         """Called after each phase. There is no need unless the leader has moved this share of the budget."""
@@ -79,19 +87,33 @@ class Generations:
     def _finished(self) -> bool:
         return self.patience.done >= 1 or self.run.stop.requested
 
-    def _knapsack_rounds(self) -> None:
+    def _start_from_above(self, levels: Floats) -> None:
+        """Continuation: from every repair that is of use, descend while the budget shrinks to the true one.
+
+        Coming from above it sees each corridor whole, and the freight gathers on the best as the money runs out.
+        """
+        budget, cost = self.run.budget, self.run.damage.spent(levels)
+        stages = min(math.ceil(math.log(cost / budget) / _STAGE), _MOST_STAGES) if cost > budget > 0 else 0
+        for stage in range(stages - 1, 0, -1):
+            with self.islands.budget(budget * (cost / budget) ** ((stage / stages) ** 1.3)):
+                (lower,), (value,) = self.islands.descend(levels[np.newaxis], most_steps=_STAGE_STEPS)
+            if value < STRANDED:
+                levels = lower
+            if stage % 3 == 1:
+                self.approach(levels)
+        self.descend_from(levels[np.newaxis], 2 * _FIRST_STEPS)
+
+    def _knapsack_rounds(self, knapsack: Knapsack) -> None:
         """For the best particle that they have not yet failed to improve."""
         fresh = np.flatnonzero(self.values < self._settled - 2 * self.patience.negligible(self.islands.best_value))
         if not len(fresh) or self._finished:
             return
         index = int(fresh[self.values[fresh].argmin()])
-        self._knapsack = self._knapsack or Knapsack(self.islands, max(round(self._bearable(0.3)), 24))
         for turn in range(_MOST_ROUNDS):
             before, value = self.islands.best_value, self.values[index]
             share = 1.0 if turn == 0 and index == self.leader else _REMEASURED
-            self.swarm.positions[index], self.values[index] = self._knapsack.improve(
-                self.swarm.positions[index], value, share
-            )
+            positions, others = self.swarm.positions, self.swarm.positions[self.values < STRANDED]
+            positions[index], self.values[index] = knapsack.improve(positions[index], value, others, share)
             self._note(before)
             if value - self.values[index] < self.patience.negligible(value):
                 self._settled[index] = self.values[index]
@@ -103,7 +125,7 @@ class Generations:
     def _bearable(self, share: float) -> float:
         """The assignments that this share of the search's patience pays for."""
         each = self.islands.work / max(self.islands.evaluations, 1)
-        return share * min(self.patience.work / max(each, 1.0), 4 * self.patience.assignments)
+        return share * min(self.patience.work / max(each, 1.0), self.patience.assignments)
 
     def _note(self, before: float) -> None:
         islands, best = self.islands, self.islands.best_value

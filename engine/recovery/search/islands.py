@@ -131,11 +131,23 @@ class Islands:
     def gap(self, gap: float) -> Iterator[None]:
         """Assign to this gap for a while."""
         usual = float(self.upper.state["gap"][0])
-        for member in self.members:
-            member.upper.state["gap"] = gap
+        self.set_gap(gap)
         yield
+        self.set_gap(usual)
+
+    def set_gap(self, gap: float) -> None:
+        self._set("gap", gap)
+
+    @contextmanager
+    def budget(self, budget: float) -> Iterator[None]:
+        """Spend this much for a while. No levels found meanwhile count as the best."""
+        usual, best_value, best = float(self.upper.state["budget"][0]), self.best_value, self.upper.best.copy()
+        self._set("budget", budget)
+        yield
+        self._set("budget", usual)
+        self._set("best", best_value)
         for member in self.members:
-            member.upper.state["gap"] = usual
+            member.upper.best[:] = best
 
     def start_rate(self, rate: float) -> None:
         for member in self.members:
@@ -155,6 +167,10 @@ class Islands:
             wished = np.append(prices.wished, 0.0)[prices.place[arcs["source"]]]
             prices = prices._replace(wished=wished, place=place)
             self.members[number] = Island(carriers[number], duplicate(upper, arcs), region, prices)
+
+    def _set(self, field: str, value: float) -> None:
+        for member in self.members:
+            member.upper.state[field] = value
 
     def _prepared(self, island: Island, most_steps: int) -> Any:
         island.region.state["tolerance"], island.region.state["most_steps"] = self.tolerance, most_steps

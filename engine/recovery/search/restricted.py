@@ -14,12 +14,12 @@ from engine.recovery.search.routes.model import RouteModel
 from engine.recovery.search.run import Run
 from engine.recovery.search.upper_level import STRANDED
 
-_GAP = 1e-6  # of the model's own equilibria
+_GAP, _GAP_IN_LOSS = 1e-6, 4e-5  # of the model's own equilibria: at most, and as a share of the loss that remains
 _ANCHOR_GAP = 1e-5
 _ANCHOR_MOVE = 0.15  # of the budget: a sample of trips is corrected again once the leader has moved this far
-_PRICING_WORK = 4.0  # visits to each arc of the network, for each tree of shortest paths
+_PRICING_WORK, _TREE_WORK = 20.0, 4.0  # visits to each arc of the network: for one plan, and for each of its trees
 _MOST_ROUNDS = 4  # of enrichment at a time
-_LEADER_GAP, _NEIGHBOUR_GAP = 1e-4, 5e-4  # what new routes may still save, under the leader and the plans around it
+_LEADER_GAP, _NEIGHBOUR_GAP = 1e-4, 1e-3  # what new routes may still save, under the leader and the plans around it
 
 
 class RestrictedGenerations(Generations):
@@ -42,6 +42,10 @@ class RestrictedGenerations(Generations):
         self._anchor(np.ones(damage.size), self.run.undamaged.flows.flow, self.run.undamaged.effect.rank[1])
         super().search(starts)
 
+    def approach(self, levels: Floats) -> None:
+        self._enrich([levels, *self._around(levels, 0.15, 3)])
+        self.revalue()
+
     def review(self, least_move: float) -> None:
         if self.run.stop.requested or self._moved(self._reviewed) < least_move:
             return
@@ -62,6 +66,8 @@ class RestrictedGenerations(Generations):
             with self._exact.gap(_ANCHOR_GAP):
                 value = self._exact.evaluate(leader[np.newaxis]).values[0]
             self._anchor(leader, self._exact.upper.answer.flow, value)
+        if 0 < (value := self.values[self.leader]) < STRANDED:
+            self.islands.set_gap(min(max(_GAP_IN_LOSS * self.patience.loss(value) / value, 0.1 * _GAP), _GAP))
         self.revalue()
 
     def _serves(self, levels: Floats) -> bool:
@@ -84,7 +90,7 @@ class RestrictedGenerations(Generations):
 
         def find_routes(number: int, island: Island) -> tuple[list[Routes], float]:
             evaluate_each(island.carriers, island.upper, new_batch(np.array([plans[number]])))
-            island.upper.state["work"] += _PRICING_WORK * len(model.place) * model.commodities
+            island.upper.state["work"] += len(model.place) * (_PRICING_WORK + _TREE_WORK * model.commodities)
             return model.better_routes(self._carriers[number], plans[number])
 
         results = self.islands.each(find_routes, len(plans))

@@ -10,6 +10,7 @@ import numpy as np
 from engine.recovery.search.run import Run
 
 _MOST_ASSIGNMENTS = 2000  # to wait for a gain, at an effort of 1
+_LEAST_ASSIGNMENTS = 40  # at any effort
 _MOST_WORK = 6e8
 _LIMIT = 3.0  # in all, a search may do this many times what it waits for a gain
 _GAIN = 2e-3  # of the loss that remains: a smaller gain is no progress
@@ -21,7 +22,7 @@ class Patience:
 
     def __init__(self, run: Run) -> None:
         wanted = 32 * max(np.count_nonzero(run.damage.free), 1) * math.sqrt(len(run.damage.arcs.link))
-        self.assignments = run.search.effort * min(wanted, _MOST_ASSIGNMENTS)
+        self.assignments = max(run.search.effort * min(wanted, _MOST_ASSIGNMENTS), _LEAST_ASSIGNMENTS)
         self.work = run.search.effort * _MOST_WORK
         self._baseline = run.undamaged.effect.rank[1]
         self._used = self._last_gain = 0.0  # in waits
@@ -34,11 +35,15 @@ class Patience:
         if self._unnoticed > self.negligible(after):
             self._last_gain, self._unnoticed = self._used, 0.0
 
+    def loss(self, value: float) -> float:
+        """What the disaster still costs. Where it helps, as it can under the time aim, what it gains."""
+        return abs(value - self._baseline)
+
     def negligible(self, value: float) -> float:
         """A gain on this objective that is no progress."""
         if value == math.inf:
             return 0.0
-        return min(max(_GAIN * abs(value - self._baseline), _LEAST_GAIN * value), _MOST_GAIN * value)
+        return min(max(_GAIN * self.loss(value), _LEAST_GAIN * value), _MOST_GAIN * value)
 
     @property
     def done(self) -> float:

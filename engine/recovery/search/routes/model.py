@@ -25,7 +25,7 @@ from engine.recovery.search.upper_level import ARC
 
 MOST_TRIPS = 5000
 _STRANDING = 100.0  # a trip that must be sent pays this many times the dearest usual trip for staying at home
-_WORTHWHILE = 2e-4  # a new route must undercut the known ones by this share
+_WORTHWHILE = 5e-5  # a new route must undercut the known ones by this share
 _MOST_PASSES, _MOST_SWEEPS = 40, 12  # over all routes in one equilibrium, and over those in use between two passes
 _STIFFNESS, _STIFFENING = 0.5, 2.0
 _MOST_ENTRIES = 4_000_000

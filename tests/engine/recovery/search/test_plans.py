@@ -79,6 +79,16 @@ def test_the_cost_falls_without_a_jump_as_the_budget_grows(seed, origins, rule):
     assert costs[-1] < 0.99 * costs[0]
 
 
+@pytest.mark.parametrize("quick", ["first", "second"])
+def test_among_plans_that_deliver_as_much_for_the_money_the_quickest_wins(quick):
+    links = [
+        ("a", "b", 100, {"id": key, "free_flow_time": 2.0 if key == quick else 9.0}) for key in ("first", "second")
+    ]
+    scenario = Scenario(losses={"first": 1.0, "second": 1.0}, budget=50)
+    recovered = solve(small_network(links, {("a", "b"): 100}), scenario).recovered
+    assert recovered.plan == {quick: pytest.approx(0.5)} and recovered.delivered_share == pytest.approx(0.5)
+
+
 @METHODS
 def test_a_token_opening_is_widened_until_it_serves_its_freight(method):
     """Time alone would give the village's few trucks a crawl, to speed up the many a little more."""
@@ -138,6 +148,6 @@ def test_the_history_starts_at_the_first_feasible_plan_and_shows_each_particle(e
 
 @METHODS
 def test_a_search_that_ends_while_it_gains_says_so(method):
-    network, scenario = case(1, nodes=40, damaged=40, aim="cost")
+    network, scenario = case(1, nodes=100, damaged=300, aim="cost")
     solution = solve(network, scenario, Search(method, effort=0.01, particles=10, iterations=3))
     assert solution.history[-1].improving and "still improving" in solution.notes[0]
