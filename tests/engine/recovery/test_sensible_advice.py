@@ -33,6 +33,13 @@ def test_a_hamlet_out_of_reach_does_not_keep_the_city_on_its_detour(aim):
         assert solution.payback_periods == pytest.approx(100 / solution.won_back)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_ways_to_deliver_as_much_for_the_money_the_quicker_is_repaired(order):
+    links = [("p", "w", 100, {"id": "quick"}), ("p", "w", 100, {"id": "slow", "free_flow_time": 9.0})][::order]
+    solution = solve(small_network(links, {("p", "w"): 80}), Scenario(losses={"quick": 1, "slow": 1}, budget=50))
+    assert solution.recovered.stranded and solution.recovered.plan == pytest.approx({"quick": 0.5})
+
+
 @pytest.mark.parametrize("aim", ["time", "cost"])
 def test_southampton_gets_no_token_ferry(shared, aim):
     network = network_of(imported(shared / "data" / "southampton"))
