@@ -266,6 +266,7 @@ class Solution:
     baselines: Mapping[Baseline, Outcome] = field(default_factory=dict)
     alternatives: Mapping[str, Outcome] = field(default_factory=dict)  # of the scenario's own plans, by name
     earlier: tuple["Solution", ...] = ()  # the scenario's previous solutions, kept for comparison
+    minimum_budget_settled: bool = True  # False: it is enough but may not be the least, and a note gives the range
 
     def __post_init__(self) -> None:
         freeze(self, "baselines", "alternatives")

@@ -50,6 +50,7 @@ def solve(
         damaged=damaged,
         recovered=recovered,
         minimum_budget=least.budget,
+        minimum_budget_settled=not least.notes,
         history=found.history,
         seconds=watch.seconds,
         stopped=found.stopped,

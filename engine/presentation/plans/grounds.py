@@ -63,6 +63,8 @@ def reconnection(network: Network, solution: Solution) -> str:
     too_dear = tr("The stranded freight could get through, but its journey would cost more than its shortfall cost.")
     if least <= 0 or more == 0:
         return too_dear if outcome.stranded else ""
+    if not solution.minimum_budget_settled:
+        return ""  # a warning gives the range that it lies in
     sentences = [
         tr("Reconnecting everyone takes a budget of at least {amount}.", amount=money(network, rounded_up(least)))
     ]

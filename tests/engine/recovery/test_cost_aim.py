@@ -69,6 +69,7 @@ def test_a_least_budget_that_takes_too_long_is_replaced_by_one_that_is_enough(mo
     monkeypatch.setattr(reconnection, "_PATIENCE", 0)
     hurried = solve(network, scenario)
     assert hurried.minimum_budget == 100 and "between 60 and 100" in hurried.warnings[0]
+    assert exact.minimum_budget_settled and not hurried.minimum_budget_settled
 
 
 def test_a_network_where_nothing_moves_has_a_cost():
