@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.formats.files import MAX_CELLS, File, require_table_size
+from engine.formats.files import File, require_table_size
 from engine.formats.findings import InputFindings, InputPlace
 from engine.formats.gis.streams import open_stream
 from engine.formats.tables.table import InputColumn, InputTable, as_text, tidy
@@ -14,6 +14,7 @@ from engine.model.errors import Cancelled, InputError
 
 _FREIGHT = re.compile(r"truck|trk|freight|hgv|lkw|camion|cargo|teu|container", re.IGNORECASE)
 _SKIM = re.compile(r"skim|time|dist|cost|toll|fare", re.IGNORECASE)
+_CELLS_AT_A_TIME = 1_000_000
 _BUILT_IN_FILTERS = {1, 2, 3, 5, 6, 32000}  # for any other, HDF5 would look for a plug-in to run
 
 
@@ -29,13 +30,10 @@ def read_omx(file: File, findings: InputFindings) -> list[InputTable]:
             if not (names := _chosen(matrices, file, findings)):
                 return []
             rows, columns = matrices[names[0]].shape
-            if rows * columns > MAX_CELLS:
-                require_table_size(rows, rows * columns, file.name)
+            require_table_size(max(rows, columns), rows * columns, file.name)
             if any(matrices[name].shape != (rows, columns) for name in names):
                 raise ValueError("matrices of different sizes")
-            volumes: Any = sum(np.nan_to_num(matrices[name].astype(float)[()], posinf=np.inf) for name in names)
-            origins, destinations = np.nonzero(volumes)
-            require_table_size(len(origins), 0, file.name)
+            origins, destinations, volumes = _filled_cells([matrices[name] for name in names], file, findings)
             lookups = _arrays(content, "lookup", 1, file)
             zones = {size: _zones(lookups, size, rows == columns, file, findings) for size in {rows, columns}}
     except (InputError, Cancelled):
@@ -46,7 +44,7 @@ def read_omx(file: File, findings: InputFindings) -> list[InputTable]:
     cells = {
         "origin": [zones[rows][index] for index in origins.tolist()],
         "destination": [zones[columns][index] for index in destinations.tolist()],
-        "volume": volumes[origins, destinations].tolist(),
+        "volume": volumes.tolist(),
     }
     numbers = (origins + 1).tolist()
     return [
@@ -54,6 +52,20 @@ def read_omx(file: File, findings: InputFindings) -> list[InputTable]:
             file.name, "demand", {k: InputColumn(k, own, file.name, numbers) for k, own in cells.items()}, numbers
         )
     ]
+
+
+def _filled_cells(matrices: list[Any], file: File, findings: InputFindings) -> tuple[Any, Any, Any]:
+    """The rows, columns and sums of the cells that are not 0. A few rows at a time, so that too many show early."""
+    (height, width), found, count = matrices[0].shape, [], 0
+    step = max(1, _CELLS_AT_A_TIME // width)
+    for top in range(0, height, step):
+        findings.checkpoint()
+        sums = np.nansum([matrix.astype(float)[top : top + step] for matrix in matrices], axis=0)
+        rows, columns = np.nonzero(sums)
+        found.append((rows + top, columns, sums[rows, columns]))
+        require_table_size(count := count + len(rows), 0, file.name)
+    origins, destinations, volumes = map(np.concatenate, zip(*found, strict=True))
+    return origins, destinations, volumes
 
 
 def _arrays(content: Any, group: str, dimensions: int, file: File) -> dict[str, Any]:

@@ -79,6 +79,7 @@ class HazardPage(Page):
                     "number" if numeric else "text",
                     use.unit.replace("percent", "% g"),
                     editable=numeric,
+                    choices={"inside": tr("Inside the outline"), "(empty)": tr("(empty)")},
                 ),
                 Attribute(tr("Capacity lost"), lambda row: self._rows[row][1], "percent", editable=True, name="loss"),
             ]

@@ -49,6 +49,7 @@ def run_demand_builder(document: Document, parent: QWidget | None) -> "ImportWiz
     """The same wizard on the open project alone. Its first page can still add towns or a population raster."""
     wizard = run_import(document, parent)
     wizard.setWindowTitle(tr("Build demand"))
+    wizard.finish.setText(tr("&Apply"))
     wizard.session.decide("answers", {"build_demand": "yes"})
     wizard.steps.setCurrentRow(wizard.pages.index(wizard.demand))
     return wizard

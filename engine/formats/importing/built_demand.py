@@ -1,5 +1,6 @@
 """Demand for an import that brings no matrix, recorded among the project's assumptions."""
 
+import math
 import re
 from dataclasses import replace
 from itertools import count
@@ -10,13 +11,14 @@ from engine.formats.findings import InputFindings, translated
 from engine.formats.gis.projection import lengths_km
 from engine.formats.importing.ports import PORTS_QUESTION, PortChoice, as_answer, port_choices, with_ports
 from engine.formats.importing.recipe import DEMAND_QUESTIONS, DemandUse, Draft, Opened, Recipe
+from engine.formats.importing.section_names import is_place_name
 from engine.formats.importing.weights import with_weights
 from engine.formats.importing.zones import demand_summary
 from engine.language.numbers import format_amount, format_percent
 from engine.language.text import Text, listing, mark, tr, trn
 from engine.model.demand_rule import DemandRule
 from engine.model.errors import InputError
-from engine.model.network import Network
+from engine.model.network import Network, Node
 from engine.model.project import Project
 
 _LEAST_YEARLY = 20_000  # a file's throughput below this is more likely a day's
@@ -121,6 +123,8 @@ def _with_demand(project: Project, rule: DemandRule, built: BuiltDemand, unit: s
             places=listing((network.nodes[node].label for node in built.unreachable), 4),
         )
         findings.warn(message)
+    if network.demand and not project.demand_rule:
+        findings.warn(tr("The project's present demand is replaced by this estimate."))
     record = _record(network, rule, built, unit)
     for sentence in record:
         findings.note(sentence)
@@ -137,14 +141,26 @@ def _with_destinations(network: Network, built: BuiltDemand) -> Network:
     for key, node in network.nodes.items():
         if node.kind == "warehouse" and key not in destinations and node.weight is not None:
             nodes[key] = replace(node, kind="junction")
-    taken = {node.name for node in nodes.values()}
-    numbers = (number for number in count(1) if tr("Area {number}", number=str(number)) not in taken)
+    taken = {re.sub(r"\D", "", node.name) for node in nodes.values()}
+    numbers = (str(number) for number in count(1) if str(number) not in taken)
+    towns = [
+        node
+        for node in nodes.values()
+        if node.position and node.kind != "port" and is_place_name(node.name) and not re.search(r"\d", node.name)
+    ]
     for key in built.destinations:
         node = nodes[key]
         nameless = not node.name and (node.kind == "junction" or node.id.isdecimal())
-        name = str(tr("Area {number}", number=str(next(numbers)))) if nameless else node.name
+        name = _area_name(node, next(numbers), towns) if nameless else node.name
         nodes[key] = replace(node, kind="warehouse" if node.kind == "junction" else node.kind, name=name)
     return replace(network, nodes=nodes)
+
+
+def _area_name(node: Node, number: str, towns: list[Node]) -> str:
+    if not (towns and (position := node.position)):
+        return str(tr("Area {number}", number=number))
+    town = min(towns, key=lambda town: math.dist(town.position or position, position))
+    return str(tr("Area {number}, nearest to {place}", number=number, place=town.name))
 
 
 def _record(network: Network, rule: DemandRule, built: BuiltDemand, unit: str) -> list[Text]:

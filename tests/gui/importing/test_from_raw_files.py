@@ -1,5 +1,7 @@
 """Three real places, from roads, a flood and towns as they were published to the report of a plan."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pypdf import PdfReader
@@ -7,6 +9,7 @@ from pypdf import PdfReader
 from engine.formats.importing.opening import open_sources
 from engine.formats.project_file import read_project
 from engine.formats.raster.sampling import along_lines
+from engine.model.scenario import Search
 from main import main
 from tests.gui.importing.test_demand_page import type_at_first_port
 from tests.raster_support import write_geotiff
@@ -44,7 +47,7 @@ def test_in_the_wizard(user, dialogs, case, tmp_path):
         user.wait()
     if throughput:
         type_at_first_port(user, user.go_to(wizard.demand), 1, str(throughput))
-    user.finish()
+    user.document.apply("Search briefly", replace(user.finish(), search=Search(effort=0.1)))
     user.window.show_workspace("recovery")
     recovery = user.window.workspaces["recovery"]
     user.type(recovery.scenario.budget.editor, str(budget))

@@ -59,6 +59,9 @@ def test_a_population_raster_counts_at_the_nearest_node(tmp_path, roads):
         ("Quay", "Area 1"): 15, ("Quay", "Area 2"): 45, ("Area 1", "Quay"): 15, ("Area 2", "Quay"): 45,
     }  # fmt: skip
     assert "7,120 people live near the network" in said(draft.findings.notes)
+    names = write_layer(tmp_path / "towns.gpkg", ["POINT (20000 0)"], name=["Mill"])
+    named = imported(roads, raster, names, answers={"throughput": f"Quay@{X},{Y}=120"})
+    assert ("Quay", "Area 2, nearest to Mill") in by_name(network_of(named))
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_a_map_that_misses_the_network_says_so(tmp_path, base):
 def shakemap(folder, west, fields=("LAT", "MMI", "LON", "PGA")):
     """A synthetic grid of 5 by 3 degrees, whose intensity rises from 6 in the west to 10 in the east."""
     points = [
-        {"LON": (west + i + 180) % 360 - 180, "LAT": lat, "MMI": 6 + i, "PGA": 40}
+        {"LON": (west + i + 180) % 360 - 180, "LAT": lat, "MMI": 6 + i, "PGA": 40, "PSA03": 90, "PSA10": 25}
         for lat in (2, 1, 0)
         for i in range(5)
     ]
@@ -243,3 +243,16 @@ def test_flooded_lines_of_public_data(shared, roads, raster, wet, closed):
     lines, depths = open_sources([shared / "data" / roads, shared / "data" / raster], {}).tables
     deepest = along_lines(depths.shapes, 0, depths.crs, lines.shapes, lines.crs, lambda: None).greatest
     assert ((deepest > 0).sum(), (deepest >= 0.3).sum()) == (wet, closed)
+
+
+def test_miamis_three_maps_are_one_hazard(shared):
+    (hazard,) = imported(shared / "data" / "miami").project.hazards
+    assert (hazard.name, hazard.return_periods) == ("Flood", [1, 20, 100])
+    common, rare, rarest = (len(variant.depth) for variant in hazard.variants)
+    assert 0 < common < rare < rarest
+
+
+def test_a_shakemap_keeps_both_accelerations_in_g(tmp_path):
+    path = shakemap(tmp_path, 10, fields=("LAT", "MMI", "LON", "PGA", "PSA03", "PSA10"))
+    (variant,) = imported(path, base=strung_out(11, 12)).project.hazards[0].variants
+    assert (variant.pga, variant.sa) == ({"1": 0.4}, {"1": 0.25})
