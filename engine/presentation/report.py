@@ -77,9 +77,9 @@ class Subheading:
 
 @dataclass(frozen=True)
 class IfRoom:
-    """A table for the first page, which is left out if that page would then run over."""
+    """For the first page, and left out if that page would then run over. Tables give way before maps."""
 
-    table: Table
+    block: Table | Map
 
 
 Figure = Plot | Convergence | Timeline | Map
@@ -105,7 +105,7 @@ class Report:
     @property
     def brief(self) -> list[Block]:
         """The first page with a table and a map, which are taken from the sections if it has none."""
-        front: list[Block] = [block.table if isinstance(block, IfRoom) else block for block in self.front]
+        front: list[Block] = [block.block if isinstance(block, IfRoom) else block for block in self.front]
         later = [block for section in self.sections for block in section.blocks]
         for kind in Table, Map:
             if not any(isinstance(block, kind) for block in front):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -26,6 +27,8 @@ from gui.report.callouts import Callouts
 
 LEAST_ZOOM, MOST_ZOOM = 1.5, 25.0  # less would not be worth an inset; more would lose the surroundings
 INSET_SHARE = 0.24  # of the map's width
+_CROWDED = 1000  # links
+_HEIGHT_PER_NAME = 70  # pixels of map
 _BORDER = 36  # pixels around the links in focus
 
 
@@ -48,7 +51,7 @@ def has_map(network: Network) -> bool:
 def paint_figure(project: Project, figure: Map, painter: QPainter, rect: QRectF) -> None:
     """Fill `rect` with the map and its legend."""
     style, scale = map_style(project.network, figure.content), rect.width() / PAGE_PIXELS
-    if figure.callouts:  # they take the place of the figures on the links
+    if figure.callouts or len(project.network.links) > _CROWDED:  # figures on the links would hide too much
         style = replace(style, figure=None)
     content = Content(Geometry(project.network), style, project.picture, project.backdrops, credit=project.credit)
     page, legend = Camera(PAGE_PIXELS, rect.height() / scale), Legend(content, PAGE_PIXELS)
@@ -59,7 +62,8 @@ def paint_figure(project: Project, figure: Map, painter: QPainter, rect: QRectF)
     keep_clear = [legend.rect(camera)]
     inset = None if camera is whole else _inset_rect(scene, room)
     keep_clear += [inset] if inset else []
-    callouts = Callouts(scene, figure.callouts, keep_clear)
+    names = dict(islice(figure.callouts.items(), max(2, int(room.height() // _HEIGHT_PER_NAME))))
+    callouts = Callouts(scene, names, keep_clear)
     painter.save()
     painter.translate(rect.topLeft())
     painter.scale(scale, scale)

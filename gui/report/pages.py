@@ -45,7 +45,7 @@ class Pages:
         self._name = tr("{name}: {text}", name=kind, text=title)
         self._language = current_language()
         self._blocks: list[Callable[[], Iterable[Strip]]] = [partial(_masthead, kind, title, subtitle)]
-        self._front, self._spare = 0, set[int]()
+        self._front, self._spare_tables, self._spare_figures = 0, set[int](), set[int]()
 
     def end_front(self) -> None:
         self._front = len(self._blocks)
@@ -85,12 +85,16 @@ class Pages:
     def table(self, table: Table, spare: bool = False) -> None:
         """A `spare` one gives way if the front would not fit on one page with it."""
         if spare:
-            self._spare.add(len(self._blocks))
+            self._spare_tables.add(len(self._blocks))
         self._blocks.append(lambda: TableLayout(table).strips())
 
-    def figure(self, paint: Paint, height: float, stretch: float = 0.0, framed: bool = False) -> None:
+    def figure(
+        self, paint: Paint, height: float, stretch: float = 0.0, framed: bool = False, spare: bool = False
+    ) -> None:
         """`paint` runs on the writing thread, so it must touch no widget. The figure may grow by `stretch`."""
         strip = Strip(height, partial(_paint_figure, paint, framed), gap=12, stretch=stretch)
+        if spare:
+            self._spare_figures.add(len(self._blocks))
         self._blocks.append(lambda: [strip])
 
     def widget_figure(self, paint: Paint, height: float) -> None:
@@ -107,9 +111,10 @@ class Pages:
 
     def _write(self, path: Path, stop: Stop | None) -> None:
         blocks = [list(block()) for block in self._blocks]
-        front = [replace(s, height=s.height + min(s.stretch, _FAIR_GROWTH)) for s in chain(*blocks[: self._front])]
-        if len(paginate(front)) > 1:
-            blocks = [strips for at, strips in enumerate(blocks) if at not in self._spare]
+        for spare, growth in (self._spare_tables, _FAIR_GROWTH), (self._spare_figures, 0):
+            front = [replace(s, height=s.height + min(s.stretch, growth)) for s in chain(*blocks[: self._front])]
+            if len(paginate(front)) > 1:
+                blocks = [[] if at in spare else strips for at, strips in enumerate(blocks)]
         pages = paginate(chain(*blocks))
         buffer = QBuffer()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)

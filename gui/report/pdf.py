@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from engine.model.project import Project
-from engine.presentation.figures import Map, Plot
+from engine.presentation.figures import Convergence, Map, Plot, Timeline
 from engine.presentation.report import (
     Block,
     Facts,
@@ -63,11 +63,13 @@ def _add_blocks(pages: Pages, project: Project, blocks: Sequence[Block]) -> None
                 pages.subheading(block.title)
                 pages.table(block)
                 pages.note(block.footnote)
-            case IfRoom(table):
+            case IfRoom(Table() as table):
                 pages.table(table, spare=True)
+            case IfRoom(Map() as figure):
+                _add_map(pages, project, figure, spare=True)
             case Map():
                 _add_map(pages, project, block)
-            case _:
+            case Plot() | Convergence() | Timeline():
                 if isinstance(block, Plot):
                     pages.subheading(block.title)
                 if figure := map_of(block):
@@ -76,7 +78,7 @@ def _add_blocks(pages: Pages, project: Project, blocks: Sequence[Block]) -> None
                     pages.widget_figure(paint, height)
 
 
-def _add_map(pages: Pages, project: Project, figure: Map) -> None:
+def _add_map(pages: Pages, project: Project, figure: Map, spare: bool = False) -> None:
     if has_map(project.network):
         least, most = _MAP_HEIGHTS[figure.size]
-        pages.figure(partial(paint_figure, project, figure), least, stretch=most - least, framed=True)
+        pages.figure(partial(paint_figure, project, figure), least, stretch=most - least, framed=True, spare=spare)

@@ -95,7 +95,11 @@ def _front(project: Project, solution: Solution, chosen: list[Repair], damaged: 
         yield IfRoom(replace(table, title="", columns=columns))
     if all(node.position is None for node in network.nodes.values()):
         yield Note(tr("There is no map, because the network's nodes have no positions."))
-    yield _repair_map(network, solution, chosen, "fill") if damaged else Map(OutcomeMap(outcome, "flow"), size="fill")
+    if not damaged:
+        yield Map(OutcomeMap(outcome, "flow"), size="fill")
+    else:  # a large network's comes again among the repairs
+        figure = _repair_map(network, solution, chosen, "fill")
+        yield IfRoom(figure) if len(network.links) > CROWDED else figure
 
 
 def _repair_map(network: Network, solution: Solution, chosen: list[Repair], size: Literal["fill", "full"]) -> Map:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QPainter
 from engine.model.network import Link, Network, Node
 from engine.model.project import Project
 from engine.presentation.figures import Map, PlanMap
-from engine.presentation.report import Report
+from engine.presentation.report import IfRoom, Paragraph, Report
 from gui import theme
 from gui.canvas.styles import COOL
 from gui.report.maps import paint_figure
@@ -49,6 +49,14 @@ def test_a_map_zooms_to_the_damage_names_the_largest_repair_and_has_an_inset(tmp
     assert [name in text(near) for name in ("Nearport", "High Street", "Farport")] == [True, True, False]
     frames = [len(pixels_of(painted(town(), figure), theme.VERMILION)[0]) for figure in (whole, near)]
     assert frames[1] > frames[0] + 20  # the inset frames the part that is shown
+
+
+def test_a_spare_map_gives_way_to_a_full_first_page(tmp_path):
+    spare = IfRoom(Map(PlanMap({}, {}), size="fill"))
+    for lines, shown in (1, True), (32, False):
+        lay_out(town(), Report("Kind", "Title", "", [*[Paragraph("Words")] * lines, spare])).write(tmp_path / "r.pdf")
+        (page,) = PdfReader(tmp_path / "r.pdf").pages
+        assert ("Farport" in page.extract_text()) == shown
 
 
 def test_a_crowd_of_closures_does_not_hide_a_repair():
