@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.assignment.arcs import Flags, Floats
+from engine.assignment.arcs import Flags, Floats, Ints
 
 _BEAM = 24
 _IMBALANCE = 0.3  # money left over is worth this share less than the rate, and money lacking costs this share more
@@ -24,7 +24,7 @@ class Moves(NamedTuple):
     interaction: Floats
 
 
-def price_of_money(change: Floats, cost: Floats, decision: Floats, spare: float) -> float:
+def price_of_money(change: Floats, cost: Floats, decision: Ints, spare: float) -> float:
     """The Lagrange multiplier of the budget, if each decision made its best move and no moves interacted."""
     worth = np.abs(change[cost != 0] / cost[cost != 0])
     if not worth.any():
@@ -72,7 +72,7 @@ def best_combinations(moves: Moves, spare: float, rate: float, depth: int) -> tu
     return taken, predicted, rank
 
 
-def _distinct(values: Floats, keys: Floats) -> Floats:
+def _distinct(values: Floats, keys: Ints) -> Ints:
     """The places of the finite values from the least up, one for each key."""
     order = np.argsort(values, kind="stable")
     order = order[np.sort(np.unique(keys[order], return_index=True)[1])]

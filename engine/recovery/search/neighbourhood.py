@@ -39,7 +39,7 @@ class Neighbourhood:
         appeal = stake / np.maximum(upper.price, 1e-100)
         order = np.argsort(-appeal, kind="stable")
         paid = np.count_nonzero((upper.price[order].cumsum() <= upper.state["budget"][0]) & (appeal[order] > 0))
-        self._appeal = appeal / (appeal[order[max(paid - 1, 0)]] or 1.0)  # 1 where the budget runs out
+        self._appeal = appeal / (appeal[order[max(int(paid) - 1, 0)]] or 1.0)  # 1 where the budget runs out
 
     def in_use(self) -> Floats:
         """The levels that make every repair that trucks would then use."""

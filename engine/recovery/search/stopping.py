@@ -5,8 +5,6 @@ Work is counted in assignments and in visits to arcs, never in seconds, so that 
 
 import math
 
-import numpy as np
-
 from engine.recovery.search.run import Run
 
 _MOST_ASSIGNMENTS = 2000  # to wait for a gain, at an effort of 1
@@ -21,7 +19,7 @@ class Patience:
     """It waits for a gain for so many `assignments` or so much `work`, whichever comes first."""
 
     def __init__(self, run: Run) -> None:
-        wanted = 32 * max(np.count_nonzero(run.damage.free), 1) * math.sqrt(len(run.damage.arcs.link))
+        wanted = 32 * max(int(run.damage.free.sum()), 1) * math.sqrt(len(run.damage.arcs.link))
         self.assignments = max(run.search.effort * min(wanted, _MOST_ASSIGNMENTS), _LEAST_ASSIGNMENTS)
         self.work = run.search.effort * _MOST_WORK
         self._baseline = run.undamaged.effect.rank[1]

@@ -104,7 +104,7 @@ class RouteModel:
         for name in ("cost", "alpha", "beta", "background"):
             roads[name] = self.arcs[name]
         load = np.append(self._offset[source], np.zeros(len(self._home_price)))
-        load_roads(self._parent, self._road, sums(self._leaf, flow, len(self._parent)), load)
+        load_roads(self._parent, self._road, sums(self._leaf.astype(np.int64), flow, len(self._parent)), load)
         roads["flow"] = load
         entries = np.empty(2 * len(roads) + min(len(flow) * len(roads), _MOST_ENTRIES), np.uint32)
         tree = self._parent, self._road, np.zeros(len(roads)), np.zeros(len(self._parent))

@@ -147,7 +147,8 @@ def test_the_history_starts_at_the_first_feasible_plan_and_shows_each_particle(e
 
 
 @METHODS
-def test_a_search_that_ends_while_it_gains_says_so(method):
-    network, scenario = case(1, nodes=100, damaged=300, aim="cost")
-    solution = solve(network, scenario, Search(method, effort=0.01, particles=10, iterations=3))
+def test_a_search_that_ends_while_it_gains_says_so(monkeypatch, method):
+    monkeypatch.setattr("engine.recovery.search.stopping._LIMIT", 0.02)
+    network, scenario = case(1, nodes=40, damaged=40, aim="cost")
+    solution = solve(network, scenario, Search(method, particles=10, iterations=3))
     assert solution.history[-1].improving and "still improving" in solution.notes[0]
