@@ -72,8 +72,8 @@ def _add_blocks(pages: Pages, project: Project, blocks: Sequence[Block]) -> None
             case Plot() | Convergence() | Timeline():
                 if isinstance(block, Plot):
                     pages.subheading(block.title)
-                if figure := map_of(block):
-                    _add_map(pages, project, figure)
+                if above := map_of(block):
+                    _add_map(pages, project, above)
                 with chart_of(block) as (paint, height):
                     pages.widget_figure(paint, height)
 
