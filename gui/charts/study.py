@@ -117,7 +117,8 @@ class StudyChart(Chart):
 
     def _add_figures(self, series: Series) -> None:
         """Each bar's value at its end, since link names leave the axis little room."""
-        decimals = 1 if max(series.y, default=0) <= 100 else 0
+        top = max(series.y, default=0)
+        decimals = 0 if top > 100 else 1 if top > 1 else 3
         for place, value in zip(series.x, series.y, strict=True):
             figure = pg.TextItem(format_number(value, decimals), theme.INK, anchor=(0, 0.5))
             figure.setFont(theme.font(TEXT_PIXELS - 1))

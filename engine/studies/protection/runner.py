@@ -16,12 +16,12 @@ from engine.model.fingerprints import digest
 from engine.model.project import Project
 from engine.model.protection import Contribution, Portfolio, ProtectionDesign, ProtectionStudy, Rival, Variation
 from engine.model.scenario import DEFAULT_GAP
-from engine.recovery.budget import BUDGET_TOLERANCE
+from engine.recovery.budget import BUDGET_TOLERANCE, affordable
 from engine.recovery.equilibrium import Equilibrium
 from engine.studies.pools import Pool, open_pool
 from engine.studies.progress import StageClock, StudyProgress
 from engine.studies.protection.appraisal import CashFlow, appraise_portfolio
-from engine.studies.protection.corridors import corridors
+from engine.studies.protection.corridors import Corridors
 from engine.studies.protection.freight import FreightRunner, Pricing
 from engine.studies.protection.knapsack import fill
 from engine.studies.protection.ledger import Ledger
@@ -37,7 +37,8 @@ SHORTFALL_FACTORS = (1 / 3, 3.0)
 _FINE, _COARSE = Resolution(40, 1.05, 0.002), Resolution(8, 1.5, 0.03)
 _SEARCH_GAP = 1e-6
 _NOISE = 1e-5  # of the annual freight loss: a smaller saving comes of that gap
-_ALLOWANCE, _USUAL_ARCS = 1200, 300  # events that one search may assign, on a network of this size
+_ALLOWANCE = 1200  # events that one search may assign, on a network of the usual size and with the usual sample
+_USUAL_SIZE, _USUAL_EVENTS = 1800, 200  # arcs x origins, and events
 _VARIATION_SHARE = 0.25  # of the allowance
 _STEPS_BESIDE_BUDGETS = 7  # for the progress bar
 
@@ -127,8 +128,9 @@ class _Run:
     def _recommend(self, chosen: list[int]) -> int:
         """The list searched for its net present value, unless a budget's list shows more on the fresh sample."""
         goal = self._worth_goal(self._design, self._allowance)
-        portfolio, exhaustive = self._search.best(goal, chosen)
-        scored = {**dict(zip(chosen, self._study.portfolios, strict=True))}
+        exhaustive, portfolio = self._search.best(goal, chosen)[1], self._search.pruned()
+        self._offer(portfolio, chosen)
+        scored = dict(zip(chosen, self._study.portfolios, strict=True))
         scored[portfolio] = self._scored(portfolio, goal.budget, exhaustive)
         if not self._design.pinned:
             scored.setdefault(0, self._scored(0, goal.budget))
@@ -146,9 +148,17 @@ class _Run:
         self._advance(recommended=scored[best], contributions=tuple(contributions))
         return best
 
+    def _offer(self, portfolio: int, chosen: list[int]) -> None:
+        """A list found later takes the place of a budget's if it fits and loses less."""
+        loss, lists = self._search.annual_loss, list(self._study.portfolios)
+        for at, budget in enumerate(self._design.budgets):
+            if affordable(self._cost(portfolio), budget) and loss(portfolio) < loss(chosen[at]):
+                chosen[at], lists[at] = portfolio, self._scored(portfolio, budget, lists[at].exhaustive)
+        self._study = replace(self._study, portfolios=tuple(lists))
+
     def _compare(self, recommended: int) -> None:
         """Simpler lists get the same money; if nothing is recommended, the first budget that buys something."""
-        spent = [float(self._costs[self._flags(recommended)].sum()), *(each.cost for each in self._study.portfolios)]
+        spent = [self._cost(recommended), *(each.cost for each in self._study.portfolios)]
         budget = next(filter(None, spent), 0.0)
         rivals = {name: self._scored(portfolio, budget) for name, portfolio in self._simple_lists(budget).items()}
         if self._design.own:
@@ -156,7 +166,7 @@ class _Run:
         self._advance(rivals=rivals)
 
     def _vary(self, recommended: int) -> None:
-        design, chosen = self._design, self._flags(recommended)
+        design = self._design
         rates = (design.discount_rate / 2, min(0.5, 2 * design.discount_rate)) if design.discount_rate else (0.03, 0.06)
         cases = [*((rate, 1.0) for rate in rates), *((design.discount_rate, factor) for factor in SHORTFALL_FACTORS)]
         for rate, factor in cases:
@@ -164,9 +174,10 @@ class _Run:
             if factor != 1:
                 search, fresh = self._new_search(self._search_losses(factor)), self._fresh_losses(factor)
             goal = self._worth_goal(replace(design, discount_rate=rate), int(_VARIATION_SHARE * self._allowance))
-            other = self._flags(search.best(goal, [recommended])[0])
+            search.best(goal, [recommended])
+            other = search.pruned(vetted=recommended)
             before, after = fresh.annual([0, recommended]) if recommended else (0.0, 0.0)
-            kept, added = (float(self._costs[part].sum()) for part in (other & chosen, other & ~chosen))
+            kept, added = self._cost(other & recommended), self._cost(other & ~recommended)
             self._advance(variations=(*self._study.variations, Variation(rate, factor, before - after, kept, added)))
 
     def _worth_goal(self, design: ProtectionDesign, allowance: int) -> Goal:
@@ -188,8 +199,7 @@ class _Run:
     def _scored(self, portfolio: int, budget: float | None = None, exhaustive: bool = False) -> Portfolio:
         sample = self._fresh_sample
         repair, freight = sample.by_draw(sample.repair(portfolio)), sample.by_draw(self._fresh.by_event(portfolio))
-        cost = math.fsum(self._costs[self._flags(portfolio)])
-        return Portfolio(self._links(portfolio), cost, repair, freight, budget, exhaustive)
+        return Portfolio(self._links(portfolio), self._cost(portfolio), repair, freight, budget, exhaustive)
 
     @cached_property
     def _search(self) -> PortfolioSearch:
@@ -197,7 +207,7 @@ class _Run:
 
     def _new_search(self, freight: FreightLosses) -> PortfolioSearch:
         design, losses = self._design, np.array(freight.by_event(0))
-        series = corridors(self._undamaged, self._exposures, self._search_sample, losses)
+        series = Corridors(self._undamaged, self._exposures, self._costs, self._search_sample, losses)
         pinned, allowed = self._named(design.pinned), ~self._named(design.excluded)
         choices = Choices(self._costs, self._repair_gains, pinned, allowed, series)
         gains = self._first_gains(losses)
@@ -231,15 +241,22 @@ class _Run:
 
     @property
     def _allowance(self) -> int:
-        """Counted in events, so that the result does not depend on the machine. A dearer network gets fewer."""
-        size = np.clip(math.sqrt(_USUAL_ARCS / len(self._undamaged.arcs.link)), 0.2, 4.0)
-        return max(1, round(_ALLOWANCE * self._design.effort * size * max(1.0, len(self._search_sample.strikes) / 200)))
+        """Counted in events, so that the result does not depend on the machine.
+
+        A dearer network gets fewer. A large sample needs more, and one of a few maps leaves time for more.
+        """
+        arcs, events = self._undamaged.arcs, len(self._search_sample.strikes) / _USUAL_EVENTS
+        by_size = np.clip(math.sqrt(_USUAL_SIZE / (len(arcs.link) * len(arcs.trips.origins))), 0.2, 3.0)
+        return max(1, round(_ALLOWANCE * self._design.effort * by_size * max(events, 2 - events)))
 
     def _fresh_losses(self, factor: float) -> FreightLosses:
         return FreightLosses(self._fresh_sample, self._ledger.assign, Pricing(DEFAULT_GAP, factor), _FINE)
 
     def _search_losses(self, factor: float) -> FreightLosses:
         return FreightLosses(self._search_sample, self._ledger.assign, Pricing(_SEARCH_GAP, factor), _COARSE)
+
+    def _cost(self, portfolio: int) -> float:
+        return math.fsum(self._costs[self._flags(portfolio)])
 
     def _flags(self, portfolio: int) -> Flags:
         return as_flags(portfolio, len(self._costs))

@@ -6,12 +6,14 @@ substitute. So single candidates' gains only propose portfolios, and each propos
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from engine.assignment.arcs import Flags, Floats
 from engine.recovery.budget import BUDGET_TOLERANCE
+from engine.studies.protection.corridors import Corridors
 from engine.studies.protection.knapsack import by_ratio, fill, pack
 from engine.studies.protection.samples import FreightLosses, as_flags, as_portfolio
 
@@ -20,8 +22,9 @@ _MOST_ENUMERATED = 4096
 _ENUMERATION_ALLOWANCE = 2.0  # a proven answer is worth this many times the work
 _MEASURED, _SWAPPED = 300, 10  # the most candidates that one step of a descent looks at
 _STEP_SHARE = 0.2  # of the allowance, for one batch
-_FIRST_DESCENT_SHARE = 0.65
+_CONNECTING_SHARE, _FIRST_DESCENT_SHARE = 0.5, 0.65
 _STALE_DOUBT = 0.3  # of a gain that was measured beside another portfolio
+_PRUNINGS = 3
 _PATIENCE = 40  # kicks in a row that find nothing
 
 
@@ -43,7 +46,7 @@ class Choices:
     repair_gains: Floats  # a year
     pinned: Flags
     allowed: Flags
-    corridors: Sequence[int]
+    corridors: Corridors
 
 
 class PortfolioSearch:
@@ -68,6 +71,8 @@ class PortfolioSearch:
             return self._leader, True
         first_work = self._freight.work_done
         self._try([self._packed(choices.pinned), *filter(self._is_allowed, starts)])
+        if choices.corridors.connections * len(self._freight.sample.hits) <= _CONNECTING_SHARE * goal.allowance:
+            self._connect()
         self._work_limit = self._freight.work_done + int(_FIRST_DESCENT_SHARE * goal.allowance)
         self._descend(self._leader)
         self._work_limit = max(self._work_limit, first_work + goal.allowance)
@@ -79,6 +84,26 @@ class PortfolioSearch:
                 self._descend(batch[0])
             failures = 0 if self._leader != leader else failures + 1
         return self._leader, False
+
+    def pruned(self, vetted: int = 0) -> int:
+        """The last goal's answer without the candidates that do not pay their price, beside those `vetted`."""
+        for _ in range(_PRUNINGS):
+            leader = self._leader
+            members = np.flatnonzero(as_flags(leader & ~vetted, self._size) & self._free).tolist()
+            self._try([leader ^ 1 << item for item in members])
+            value = {item: self._values[leader ^ 1 << item] - self._values[leader] for item in members}
+            idle = sorted((item for item in members if value[item] < 0), key=value.__getitem__)
+            # Two that stand in for each other both seem idle, so fewer are dropped too.
+            counts = {len(idle) >> halvings for halvings in range(len(idle).bit_length())}
+            self._try([leader ^ sum(1 << item for item in idle[:count]) for count in sorted(counts)])
+            if self._leader == leader:
+                break
+        return self._leader
+
+    def annual_loss(self, portfolio: int) -> float:
+        """On the search's sample, less the repair cost without protection."""
+        saved = self._choices.repair_gains[as_flags(portfolio, self._size)].sum()
+        return self._freight.annual([portfolio])[0] - float(saved)
 
     @property
     def _leader(self) -> int:
@@ -144,6 +169,31 @@ class PortfolioSearch:
         allowed = self._free if banned is None else self._free & ~banned
         return as_portfolio(pack(self._gains, self._choices.costs, self._budget, forced, allowed))
 
+    def _connect(self) -> None:
+        """Grow a portfolio route by route, each time by the one that gains most for its money.
+
+        A route's gain is measured again only when its last gain would put it first.
+        """
+        choices, portfolio = self._choices, as_portfolio(self._choices.pinned)
+        self._try([portfolio])
+        gains: dict[tuple[int, int, int], float] = {}
+        while True:
+            routes = choices.corridors.to_connect(portfolio, self._free).items()
+            grown = {key: portfolio | needed for key, needed in routes if self._is_allowed(portfolio | needed)}
+            costs = {key: choices.costs[as_flags(each ^ portfolio, self._size)].sum() for key, each in grown.items()}
+            due, measured = [key for key in grown if key not in gains], set()
+            while grown:
+                self._try([grown[key] for key in due])
+                gains |= {key: self._values[portfolio] - self._values[grown[key]] for key in due}
+                measured.update(due)
+                best = max(grown, key=lambda key: gains[key] / max(costs[key], 1e-100))
+                if best in measured:
+                    break
+                due = [best]
+            if not grown or gains[best] <= 0:
+                return
+            portfolio = grown[best]
+
     def _descend(self, portfolio: int) -> None:
         """Measure gains beside the portfolio, try what they suggest, and move, until nothing more is learnt."""
         while True:
@@ -175,11 +225,12 @@ class PortfolioSearch:
         return flips
 
     def _proposals(self, portfolio: int) -> list[int]:
-        """The knapsack's answer and single swaps, as far as they promise a gain; the most promising first."""
+        """The knapsack's answers and single swaps, as far as they promise a gain; the most promising first."""
         costs, gains, chosen = self._choices.costs, self._gains, as_flags(portfolio, self._size)
         weakest = by_ratio(gains, costs, chosen & self._free)[::-1]
         outsiders = by_ratio(gains, costs, ~chosen & self._free & (gains > 0))
-        proposals = [as_flags(self._packed(self._choices.pinned), self._size)]
+        worthwhile = chosen & ((gains > 0) | ~self._free)
+        proposals = [as_flags(self._packed(kept), self._size) for kept in (self._choices.pinned, worthwhile)]
         for item in outsiders[:_SWAPPED]:
             excess = costs[chosen].sum() + costs[item] - self._budget
             enough = weakest[costs[weakest] >= excess]
@@ -193,10 +244,14 @@ class PortfolioSearch:
         worth_trying = (each for each in promise if promise[each] > 0 and self._is_allowed(each))
         return sorted(worth_trying, key=lambda each: -promise[each])
 
+    @cached_property
+    def _corridors(self) -> list[int]:
+        return self._choices.corridors.on_routes()
+
     def _kicks(self) -> Iterator[int]:
         """Portfolios away from the leader: first with each corridor, then with random links in and out."""
         choices, rng, free = self._choices, self._rng, self._free
-        corridors = [flags for each in choices.corridors if (flags := as_flags(each, self._size) & free).any()]
+        corridors = [flags for each in self._corridors if (flags := as_flags(each, self._size) & free).any()]
         for corridor in corridors[: _PATIENCE // 2]:
             fits = choices.costs[corridor | choices.pinned].sum() <= self._budget
             if fits and (corridor & ~as_flags(self._leader, self._size)).any():

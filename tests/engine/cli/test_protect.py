@@ -58,10 +58,23 @@ def test_json_and_the_api_have_an_entry_for_each_budget(protect, path):
 
 
 def test_the_first_page_stands_alone_and_its_command_repeats_the_study(protect, path, tmp_path):
-    flags = ["--budget", 1e6, "--years", 30, "--discount-rate", "8%", "--upkeep", 0.01, "--own", "bridge"]
+    flags = [
+        "--frequency",
+        0.01,
+        "--budget",
+        1e6,
+        "--years",
+        30,
+        "--discount-rate",
+        "8%",
+        "--upkeep",
+        0.01,
+        "--own",
+        "bridge",
+    ]
     protect(path, *flags, "--save", path, "--pdf", tmp_path / "a.pdf")
     first, *rest = pages(tmp_path / "a.pdf")
-    for wanted in ("Protecting 1 link for 50,000", "30 years at 8 %", "storm (1 in 10 years)", "It pays", "The <b>A1"):
+    for wanted in ("Protecting 1 link for 50,000", "30 years at 8 %", "storm (1 in 100 years)", "It pays", "The <b>A1"):
         assert wanted in first
     assert "Your own list" in first and "Basis" in first and rest[0].startswith("What to protect")
 
@@ -76,6 +89,12 @@ def test_a_list_that_does_not_pay_is_not_advised(protect, path, tmp_path):
     assert "No protection within these budgets pays" in printed and "ratio of 0.03" in printed
     assert "It pays" not in pages(tmp_path / "a.pdf")[0]
     assert "buy no protection" in protect(path, "--budget", 10)
+
+
+def test_a_result_that_is_too_good_or_rests_on_made_up_costs_gets_no_approval(protect, path):
+    assert "hard to believe" in protect(path, "--budget", 1e6)
+    write_project(edits.change_links(read_project(path), ["trunk"], protection=None), path)
+    assert "on illustrative costs" in protect(path, "--budget", 1e6, "--frequency", 0.01, "--protection", 0.9)
 
 
 def test_tables_and_layers(protect, path, tmp_path):

@@ -13,13 +13,16 @@ import pytest
 from engine.control import Stop
 from engine.formats.project_file import read_project
 from engine.model.errors import InputError
+from engine.model.protection import ProtectionDesign
 from engine.model.scenario import Search
 from engine.model.study import Design
 from engine.studies import cluster as cluster_module
 from engine.studies import progress as progress_module
+from engine.studies.protection.runner import run_protection
 from engine.studies.runner import run_study
 from engine.studies.setup import is_complete
 from main import main
+from tests.engine.studies.protection.cases import random_project
 from tests.support import ROOT
 
 distributed = pytest.importorskip("distributed")
@@ -100,6 +103,11 @@ def test_the_results_equal_the_local_ones(cluster, example, tmp_path):
     assert main([*flags, str(tmp_path / "far.portmend"), "--scheduler", cluster.address]) == 0
     assert main([*flags, str(tmp_path / "near.portmend")]) == 0
     assert read_project(tmp_path / "far.portmend") == read_project(tmp_path / "near.portmend")
+
+
+def test_protection_gives_the_local_result_too(cluster):
+    project, design = random_project(0, exposed=4), ProtectionDesign((30_000,))
+    assert run_protection(project, design, scheduler=cluster.address) == run_protection(project, design)
 
 
 def test_a_killed_worker_loses_nothing(cluster, example, once):

@@ -15,6 +15,7 @@ from engine.studies.protection.appraisal import Appraisal, annual, totals
 
 _NAMED = 3
 _BINDING = 0.9  # a list that spends this share of the largest budget may have been held back by it
+_IMPLAUSIBLE = 100.0  # a benefit-cost ratio
 _HIGHEST_RATE = 10.0  # of return; beyond it the figure says nothing more
 
 
@@ -51,7 +52,7 @@ def worth(results: ProtectionResults, portfolio: Portfolio) -> str:
 
 
 def verdict(results: ProtectionResults) -> Statement:
-    """Green only if the list pays at the low end of its interval too."""
+    """Green only if the list pays at the low end of its interval too, and on the analyst's own costs."""
     if (advised := results.advised) is None:
         return Statement(_nearest_miss(results), "warning")
     appraisal = results.appraisal(advised)
@@ -62,6 +63,16 @@ def verdict(results: ProtectionResults) -> Statement:
         return Statement(text, "warning")
     if not appraisal.costs:
         return Statement("")
+    if appraisal.benefits > _IMPLAUSIBLE * appraisal.costs:
+        text = tr(
+            "Benefits so far above the costs are hard to believe. Check that the costs of repair and protection are "
+            "real ones, in the same money as haulage and the value of time."
+        )
+        return Statement(text, "warning")
+    links = filter(None, map(results.network.links.get, advised.links))
+    if any(name in link.assumed for link in links for name in ("repair_cost", "protection_cost", "protection")):
+        text = tr("It pays on illustrative costs. Replace them with estimates for these links before you rely on it.")
+        return Statement(text, "warning")
     text = tr(
         "It pays. The benefits could be {fall} lower, or the costs {rise} higher, before the net present value is 0.",
         fall=format_percent(1 - appraisal.costs / appraisal.benefits),
@@ -165,10 +176,10 @@ def basis(results: ProtectionResults) -> str:
     )
     limits = tr(
         "The works are paid for and in service in year 0, with no residual value. Only repairs and freight are "
-        "counted, not lives, passengers or wider effects. Intervals (95 %) cover the chance in drawing events, and no "
-        "error in the inputs."
+        "counted, not lives, passengers or wider effects."
     )
-    return f"{terms} {limits}"
+    intervals = tr("Intervals (95 %) cover the chance in drawing events, and no error in the inputs.")
+    return " ".join([terms, limits, *([intervals] if results.sampled else [])])
 
 
 def warnings(results: ProtectionResults) -> Iterator[str]:
@@ -176,7 +187,7 @@ def warnings(results: ProtectionResults) -> Iterator[str]:
     if not study.complete:
         yield tr("Unfinished: not every list has been chosen and tested.")
     before = study.unprotected
-    if before and study.design.scenarios < FEW_SCENARIOS and any(len(set(each)) > 1 for each in before.repair):
+    if results.sampled and study.design.scenarios < FEW_SCENARIOS:
         yield rough_warning()
     if study.unconverged:
         yield trn(
@@ -200,7 +211,7 @@ def warnings(results: ProtectionResults) -> Iterator[str]:
 
 
 def benefit_cost_text(ratio: float | None) -> str:
-    return format_number(ratio, 2)
+    return format_number(ratio, 2 if ratio is None or abs(ratio) < 100 else 0)
 
 
 def return_text(appraisal: Appraisal) -> str:

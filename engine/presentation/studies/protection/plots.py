@@ -65,27 +65,28 @@ def return_period_bars(results: ProtectionResults, before: Portfolio) -> Plot | 
 
 
 def list_ranking(results: ProtectionResults) -> Plot | None:
-    """Every link of a section shows the section's figure on the map, and the section has one bar."""
     saved = {item.links: item.repair_saved + item.freight_saved for item, _ in results.items}
-    if not saved:
-        return None
-    title = tr("Loss averted a year")
-    plot = _ranking(results, title, {links[0]: value for links, value in saved.items()})
-    names = [results.title(links) for links in sorted(saved, key=lambda links: -saved[links])]
-    values = {link: rounded(value) for links, value in saved.items() for link in links}
-    return replace(plot, categories=names[: len(plot.categories)], link_values=values)
+    return _ranking(results, tr("Loss averted a year"), saved) if saved else None
 
 
 def loss_rankings(results: ProtectionResults) -> list[Plot]:
-    study = results.study
-    parts = {
-        tr("Expected repair cost a year"): study.repair_by_link,
-        tr("Expected freight loss a year"): study.freight_by_link,
-    }
-    return [_ranking(results, title, values) for title, values in parts.items() if values]
+    study, plots = results.study, []
+    for title, by_link in (
+        (tr("Expected repair cost a year"), study.repair_by_link),
+        (tr("Expected freight loss a year"), study.freight_by_link),
+    ):
+        sections: dict[tuple[str, str], list[str]] = {}
+        for key in by_link:
+            section = link.section if (link := results.network.links.get(key)) else ""
+            sections.setdefault((section, "" if section else key), []).append(key)
+        if totals := {tuple(links): sum(by_link[key] for key in links) for links in sections.values()}:
+            plots.append(_ranking(results, title, totals))
+    return plots
 
 
-def _ranking(results: ProtectionResults, title: str, values: Mapping[str, float]) -> Plot:
-    return link_ranking(
-        results.network, title, tr("Loss a year"), results.unit, {link: rounded(each) for link, each in values.items()}
-    )
+def _ranking(results: ProtectionResults, title: str, values: Mapping[tuple[str, ...], float]) -> Plot:
+    """A section has one bar, and each of its links shows the section's figure on the map."""
+    shown = {links: rounded(value) for links, value in sorted(values.items(), key=lambda item: -item[1])}
+    plot = link_ranking(results.network, title, tr("Loss a year"), results.unit, {key[0]: shown[key] for key in shown})
+    names = [results.title(links) for links in list(shown)[: len(plot.categories)]]
+    return replace(plot, categories=names, link_values={link: shown[links] for links in shown for link in links})

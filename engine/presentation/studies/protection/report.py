@@ -103,17 +103,21 @@ def _list(results: ProtectionResults, advised: Portfolio) -> Iterator[Block]:
 
 def _choice(results: ProtectionResults, before: Portfolio) -> Iterator[Block]:
     yield plots.benefit_curve(results, before)
-    yield tables.budget_table(results)
-    yield tables.rival_table(results)
+    yield _with_margins(results, tables.budget_table(results))
+    yield _with_margins(results, tables.rival_table(results))
     if results.advised:
         yield tables.cash_flow_table(results, results.advised)
 
 
 def _risk(results: ProtectionResults, before: Portfolio) -> Iterator[Block]:
-    yield tables.hazard_table(results, before)
+    yield _with_margins(results, tables.hazard_table(results, before))
     if bars := plots.return_period_bars(results, before):
-        yield bars
-        yield replace(tables.return_period_table(results, before), title="")
+        yield tables.return_period_table(results, before)
+        yield from [bars] if len(results.hazards) > 1 else []  # one hazard's few bars would only repeat the table
+
+
+def _with_margins(results: ProtectionResults, table: Table) -> Table:
+    return table if results.sampled else table.without({"margin"})
 
 
 def _hazards(results: ProtectionResults, setup: Setup) -> Iterator[Block]:
@@ -148,7 +152,7 @@ def _method(results: ProtectionResults) -> list[tuple[str, str]]:
             tr("Protection"),
             tr("It cuts a link's loss, repair cost and repair days by the share entered for that link."),
         ),
-        (tr("Search"), f"{search} {proof}"),
+        (tr("Search"), f"{search} {proof}" if results.sampled else proof),
         (tr("Routes"), behaviour_name(design.behaviour)),
         (tr("Shortfall cost"), money(results.network, study.shortfall_cost)),
         (tr("Freight loss by link"), tr("A rise in the daily cost is laid to the link whose repair ends it.")),

@@ -46,6 +46,12 @@ class ProtectionResults:
         recommended = self.study.recommended
         return recommended if recommended and recommended.links else None
 
+    @cached_property
+    def sampled(self) -> bool:
+        """False if every variant always does the same damage, as flood maps do."""
+        before = self.study.unprotected
+        return before is not None and any(len(set(events)) > 1 for events in (*before.repair, *before.freight))
+
     def appraisal(self, portfolio: Portfolio) -> Appraisal:
         return appraise_portfolio(self.study, portfolio)
 

@@ -94,7 +94,7 @@ def test_the_interval_holds_the_true_benefit_about_as_often_as_it_says():
 
 
 def test_miamis_three_maps_give_the_annual_repair_cost_of_a_plain_calculation(shared):
-    """The check reads the rasters and the published curves itself, and samples each road every metre or so."""
+    """The check reads the rasters and the published curves itself, and samples each road 50 times a cell."""
     import shapely
     import tifffile
     from pyproj import Transformer
@@ -122,8 +122,9 @@ def test_miamis_three_maps_give_the_annual_repair_cost_of_a_plain_calculation(sh
         to_grid, cost = Transformer.from_crs(network.settings.crs, code, always_xy=True), 0.0
         for link in (link for link in network.links.values() if not link.whole_repair):
             line = shapely.LineString(np.column_stack(to_grid.transform(*np.transpose(network.path(link)))))
-            along = shapely.line_interpolate_point(line, np.linspace(0, 1, 200), normalized=True)
-            x, y = shapely.get_coordinates(along).T
+            corners, count = shapely.get_coordinates(line), 50 + int(50 * line.length / width)
+            along = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+            x, y = (np.interp((np.arange(count) + 0.5) / count * along[-1], along, each) for each in corners.T)
             rows, columns = np.floor((top - y) / height).astype(int), np.floor((x - left) / width).astype(int)
             inside = (rows >= 0) & (rows < grid.shape[0]) & (columns >= 0) & (columns < grid.shape[1])
             depth = np.maximum(np.nan_to_num(grid[rows[inside], columns[inside]]), 0)

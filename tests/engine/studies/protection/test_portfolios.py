@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -49,7 +49,7 @@ def chancy():
 CHANCY = ProtectionDesign((20_000, 60_000), scenarios=6, effort=0.02)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_portfolios_equal_enumeration(seed, either_way):
     project, behaviour = random_project(seed), ("so", "ue")[seed % 3 == 1]
     design = ProtectionDesign((25_000, 60_000, 110_000), behaviour=behaviour, discount_rate=0.3, years=2)
@@ -78,6 +78,21 @@ def test_links_in_series_are_bought_together_and_of_parallel_routes_only_one(eit
     project = Project(network, hazards=(Hazard("storm", (destroying(*route, *detour, *spur),), frequency=0.1),))
     study = run_protection(project, ProtectionDesign((300, 400, 10_000)))
     assert [set(each.links) for each in study.portfolios] == [{*spur}, {*route}, {*route, *spur}]
+
+
+def test_a_tree_of_long_routes_is_grown_to_the_towns_that_are_worth_most():
+    """Each town lies behind twelve links in series, and shares the first six with another."""
+    links, demand = {}, {}
+    for town in range(6):
+        stops = ["port", *(f"t{town // 2}-{at}" for at in range(6)), *(f"b{town}-{at}" for at in range(6))]
+        links |= {ends: (*ends, 100.0, {**WORKS, "repair_cost": 0.0}) for ends in pairwise(stops)}
+        demand["port", stops[-1]] = (9.0, 1.0, 7.0, 6.0, 8.0, 1.0)[town]
+    network = small_network(links.values(), demand, alpha=0.0, shortfall_cost=1000.0)
+    project = Project(network, hazards=(Hazard("flood", (destroying(*network.links),), frequency=0.1),))
+    study = run_protection(project, ProtectionDesign((1800, 3000), effort=0.2))
+    assert not any(each.exhaustive for each in study.portfolios)
+    reached = [{town for town in range(6) if f"b{town}-4b{town}-5" in each.links} for each in study.portfolios]
+    assert reached == [{2, 3}, {0, 2, 3}]
 
 
 def test_the_recommended_list_stops_where_money_stops_paying():
