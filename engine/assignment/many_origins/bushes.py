@@ -1,6 +1,6 @@
 """Each commodity's flow, its bush: how far it is from the shortest paths, and the cycles that can bring it closer."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,12 @@ from engine.compiled import kernel, portable
 _ROUNDING = 1e-12
 # A flow within this share of its limit is at it, however large the surcharge that multiplies the difference.
 _AT_LIMIT = 1e-13
+
+
+class Route(NamedTuple):
+    root: int
+    end: int
+    shortest: bool  # or else the main one
 
 
 @kernel
@@ -66,10 +72,13 @@ def update_bushes(space: BushWorkspace, stop: Ints) -> int:
         for trip in range(first, last if undecided else first):
             column, end, cost = segments + 2 * (trip - first), demand.end[trip], demand.shortfall_cost[trip]
             if cost < np.inf and (flow[column] if distance[end] >= cost else flow[column + 1]) > 0:
-                if seen >= begin and not state.passed_over:
-                    entries = _unsent_cycle(star, root, end, column, tree, scratch, cycles, cycles.start[count])
-                    count = _keep_cycle(cycles, count, entries, cost, state, seen)
-                seen += 1
+                # The main route may be a barely open one, through which no more can be sent to reach a cheaper one.
+                for way in range(2 if distance[end] < cost and _leaves_tree(star, root, end, tree, scratch) else 1):
+                    if seen >= begin and not state.passed_over:
+                        route = Route(root, end, way == 1)
+                        entries = _unsent_cycle(star, route, column, tree, scratch, cycles, cycles.start[count])
+                        count = _keep_cycle(cycles, count, entries, cost, state, seen)
+                    seen += 1
         cycles.first[bush + 1] = count
     state.work += 3 * len(space.flows) * segments + cycles.start[count]
     _sum_up(state, space.prices, scratch.total)
@@ -192,14 +201,23 @@ def _close_cycle(star: ForwardStar, side: int, tree: Trees, scratch: Scratch, cy
 
 
 @portable
-def _unsent_cycle(
-    star: ForwardStar, root: int, end: int, column: int, tree: Trees, scratch: Scratch, cycles: Cycles, start: int
-) -> int:
-    """Write a trip's unsent freight against its sent freight and its main route."""
-    entry = _write(cycles, _write(cycles, np.int64(start), column + 1, 1), column, -1)
+def _leaves_tree(star: ForwardStar, root: int, end: int, tree: Trees, scratch: Scratch) -> bool:
+    """Whether a trip's main route is not its shortest."""
     node = np.uint32(end)
-    while node != root:
-        index = scratch.main[node] if scratch.rank[node] else np.uint32(tree[node])
+    while node != root and (scratch.rank[node] == 0 or scratch.main[node] == tree[node]):
+        node = star.tail[np.uint32(tree[node])]
+    return node != root
+
+
+@portable
+def _unsent_cycle(
+    star: ForwardStar, route: Route, column: int, tree: Trees, scratch: Scratch, cycles: Cycles, start: int
+) -> int:
+    """Write a trip's unsent freight against its sent freight and a route."""
+    entry = _write(cycles, _write(cycles, np.int64(start), column + 1, 1), column, -1)
+    node = np.uint32(route.end)
+    while node != route.root:
+        index = scratch.main[node] if scratch.rank[node] and not route.shortest else np.uint32(tree[node])
         entry, node = _write(cycles, entry, star.arc[index], -1), star.tail[index]
     return entry
 

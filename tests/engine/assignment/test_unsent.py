@@ -122,6 +122,13 @@ def test_every_condition_has_an_equilibrium_from_any_start(seed, costs, kind):
         check(arcs, behaviour, solver, solver.solve(capacity, arcs.free_time, 1e-8), capacity)
 
 
+def test_a_barely_open_main_route_does_not_hide_a_cheaper_one():
+    arcs, rng = network_of("soft", 257, nodes=27), np.random.default_rng(257)
+    arcs = priced(arcs, COSTS["varied"](usual_price(arcs), rng, len(arcs.trips.volume)))
+    solver, capacity = make_solver(arcs, "ue"), wrecked(arcs, rng)
+    check(arcs, "ue", solver, solver.solve(capacity, arcs.free_time, 1e-8), capacity)
+
+
 @kinds
 @pytest.mark.parametrize("margin", [0, 0.2])
 @pytest.mark.parametrize("seed", range(4))
