@@ -40,7 +40,8 @@ def read_geotiff(file: File, sidecars: Sidecars) -> tuple[Raster, str]:
             _numbers(page, geokeys.DOUBLES_TAG),
             text if isinstance(text, str) else text.decode("latin1"),
         )
-        affine = _affine(page, geokeys.pixel_is_point(keys)) or sidecars.affine
+        own = None if "affine" in sidecars.overriding else _affine(page, geokeys.pixel_is_point(keys))
+        affine = own or sidecars.affine
         if affine is None:
             raise not_placed(file.name)
         crs = geokeys.crs_of(keys)
@@ -59,7 +60,7 @@ def read_geotiff(file: File, sidecars: Sidecars) -> tuple[Raster, str]:
             colours,
             palette,
         )
-    return raster, sidecars.crs if sidecars.overriding or not crs else crs
+    return raster, sidecars.crs if "crs" in sidecars.overriding or not crs else crs
 
 
 @contextlib.contextmanager

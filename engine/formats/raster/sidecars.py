@@ -20,7 +20,8 @@ class Sidecars:
     affine: Affine | None = None
     crs: str = ""
     header: dict[str, str] = field(default_factory=dict)  # of a binary grid
-    overriding: bool = False  # a GIS has written these over what the raster itself says
+    # What a GIS has written over the raster's own statement, as when it is georeferenced anew.
+    overriding: set[str] = field(default_factory=set)
     bands: dict[int, dict[str, Any]] = field(default_factory=dict)
 
     def amend(self, bands: Sequence[Band]) -> tuple[Band, ...]:
@@ -54,10 +55,12 @@ def read_sidecars(beside: Sequence[File]) -> Sidecars:
 def _read_auxiliary(file: File, found: Sidecars) -> None:
     root = parse_xml(file, "PAMDataset", ".aux.xml")
     for element in children(root, "SRS"):
-        found.crs, found.overriding = (element.text or "").strip(), True
+        found.crs = (element.text or "").strip()
+        found.overriding.add("crs")
     for element in children(root, "GeoTransform"):
         x, a, b, y, d, e = map(float, (element.text or "").split(","))
         found.affine = (a, b, x, d, e, y)
+        found.overriding.add("affine")
     for band in children(root, "PAMRasterBand"):
         stated = found.bands.setdefault(int(band.get("band", "1")) - 1, {})
         for element in band:

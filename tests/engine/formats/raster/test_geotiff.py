@@ -212,3 +212,10 @@ def test_files_past_the_limits_or_cut_short_are_refused_on_opening(tmp_path, mon
     monkeypatch.undo()
     problems = said(open_sources([tmp_path], {}).findings.problems)
     assert "short.tif is damaged or incomplete" in problems and "vast.asc is damaged or incomplete" in problems
+
+
+def test_a_gis_may_have_placed_it_anew(tmp_path):
+    path = write_geotiff(tmp_path / "a.tif", CELLS.astype("i2"), (0, 0), keys={1024: 2, 2048: 4326})
+    stated = f"<SRS>{GRID}</SRS><GeoTransform>{X}, 100, 0, {Y}, 0, -100</GeoTransform>"
+    write_files(tmp_path, a__tif__aux__xml=f"<PAMDataset>{stated}</PAMDataset>")
+    assert at(opened(path), *CORNERS) == [1, 50, 868, 2000]
