@@ -3,7 +3,10 @@
 New messages are added without a translation, and those that the source no longer has are dropped.
 """
 
+import ast
+from collections.abc import Container, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import polib
 from babel.messages.extract import extract
@@ -19,12 +22,21 @@ def source_files() -> list[Path]:
     return sorted((*ROOT.glob("engine/**/*.py"), *ROOT.glob("gui/**/*.py")), key=Path.as_posix)
 
 
+def _calls(file: BinaryIO, keywords: Container[str], *_: object) -> Iterator[tuple[int, str, tuple, list]]:
+    """An extraction method for Babel. Its own reads tokens, and misses a sentence among another's fields."""
+    calls = [node for node in ast.walk(ast.parse(file.read())) if isinstance(node, ast.Call)]
+    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+        if isinstance(call.func, ast.Name) and call.func.id in keywords:
+            texts = tuple(each.value if isinstance(each, ast.Constant) else None for each in call.args)
+            yield call.lineno, call.func.id, texts, []
+
+
 def source_messages() -> dict[tuple[str | None, str], polib.POEntry]:
     """By context and template, each with the files that use it."""
     entries: dict[tuple[str | None, str], polib.POEntry] = {}
     for path in source_files():
         with path.open("rb") as file:
-            for _, message, _, context in extract("python", file, KEYWORDS):
+            for _, message, _, context in extract(_calls, file, KEYWORDS):
                 template, plural = (message, "") if isinstance(message, str) else message
                 entry = entries.setdefault((context, template), polib.POEntry(msgid=template, msgctxt=context))
                 if plural:
