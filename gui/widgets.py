@@ -88,6 +88,12 @@ class Banner(QFrame):
         if not text or self.parent():  # shown without a parent, it would be a window
             self.setVisible(bool(text))
 
+    def add_button(self, text: str) -> QPushButton:
+        made = button(text)
+        self.row.setContentsMargins(10, 4, 4, 4)
+        self.row.addWidget(made)
+        return made
+
     def clear(self) -> None:
         self.say("")
 

@@ -12,6 +12,7 @@ from engine.language.text import tr, trc
 from engine.model.network import Network, Point
 from engine.model.results import LinkState, Outcome
 from engine.model.scenario import Plan
+from engine.model.schedule import Schedule
 from engine.presentation.figures import Show
 from engine.presentation.plans.traffic import freight
 from gui import theme
@@ -69,6 +70,9 @@ class MapStyle:
     def with_overlays(self, *overlays: Overlay) -> "MapStyle":
         return replace(self, overlays=overlays)
 
+    def outdated(self) -> "MapStyle":
+        return replace(self, title=tr("Outdated: {title}", title=self.title))
+
 
 def plain_style(network: Network) -> MapStyle:
     """Links in the colour of their mode, wider for more capacity."""
@@ -120,6 +124,22 @@ def plan_style(network: Network, losses: Mapping[str, float], plan: Plan) -> Map
         closed=frozenset(link for link, level in levels.items() if losses[link] >= 1 and level == 0),
         figure=lambda link: format_percent(levels[link]) if levels[link] else "",
         link_facts=lambda link: facts.of_damage(network, link, losses.get(link, 0.0), levels.get(link)),
+    )
+
+
+def works_style(network: Network, schedule: Schedule, day: float) -> MapStyle:
+    """The repairs that are done by this day, with those under way and those still to come."""
+    done = {link: job.repair for job in schedule.jobs if job.end <= day for link in job.links}
+    coming = {link: job for job in schedule.jobs if job.end > day for link in job.links}
+    crews = {link: job.crew for link, job in coming.items() if job.start <= day}
+    style = plan_style(network, schedule.scenario.losses, done)
+    more = Swatch(tr("awaiting repair"), WARM[3], 3.6, True), Swatch(tr("under repair"), theme.PURPLE, 7.0, True)
+    return replace(
+        style,
+        swatches=(*style.swatches, *more),
+        classes={**style.classes, **{link: len(style.swatches) + (link in crews) for link in coming}},
+        figure=lambda link: tr("Crew {number}", number=crews[link]) if link in crews else "",
+        warnings=dict.fromkeys(schedule.stage_on(day).cut_off, tr("short of freight")),
     )
 
 

@@ -40,7 +40,7 @@ class ConvergenceChart(Chart):
         else:
             low, median, high = ([getattr(step, name) for step in steps] for name in ("low", "median", "high"))
             others = as_array([value for value in (*low, *high) if value is not None])
-        bottom, top = _value_range(best, others)
+        bottom, top = value_range(best, others)
         self._lay_out(unit, by_work, format_number(best[0]) if best[0] > top else "", steps[-1].improving)
         self._best.setData(work, best, symbol="o" if len(steps) < 3 else None)
         if by_work:
@@ -79,7 +79,7 @@ class ConvergenceChart(Chart):
             self._end.setZValue(2)
 
 
-def _value_range(best: np.ndarray, others: np.ndarray) -> tuple[float, float]:
+def value_range(best: np.ndarray, others: np.ndarray) -> tuple[float, float]:
     """From the least value up to the first plan's and most particles', leaving out what lies far above the rest."""
     least = min(best.min(), others.min(initial=np.inf))
     above = np.concatenate([best[1:], others]) - least

@@ -136,7 +136,7 @@ class TimelineDrawing:
     def _paint_key(self, painter: QPainter) -> None:
         bars, horizon = self.timeline.bars, self.timeline.horizon
         entries: list[tuple[str, str | None, bool]] = [
-            (tr("Job"), GIVEN[0], not all(bar.assumed for bar in bars)),
+            (tr("Job, numbered in order"), GIVEN[0], not all(bar.assumed for bar in bars)),
             (tr("Job with an illustrative duration"), ASSUMED[1], any(bar.assumed for bar in bars)),
             (tr("Horizon"), None, horizon is not None and horizon <= self.last),
         ]

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from engine.language.numbers import rounded_up
 from engine.language.text import tr
@@ -37,13 +37,13 @@ class AnswerBar(QFrame):
         self.side_button = widgets.button("")  # the workspace's, for a window with room for one side panel only
 
         self.error, self.outdated, self.stranded, self.warnings = (widgets.Banner() for _ in range(4))
-        self.show_button = _add_button(self.error, tr("Show on the map"))
+        self.show_button = self.error.add_button(tr("Show on the map"))
         self.show_button.clicked.connect(self._show_place)
-        self.fix_button = _add_button(self.error, tr("Correct it in Network"))
+        self.fix_button = self.error.add_button(tr("Correct it in Network"))
         self.fix_button.clicked.connect(self._go_to_network)
-        self.again_button = _add_button(self.outdated, tr("Solve again"))
+        self.again_button = self.outdated.add_button(tr("Solve again"))
         self.again_button.clicked.connect(self.solve_requested)
-        self.remedy_button = _add_button(self.stranded, "")
+        self.remedy_button = self.stranded.add_button("")
         self.remedy_button.clicked.connect(self._remedy)
         self._lay_out()
         self._clock = QTimer(self, interval=1000)
@@ -174,10 +174,3 @@ class AnswerBar(QFrame):
     def _go_to_network(self) -> None:
         self.network_requested.emit()
         self._show_place()
-
-
-def _add_button(banner: widgets.Banner, text: str) -> QPushButton:
-    button = widgets.button(text)
-    banner.row.setContentsMargins(10, 4, 4, 4)
-    banner.row.addWidget(button)
-    return button

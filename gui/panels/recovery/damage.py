@@ -84,7 +84,8 @@ class DamagePanel(QWidget):
         model = TableModel(self._rows.columns(), commit=self._commit, append=self._append)
         self.table = NarrowTable(model, tr("Damaged links"), tr("No damage yet. Mark links on the map."))
         self.table.view.share_selection(self._document, "links", lambda row: self._rows.links_of(row))
-        self.table.view.wrap_text()
+        self.table.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # wrapped names would leave three rows in view
+        self.table.least_figure_width = 44
         self.table.least_name_width = 90
         self.table.view.delete_requested.connect(self._remove_selected)
         self.table.view.addAction(theme.icon("eraser"), tr("Not damaged") + "\tDel", self._remove_selected)

@@ -1,4 +1,4 @@
-"""The map, with the switch between states and the choice of what colours the links."""
+"""The map, with the switch between states and the choice of what colours the links, or else the schedule's days."""
 
 from dataclasses import replace
 from typing import Any, get_args
@@ -20,6 +20,7 @@ from gui.canvas.view import MapView
 from gui.document.refresher import Refresher
 from gui.panels.fields import ComboBox
 from gui.panels.recovery.session import Session, State
+from gui.panels.schedule.player import Player
 
 _USUAL: dict[State, str] = {"before": "network", "damaged": "damage", "recovered": "repair", "other": "repair"}
 _TRAFFIC = ("flow", "congestion", "worth")
@@ -27,15 +28,15 @@ _BORDER = 40  # pixels
 
 
 class MapPanel(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, player: Player) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._player = session, player
         self.map = MapView(session.document)
         self._chosen: tuple[str, State] | None = None  # the analyst's colouring, and the state it was chosen in
         self._routes_to: str | None = None  # a destination whose routes the analyst has swapped for another colouring
         self._drawn: tuple[Any, ...] = ()
         self.state_buttons: dict[State, QPushButton] = {}
-        bar = theme.set_role(QFrame(), "bar")
+        bar = self._bar = theme.set_role(QFrame(), "bar")
         row, group = QHBoxLayout(bar), QButtonGroup(self)
         row.setContentsMargins(10, 4, 10, 4)
         row.setSpacing(3)
@@ -67,11 +68,24 @@ class MapPanel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(bar)
+        layout.addWidget(player)
+        player.hide()
         layout.addWidget(self.map, 1)
         self._refresher = Refresher(
-            self, self._refresh, session.changed, session.routes_changed, session.solving.progressed
+            self,
+            self._refresh,
+            session.changed,
+            session.routes_changed,
+            session.solving.progressed,
+            player.style_changed,
         )
         session.document.replaced.connect(self._forget_choice)
+
+    def show_works(self, works: bool) -> None:
+        """The schedule's days take the place of the states."""
+        self._bar.setVisible(not works)
+        self._player.setVisible(works)
+        self._refresher.request()
 
     def _forget_choice(self) -> None:
         self._chosen = self._routes_to = None
@@ -131,6 +145,12 @@ class MapPanel(QWidget):
 
     def _refresh(self) -> None:
         session = self._session
+        if self._bar.isHidden():
+            network, losses, style = session.project.network, session.project.scenario.losses, self._player.map_style
+            if (style, network, losses) != self._drawn:
+                self._drawn = style, network, losses
+                self.map.set_style(style or styles.damage_style(network, losses))
+            return
         project, state, states, outcome = session.project, session.state, session.states, self._outcome()
         for each, button in self.state_buttons.items():
             button.setEnabled(each in states)
@@ -158,7 +178,7 @@ class MapPanel(QWidget):
         if drawn != self._drawn:
             self._drawn, style = drawn, self._style(colouring, outcome)
             if outcome and session.outdated:
-                style = replace(style, title=tr("Outdated: {title}", title=style.title))
+                style = style.outdated()
             self.map.set_style(style)
 
     def _plan(self) -> Plan:

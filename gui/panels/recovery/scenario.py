@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from engine.language.text import tr, trn
 from engine.model import edits
@@ -20,6 +20,7 @@ from gui.panels.fields import ComboBox, Field
 from gui.panels.recovery.advanced import AdvancedSettings
 from gui.panels.recovery.damage import DamagePanel
 from gui.panels.recovery.named_list import NamedList
+from gui.panels.recovery.run_buttons import RunButtons
 from gui.panels.recovery.session import Session
 from gui.panels.shortfall import ShortfallCost
 from gui.panels.table_model import Attribute
@@ -60,14 +61,14 @@ class ScenarioPanel(QWidget):
         self.damage = DamagePanel(session)
         self._make_fields()
         self.advanced = AdvancedSettings(self._document)
-        self.solve_button = widgets.button(tr("Solve"), "play", "primary")
-        self.solve_button.setToolTip(tr("Find the best repair plan for this scenario (F5)"))
+        tips = (
+            tr("Find the best repair plan for this scenario (F5)"),
+            tr("Stop the search, and keep the best plan so far"),
+        )
+        self.buttons = RunButtons(tr("Solve"), *tips)
+        self.solve_button, self.cancel_button = self.buttons.start, self.buttons.cancel
         self.solve_button.clicked.connect(self.solve)
-        self.cancel_button = widgets.button(tr("Cancel"))
-        self.cancel_button.setToolTip(tr("Stop the search, and keep the best plan so far"))
         self.cancel_button.clicked.connect(session.solving.cancel)
-        self.progress = QProgressBar(textVisible=False)
-        self.progress.setAccessibleName(tr("Progress of the search"))
         self._lay_out()
         Refresher(self, self._show_scenario, self._document.changed)
         self._shortfall.found.connect(self._show_shortfall_cost)
@@ -120,32 +121,20 @@ class ScenarioPanel(QWidget):
         self._form = form
         column = QVBoxLayout(content)
         column.setContentsMargins(12, 6, 12, 0)
+        column.setSpacing(4)
         heading = QHBoxLayout()
-        heading.addWidget(widgets.label(tr("Scenario"), "heading"), 1)
+        heading.addWidget(self.names.combo, 1)
         heading.addWidget(theme.set_role(self.names.button, "flat"))
         column.addLayout(heading)
-        column.addWidget(self.names.combo)
-        column.addSpacing(4)
         column.addWidget(self.damage, 1)
-        column.addSpacing(6)
         column.addLayout(form)
         column.addWidget(self.advanced)
         self._area = widgets.scrolling(content)
-        buttons, footer, layout = QHBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
-        for button in (self.solve_button, self.cancel_button):
-            button.setMinimumHeight(36)
-            buttons.addWidget(button, int(button is self.solve_button))
-        keeps_its_room = self.progress.sizePolicy()
-        keeps_its_room.setRetainSizeWhenHidden(True)
-        self.progress.setSizePolicy(keeps_its_room)
-        footer.setContentsMargins(12, 4, 12, 4)
-        footer.setSpacing(4)
-        footer.addLayout(buttons)
-        footer.addWidget(self.progress)
+        layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self._area, 1)
-        layout.addLayout(footer)
+        layout.addWidget(self.buttons)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setMinimumWidth(268)
         theme.set_role(self, "panel")
@@ -195,19 +184,9 @@ class ScenarioPanel(QWidget):
 
     def _show_work(self) -> None:
         solving = self._session.solving
-        self.cancel_button.setText(tr("Stopping…") if solving.stopping else tr("Cancel"))
         solvable = bool(self._session.project.network.links) and not solving.live
-        usable = {self.solve_button: solvable, self.cancel_button: solving.running}
-        hand_over = any(button.hasFocus() and not usable[button] for button in usable)
-        for button in sorted(usable, key=usable.__getitem__, reverse=True):
-            button.setEnabled(usable[button])
-            if hand_over and usable[button]:
-                button.setFocus()
-        self.progress.setVisible(solving.running)
-        self.progress.setUpdatesEnabled(False)  # a new value would repaint the whole window at once, half updated
-        self.progress.setMaximum(1000 if solving.progress or not solving.running else 0)
-        self.progress.setValue(round(1000 * solving.progress.done) if solving.progress else 0)
-        self.progress.setUpdatesEnabled(True)
+        done = solving.progress.done if solving.progress else None
+        self.buttons.show_work(solvable, solving.running, solving.stopping, done)
 
     def _scroll_down(self) -> None:
         bar = self._area.verticalScrollBar()

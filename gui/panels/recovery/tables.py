@@ -61,7 +61,7 @@ def attributes(table: Table, keys: Sequence[Hashable]) -> list[Attribute]:
 class NarrowTable(TablePanel):
     """Figures get the width they need and the first column the rest, so that there is seldom a need to scroll."""
 
-    least_name_width = 110
+    least_name_width, least_figure_width = 110, 52
 
     def __init__(self, model: TableModel, title: str, empty_text: str = "", filterable: bool = False) -> None:
         super().__init__(model, empty_text, filterable)
@@ -96,7 +96,7 @@ class NarrowTable(TablePanel):
             texts = [line for row in sample for line in column.display(column.value(row)).splitlines()]
             cells = max(map(metrics.horizontalAdvance, texts), default=0) + 16
             heading = max(map(metrics.horizontalAdvance, (column.title, column.unit))) + 6
-            view.setColumnWidth(number, min(200, max(52, cells, heading)))
+            view.setColumnWidth(number, min(200, max(self.least_figure_width, cells, heading)))
         self._stretch()
 
     def _stretch(self) -> None:

@@ -25,7 +25,7 @@ def test_plot_map_and_table_follow_the_search_and_cancel_keeps_the_best(analyst,
     analyst.until(lambda: len(solving.steps) > 20 and cells(workspace.plan.table))
     plot = chart.plotItem.vb.sceneBoundingRect().toRect()
     analyst.until(lambda: len(pixels_of(chart.grab(plot).toImage(), theme.BLUE)[0]) > 100)
-    assert "Searching" in analyst.answer and workspace.scenario.progress.isVisible()
+    assert "Searching" in analyst.answer and workspace.scenario.buttons.progress.isVisible()
     style = workspace.map.content.style
     assert style.title == "Repairs" and "repaired" in style.swatches[style.classes["6"]].label
     seen = solving.best.step.best

@@ -1,0 +1,1 @@
+"""The works schedule of the Recovery workspace."""
