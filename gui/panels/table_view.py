@@ -121,7 +121,7 @@ class TableView(QTableView):
 
     def _text_height(self, row: int, column: int) -> int:
         """Qt's own hint leaves out the style sheet's padding, and so cuts the last line."""
-        if self.table.columns[column].numeric:
+        if self.table.columns[column].numeric or not self.wordWrap():
             return 0
         room = QRect(0, 0, self.columnWidth(column) - CELL_PADDING, 0)
         text = self.table.index(row, column).data()

@@ -27,6 +27,7 @@ from gui.panels.table_model import Attribute, Edit, TableModel
 from gui.waiting import wait_for
 
 MOST_SUGGESTIONS = 50
+_MOST_WRAPPED = 4  # rows; in a longer list each has one line, or a laptop would show three
 _TYPED = ("loss", "pin", "days")  # the columns after a row's name
 
 
@@ -84,7 +85,8 @@ class DamagePanel(QWidget):
         model = TableModel(self._rows.columns(), commit=self._commit, append=self._append)
         self.table = NarrowTable(model, tr("Damaged links"), tr("No damage yet. Mark links on the map."))
         self.table.view.share_selection(self._document, "links", lambda row: self._rows.links_of(row))
-        self.table.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # wrapped names would leave three rows in view
+        self.table.view.wrap_text()
+        self.table.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.table.least_figure_width = 44
         self.table.least_name_width = 90
         self.table.view.delete_requested.connect(self._remove_selected)
@@ -127,6 +129,7 @@ class DamagePanel(QWidget):
         network, losses = self._session.project.network, self._session.project.scenario.losses
         damaged = [link for link, loss in losses.items() if loss > 0]
         self._rows = DamageRows(self._session.project, self.whole_sections.isChecked())
+        self.table.view.setWordWrap(len(self._rows.members) <= _MOST_WRAPPED)
         self.table.show_rows(self._rows.columns(), self._rows.members)
         if network is not self._network:
             self._network = network

@@ -168,7 +168,8 @@ def test_an_own_plan_or_a_horizon_decides_the_jobs(analyst):
     analyst.schedule()
     assert analyst.order == ["South"] and works.conditions.model.keys == ["South road"]
     analyst.open(analyst.workspace.schedule.tabs.tabBar(), 2)
-    assert [row[1] for row in cells(analyst.workspace.schedule.reconnections)] == ["30", "never", "never"]
+    first, *others = cells(analyst.workspace.schedule.reconnections)
+    assert first[0] == "South" and float(first[1]) == 30 and [row[1] for row in others] == ["never", "never"]
     analyst.choose(works.plan.editor, "Recommended plan")
     analyst.type(works.horizon.editor, "25")
     analyst.schedule()
