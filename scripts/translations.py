@@ -22,7 +22,9 @@ def source_files() -> list[Path]:
     return sorted((*ROOT.glob("engine/**/*.py"), *ROOT.glob("gui/**/*.py")), key=Path.as_posix)
 
 
-def _calls(file: BinaryIO, keywords: Container[str], *_: object) -> Iterator[tuple[int, str, tuple, list]]:
+def _calls(
+    file: BinaryIO, keywords: Container[str], *_: object, **__: object
+) -> Iterator[tuple[int, str, tuple, list]]:
     """An extraction method for Babel. Its own reads tokens, and misses a sentence among another's fields."""
     calls = [node for node in ast.walk(ast.parse(file.read())) if isinstance(node, ast.Call)]
     for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
