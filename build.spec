@@ -29,7 +29,8 @@ analysis = Analysis(
     hiddenimports=contents.hidden_imports(),
     excludes=contents.UNUSED_MODULES,
     runtime_hooks=[str(ROOT / "scripts" / "release" / "start.py")],
-    module_collection_mode={"engine": "pyz+py"},  # a kernel's file is named after its source
+    # A kernel's file is named after its source, and python-docx finds its templates by way of the folder of its parts.
+    module_collection_mode={"engine": "pyz+py", "docx.parts": "pyz+py"},
 )
 binaries, datas = contents.trimmed(analysis.binaries, analysis.datas)
 notice_text = notices.compose([*analysis.pure, *binaries, *datas])

@@ -36,8 +36,12 @@ def use_language(language: Language, locale: QLocale) -> None:
     assert application
     translator = application.findChild(QTranslator) or QTranslator(application)
     application.removeTranslator(translator)
-    if translator.load(f"qtbase_{language.code}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
+    if load_qt_messages(translator, language.code):
         application.installTranslator(translator)
+
+
+def load_qt_messages(translator: QTranslator, code: str) -> bool:
+    return translator.load(f"qtbase_{code}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath))
 
 
 def report_language() -> Language:

@@ -3,7 +3,12 @@ name: Windows release
 on:
   workflow_dispatch:
   push:
+    branches: ["**"]  # with tags alone, no push to a branch would start it
     tags: ["v*"]
+
+concurrency:
+  group: ${{ github.workflow }}-${{ github.ref }}
+  cancel-in-progress: true
 
 permissions:
   contents: read
@@ -17,7 +22,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: python scripts/test.py -q -n 2 tests/engine
+      - run: python scripts/test.py -q -n 2 tests/engine tests/gui/test_launching.py
 
   release:
     runs-on: windows-2022

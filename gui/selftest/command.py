@@ -31,7 +31,7 @@ def add_parser(subparsers: Any) -> None:
         description="Solve the paper's cases, exercise every library, draw the window and write a PDF. "
         "The exit code is 0 if every check passes, and 1 if not. Your projects and preferences are not touched.",
     )
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep window.png and report.pdf in this folder")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the picture, PDF and brief in this folder")
     parser.set_defaults(run=run)
 
 
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _checks(scratch: Path, kept: Path) -> Iterator[tuple[str, Check]]:
     """Each check imports the libraries that it needs, since that is one way to fail."""
-    from gui.selftest import drawing, installation, libraries, solving
+    from gui.selftest import drawing, formats, installation, languages, libraries, solving
 
     if installation.FROZEN:
         yield tr("The program's files are complete and unchanged"), installation.files
@@ -65,12 +65,20 @@ def _checks(scratch: Path, kept: Path) -> Iterator[tuple[str, Check]]:
     yield tr("The paper's Tables 7 and 9, by both methods"), solving.paper
     yield tr("Braess's network, and a region with two ports"), solving.regions
     yield tr("The least budget (HiGHS) and a proof (SCIP)"), solving.programs
+    yield tr("A plan for the least total cost"), solving.cost_aim
+    yield tr("A schedule of works"), solving.schedule
+    yield tr("A protection study"), solving.protection
     yield tr("A study, on one thread and on two"), solving.study
     yield tr("Linear algebra, statistics and layout"), libraries.numerics
     yield tr("Workbooks and text tables"), partial(libraries.tables, scratch)
     yield tr("GIS layers (GDAL, GEOS, PROJ, SQLite)"), partial(libraries.layers, scratch)
+    yield tr("Older workbooks and OMX matrices"), partial(formats.workbooks_and_matrices, scratch)
+    yield "OpenStreetMap, File Geodatabase, MapInfo, KML", partial(formats.roads, scratch)
+    yield tr("GeoTIFF, in every compression"), partial(formats.rasters, scratch)
     yield tr("The window, from the example to a plan"), partial(drawing.window, kept)
     yield tr("A PDF with Cyrillic and Chinese names"), partial(drawing.report, kept)
+    yield tr("A brief for Word, with its map"), partial(drawing.brief, kept)
+    yield tr("Spanish, French and Chinese"), languages.shipped
     if installation.FROZEN:
         yield tr("The solver came ready-made"), installation.shipped_kernels
 

@@ -1,8 +1,9 @@
-"""Checks of the real window and of the PDF."""
+"""Checks of the real window, the PDF and the brief for Word."""
 
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -115,3 +116,18 @@ def report(folder: Path) -> None:
     require(FOREIGN_NAME in text, f"The PDF lacks the name {FOREIGN_NAME}.")
     total = f"{TABLE_7_TIMES[6000]:.0f}"  # the marks between its digits depend on the user's region
     require(total in "".join(filter(str.isdigit, text)), f"The PDF lacks the total time, {total}.")
+
+
+def brief(folder: Path) -> None:
+    from docx import Document
+
+    from engine.presentation.exports import Destination
+    from engine.presentation.plans.exports import PLAN_EXPORTS, Solved
+
+    project, path = replace(engine.load("example"), title=FOREIGN_NAME), folder / "brief.docx"
+    (export,) = (export for export in PLAN_EXPORTS if export.flag == "docx")
+    solved = Solved.of(project, engine.solve(project.network, project.scenario))
+    export.prepare(solved, Destination(path, headless))(engine.Stop())
+    document = Document(str(path))
+    require(any(FOREIGN_NAME in each.text for each in document.paragraphs), f"The brief lacks the name {FOREIGN_NAME}.")
+    require(document.tables and len(document.inline_shapes), "The brief lacks its table or its map.")

@@ -16,6 +16,8 @@ FROZEN = bool(getattr(sys, "frozen", False))
 INTERNAL = RESOURCES.parent  # in a bundle, the folder beside the programs
 MANIFEST = "files.sha256"
 
+_WITH_LIBRARIES = ("scipy", "numba", "highspy", "pyscipopt", "shapely", "pyproj", "pyogrio", "osmium", "PySide6.QtSvg")
+
 
 def write_manifest(folder: Path) -> None:
     paths = sorted(path for path in folder.rglob("*") if path.is_file() and path != folder / MANIFEST)
@@ -30,7 +32,7 @@ def files(folder: Path = INTERNAL) -> None:
 
 def native_libraries() -> None:
     """Those that no other check needs are loaded too, which shows whether this system has what they depend on."""
-    for package in ("scipy", "numba", "highspy", "pyscipopt", "shapely", "pyproj", "pyogrio", "PySide6.QtSvg"):
+    for package in _WITH_LIBRARIES:
         import_module(package)  # each tells Windows where its libraries are
     faults = []
     for name in _listed(INTERNAL):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import engine
+from engine.formats.tables.table import InputTable
 from engine.model import edits
 from engine.model.project import Project
 from gui.selftest.verdict import require, require_near
@@ -13,6 +14,15 @@ FOREIGN_NAME = "Склад 大连"
 
 def named_example() -> Project:
     return edits.change_nodes(engine.load("example"), ["Warehouse 4"], name=FOREIGN_NAME)
+
+
+def opened_tables(path: Path) -> tuple[InputTable, ...]:
+    """As an import reads them."""
+    from engine.formats.importing.opening import open_sources
+
+    opened = open_sources([path], {})
+    opened.findings.raise_problems()
+    return opened.tables
 
 
 def numerics() -> None:
@@ -58,7 +68,6 @@ def layers(folder: Path) -> None:
     from pyogrio import raw
 
     from engine.formats.gis.projection import lengths_km, transform
-    from engine.formats.importing.opening import open_sources
     from engine.formats.result_layers import write_layers
     from engine.presentation.plans.states import only_state
     from engine.presentation.plans.workbook import traffic_tables
@@ -78,8 +87,6 @@ def layers(folder: Path) -> None:
     shapes, names = shapely.to_wkb([road]), [np.array([FOREIGN_NAME], dtype=object)]
     raw.write(str(shapefile), shapes, names, ["name"], geometry_type="LineString", crs="EPSG:32631", encoding="UTF-8")
     for path in (package, shapefile):
-        opened = open_sources([path], {})
-        opened.findings.raise_problems()
-        columns = [column for table in opened.tables if "32631" in table.crs for column in table.columns.values()]
-        named = any(FOREIGN_NAME in column.cells for column in columns)
+        placed = [table for table in opened_tables(path) if "32631" in table.crs]
+        named = any(FOREIGN_NAME in column.cells for table in placed for column in table.columns.values())
         require(named, f"{path.name} does not read back with its names and its coordinate system.")

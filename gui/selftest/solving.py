@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import engine
-from engine import Link, Network, Node, Scenario, Search, Settings
+from engine import Link, Network, Node, ProtectionDesign, Scenario, Search, Settings, Works
 from engine.model.scenario import METHODS, Behaviour
 from engine.model.study import Design
 from gui.selftest.verdict import require, require_near
@@ -59,6 +59,46 @@ def programs() -> None:
     require_near(stranded.recovered.delivered_share, 3100 / 4000, 1e-6, "The share delivered without repair")
     bound, best = engine.prove(network, engine.solve(network, TABLE_7)).lower_bound, TABLE_7_TIMES[6000]
     require(bound and 0.95 * best < bound <= best + CENT, f"The bound is {bound}; it should be just under {best}.")
+
+
+def _two_towns() -> tuple[Network, Scenario]:
+    """Each has one road, which is lost. A unit costs 10 to send and 110 to leave, so a repair saves 100 on each."""
+    links = [Link(town, "P", town, 100, 1, repair_cost=50, repair_days=days) for town, days in (("A", 1), ("B", 6))]
+    settings = Settings(value_of_time=10, alpha=0, shortfall_cost=110)
+    network = Network.of(map(Node, "PAB"), links, {("P", "A"): 10, ("P", "B"): 30}, settings)
+    return network, Scenario(losses={"A": 1, "B": 1}, slowdown=1, aim="cost", steps=1)
+
+
+def cost_aim() -> None:
+    network, flood = _two_towns()
+    found = engine.solve(network, replace(flood, budget=50)).recovered
+    require_near(found.total_cost, 30 * 10 + 10 * 110, CENT, "The total cost, with money for the larger town alone,")
+
+
+def schedule() -> None:
+    """Smith's rule puts A first: it saves 1,000 a day for one day's work, and B 3,000 for six."""
+    network, flood = _two_towns()
+    found = engine.schedule(network, replace(flood, budget=100))
+    require_near(found.loss_during_works, 1 * 1000 + 7 * 3000, CENT, "The loss during the works")
+
+    coast = engine.load("coast")
+    flood = replace(coast.scenario, works=Works(crews=2))
+    plan = dict.fromkeys(flood.losses, 1.0)
+    found = engine.schedule(coast.network, replace(flood, budget=1e12), plan, Search(effort=0.02))
+    simple = found.alternatives["busiest_first"].value
+    require(0 < found.timing.value <= simple * 1.001, "The coastal example's order is worse than a simple one.")
+
+
+def protection() -> None:
+    from engine.studies.protection.runner import run_protection
+
+    budget = 2e7
+    found = run_protection(engine.load("coast"), ProtectionDesign((budget,), scenarios=2, effort=0.02), earlier=())
+    require(found.complete and not found.unconverged, "The protection study did not finish.")
+    (chosen,), unprotected = found.portfolios, found.unprotected
+    require(chosen.links and chosen.cost <= budget, "The links to protect are none, or over budget.")
+    repairs = [sum(map(sum, each.repair)) for each in (chosen, unprotected) if each]
+    require(repairs[0] < repairs[1], "Protection saves no repairs.")
 
 
 def study() -> None:

@@ -10,6 +10,10 @@ from release import ROOT
 
 Entry = tuple[str, str, str]  # PyInstaller's: the name in the bundle, the source and the kind
 
+# imagecodecs loads a codec by name when it is first used, so only these are bundled. They serve the compressions that
+# the GeoTIFF reader accepts; the rest would add tens of megabytes.
+CODECS = "shared shared_cython imcd deflate zlib zstd lerc lzma jpeg8 png webp ccitt".split()  # noqa: SIM905
+
 UNUSED_MODULES = [
     *("_tkinter", "tkinter", "curses", "dbm", "pydoc_data", "ssl", "_ssl"),
     "readline",  # GPL only
@@ -17,6 +21,9 @@ UNUSED_MODULES = [
     *("casadi", "click", "hypothesis", "IPython", "matplotlib", "mypy", "pandas", "PIL", "pygments", "pytest", "rich"),
     *("setuptools", "pkg_resources", "_distutils_hack", "yaml"),
     *("dask", "distributed"),  # the cluster is an extra, outside the installer
+    *("atheris", "babel"),  # developers' tools
+    *("fsspec", "tifffile.zarr", "requests", "osmium.replication"),  # they would reach the network
+    *("lxml.html", "lxml.isoschematron", "lxml.objectify", "h5py.tests", "h5py.ipy_completer"),
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "numba.tests", "pyqtgraph.opengl"),
     *("scipy.stats", "scipy.integrate", "scipy.signal", "scipy.io", "scipy.ndimage"),
     *(f"PySide6.Qt{name}" for name in ("DBus", "Network", "PrintSupport", "Test", "UiTools")),
@@ -26,20 +33,26 @@ UNUSED_MODULES = [
 _PLUGINS = re.compile(
     r"/(lib)?(q(windows|xcb|offscreen|svg|svgicon|jpeg|tiff|gif|webp|ico)|(compose|ibus)platforminputcontextplugin)\.\w+$"
 )
-_UNUSED_DATA = re.compile(r"^PySide6/(Qt/)?translations/|^pyqtgraph/icons/peegee/|\.(pyi|pxd|lib)$")
+# Qt's own dialogs stay in all of its languages, since a ministry may add any of them.
+_UNUSED_DATA = re.compile(
+    r"^PySide6/(Qt/)?translations/(?!qtbase_)|^pyqtgraph/icons/peegee/|/default-docx-template/|\.(pyi|pxd|lib)$"
+)
 _FROM_WINDOWS = re.compile(r"(^|/)(ucrtbase|api-ms-win-[\w-]+|opengl32sw)\.dll$", re.IGNORECASE)  # or, the last, unused
 
 
 def hidden_imports() -> list[str]:
     """Imports by name, and imports from compiled code."""
     own = [name for package in ("engine", "gui") for name in collect_submodules(package)]
-    return [*own, "lucide", *collect_submodules("pyogrio", lambda name: ".tests" not in name)]
+    pyogrio = collect_submodules("pyogrio", lambda name: ".tests" not in name)
+    return [*own, "lucide", *pyogrio, *(f"imagecodecs._{name}" for name in CODECS)]
 
 
 def data_files() -> list[tuple[str, str]]:
     return [
         (str(ROOT / "resources" / "theme.qss"), "resources"),
         (str(ROOT / "resources" / "examples"), "resources/examples"),
+        (str(ROOT / "resources" / "selftest"), "resources/selftest"),
+        *((str(path), "resources/languages") for path in (ROOT / "resources" / "languages").glob("*.po*")),
         (str(ROOT / "docs"), "resources/manual"),
         *collect_data_files("lucide", includes=["lucide.zip"]),
         *collect_data_files(

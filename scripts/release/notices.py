@@ -1,12 +1,13 @@
 """The third-party notices, made from what is really in the bundle. A part of unknown or GPL-only licence stops it."""
 
+import json
 import re
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatch
 from importlib.metadata import Distribution, distribution, distributions
 from pathlib import Path, PurePath
@@ -18,6 +19,9 @@ LICENCES = HERE / "licences"
 
 _LIBRARY = re.compile(r"\.(dll|so[.\d]*)$", re.IGNORECASE)
 _LICENCE_FILE = re.compile(r"(^|/)([^/]*licen[cs]e|copying|notice|third_party)[^/]*(?<!\.py)(?<!\.pyc)$", re.IGNORECASE)
+_OTHER_CODECS = re.compile(  # imagecodecs has a text for each of its codecs, and few of them are bundled
+    r"^imagecodecs/licenses/(?!LICENSE-(lerc|lib(aec|deflate|jpeg.*|lzma|png|webp|xml2)|lz4|zlib|zstd)$)"
+)
 _PREFACE = f"""Third-party notices of Portmend {VERSION}
 
 Portmend includes the software, fonts and icons below, unmodified. Each stays under its own licence, and its source is
@@ -42,7 +46,11 @@ def compose(entries: Iterable[tuple[str, str, str]]) -> str:
     for package in packages[:-1]:  # PyInstaller's launcher is GPL with an exception for the programs it starts
         require_not_gpl_only(package.name, _licence_of(package))
     libraries = [(PurePath(name).name, Path(source)) for name, source, kind in entries if kind == "BINARY"]
-    parts = native_parts(name for name, _ in libraries if _LIBRARY.search(name))
+    modules = [PurePath(name).as_posix() for name, _, kind in entries if kind == "EXTENSION"]
+    parts = native_parts((name for name, _ in libraries if _LIBRARY.search(name)), modules)
+    parts += [part for package in packages for part in _declared_parts(package)]
+    for part in parts:
+        require_not_gpl_only(part["name"], part["licence"])
     listed = [f"{p.name} {p.version}\n    {_licence_of(p)}\n    {_home_of(p)}" for p in packages]
     sections = {
         "Python packages": "\n".join(listed),
@@ -56,8 +64,8 @@ def compose(entries: Iterable[tuple[str, str, str]]) -> str:
     return "\n\n".join([_PREFACE, *(f"{rule}\n{title}\n{rule}\n\n{text.strip()}" for title, text in sections.items())])
 
 
-def native_parts(libraries: Iterable[str]) -> list[dict[str, Any]]:
-    """The entries of native.toml that these files belong to."""
+def native_parts(libraries: Iterable[str], modules: Sequence[str] = ()) -> list[dict[str, Any]]:
+    """The entries of native.toml that these files belong to, or that are linked into these extension modules."""
     known = tomllib.loads((LICENCES / "native.toml").read_text("utf-8"))["part"]
     owners = {
         name: [part for part in known if any(fnmatch(name.lower().removeprefix("lib"), f) for f in part["files"])]
@@ -65,10 +73,19 @@ def native_parts(libraries: Iterable[str]) -> list[dict[str, Any]]:
     }
     if unknown := sorted(name for name, parts in owners.items() if not parts):
         raise LicenceError(f"Find out the licence of these, and add them to native.toml: {', '.join(unknown)}")
-    used = [part for part in known if any(part in parts for parts in owners.values())]
-    for part in used:
-        require_not_gpl_only(part["name"], part["licence"])
-    return used
+    linked = [part for part in known if any(fnmatch(name, f) for name in modules for f in part.get("inside", ()))]
+    return [part for part in known if part in linked or any(part in parts for parts in owners.values())]
+
+
+def _declared_parts(package: Distribution) -> Iterator[dict[str, Any]]:
+    """The Rust crates in a wheel's own bill of materials (CycloneDX)."""
+    for file in package.files or ():
+        if file.parent.name == "sboms" and file.suffix == ".json":
+            for part in json.loads(file.read_text("utf-8")).get("components", ()):
+                if part.get("purl", "").startswith("pkg:cargo/") and "licenses" in part:
+                    licence = " AND ".join(each.get("expression") or each["license"]["id"] for each in part["licenses"])
+                    name = f"{part['name']} {part['version']}, in {package.name}"
+                    yield {"name": name, "licence": licence, "source": f"the Rust crate {part['name']}"}
 
 
 def require_not_gpl_only(name: str, licence: str) -> None:
@@ -103,8 +120,10 @@ def _home_of(package: Distribution) -> str:
 
 def _licence_texts(package: Distribution) -> Iterator[tuple[str, str]]:
     for file in package.files or ():
-        if _LICENCE_FILE.search(file.as_posix()) and "Commercial" not in file.name:
-            yield f"{package.name}: {file.as_posix()}", Path(file.locate()).read_text("utf-8", "replace")
+        name = file.as_posix()
+        is_licence = _LICENCE_FILE.search(name) or ".dist-info/licenses/" in name
+        if is_licence and "Commercial" not in file.name and not _OTHER_CODECS.search(name):
+            yield f"{package.name}: {name}", Path(file.locate()).read_text("utf-8", "replace")
 
 
 def _python_licence() -> str:

@@ -17,6 +17,10 @@ def add_quick_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quick", action="store_true", help="compress lightly, for a trial")
 
 
+def add_earlier_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--earlier", type=Path, metavar="SETUP", help="an earlier release's installer, to upgrade from")
+
+
 def pyinstaller_arguments(platform: str) -> list[str]:
     """For a Python whose working folder is the checkout."""
     folders = [f"--distpath=dist/{platform}", f"--workpath=build/{platform}"]

@@ -18,6 +18,7 @@ from release import BUILD, CONSOLE, ROOT, RUNTIME, WINDOWED, desktop
 
 EVIDENCE = BUILD / "evidence"
 REFERENCE_CHECK = ROOT.parent / "shared" / "reference" / "check.py"
+EARLIER_PROJECT = ROOT / "tests" / "engine" / "formats" / "version_1.portmend"  # with a plan and studies
 WARM_STARTS = 5
 
 
@@ -72,6 +73,21 @@ class User:
             self.quit(process)
         solution = read_project(self.project).current_solution
         require_near(solution and solution.recovered.total_time, TABLE_7_TIMES[6000], CENT, "The saved plan's time")
+
+    def earlier_project(self, opener: str | None = None) -> None:
+        """Open a project of release 1, and save it again."""
+        path = shutil.copyfile(EARLIER_PROJECT, self.profile / "Проект 1.portmend")
+        written = path.stat().st_mtime_ns
+        with self.window(opener.replace("%1", str(path)) if opener else [self.windowed, path]) as process:
+            window = self._await(process, path.stem)
+            desktop.wait_for("the workspace", lambda: desktop.share_of(theme.MAP) > 0.1)
+            desktop.photograph(self._evidence / "release-1.png")
+            desktop.press(window, "ctrl+s")
+            desktop.wait_for("the save", lambda: path.exists() and path.stat().st_mtime_ns != written)
+            self.quit(process)
+        saved = read_project(path)
+        require(saved == read_project(EARLIER_PROJECT) and saved.current_solution, "Release 1's project has changed.")
+        report("A project of release 1 opens whole, with its plan still current.")
 
     def warm_starts(self) -> None:
         times = []

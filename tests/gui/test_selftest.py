@@ -18,9 +18,10 @@ from main import main
 def test_this_installation_passes_and_the_users_folder_is_untouched(tmp_path, capsys):
     home = user_folder()
     assert main(["selftest", "--keep", str(tmp_path / "kept")]) == 0, capsys.readouterr().out
-    assert capsys.readouterr().out.endswith("All 10 checks passed.\n")
+    assert capsys.readouterr().out.endswith("All 18 checks passed.\n")
     assert QImage(str(tmp_path / "kept" / "window.png")).width() >= 1366
     assert len(PdfReader(tmp_path / "kept" / "report.pdf").pages) > 1
+    assert (tmp_path / "kept" / "brief.docx").stat().st_size
     assert user_folder() == home and not os.listdir(home)
 
 

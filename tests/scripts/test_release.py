@@ -1,6 +1,8 @@
 """The parts of the release's build that need no bundle."""
 
 import hashlib
+import subprocess
+import sys
 from importlib import import_module, metadata
 
 import pytest
@@ -38,6 +40,27 @@ def test_the_notices_follow_what_is_bundled(part, monkeypatch):
     for words in (f"shapely {metadata.version('shapely')}", "LICENSE_GEOS", "Qt 6", "GCC-exception", "Version 3, 29"):
         assert words in text
     assert "networkx" not in text and "Zuse" not in text
+
+
+def test_libraries_inside_extension_modules_are_listed_and_unbundled_codecs_are_not(part, monkeypatch):
+    notices = part("notices")
+    monkeypatch.setattr(notices, "distribution", lambda name: metadata.distribution("pytest"))
+    modules = [(name, import_module(name).__file__, "PYMODULE") for name in ("imagecodecs", "python_calamine", "h5py")]
+    text = notices.compose([*modules, ("imagecodecs/_zstd.pyd", "_zstd.pyd", "EXTENSION")])
+    for words in ("Zstandard\n    BSD-3-Clause", "LICENSE-zstd", "in python-calamine", "hdf5.txt"):
+        assert words in text.replace("python_calamine", "python-calamine")
+    assert "libwebp\n    BSD" not in text and "LICENSE-heif" not in text
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Wine is run from Linux")
+def test_a_leftover_process_does_not_hold_up_the_relay(part, capfd):
+    with part("windows_python").relay(patience=1) as pipe:
+        leftover = subprocess.Popen(["sleep", "600"], stdout=pipe)
+        subprocess.run(["echo", "said"], stdout=pipe, check=True)
+    still_running = leftover.poll() is None
+    leftover.kill()
+    leftover.wait()
+    assert still_running and capfd.readouterr().out == "said\n"
 
 
 def test_qt_reads_every_size_of_the_icon(part, tmp_path):
