@@ -32,7 +32,10 @@ class ConvergenceChart(Chart):
         steps = [*found[: -1 : 1 + len(found) // MOST_POINTS], found[-1]]
         by_work = bool(steps[-1].particles)  # earlier releases stored neither the work nor the particles
         work = as_array([step.assignments if by_work else step.iteration for step in steps])
-        best = as_array([step.best for step in steps])
+        best, ticks = as_array([step.best for step in steps]), None
+        if by_work and steps[0].assignments == 1 and work[-1] > 10:  # most is gained early, so spread that out
+            work = np.log10(work)
+            ticks = [[(power, format_number(10**power)) for power in range(int(work[-1]) + 1)]]
         if by_work:
             shown = range(len(steps) - 1, -1, -1 - len(steps) * len(steps[-1].particles) // _MOST_DOTS)
             dots = [(work[at], value) for at in shown for value in steps[at].particles if value is not None]
@@ -50,6 +53,7 @@ class ConvergenceChart(Chart):
             self._spread.setPath(band_path(work.tolist(), low, high))
         if steps[-1].improving:
             self._end.setData(work[-1:], best[-1:])
+        self.x_axis.setTicks(ticks)
         side = 0.1 + 0.02 * (work[-1] - work[0])
         self.plotItem.setRange(xRange=(work[0] - side, work[-1] + side), yRange=(bottom, top), padding=0)
 

@@ -23,6 +23,8 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from engine import Scenario, Search, load, solve
 from engine.assignment.arcs import build_arcs
@@ -122,13 +124,14 @@ def real(options):
     print(f"{'all':15}", *(f"{seconds:7.2f} {'':9}" for seconds in totals.values()))
 
 
-def draw_disaster(network, flow, number):
+def draw_disaster(planner, number):
     """Synthetic damage around a busy link or scattered over the links in use, by turns under each aim."""
-    rng, ids = np.random.default_rng([7, number]), list(network.links)
-    links, busy = list(network.links.values()), np.sqrt(flow[: len(ids)])
-    places = np.array([network.nodes[link.start].position for link in links], dtype=float)
-    distance = np.hypot(*(places - places[rng.choice(len(ids), p=busy / busy.sum())]).T)
-    weight = (busy + 0.05 * busy.mean()) * (np.exp(-distance / np.quantile(distance, 0.1)) if number % 4 < 2 else 1)
+    network, arcs, rng = planner.network, planner.arcs, np.random.default_rng([7, number])
+    ids = list(network.links)
+    busy, tail = np.sqrt(planner.undamaged.flows.flow[: len(ids)]), arcs.tail[: len(ids)]
+    roads = csr_matrix((np.ones(len(arcs.tail)), (arcs.tail, arcs.head)), (len(arcs.node_ids),) * 2)
+    hops = dijkstra(roads, directed=False, indices=tail[rng.choice(len(ids), p=busy / busy.sum())])[tail]
+    weight = (busy + 0.05 * busy.mean()) * (np.exp(-hops / np.quantile(hops, 0.1)) if number % 4 < 2 else 1)
     count = min(int(rng.integers(30, 80)), len(ids) // 4)
     hit = rng.choice(len(ids), count, replace=False, p=weight / weight.sum())
     losses = {ids[link]: 1.0 if rng.random() < 0.25 else float(rng.uniform(0.3, 0.95)) for link in hit}
@@ -144,7 +147,7 @@ def disasters(options):
         network = load(REFERENCE / "real" / name).network
         planners = {aim: Planner(network, "ue", aim=aim) for aim in ("time", "cost")}
         for number in range(options.count):
-            scenario = draw_disaster(network, planners["time"].undamaged.flows.flow, number)
+            scenario = draw_disaster(planners["time"], number)
             planner, longer = planners[scenario.aim], Search(seed=1, effort=options.effort or 5)
             value, best = (planner.recommend(scenario, search).rank[1] for search in (Search(), longer))
             excesses.append(max(value - best, 0) / abs(best - planner.undamaged.effect.value))

@@ -55,9 +55,9 @@ def test_particles_are_dots_against_work_and_a_far_first_plan_does_not_flatten_t
     chart.show_history(swarm(first), "hours")
     image = plot_area(chart)
     x, y = pixels_of(image, theme.BLUE)
-    assert y[x > 0.08 * image.width()].min() < y.max() - 0.2 * image.height()
-    assert len(pixels_of(image, "#f0c566", 25)[0]) > 38 * 6  # the dots, over white
-    assert chart.plotItem.viewRange()[0][1] > 951
+    assert y[x > 0.62 * image.width()].min() < y.max() - 0.15 * image.height()
+    assert len(pixels_of(image, "#f0c566", 25)[0]) > 100  # the dots, over white
+    assert chart.plotItem.listDataItems()[0].xData[-1] == pytest.approx(np.log10(951))
     assert chart.key.names == [
         "Best plan, from 1,000,000,000 at first" if first > 1e6 else "Best plan",
         "Each particle",
