@@ -181,6 +181,8 @@ def walk(window, qtbot, within=None):
             qtbot.wait(1)
             qtbot.waitUntil(lambda: not any(job.running for job in window.findChildren(Job)), timeout=PATIENCE_MS)
             texts.update(texts_in(window))
+        if bar:
+            bar.setCurrentIndex(0)  # the next bar may lie on its first page
     return texts
 
 
@@ -193,6 +195,22 @@ def test_the_window_has_no_untranslated_text(window, solved, qtbot):
         texts |= walk(window, qtbot, window.workspaces[name])
     assert len(texts) > 500
     require_translated(texts, solved)
+
+
+def test_a_finished_schedule_has_no_untranslated_text(window, example, qtbot):
+    project = edits.change_scenario(example, days=dict.fromkeys(example.scenario.losses, 9.0), budget=1e6, aim="cost")
+    project = edits.change_works(project, crews=2, first_date="2027-03-01", funds=((5.0, 100.0),))
+    window.document.replace(replace(project, search=Search(effort=0.1)))
+    window.show_workspace("recovery")
+    page = window.workspaces["recovery"]
+    page.questions.setCurrentIndex(1)
+    page.works.start()
+    texts = set(texts_in(window)) | walk(window, qtbot, page.works) | walk(window, qtbot, page.schedule)
+    chart, style = page.schedule.chart, page.map.content.style
+    texts |= {chart.describe(0), chart.timeline.day_title, style.title, *(each.label for each in style.swatches)}
+    assert window.document.project.current_schedule.jobs
+    window.document.apply("", edits.change_works(window.document.project, horizon=20.0))
+    require_translated(texts | set(texts_in(window)), project)
 
 
 def test_finished_studies_have_no_untranslated_text(window, example, qtbot):

@@ -86,7 +86,6 @@ class DamagePanel(QWidget):
         self.table = NarrowTable(model, tr("Damaged links"), tr("No damage yet. Mark links on the map."))
         self.table.view.share_selection(self._document, "links", lambda row: self._rows.links_of(row))
         self.table.view.wrap_text()
-        self.table.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.table.least_figure_width = 44
         self.table.least_name_width = 90
         self.table.view.delete_requested.connect(self._remove_selected)
