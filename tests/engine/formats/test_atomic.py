@@ -14,6 +14,7 @@ from engine.model.errors import InputError
 from tests.support import ROOT
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
+windows = pytest.mark.skipif(os.name != "nt", reason="needs Windows")
 
 SAVE = """
 import sys, time
@@ -155,13 +156,51 @@ def test_a_half_made_replacement_that_cannot_be_finished_is_taken_back(saved, ex
     assert read_project(saved) == example
 
 
-@pytest.mark.skipif(os.name != "nt", reason="needs Windows")
+@windows
+def test_windows_replaces_a_file_and_leaves_no_backup(tmp_path):
+    target, draft, backup = (tmp_path / name for name in ("Порт 大连.portmend", "draft", "backup"))
+    target.write_text("old")
+    draft.write_text("new")
+    atomic._replace_file(target, draft, backup)
+    assert (target.read_text(), backup.read_text(), draft.exists()) == ("new", "old", False)
+    backup.unlink()
+    write_bytes(target, b"newer")
+    assert target.read_bytes() == b"newer" and list(tmp_path.iterdir()) == [target]
+
+
+@windows
+@pytest.mark.parametrize("released", [True, False])
+def test_a_file_that_windows_really_holds(saved, example, clock, released):
+    with saved.open("rb") as holder:  # Python, like Excel, lets nobody delete or rename a file that it has open
+        if released:
+            clock.sleep = lambda seconds: holder.close()
+            write_bytes(saved, b"new")
+            assert holder.closed and saved.read_bytes() == b"new"
+        else:
+            with pytest.raises(InputError, match="open in another program"):
+                write_bytes(saved, b"new")
+            assert read_project(saved) == example
+    assert list(saved.parent.iterdir()) == [saved]
+
+
+@windows
+def test_a_draft_that_a_scanner_really_holds(saved, clock):
+    with atomic.replacing(saved) as draft:
+        draft.write_bytes(b"new")
+        scanner = draft.open("rb")
+        clock.sleep = lambda seconds: scanner.close()
+    assert scanner.closed and saved.read_bytes() == b"new" and list(saved.parent.iterdir()) == [saved]
+
+
+@windows
 def test_a_file_keeps_its_own_access_rights(saved):
     def rights():
         return subprocess.run(["icacls", saved], capture_output=True, check=True).stdout
 
+    inherited = rights()
     subprocess.run(["icacls", saved, "/grant", "*S-1-5-32-546:R"], check=True)  # the guests
-    before = rights()
+    if (before := rights()) == inherited:
+        pytest.skip("this system keeps no access rights, as under Wine")
     write_bytes(saved, b"new")
     assert rights() == before
 
