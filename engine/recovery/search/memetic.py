@@ -50,7 +50,7 @@ def run_swarm(island: Island, swarm: Swarm, turn: Turn) -> None:
             upper.state[0].gap = gap
             adjust_rate(upper, prices, region.centre)
         particle = swarm.particles[index]
-        value = descend(carriers, upper, region, particle.value, np.bool_(True))
+        value = descend(carriers, upper, region, particle.value, np.bool_(True))  # type: ignore[arg-type]
         particle.failures = 0 if value < particle.value * (1 - 1e-5) else particle.failures + 1
         if value < particle.value:
             particle.value = value

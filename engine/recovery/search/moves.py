@@ -202,5 +202,5 @@ def _follow(upper: UpperLevel, prices: LinearisedPrices, current: int, forwards:
                 arriving += flow
             elif flow > 0 and (star.head[arc] if forwards else star.tail[arc]) != behind:
                 onward += flow
-                chosen = arc if uniform(upper) * onward < flow else chosen
+                chosen = arc if uniform(upper) * onward < flow else chosen  # type: ignore[assignment]
     return chosen if uniform(upper) * arriving < onward else -1

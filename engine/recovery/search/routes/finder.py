@@ -78,8 +78,8 @@ def _find(bundle: _Bundle, price: Floats, by_trip: tuple, room: tuple, stop: Int
             least[trip] = labels.distance[node]
             if least[trip] < below[trip]:
                 while node != bundle.root[commodity]:
-                    arcs.append(np.int64(star.arc[tree[node]]))
-                    node = np.int64(star.tail[tree[node]])
+                    arcs.append(np.int64(star.arc[tree[node]]))  # type: ignore[arg-type]
+                    node = np.int64(star.tail[tree[node]])  # type: ignore[assignment]
                 trips[count], ends[count] = trip, len(arcs)
                 count += 1
     return trips[:count], ends[:count], np.array(arcs)

@@ -56,7 +56,7 @@ def _insert(nodes: Any, size: int, routes: Routes, leaf: Ints) -> int:
             while child and nodes[child].arc != routes.arcs[place]:
                 child = np.int64(nodes[child].sibling)
             if not child:
-                child, new = size, nodes[size]
+                child, new = size, nodes[size]  # type: ignore[assignment]
                 size += 1
                 new.parent, new.arc, new.sibling = node, routes.arcs[place], nodes[node].child
                 nodes[node].child = child
