@@ -20,7 +20,14 @@ from engine.presentation.studies.exports import STUDY_EXPORTS
 from engine.presentation.studies.record import record
 from engine.presentation.studies.report import shortened
 from engine.presentation.studies.results import StudyResults
-from engine.studies.setup import is_complete, samplers_for, store_study, stored_study, suggested_budgets
+from engine.studies.setup import (
+    followed_settings,
+    is_complete,
+    samplers_for,
+    store_study,
+    stored_study,
+    suggested_budgets,
+)
 
 _KINDS_HELP = (
     "level: resilience by hazard (the default); gain: over no repair; budget: the curve, and the budget for --target; "
@@ -51,7 +58,9 @@ def add_parser(subparsers: Any) -> None:
     group.add_argument(
         "--growth", type=share_argument, metavar="G", help="of demand, such as 0 0.1 or 0 10%%", **several
     )
-    group.add_argument("--target", type=float, metavar="R", help=f"the resilience level wanted ({Design.target})")
+    group.add_argument(
+        "--target", type=float, metavar="R", help=f"the resilience level wanted ({Design.target}; by cost, 0.98)"
+    )
     options.add_aim_arguments(group, steps=True)
     long_runs.add_arguments(parser)
     add_export_arguments(parser, STUDY_EXPORTS)
@@ -139,5 +148,5 @@ def _design(args: argparse.Namespace, project: Project, earlier: list[Study]) ->
         given["budgets"] = (
             suggested_budgets(project, args.kind, args.hazard or ()) if sweep else (project.scenario.budget,)
         )
-    followed = {name: getattr(project.scenario, name) for name in ("behaviour", "aim", "steps")}
+    followed = followed_settings(project.scenario, args.aim)
     return Design(args.kind, search=options.search_from(args, project.search), **(followed | given))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from engine.hazards.sampler import Sampler
 from engine.hazards.starting import hazards_of, starting_hazards
@@ -12,13 +13,14 @@ from engine.model.fingerprints import digest, short_hash
 from engine.model.hazard import Hazard
 from engine.model.network import Network
 from engine.model.project import Project
-from engine.model.scenario import Scenario, Search
+from engine.model.scenario import Aim, Scenario, Search
 from engine.model.study import Case, Design, Kind, Sample, Study
 from engine.studies.statistics import groups_of
 from engine.studies.target import need_of, round_down
 from engine.version import VERSION
 
 CHECKPOINT_SECONDS = 5.0  # between two stores of a running study
+_COST_TARGET = 0.98  # total cost includes all the haulage that goes on as usual, so levels lie near 1
 _SWEEP_STEPS = 5
 _BILLS_AVERAGED = 10
 
@@ -121,6 +123,13 @@ def grown(network: Network, growth: float) -> Network:
     if not growth:
         return network
     return replace(network, demand={pair: volume * (1 + growth) for pair, volume in network.demand.items()})
+
+
+def followed_settings(scenario: Scenario, aim: Aim | None = None) -> dict[str, Any]:
+    """What a new study takes from the active scenario, with a target that suits the aim."""
+    aim = aim or scenario.aim
+    target = _COST_TARGET if aim == "cost" else Design.target
+    return {"behaviour": scenario.behaviour, "aim": aim, "steps": scenario.steps, "target": target}
 
 
 def suggested_budgets(project: Project, kind: Kind, hazards: Sequence[str] = ()) -> tuple[float, ...]:

@@ -101,15 +101,20 @@ class Group:
         variance = float(self.shares @ (variances + (means - self.shares @ means) ** 2))  # within plus between
         return variance, stratified_margin(self.shares, parts)
 
-    def interval(self, resilience: Floats) -> tuple[float, float] | None:
-        mean, margin = self.mean(resilience), self.spread(resilience)[1]
-        return None if margin is None else (max(0.0, mean - margin), mean + margin)
+    def interval(self, values: Floats) -> tuple[float, float] | None:
+        """It ends at 0, unless the mean lies below."""
+        mean, margin = self.mean(values), self.spread(values)[1]
+        return None if margin is None else (max(min(0.0, mean), mean - margin), mean + margin)
+
+    def worst_decile(self, values: Floats, resilience: Floats) -> float:
+        """Their mean over the least resilient tenth. The scenario on its edge counts in part."""
+        order = np.argsort(resilience)
+        in_tail = np.diff(np.minimum(np.cumsum(self.weights[order]), WORST_SHARE), prepend=0.0)
+        return float(np.average(values[order], weights=in_tail))
 
     def level(self, case: int) -> Level:
         resilience, time = self.values("resilience", case), self.values("total_time", case)
-        served, order = ~np.isnan(time), np.argsort(resilience)
-        # The scenario on the edge of the tenth counts in part.
-        in_tail = np.diff(np.minimum(np.cumsum(self.weights[order]), WORST_SHARE), prepend=0.0)
+        served = ~np.isnan(time)
         costs, money = self.values("total_cost", case), {}
         if not np.isnan(costs).any():
             total, baseline = self.mean(costs), self.mean(costs * resilience)
@@ -119,7 +124,7 @@ class Group:
             resilience=self.mean(resilience),
             variance=self.spread(resilience)[0],
             interval=self.interval(resilience),
-            worst_decile=float(np.average(resilience[order], weights=in_tail)),
+            worst_decile=self.worst_decile(resilience, resilience),
             stranded=int((~served).sum()),
             stranded_share=self.mean(~served),
             mean_total_time=float(np.average(time[served], weights=self.weights[served])) if served.any() else None,

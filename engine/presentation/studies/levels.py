@@ -141,7 +141,28 @@ def describe_levels(results: StudyResults) -> Findings:
     bars = level_bars(results, tr("Resilience by hazard"), {last: tr("Mean, with 95 % interval")})
     tails = [results.levels[group, last].worst_decile for group in results.groups]
     worst = Series(tr("Worst tenth"), bars.series[0].x, tails, shade=1)
-    return Findings(answer, [level_table(results)], [replace(bars, series=[*bars.series, worst])])
+    plots = [replace(bars, series=[*bars.series, worst])]
+    return Findings(answer, [level_table(results)], [_loss_bars(results, last), *plots] if results.in_money else plots)
+
+
+def _loss_bars(results: StudyResults, case: int) -> Plot:
+    """In money, since levels under the cost aim are often all close to 1."""
+    means, intervals, tails = [], [], []
+    for group in results.groups:
+        resilience = group.values("resilience", case)
+        losses = group.values("total_cost", case) * (1 - resilience) / results.network.settings.period_days
+        means.append(group.mean(losses))
+        intervals.append(group.interval(losses))
+        tails.append(group.worst_decile(losses, resilience))
+    places = range(len(means))
+    series = [
+        Series(tr("Mean, with 95 % interval"), places, means, intervals, 0),
+        Series(tr("Worst tenth"), places, tails, shade=1),
+    ]
+    axis = tr("{measure} ({unit})", measure=tr("Loss a day"), unit=results.money_unit)
+    return Plot(
+        tr("Loss after repair, by hazard"), "bars", "", axis, series, [results.name(each) for each in results.groups]
+    )
 
 
 def _level_sentence(results: StudyResults, budget: float, level: Level) -> str:

@@ -15,7 +15,7 @@ from engine.model.protection import ProtectionDesign
 from engine.model.study import ONE_BUDGET, Design
 from engine.presentation.studies.words import Topic, study_question, study_title
 from engine.studies.protection.setup import suggested_protection_budgets
-from engine.studies.setup import suggested_budgets
+from engine.studies.setup import followed_settings, suggested_budgets
 from gui import theme, widgets
 from gui.document.document import Document
 from gui.document.refresher import Refresher
@@ -26,7 +26,7 @@ from gui.panels.studies.own_choices import OwnChoices
 from gui.panels.studies.settings import Setting, advanced_settings, main_settings, readable
 
 _ICONS = ("gauge", "chart-column", "wallet", "truck", "scale", "trending-up", "route", "shield")
-_ROW_PIXELS, _UNIT_PIXELS = 23, 54
+_ROW_PIXELS, _UNIT_PIXELS = 22, 54
 
 
 class DesignForm(QWidget):
@@ -121,7 +121,7 @@ class DesignForm(QWidget):
         for setting in self._advanced:
             self._add_field(setting)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(12, 10, 12, 10)
+        layout.setContentsMargins(12, 10, 12, 2)
         layout.setSpacing(10)
         layout.addWidget(self.kinds)
         layout.addLayout(form)
@@ -157,8 +157,7 @@ class DesignForm(QWidget):
         # A study not yet set up goes on from the last one that was.
         typed = [design for design in self._typed.values() if isinstance(design, Design)]
         if not typed:
-            followed: dict[str, Any] = {name: getattr(active, name) for name in ("behaviour", "aim", "steps")}
-            return Design(kind, self._suggested_budgets(), search=project.search, **followed)
+            return Design(kind, self._suggested_budgets(), search=project.search, **followed_settings(active))
         keeps_budget = kind != "budget" and len(typed[-1].budgets) == 1
         return replace(typed[-1], kind=kind, budgets=typed[-1].budgets if keeps_budget else self._suggested_budgets())
 

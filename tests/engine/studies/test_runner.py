@@ -9,7 +9,7 @@ from engine.formats.project_file import read_project, write_project
 from engine.hazards.sampler import Sampler
 from engine.model import edits
 from engine.model.errors import InputError
-from engine.model.hazard import Epicentre, Hazard, NamedLinks
+from engine.model.hazard import Epicentre, Hazard, IntensityMap, NamedLinks
 from engine.model.project import Project
 from engine.model.scenario import Search
 from engine.model.study import Design
@@ -177,6 +177,12 @@ def test_harm_is_that_of_assigning_without_the_link(origins, rule):
         outcome = planner.outcome(replace(Project().scenario, losses={link: 1}), {})
         assert harm.resilience == pytest.approx(outcome.resilience, rel=1e-5)
         assert harm.undelivered_share == pytest.approx(1 - outcome.delivered_share)
+
+
+def test_an_imported_map_does_not_hide_the_starting_hazards_from_those_who_name_them(example):
+    project = Project(example.network, hazards=(Hazard("Flood", (IntensityMap(depth={"6": 1.0}),)),))
+    study = run_study(project, replace(SMALL, hazards=("flood", "Attack"), scenarios=1))
+    assert [sample.hazard for sample in study.samples] == ["Flood", "attack"] and current_samplers(study, project)
 
 
 def test_what_would_fail_every_scenario_is_refused_at_once(example):

@@ -340,8 +340,8 @@ def test_protection_is_run_pinned_exported_and_kept_through_undo(protecting, dia
     assert document.project.protection.recommended.links == ("bridge", "trunk")
 
     page.more.menu().aboutToShow.emit()
-    for action, name in zip(page.more.menu().actions(), ("a.pdf", "a.xlsx", "a.csv", "a.gpkg"), strict=True):
-        dialogs.paths.append(tmp_path / name)
+    for action, export in zip(page.more.menu().actions(), page.digest.exports, strict=True):
+        dialogs.paths.append(tmp_path / f"a{export.suffixes[0]}")
         with qtbot.waitSignal(page.exports.saved, timeout=PATIENCE):
             action.trigger()
     assert "pinned" in PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
@@ -353,6 +353,16 @@ def test_protection_is_run_pinned_exported_and_kept_through_undo(protecting, dia
     latest = document.project.protection
     document.undo_stack.undo()
     assert document.project.protection is latest and document.project.network.links["trunk"].protection == 1
+
+
+def test_a_new_study_follows_the_active_scenarios_aim_and_steps(open_project):
+    analyst = open_project(edits.change_scenario(hamlet_project(), aim="cost", steps=4))
+    analyst.run(budgets="90")
+    (study,) = analyst.document.project.studies
+    assert (study.design.aim, study.samples[0].trials[0].plans) == ("cost", ({"trunk": 0.75},))
+    assert "units a day" in analyst.page.answer.text.text()
+    analyst.click(analyst.page.strip.open)
+    assert (analyst.document.project.scenario.aim, analyst.document.project.scenario.steps) == ("cost", 4)
 
 
 def test_a_frequency_and_return_periods_are_entered_under_hazards(protecting):

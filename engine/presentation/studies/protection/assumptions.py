@@ -11,6 +11,7 @@ from engine.model.hazard import IntensityMap
 from engine.model.network import Network
 from engine.presentation.plans.cautions import illustrative_traffic
 from engine.presentation.studies.hazards import asset_name, commonest_rule, curve_name, is_shaking
+from engine.presentation.studies.protection.answer import basis
 from engine.presentation.studies.protection.results import ProtectionResults
 from engine.presentation.tables import Column, Entry, Table
 from engine.presentation.words import money
@@ -44,6 +45,11 @@ def assumptions(results: ProtectionResults, setup: Setup) -> Iterator[str]:
             "Freight that is not sent is valued at {amount} each, Portmend's starting shortfall cost.", amount=cost
         )
     yield from map(retranslated, results.project.assumptions)
+
+
+def assumption_table(results: ProtectionResults) -> Table:
+    texts = [*(assumptions(results, results.setup) if results.setup else ()), basis(results)]
+    return Table("assumptions", tr("Assumptions"), [Column("assumption", tr("Assumption"))], [[text] for text in texts])
 
 
 def curve_table(setup: Setup) -> Table:

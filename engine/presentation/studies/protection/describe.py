@@ -7,6 +7,7 @@ from engine.language.current import ENGLISH, speaking
 from engine.model.protection import Portfolio
 from engine.presentation.report import Findings
 from engine.presentation.studies.protection import answer, plots, tables
+from engine.presentation.studies.protection.assumptions import assumption_table
 from engine.presentation.studies.protection.results import ProtectionResults
 from engine.studies.protection.appraisal import annual, totals
 
@@ -34,6 +35,7 @@ def protection_record(results: ProtectionResults) -> dict[str, Any]:
     study, design = results.study, results.study.design
     with speaking(ENGLISH):
         found = {table.key: table.records() for table in describe_protection(results).tables}
+        assumed = [text for (text,) in assumption_table(results).rows]
     terms = ("years", "discount_rate", "upkeep", "demand_growth", "frequency_growth", "behaviour", "scenarios", "seed")
     return {
         "complete": study.complete,
@@ -42,6 +44,7 @@ def protection_record(results: ProtectionResults) -> dict[str, Any]:
         and {**_entry(results, study.recommended), "items": found.get("recommended", [])},
         "comparison": {name: _entry(results, each) for name, each in study.rivals.items()},
         **{key: found.get(key, []) for key in ("hazards", "return_periods", "sensitivity")},
+        "assumptions": assumed,
         "shortfall_cost": study.shortfall_cost,
         **{name: getattr(design, name) for name in terms},
         "fingerprint": study.fingerprint,

@@ -4,6 +4,7 @@ from engine.formats.result_layers import LAYER_SUFFIXES, write_layers
 from engine.formats.sheet import Sheet
 from engine.language.text import mark
 from engine.presentation.exports import Destination, Export, Work, as_docx, as_pdf, as_table, as_workbook
+from engine.presentation.studies.protection.assumptions import assumption_table
 from engine.presentation.studies.protection.describe import describe_protection
 from engine.presentation.studies.protection.report import protection_report
 from engine.presentation.studies.protection.results import ProtectionResults
@@ -13,7 +14,7 @@ from engine.presentation.tables import Table
 
 def protection_tables(results: ProtectionResults) -> list[Table]:
     by_year = [cash_flow_table(results, results.advised)] if results.advised else []
-    return [*describe_protection(results).tables, *by_year, _links_at_stake(results)]
+    return [*describe_protection(results).tables, *by_year, _links_at_stake(results), assumption_table(results)]
 
 
 def _links_at_stake(results: ProtectionResults) -> Table:

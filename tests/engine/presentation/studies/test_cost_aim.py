@@ -38,6 +38,7 @@ def test_the_answer_is_in_money_and_names_who_is_cut_off():
     assert entry["unsent"] == [{"origin": "Port", "destination": "Hamlet", "volume": pytest.approx(5)}]
     answer = describe(results).answer
     assert "4,950 units a day" in answer and "most often for Hamlet" in answer
+    assert [series.y for series in describe(results).plots[0].series] == [[pytest.approx(HAMLET_LOSS)]] * 2
     assert scenario_table(results).texts()[0][-1] == "Port to City"
     assert results.is_stranded(results.hardest) and results.scenario(results.hardest).aim == "cost"
 
