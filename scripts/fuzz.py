@@ -86,6 +86,8 @@ def targets(folder: Path) -> dict[str, tuple[Callable[[bytes], object], list[byt
     from engine.formats.project_file import read_project, write_project
     from engine.formats.raster.geokeys import crs_of, read_geokeys
     from engine.formats.sources import load
+    from engine.formats.tables.delimited import read_delimited
+    from engine.formats.tables.reading import Reading
     from engine.model.errors import InputError
 
     def importing(*names: str, base: object = None) -> Callable[[bytes], object]:
@@ -95,6 +97,14 @@ def targets(folder: Path) -> dict[str, tuple[Callable[[bytes], object], list[byt
         with contextlib.suppress(InputError):
             importing(*table_names)(data)
         load(folder)
+
+    def cells(data: bytes) -> None:
+        """The parser alone, which gets through far more inputs than a whole import does."""
+        table = read_delimited(data.decode(errors="replace"), "a.csv", "a")
+        for heading in table.columns:
+            reading = Reading(table, {"capacity": heading}, InputFindings())
+            reading.numbers("capacity", units={"km": 1.0, "m": 0.001})
+            reading.shares("capacity")
 
     def keys(data: bytes) -> None:
         directory, doubles, text, *_ = [*data.split(NEXT_FILE), b"", b""]
@@ -122,6 +132,7 @@ def targets(folder: Path) -> dict[str, tuple[Callable[[bytes], object], list[byt
         "tntp": (importing("a_net.tntp", "a_trips.tntp", "a_node.tntp"), [NEXT_FILE.join(_TNTP)]),
         "wkt": (importing("roads.csv"), [shapes]),
         "tables": (tables, [plain, untidy]),
+        "cells": (cells, [_LINKS, b'sep=;\nTitle\n\na;b (km)\n"1.200,5";30 m\n80%;$9\nTotal;1e3\n* A note here']),
         "geokeys": (keys, [geokeys]),
         "geotiff": (importing("flood.tif", base=base), [_tiff(b""), _tiff(b"-9999")]),
         "grid": (importing("flood.asc", base=base), [_GRID]),
@@ -182,7 +193,7 @@ def main(arguments: list[str]) -> int:
     elif arguments and Path(arguments[0]).is_file():
         run_target(Path(arguments[0]).name.partition("-")[0], arguments)
     seconds, failures = arguments[0] if arguments else "30", 0
-    for name in arguments[1:] or ("tntp", "wkt", "tables", "geokeys", "geotiff", "grid", "kml", "project"):
+    for name in arguments[1:] or ("tntp", "wkt", "tables", "cells", "geokeys", "geotiff", "grid", "kml", "project"):
         command = [sys.executable, __file__, "--target", name, f"-max_total_time={seconds}"]
         run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
         lines = (run.stdout + run.stderr).splitlines()
