@@ -1,7 +1,7 @@
 """Running a protection study. Lists are chosen on one fixed sample of events, and reported on a fresh one."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -162,7 +162,7 @@ class _Run:
         budget = next(filter(None, spent), 0.0)
         rivals = {name: self._scored(portfolio, budget) for name, portfolio in self._simple_lists(budget).items()}
         if self._design.own:
-            rivals["own"] = self._scored(as_portfolio(self._named(self._design.own)))
+            rivals["own"] = self._scored(as_portfolio(self._among(self._setup.chosen(self._design.own))))
         self._advance(rivals=rivals)
 
     def _vary(self, recommended: int) -> None:
@@ -208,7 +208,7 @@ class _Run:
     def _new_search(self, freight: FreightLosses) -> PortfolioSearch:
         design, losses = self._design, np.array(freight.by_event(0))
         series = Corridors(self._undamaged, self._exposures, self._costs, self._search_sample, losses)
-        pinned, allowed = self._named(design.pinned), ~self._named(design.excluded)
+        pinned, allowed = self._among(self._setup.chosen(design.pinned)), ~self._among(self._setup.excluded(design))
         choices = Choices(self._costs, self._repair_gains, pinned, allowed, series)
         gains = self._first_gains(losses)
         if freight is not self._searched:  # what was learnt at the usual shortfall cost is a better guess
@@ -261,8 +261,8 @@ class _Run:
     def _flags(self, portfolio: int) -> Flags:
         return as_flags(portfolio, len(self._costs))
 
-    def _named(self, names: Sequence[str]) -> Flags:
-        return np.isin(np.arange(len(self._costs)), list(self._setup.chosen(names)))
+    def _among(self, candidates: set[int]) -> Flags:
+        return np.isin(np.arange(len(self._costs)), list(candidates))
 
     def _links(self, portfolio: int) -> tuple[str, ...]:
         return tuple(link for at in np.flatnonzero(self._flags(portfolio)) for link in self._setup.candidates[at].links)

@@ -1,7 +1,7 @@
 """What a protection study needs of a project, and whether a stored one still fits it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -58,7 +58,7 @@ class Setup:
     def candidate_of(self) -> dict[str, int]:
         return {link: at for at, candidate in enumerate(self.candidates) for link in candidate.links}
 
-    def chosen(self, names: Iterable[str]) -> set[int]:
+    def chosen(self, names: Sequence[str]) -> set[int]:
         """The candidates that these links or sections belong to."""
         links = self.network.links
         known = {links[link].section: at for link, at in self.candidate_of.items()} | self.candidate_of
@@ -72,8 +72,14 @@ class Setup:
             )
         return {known[name] for name in names}
 
+    def excluded(self, design: ProtectionDesign) -> set[int]:
+        """Leaving out a link that could not be chosen anyway is no mistake."""
+        return self.chosen(
+            [each for each in design.excluded if each in self.candidate_of or each not in self.network.links]
+        )
+
     def require_lists(self, design: ProtectionDesign) -> None:
-        pinned, excluded, _ = self.chosen(design.pinned), self.chosen(design.excluded), self.chosen(design.own)
+        pinned, excluded, _ = self.chosen(design.pinned), self.excluded(design), self.chosen(design.own)
         if both := [self.candidates[at].links[0] for at in sorted(pinned & excluded)]:
             raise InputError(tr("These links are both pinned and left out: {links}. Choose one.", links=listing(both)))
         cost = math.fsum(self.candidates[at].cost for at in pinned)

@@ -86,6 +86,7 @@ def _front(results: ProtectionResults, setup: Setup, recommended: Portfolio) -> 
     yield replace(tables.sensitivity_table(results, recommended), title="")
     yield assumed_block(results, setup)
     yield Note(answer.basis(results))
+    yield Note(results.project.credit and tr("{name}: {text}", name=tr("Data"), text=results.project.credit))
     if results.items:
         table = tables.item_table(results).only(["link", "protection_cost", "net_present_value", "benefit_cost_ratio"])
         title = tr("The most valuable links") if len(table.rows) > _ON_FIRST_PAGE else table.title

@@ -108,7 +108,7 @@ def test_pins_exclusions_and_an_own_list(either_way):
     pinned = run_protection(project, ProtectionDesign((900_000, 1e6), pinned=("bridge",), own=("trunk",)))
     assert [each.links for each in pinned.portfolios] == [("bridge",), ("bridge", "trunk")]
     assert "bridge" in pinned.recommended.links and pinned.rivals["own"].cost == 50_000
-    left_out = run_protection(project, ProtectionDesign((1e6,), excluded=("trunk",)))
+    left_out = run_protection(project, ProtectionDesign((1e6,), excluded=("trunk", "back")))
     assert (left_out.portfolios[0].links, left_out.recommended.links) == (("bridge",), ())
 
 
