@@ -7,10 +7,12 @@ import csv
 import fnmatch
 import json
 import sys
+import tempfile
 import time
 from dataclasses import replace
 
 import engine
+from main import main
 from tests.support import SHARED
 
 CASES = SHARED / "reference" / "schedules"
@@ -41,5 +43,24 @@ def reference_cases(pattern, seeds):
                 )
 
 
+def quelimane(jobs=200, crews=5):
+    """The flooded sections that carried most, on OpenStreetMap's roads with synthetic demand and class durations."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/quelimane.portmend"
+        main(["import", str(SHARED / "data" / "quelimane"), "--port", "150000", "--out", path])
+        project = engine.load(path)
+    network, scenario = project.network, replace(project.scenario, works=engine.Works(crews))
+    usual = engine.assign(network, replace(scenario, losses={})).links
+    busiest = sorted(scenario.losses, key=lambda link: -usual[link].flow - (usual[link].flow_back or 0))
+    sections = list(dict.fromkeys(network.links[link].section or link for link in busiest))[:jobs]
+    plan = {link: 1.0 for link in busiest if (network.links[link].section or link) in sections}
+    found, seconds, processor = timed(network, scenario, plan)
+    others = {name: f"{timing.value / found.timing.value - 1:+.0%}" for name, timing in found.alternatives.items()}
+    print(f"Quelimane, {len(found.jobs)} jobs, {crews} crews: {seconds:.1f} s ({processor:.1f} s of processor)", others)
+
+
 if __name__ == "__main__":
-    reference_cases(sys.argv[1] if len(sys.argv) > 1 else "*", int(sys.argv[2]) if len(sys.argv) > 2 else 1)
+    pattern = sys.argv[1] if len(sys.argv) > 1 else "*"
+    reference_cases(pattern, int(sys.argv[2]) if len(sys.argv) > 2 else 1)
+    if fnmatch.fnmatch("quelimane", pattern):
+        quelimane()
