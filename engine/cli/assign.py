@@ -47,18 +47,20 @@ def run(args: argparse.Namespace) -> int:
     options.warn_if_unpriced(args, scenario.aim)
     project = replace(project, scenarios=(scenario,), active=0, solutions={})
 
-    def compute(stop: Stop) -> tuple[Outcome, float | None, float]:
+    def compute(stop: Stop) -> tuple[Outcome, float | None, float | None, float]:
         from engine.recovery import planning
 
         options.load_kernels(network)
         watch = Stopwatch()
         outcome = planning.assign(network, scenario, plan, gap, stop)
-        least = planning.minimum_budget(network, scenario, stop) if outcome.status == "stranded" else None
-        return outcome, least, watch.seconds
+        if not outcome.stranded:
+            return outcome, None, None, watch.seconds
+        least = planning.reconnection_cost(network, scenario, stop)
+        return outcome, least.budget, least.bound, watch.seconds
 
-    outcome, minimum_budget, seconds = console.interruptible(compute)
+    outcome, minimum_budget, bound, seconds = console.interruptible(compute)
     if args.json:
-        console.print_json(outcome_record(network, outcome, minimum_budget, seconds))
+        console.print_json(outcome_record(network, outcome, minimum_budget, seconds, bound))
     else:
         print_blocks(outcome_blocks(network, scenario, outcome, minimum_budget))
     print_warnings(filter(None, [cautions.unconverged(scenario.name, outcome), cautions.crawling(network, outcome)]))

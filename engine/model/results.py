@@ -237,6 +237,7 @@ class Explanation:
     # get through but is not worth the journey, and None if the pins rule it out.
     to_reconnect: float | None = None
     shortfall_trials: tuple[ShortfallTrial, ...] = ()  # under the cost aim
+    to_reconnect_bound: float | None = None  # as `Solution.minimum_budget_bound`
 
     @property
     def converged(self) -> bool:
@@ -266,7 +267,8 @@ class Solution:
     baselines: Mapping[Baseline, Outcome] = field(default_factory=dict)
     alternatives: Mapping[str, Outcome] = field(default_factory=dict)  # of the scenario's own plans, by name
     earlier: tuple["Solution", ...] = ()  # the scenario's previous solutions, kept for comparison
-    minimum_budget_settled: bool = True  # False: it is enough but may not be the least, and a note gives the range
+    # None if `minimum_budget` is proven least. Otherwise that is enough, and the least lies between this and that.
+    minimum_budget_bound: float | None = None
 
     def __post_init__(self) -> None:
         freeze(self, "baselines", "alternatives")

@@ -97,3 +97,5 @@ class Map:
     focus: Collection[str] = ()  # links to zoom to, with the whole network in an inset
     callouts: Mapping[str, str] = field(default_factory=dict)  # names to write on links, the most important first
     size: Literal["fill", "half", "full"] = "full"  # "fill" takes what is left of its page; "half" shares one
+    caption: str = ""
+    enlarges_front: bool = False  # it is left out if the first page had fair room for its own map

@@ -12,7 +12,7 @@ from engine.model.results import Effect, Explanation, ShortfallTrial, Solution
 from engine.recovery.planner import Planner
 from engine.recovery.problem import BilevelProblem
 from engine.recovery.recommendation import recommend
-from engine.recovery.reconnection import reconnection
+from engine.recovery.reconnection import Reconnection, reconnection
 
 FURTHER_SHARE = 0.1
 SHORTFALL_FACTORS = (1 / 3, 3.0)
@@ -32,6 +32,7 @@ def explain(network: Network, solution: Solution, stop: Stop | None = None) -> E
     without, top_up = questions.without_each_repair(), questions.top_up(budget)
     larger = questions.best_plan(problem, budget, top_up)
     topped, enlarged = problem.effect(top_up, stop), problem.effect(larger, stop)
+    further = questions.to_reconnect()
     return Explanation(
         without=without,
         larger_budget=budget,
@@ -40,7 +41,8 @@ def explain(network: Network, solution: Solution, stop: Stop | None = None) -> E
         top_up=topped,
         top_up_plan=problem.damage.plan(top_up),
         larger_changes_plan=questions.drops_repairs(larger) and enlarged.beats(topped, questions.noise(topped)),
-        to_reconnect=questions.to_reconnect(),
+        to_reconnect=further.budget,
+        to_reconnect_bound=further.bound,
         shortfall_trials=tuple(map(questions.shortfall_trial, SHORTFALL_FACTORS)) if problem.aim == "cost" else (),
     )
 
@@ -71,9 +73,9 @@ class _Questions:
         rest, left = self.problem.after(self._levels), max(budget - self._damage.spent(self._levels), 0.0)
         return self._damage.combined(self._levels, self.best_plan(rest, left, rest.damage.lower))
 
-    def to_reconnect(self) -> float | None:
+    def to_reconnect(self) -> Reconnection:
         stranded = self._solution.recovered.stranded
-        return reconnection(self.problem.after(self._levels), self._stop).budget if stranded else None
+        return reconnection(self.problem.after(self._levels), self._stop) if stranded else Reconnection(None)
 
     def shortfall_trial(self, factor: float) -> ShortfallTrial:
         here, kept, stop = self.problem, self._levels, self._stop

@@ -13,8 +13,9 @@ from engine.model.scenario import DEFAULT_GAP, METHODS, Behaviour, Plan, Scenari
 from engine.recovery.equilibrium import Assigner
 from engine.recovery.feasibility import require_affordable_pins
 from engine.recovery.planner import Planner, arcs_with_demand
+from engine.recovery.problem import BilevelProblem
 from engine.recovery.recommendation import Report, recommend
-from engine.recovery.reconnection import reconnection
+from engine.recovery.reconnection import Reconnection, reconnection
 from engine.recovery.search.best import may_search_routes, rehearse_routes
 from engine.recovery.shortfall import starting_value
 from engine.version import VERSION
@@ -50,11 +51,11 @@ def solve(
         damaged=damaged,
         recovered=recovered,
         minimum_budget=least.budget,
-        minimum_budget_settled=not least.notes,
+        minimum_budget_bound=least.bound,
         history=found.history,
         seconds=watch.seconds,
         stopped=found.stopped,
-        notes=(*found.notes, *least.notes, *_baseline_notes(before)),
+        notes=(*found.notes, *_delivery_notes(problem, recovered), *_baseline_notes(before)),
     )
 
 
@@ -71,16 +72,27 @@ def assign(
 
 
 def minimum_budget(network: Network, scenario: Scenario, stop: Stop | None = None) -> float | None:
-    """The least budget that serves all demand, pinned repairs included; None if the pins rule that out."""
-    problem = Planner.of(network, scenario, stop=stop).problem(scenario)
-    levels = problem.cheapest_serving(stop)
-    return None if levels is None else problem.damage.spent(levels)
+    """The least budget that serves all demand, pinned repairs included; None if the pins rule that out.
+
+    With hundreds of closed links to reopen in steps, it is a budget that is enough, and may not be the least.
+    """
+    return reconnection_cost(network, scenario, stop).budget
+
+
+def reconnection_cost(network: Network, scenario: Scenario, stop: Stop | None = None) -> Reconnection:
+    return reconnection(Planner.of(network, scenario, stop=stop).problem(scenario), stop)
 
 
 def starting_shortfall_cost(network: Network, behaviour: Behaviour, stop: Stop | None = None) -> float:
     """What the cost aim assumes for a unit that is not sent, unless the analyst gives a cost."""
     assigner = Assigner(arcs_with_demand(network), behaviour, DEFAULT_GAP)
     return starting_value(assigner.serve_most(assigner.arcs.capacity, assigner.arcs.free_time, stop))
+
+
+def _delivery_notes(problem: BilevelProblem, recovered: Outcome) -> list[Text]:
+    if problem.delivery_settled or not recovered.stranded:
+        return []
+    return [tr("There are too many ways to reopen links to try them all, so another plan may deliver more.")]
 
 
 def _baseline_notes(before: Outcome) -> list[Text]:

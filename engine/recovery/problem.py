@@ -9,7 +9,7 @@ from engine.control import Stop
 from engine.model.results import Effect
 from engine.recovery.damage import Damage
 from engine.recovery.equilibrium import Assigner, Equilibrium
-from engine.recovery.feasibility import least_budget, most_delivered
+from engine.recovery.feasibility import Delivery, best_delivery, cheapest_serving
 
 _REMEMBERED = 4  # equilibria, each with its solver
 
@@ -21,7 +21,8 @@ class BilevelProblem:
         self.assigner, self.damage, self.aim = assigner, damage, assigner.aim
         self._undamaged = undamaged
         self._equilibria: dict[bytes, Equilibrium] = {}
-        self._cheapest: list[Floats | None] = []
+        self._cheapest: Delivery | None = None
+        self.delivery_settled = True  # False once `best_delivery` has had to rely on a heuristic
 
     def equilibrium(self, levels: Floats, stop: Stop | None = None) -> Equilibrium:
         return self._remember(levels, self._known(levels) or self.assigner.react(self.damage, levels, stop))
@@ -37,15 +38,20 @@ class BilevelProblem:
 
     def cheapest_serving(self, stop: Stop | None = None) -> Floats | None:
         """The levels of the least budget that lets all freight through; None if no plan that keeps the pins does."""
-        if not self._cheapest:
+        found = self.reconnection(stop)
+        return found.levels if found.serves_all else None
+
+    def reconnection(self, stop: Stop | None = None) -> Delivery:
+        if self._cheapest is None:
             # Under soft capacities the program is quicker than an assignment, and it alone knows the load limits.
             enough = self.damage.arcs.hard and self.fits(self.damage.lower, stop)
-            self._cheapest.append(self.damage.lower if enough else least_budget(self.damage, stop))
-        return self._cheapest[0]
+            self._cheapest = Delivery(self.damage.lower, True) if enough else cheapest_serving(self.damage, stop)
+        return self._cheapest
 
     def best_delivery(self, budget: float, stop: Stop | None = None) -> tuple[Floats, "BilevelProblem | None"]:
         """The cheapest levels that deliver most, and the problem of serving just that freight, if there is any."""
-        levels = most_delivered(self.damage, budget, stop)
+        found = best_delivery(self.damage, budget, stop)
+        levels, self.delivery_settled = found.levels, found.bound is None
         delivered = self.equilibrium(levels, stop).delivered
         if not np.any(delivered):
             return levels, None

@@ -12,7 +12,7 @@ from gui.canvas.scene import Scene
 from gui.canvas.symbols import map_font
 
 _WIDEST = 340  # pixels
-_DISTANCES = (14, 34, 60, 95)  # from the link to the edge of the box
+_DISTANCES = (7, 16, 34, 60, 95)  # from the link to the edge of the box
 _DIRECTIONS = [(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 12, endpoint=False)]
 
 
@@ -27,7 +27,7 @@ class Callouts:
                 continue
             anchor = QPointF(*scene.segments.along(np.array([row]), 0.5)[0][0])
             text = metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideMiddle, _WIDEST)
-            places = _around(anchor, metrics.horizontalAdvance(text) + 10, 18)
+            places = _around(anchor, max(metrics.horizontalAdvance(text) + 10, 18), 18)
             taken = [rect.adjusted(-3, -3, 3, 3) for rect in (*keep_clear, *self.rects)]
             free = [r for r in places if scene.camera.rect.contains(r) and not any(map(r.intersects, taken))]
             if free:

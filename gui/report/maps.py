@@ -27,8 +27,9 @@ from gui.report.callouts import Callouts
 
 LEAST_ZOOM, MOST_ZOOM = 1.5, 25.0  # less would not be worth an inset; more would lose the surroundings
 INSET_SHARE = 0.24  # of the map's width
-_CROWDED = 1000  # links
-_HEIGHT_PER_NAME = 70  # pixels of map
+_CROWDED = 100  # links
+_HEIGHT_PER_LETTER = 1.8  # pixels of map, for a callout's letters and its box
+_BOX = 12  # letters
 _BORDER = 36  # pixels around the links in focus
 
 
@@ -62,7 +63,8 @@ def paint_figure(project: Project, figure: Map, painter: QPainter, rect: QRectF)
     keep_clear = [legend.rect(camera)]
     inset = None if camera is whole else _inset_rect(scene, room)
     keep_clear += [inset] if inset else []
-    names = dict(islice(figure.callouts.items(), max(2, int(room.height() // _HEIGHT_PER_NAME))))
+    needs = np.cumsum([_HEIGHT_PER_LETTER * (_BOX + min(len(name), 30)) for name in figure.callouts.values()])
+    names = dict(islice(figure.callouts.items(), max(3, np.count_nonzero(needs <= room.height()))))
     callouts = Callouts(scene, names, keep_clear)
     painter.save()
     painter.translate(rect.topLeft())

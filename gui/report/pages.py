@@ -9,6 +9,7 @@ from datetime import date
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import Literal
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter, QPicture
@@ -30,6 +31,9 @@ from gui.report.text import Style, Type
 
 LEAD, BODY, NOTE = Style(19, theme.NAVY, bold=True), Style(13), Style(11, theme.MUTED)
 _FAIR_GROWTH = 130  # pixels; a spare table may not squeeze the front's map to its least
+_FAIR_FIGURE = 340  # pixels of height, with which the front's map needs no enlargement
+# A spare figure gives way if the front would not fit on one page with it. An enlargement makes up for that.
+Role = Literal["needed", "spare", "enlargement"]
 _TINTS = {
     "info": (theme.ACCENT, theme.ACCENT_TINT),
     "good": (theme.GOOD, theme.GOOD_TINT),
@@ -46,6 +50,7 @@ class Pages:
         self._language = current_language()
         self._blocks: list[Callable[[], Iterable[Strip]]] = [partial(_masthead, kind, title, subtitle)]
         self._front, self._spare_tables, self._spare_figures = 0, set[int](), set[int]()
+        self._enlargements = set[int]()
 
     def end_front(self) -> None:
         self._front = len(self._blocks)
@@ -89,13 +94,19 @@ class Pages:
         self._blocks.append(lambda: TableLayout(table).strips())
 
     def figure(
-        self, paint: Paint, height: float, stretch: float = 0.0, framed: bool = False, spare: bool = False
+        self,
+        paint: Paint,
+        height: float,
+        stretch: float = 0.0,
+        framed: bool = False,
+        role: Role = "needed",
+        caption: str = "",
     ) -> None:
         """`paint` runs on the writing thread, so it must touch no widget. The figure may grow by `stretch`."""
         strip = Strip(height, partial(_paint_figure, paint, framed), gap=12, stretch=stretch)
-        if spare:
-            self._spare_figures.add(len(self._blocks))
-        self._blocks.append(lambda: [strip])
+        if role != "needed":
+            (self._spare_figures if role == "spare" else self._enlargements).add(len(self._blocks))
+        self._blocks.append(lambda: [strip, *_note(caption)])
 
     def widget_figure(self, paint: Paint, height: float) -> None:
         """A figure painted from a widget, such as a chart. It is recorded at once, as vectors."""
@@ -115,6 +126,9 @@ class Pages:
             front = [replace(s, height=s.height + min(s.stretch, growth)) for s in chain(*blocks[: self._front])]
             if len(paginate(front)) > 1:
                 blocks = [[] if at in spare else strips for at, strips in enumerate(blocks)]
+        first_page = paginate(chain(*blocks[: self._front]))[0]
+        if any(strip.stretch and rect.height() >= _FAIR_FIGURE for strip, rect in first_page):
+            blocks = [[] if at in self._enlargements else strips for at, strips in enumerate(blocks)]
         pages = paginate(chain(*blocks))
         buffer = QBuffer()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)

@@ -21,7 +21,7 @@ from engine.presentation.tables import Table
 from engine.presentation.words import translation_notes
 from gui.report.charts import chart_of, map_of
 from gui.report.maps import has_map, paint_figure
-from gui.report.pages import Pages
+from gui.report.pages import Pages, Role
 
 _MAP_HEIGHTS = {"fill": (230, 740), "half": (270, 500), "full": (420, 560)}  # least and most
 
@@ -81,4 +81,5 @@ def _add_blocks(pages: Pages, project: Project, blocks: Sequence[Block]) -> None
 def _add_map(pages: Pages, project: Project, figure: Map, spare: bool = False) -> None:
     if has_map(project.network):
         least, most = _MAP_HEIGHTS[figure.size]
-        pages.figure(partial(paint_figure, project, figure), least, stretch=most - least, framed=True, spare=spare)
+        role: Role = "spare" if spare else "enlargement" if figure.enlarges_front else "needed"
+        pages.figure(partial(paint_figure, project, figure), least, most - least, True, role, figure.caption)

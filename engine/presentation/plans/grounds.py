@@ -44,6 +44,8 @@ def proof(network: Network, solution: Solution) -> str:
 
 def quality(network: Network, solution: Solution) -> str:
     """The proof, or why there is none."""
+    if solution.recovered.value is None and solution.minimum_budget_bound is not None:
+        return tr("No plan was found within this budget that serves all demand.")
     if solution.recovered.value is None:
         return tr("This budget cannot serve all demand. The plan delivers as much as it can, and then saves time.")
     unchecked = tr("This is the best plan that the search found. How far it could be improved has not been checked.")
@@ -59,17 +61,20 @@ def reconnection(network: Network, solution: Solution) -> str:
         if solution.scenario.pins:
             return tr("With the pinned repairs as they are, no budget can serve all demand.")
         return tr("No budget can serve all demand, since even the undamaged network cannot.")
-    more = solution.explanation.to_reconnect if solution.explanation else None
+    found, bound = solution.explanation, solution.minimum_budget_bound
+    more = found.to_reconnect if found else None
     too_dear = tr("The stranded freight could get through, but its journey would cost more than its shortfall cost.")
     if least <= 0 or more == 0:
         return too_dear if outcome.stranded else ""
-    if not solution.minimum_budget_settled:
-        return ""  # a warning gives the range that it lies in
-    sentences = [
-        tr("Reconnecting everyone takes a budget of at least {amount}.", amount=money(network, rounded_up(least)))
-    ]
-    if outcome.stranded and more and outcome.spent:
-        sentences.append(tr("On top of this plan it takes {amount}.", amount=money(network, rounded_up(more))))
+    text = mark("Reconnecting everyone takes a budget of at least {amount}.")
+    if bound is not None:
+        text = mark("A budget of {amount} is enough to reconnect everyone, and none below {bound} is.")
+    sentences = [tr(text, amount=money(network, rounded_up(least)), bound=money(network, bound))]
+    if found and outcome.stranded and more and outcome.spent:
+        text = mark("On top of this plan it takes {amount}.")
+        if found.to_reconnect_bound is not None:
+            text = mark("On top of this plan it takes at most {amount}.")
+        sentences.append(tr(text, amount=money(network, rounded_up(more))))
     if outcome.stranded and least <= solution.scenario.budget:
         sentences.append(tr("This budget would allow it; raise a place's shortfall cost to give it priority."))
     return " ".join(sentences)

@@ -14,10 +14,13 @@ _TOTALS = ("status", "total_time", "resilience", "spent", "delivered_share", "to
 _FIGURES = ("baseline_time", "generalised_cost", "objective", "gap", "aim", "baseline_cost", "shortfall_cost")
 
 
-def outcome_record(network: Network, outcome: Outcome, minimum_budget: float | None, seconds: float) -> dict[str, Any]:
+def outcome_record(
+    network: Network, outcome: Outcome, minimum_budget: float | None, seconds: float, bound: float | None = None
+) -> dict[str, Any]:
     return {
         **_picked(outcome, *_TOTALS, *_FIGURES),
         "minimum_budget": minimum_budget,
+        "minimum_budget_bound": bound,
         "lower_bound": None,
         "converged": bool(outcome.converged),
         "seconds": seconds,
@@ -29,7 +32,8 @@ def outcome_record(network: Network, outcome: Outcome, minimum_budget: float | N
 
 
 def solution_record(network: Network, solution: Solution, seconds: float) -> dict[str, Any]:
-    return outcome_record(network, solution.recovered, solution.minimum_budget, seconds) | {
+    least, bound = solution.minimum_budget, solution.minimum_budget_bound
+    return outcome_record(network, solution.recovered, least, seconds, bound) | {
         "lower_bound": solution.proof and solution.proof.lower_bound,
         "budget": solution.scenario.budget,
         "steps": solution.scenario.steps,
@@ -59,7 +63,7 @@ def _explanation(found: Explanation) -> dict[str, Any]:
             | {"plan": dict(trial.plan)}
             for trial in found.shortfall_trials
         ],
-    } | _picked(found, "larger_budget", "larger_changes_plan", "to_reconnect")
+    } | _picked(found, "larger_budget", "larger_changes_plan", "to_reconnect", "to_reconnect_bound")
 
 
 def _scored(outcome: Outcome) -> dict[str, Any]:

@@ -19,14 +19,15 @@ from engine.presentation.plans.service import service_table, worst_first
 from engine.presentation.plans.states import distinct_states, exportable, is_damaged
 from engine.presentation.plans.traffic import change_table, full_link_table, mode_table
 from engine.presentation.report import Block, IfRoom, KeyFigures, Lead, Note, Paragraph, Report, Section, Statement
-from engine.presentation.tables import Entry, Marked, Table
+from engine.presentation.tables import Column, Entry, Marked, Table
 from engine.presentation.words import behaviour_name, money
 
 ON_FIRST_PAGE = 5
 LONG, SHORT = 24, 12  # rows of the body's main tables, and of the lesser ones
 IN_ANNEX = 1000  # rows of a table; 25 pages
 PLANS_ABREAST = 5
-CROWDED = 200  # links; with more, the first page's map is too small to make out single repairs
+CROWDED = 200  # links; with more, a small map on the first page is not enough to make out single repairs
+LONGEST_CALLOUT = 32  # letters; longer names would hide the map
 _SLACK = 1.25  # a table that is only a little too long is shown whole
 
 
@@ -88,24 +89,40 @@ def _front(project: Project, solution: Solution, chosen: list[Repair], damaged: 
     for warning in cautions.warnings(network, solution):
         yield Statement(tr("Warning: {text}", text=warning), "warning")
     yield from firmness_blocks(project, solution)
-    if len(chosen) > MOST_NAMED:
+    if _is_numbered(network, chosen):
         table = repair_table(network, solution, chosen[:ON_FIRST_PAGE], "page").only(["link", "repair", "spent"])
         title = tr("The largest repairs") if len(chosen) > ON_FIRST_PAGE else tr("Repairs")
         columns = [replace(table.columns[0], title=title), *(replace(each, hint="") for each in table.columns[1:])]
-        yield IfRoom(replace(table, title="", columns=columns))
+        yield IfRoom(_numbered(network, replace(table, title="", columns=columns), chosen))
     if all(node.position is None for node in network.nodes.values()):
         yield Note(tr("There is no map, because the network's nodes have no positions."))
     if not damaged:
         yield Map(OutcomeMap(outcome, "flow"), size="fill")
-    else:  # a large network's comes again among the repairs
+    else:  # a large network's comes among the repairs if it gets too little room here
         figure = _repair_map(network, solution, chosen, "fill")
         yield IfRoom(figure) if len(network.links) > CROWDED else figure
 
 
 def _repair_map(network: Network, solution: Solution, chosen: list[Repair], size: Literal["fill", "full"]) -> Map:
-    names = {_dearest_link(solution, each): _callout(network, each) for each in chosen[:ON_FIRST_PAGE]}
     damaged = [link for link, loss in solution.scenario.losses.items() if loss > 0]
-    return Map(OutcomeMap(solution.recovered, "repair"), damaged, names, size)
+    figure = Map(OutcomeMap(solution.recovered, "repair"), damaged, size=size)
+    if not _is_numbered(network, chosen):
+        return replace(figure, callouts={_dearest_link(solution, each): _callout(network, each) for each in chosen})
+    numbers = {_dearest_link(solution, each): str(place) for place, each in enumerate(chosen[:LONG], start=1)}
+    return replace(figure, callouts=numbers, caption=tr("The numbers are those in the table of repairs."))
+
+
+def _is_numbered(network: Network, chosen: Sequence[Repair]) -> bool:
+    """Whether the map marks repairs by their numbers, rather than by their names."""
+    return len(chosen) > MOST_NAMED or any(len(_callout(network, each)) > LONGEST_CALLOUT for each in chosen)
+
+
+def _numbered(network: Network, table: Table, chosen: Sequence[Repair]) -> Table:
+    """A table of the first of the chosen repairs, with their numbers if the map uses those."""
+    if not _is_numbered(network, chosen):
+        return table
+    rows = [[place, *row] for place, row in enumerate(table.rows, start=1)]
+    return replace(table, columns=[Column("number", tr("No."), "count"), *table.columns], rows=rows)
 
 
 def _dearest_link(solution: Solution, repair: Repair) -> str:
@@ -127,13 +144,13 @@ def _repairs(network: Network, solution: Solution, chosen: list[Repair], left: l
     yield Paragraph(_joined(extent, grounds.unspent(network, solution)), introduces=True)
     if chosen:
         shown = LONG if len(chosen) > _SLACK * LONG else len(chosen)
-        table = repair_table(network, solution, chosen[:shown], "page")
+        table = _numbered(network, repair_table(network, solution, chosen[:shown], "page"), chosen)
         sums = [(tr("Total"), solution.recovered.spent)]
         if rest := chosen[shown:]:
             sums.insert(0, (tr("{count} more, listed in the annex", count=len(rest)), sum(r.spent for r in rest)))
         yield replace(table, title="", rows=[*table.rows, *(_sum_row(table, *each) for each in sums)])
     if len(network.links) > CROWDED:
-        yield _repair_map(network, solution, chosen, "full")
+        yield replace(_repair_map(network, solution, chosen, "full"), enlarges_front=True)
     if left:
         yield extract(unrepaired_table(network, solution, left), SHORT, tr("Those that used to carry most come first."))
 
@@ -189,7 +206,8 @@ def _flows(network: Network, solution: Solution) -> Iterator[Block]:
 
 def _annex(network: Network, solution: Solution, chosen: Sequence[Repair]) -> Iterator[Block]:
     if len(chosen) > _SLACK * LONG:
-        yield extract(replace(repair_table(network, solution, chosen, "page"), title=tr("All repairs")), IN_ANNEX)
+        table = _numbered(network, repair_table(network, solution, chosen, "page"), chosen)
+        yield extract(replace(table, title=tr("All repairs")), IN_ANNEX)
     if len(short := solution.recovered.cut_off) > _SLACK * LONG:
         table = service_table(network, distinct_states(solution), short, "page")
         yield extract(replace(table, title=tr("All destinations that miss freight")), IN_ANNEX)

@@ -142,7 +142,8 @@ def change_table(network: Network, states: Sequence[State]) -> Table:
         return table
     rows = [[isolated(section) or row[0], *row[1:]] for (section, _), row in zip(shown, table.rows, strict=True)]
     note = tr("A section has the figures of the link where its freight changes most.")
-    return replace(table, rows=rows, note=note).without({"time"})
+    columns = [replace(table.columns[0], title=tr("Section or link")), *table.columns[1:]]
+    return replace(table, columns=columns, rows=rows, note=note).without({"time"})
 
 
 def full_link_table(network: Network, outcome: Outcome) -> Table:

@@ -97,9 +97,15 @@ def _summary(network: Network, scenario: Scenario, outcome: Outcome, more: list[
 def _search_rows(network: Network, solution: Solution) -> list[Row]:
     money, time = network.settings.money_unit, total_time_unit(network)
     priced = solution.recovered.aim == "cost"
+    least: list[Row] = [(tr("Least budget that serves all demand"), solution.minimum_budget, money)]
+    if solution.minimum_budget_bound is not None:
+        least = [
+            (tr("Budget to serve all"), solution.minimum_budget, money),
+            (tr("Proven lower bound on that budget"), solution.minimum_budget_bound, money),
+        ]
     rows: list[Row] = [
         (tr("Budget"), solution.scenario.budget, money),
-        (tr("Least budget that serves all demand"), solution.minimum_budget, money),
+        *least,
         (tr("Resilience with no repair"), solution.damaged.resilience, ""),
     ]
     if priced:

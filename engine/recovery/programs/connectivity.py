@@ -4,6 +4,8 @@ An integer program picks repairs, with a multicommodity flow formulation built b
 gets its own flow only once a pick has wrongly counted it as served. Links are taken never to fill.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from engine.assignment.arcs import Flags, Floats, Ints
@@ -14,15 +16,24 @@ from engine.language.text import tr
 from engine.recovery.budget import affordable
 from engine.recovery.damage import Damage
 from engine.recovery.programs.money import payable
+from engine.recovery.programs.steiner import SteinerHeuristic
 
 _TRIPS_AT_ONCE = 24
 
 
-def reconnect(damage: Damage, budget: float, stop: Stop | None) -> tuple[Floats, float]:
-    """The levels, and the volume of the trips that they connect. A closed link is reopened by one step."""
+@dataclass(frozen=True, eq=False)
+class Reopening:
+    levels: Floats
+    connected: float  # the volume of the trips that they connect
+    bound: float = 0.0  # from the heuristic: connecting all that can be connected costs no less, pins included
+
+
+def reconnect(damage: Damage, budget: float, stop: Stop | None, exact: bool = True) -> Reopening:
+    """A closed link is reopened by one step; unless `exact`, one without steps is taken to be reopened for nothing."""
     graph, volume, levels = Graph.of(damage.arcs), damage.arcs.trips.volume, damage.lower.copy()
-    opening, pinned = 1 / np.maximum(damage.steps, 1), damage.spent(levels)
+    opening = np.where(damage.steps > 0, 1 / np.maximum(damage.steps, 1), 0.0)
     price, is_open = damage.price * opening, damage.limit(levels) > 0
+    pinned, bound = damage.spent(levels), 0.0
     usable = damage.limit(np.where(payable(damage, price, budget), damage.upper, levels)) > 0
     connected = graph.reachable(is_open, stop)
     hopeful = ~connected & graph.reachable(usable, stop)
@@ -31,12 +42,20 @@ def reconnect(damage: Damage, budget: float, stop: Stop | None) -> tuple[Floats,
             graph.size, graph.tail[usable], graph.head[usable], graph.origin[hopeful], graph.destination[hopeful]
         )
         repairs, repair_of_closed = np.unique(damage.of_arc[usable & ~is_open], return_inverse=True)
-        forest = _SteinerForest(choices, ~is_open[usable], repair_of_closed, price[repairs], stop)
-        picked, served = forest.cheapest_for_all()
-        if not affordable(pinned + price[repairs[picked]].sum(), budget):
-            picked, served = forest.most_within(volume[hopeful], pinned, budget)
+        if exact:
+            forest = _SteinerForest(choices, ~is_open[usable], repair_of_closed, price[repairs], stop)
+            picked, served = forest.cheapest_for_all()
+            if not affordable(pinned + price[repairs[picked]].sum(), budget):
+                picked, served = forest.most_within(volume[hopeful], pinned, budget)
+        else:
+            repair = np.where(is_open, -1, repairs.searchsorted(damage.of_arc))[usable]
+            heuristic = SteinerHeuristic(choices, repair, price[repairs], stop)
+            picked, bound = heuristic.cheapest_for_all()
+            if not affordable(pinned + price[repairs[picked]].sum(), budget):
+                picked = heuristic.most_within(volume[hopeful], pinned, budget, picked)
+            served = heuristic.served(picked)
         levels[repairs[picked]], connected[hopeful] = opening[repairs[picked]], served
-    return levels, float(volume[connected].sum())
+    return Reopening(levels, float(volume[connected].sum()), pinned + bound)
 
 
 class _SteinerForest:

@@ -5,7 +5,9 @@ import pytest
 
 from engine.model.errors import Overloaded
 from engine.model.scenario import Scenario, Search
-from engine.recovery import reconnection
+from engine.presentation.plans import grounds
+from engine.presentation.plans.record import solution_record
+from engine.recovery import feasibility
 from engine.recovery.journeys import journeys
 from engine.recovery.planner import Planner
 from engine.recovery.planning import assign, solve, starting_shortfall_cost
@@ -66,10 +68,15 @@ def test_a_least_budget_that_takes_too_long_is_replaced_by_one_that_is_enough(mo
     scenario = replace(COST, losses={"pw": 1, "pa": 1}, steps=2)
     exact = solve(network, scenario)
     assert (exact.minimum_budget, exact.warnings) == (70, ())
-    monkeypatch.setattr(reconnection, "_PATIENCE", 0)
+    monkeypatch.setattr(feasibility, "_PATIENCE", 0)
     hurried = solve(network, scenario)
-    assert hurried.minimum_budget == 100 and "between 60 and 100" in hurried.warnings[0]
-    assert exact.minimum_budget_settled and not hurried.minimum_budget_settled
+    assert (hurried.minimum_budget, hurried.minimum_budget_bound) == (85, pytest.approx(60))
+    assert exact.minimum_budget_bound is None
+    enough = "A budget of 85 units is enough to reconnect everyone, and none below 60 units is."
+    assert grounds.reconnection(network, hurried).startswith(enough)
+    assert solution_record(network, hurried, 0)["minimum_budget_bound"] == pytest.approx(60)
+    short = solve(network, replace(scenario, aim="time", budget=65))
+    assert "another plan may deliver more" in short.warnings[-1] and "was found" in grounds.quality(network, short)
 
 
 def test_a_network_where_nothing_moves_has_a_cost():

@@ -144,3 +144,43 @@ def test_pins_can_rule_out_full_service_or_break_the_budget(example):
 
 def test_no_damage_costs_nothing(example):
     assert len(least_budget(damage_of(example.network, Scenario()))) == 0
+
+
+@pytest.mark.parametrize("rule", ["hard", "soft"])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_heuristic_and_its_bound_enclose_the_least_budget(seed, rule, monkeypatch):
+    sections, steps = ((5, 1), (3, 2), (6, 4))[seed % 3]
+    damage = damage_of(*in_sections(*awkward_case(seed, rule, whole=1, hit=0.85), sections, steps))
+    exact = feasibility.cheapest_serving(damage)
+    monkeypatch.setattr(feasibility, "_PATIENCE", 0)
+    found = feasibility.cheapest_serving(damage)
+    assert found.serves_all == exact.serves_all
+    least, enough = damage.spent(exact.levels), damage.spent(found.levels)
+    if found.serves_all:
+        assert_allowed(damage, found.levels, np.inf)
+        assert (enough if found.bound is None else found.bound) - 1e-6 <= least <= enough + 1e-6
+    budget = (damage.spent(damage.lower) + least) / 2
+    assert_allowed(damage, most_delivered(damage, budget), budget)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_flooded_grid_is_reconnected_at_nearly_the_least_cost(seed, monkeypatch):
+    random, places = np.random.default_rng(seed), [(x, y) for x in range(6) for y in range(6)]
+    links = [
+        (f"{x}{y}", f"{x + dx}{y + dy}", 1000, {"two_way": True, "repair_cost": random.uniform(10, 90)})
+        for x, y in places
+        for dx, dy in ((1, 0), (0, 1))
+        if (x + dx, y + dy) in places
+    ]
+    towns = ["{}{}".format(*places[at]) for at in 1 + random.choice(35, 7, replace=False)]
+    demand = {pair: 1 + at for at, town in enumerate(towns) for pair in (("00", town), (town, "00"))}
+    network = small_network(links, demand, capacity_rule="soft")
+    damage = damage_of(network, Scenario(losses=dict.fromkeys(network.links, 1.0), steps=4))
+    least = damage.spent(least_budget(damage))
+    monkeypatch.setattr(feasibility, "_MANY_CLOSED", 10)
+    found = feasibility.cheapest_serving(damage)
+    enough = damage.spent(found.levels)
+    assert 0.95 * least <= (found.bound or enough) <= least + 1e-6 and least - 1e-6 <= enough <= 1.05 * least
+    part = most_delivered(damage, least / 2)
+    assert_allowed(damage, part, least / 2)
+    assert most_that_fits(damage.arcs, None, limit=damage.limit(part)) > 0
