@@ -8,9 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.assignment.arcs import Floats
+from engine.assignment.arcs import Floats, sums
 from engine.control import Stop
 from engine.model.scenario import Search
+from engine.recovery.budget import BUDGET_TOLERANCE, affordable
 from engine.recovery.problem import BilevelProblem
 from engine.recovery.search.enumeration import list_plans, try_all
 from engine.recovery.search.generations import Generations
@@ -31,7 +32,10 @@ _LEAST_POLISH = 8  # steps
 
 def search_best(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool]:
     """The best levels found, if any serve all that must be sent, and whether the search was still improving."""
-    patience, improving = Patience(run), False
+    damage, patience, improving = run.damage, Patience(run), False
+    first_step = damage.price / np.where(damage.steps > 0, damage.steps, 1e12)
+    if not (damage.free & (first_step <= run.budget * (1 + BUDGET_TOLERANCE) - damage.spent(damage.lower))).any():
+        return (starts[0] if affordable(damage.spent(starts[0]), run.budget) else None), False  # nothing can be bought
     most = math.ceil(max(2.5 * min(patience.assignments, patience.work / run.exact_work), 8))
     plans = list_plans(run.damage, run.budget, most)
     if plans is None and run.exact_work > (_DEAR_HARD if run.damage.arcs.hard else _DEAR_SOFT):
@@ -64,9 +68,23 @@ def search_routes(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bo
         levels = round_awkward(exact, _polished(exact, levels, steps), steps // 4)
     else:
         levels = round_awkward(islands, levels, _LEAST_POLISH)
-        if can_strand and not run.problem.fits(levels):
+        if can_strand and not run.problem.fits(levels, None):
             levels = _polished(exact, levels, _LEAST_POLISH)
+    if generations.sampled and not run.stop.requested and ((fuller := _topped_up(run, levels)) != levels).any():
+        levels = min(levels, fuller, key=run.problem.rank)
     return levels, patience.improving
+
+
+def _topped_up(run: Run, levels: Floats) -> Floats:
+    """With the money left over spent on links in usual use, since a sample of the trips can miss their few users."""
+    damage, fuller = run.damage, levels.copy()
+    hit = damage.of_arc >= 0
+    usual = sums(damage.of_arc[hit], run.undamaged.flows.flow[hit], damage.size)
+    cost, spent = damage.price * (damage.upper - levels), damage.spent(levels)
+    for decision in np.argsort(cost / np.maximum(usual, 1e-100), kind="stable").tolist():
+        if usual[decision] > 0 and affordable(spent + cost[decision], run.budget):
+            fuller[decision], spent = damage.upper[decision], spent + cost[decision]
+    return fuller
 
 
 def may_search_routes(links: int, origins: int) -> bool:

@@ -13,9 +13,10 @@ from engine.recovery.search.run import Run
 from engine.recovery.search.stopping import Patience
 from engine.recovery.search.upper_level import STRANDED
 
-_GENERATION = 160  # assignments of the swarm between two knapsack rounds
+_GENERATION, _GENERATION_WORK = 160, 2.5e7  # of the swarm between two knapsack rounds: assignments, or this work
 _FIRST_STEPS = 6  # from each start, while the other islands wait
 _FEW_DECISIONS = 14  # among these the swarm needs no help
+_MOST_DECISIONS = 5000  # knapsack rounds keep a table of their pairs
 _MOST_ROUNDS = 4  # in a row, while each gains
 _ROUND = 0.3  # of the search's patience: the most work that one of them measures moves for
 _STAGE, _MOST_STAGES, _STAGE_STEPS = 0.12, 8, 4  # the budget shrinks by about this share in each
@@ -44,14 +45,15 @@ class Generations:
         self.descend_from(plans, MOST_STEPS if alone else _FIRST_STEPS)
         if self.run.budget > 0 and islands.best_value < STRANDED:
             islands.start_rate(0.1 * islands.best_value / self.run.budget)
-        knapsack = None
-        if np.count_nonzero(self.run.damage.free) > _FEW_DECISIONS and self.patience.assignments > _GENERATION:
+        knapsack, damage = None, self.run.damage
+        suits = damage.free.sum() > _FEW_DECISIONS and damage.size <= _MOST_DECISIONS
+        if suits and self.patience.assignments > _GENERATION:
             knapsack = Knapsack(islands, _ROUND * self.patience.work, round(self.patience.assignments / 3))
             self._start_from_above(knapsack.in_use)
         size = 16.0  # short generations first, so that the early gains show
         while not self._finished:
             before, used = islands.best_value, islands.evaluations
-            size = min(2 * size, self.patience.assignments / 4) if alone else min(_GENERATION, self._bearable(0.2))
+            size = min(2 * size, self.patience.assignments / 4) if alone else self._generation_size()
             assignments = math.ceil(min(size, self.patience.left) if alone else size)
             islands.run_swarm(self.swarm, assignments, focus=0.15 + 0.5 * min(self.patience.done, 1))
             self._note(before)
@@ -122,10 +124,11 @@ class Generations:
             if self._finished or self.values[index] == STRANDED:
                 return
 
-    def _bearable(self, share: float) -> float:
-        """The assignments that this share of the search's patience pays for."""
-        each = self.islands.work / max(self.islands.evaluations, 1)
-        return share * min(self.patience.work / max(each, 1.0), self.patience.assignments)
+    def _generation_size(self) -> float:
+        """Longer where assignments are cheap, since a knapsack round also takes time in Python, on one core."""
+        each = max(self.islands.work / max(self.islands.evaluations, 1), 1.0)
+        most = 0.2 * min(self.patience.work / each, self.patience.assignments)
+        return min(max(_GENERATION, _GENERATION_WORK / each), most)
 
     def _note(self, before: float) -> None:
         islands, best = self.islands, self.islands.best_value

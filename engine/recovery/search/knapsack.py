@@ -18,6 +18,7 @@ from engine.recovery.search.upper_level import STRANDED
 _LEAST_MOVES = 24  # measured in a round
 _MOST_COMBINED = 200  # moves
 _PROPOSALS = 2 * MOST_ISLANDS  # combinations assigned at a time
+_RIDGE = 0.3
 _DESCENTS = 4
 _LEAST_DEPTH, _MOST_DEPTH = 5, 60  # moves in a combination
 
@@ -113,18 +114,15 @@ class Knapsack:
         """
         upper, steps = self._islands.upper, self._steps
         taken, predicted, rank = best_combinations(measured.moves, measured.spare, measured.rate, measured.depth)
-        chosen, plans = [], []
-        for index in np.argsort(np.argsort(np.argsort(predicted)) + 12 * rank, kind="stable").tolist():
-            used = np.flatnonzero(taken[index])
-            plan = self._on_steps(measured.levels + taken[index, used] @ measured.shifts[used])
-            key = np.rint(plan * 12 * np.maximum(steps, 1)).astype(np.int16).tobytes()
-            if key not in self._tried and (upper.cuts[:, :-1] @ plan >= upper.cuts[:, -1] - 1e-9).all():
+        order = np.argsort(np.argsort(np.argsort(predicted)) + 12 * rank, kind="stable")[: 6 * _PROPOSALS]
+        plans = self._on_steps(measured.levels + taken[order] @ measured.shifts)
+        allowed = (plans @ upper.cuts[:, :-1].T >= upper.cuts[:, -1] - 1e-9).all(axis=1)
+        rough, chosen = np.rint(plans * 12 * np.maximum(steps, 1)).astype(np.int16), list[int]()
+        for index in np.flatnonzero(allowed).tolist():
+            if len(chosen) < _PROPOSALS and (key := rough[index].tobytes()) not in self._tried:
                 self._tried.add(key)
                 chosen.append(index)
-                plans.append(plan)
-            if len(chosen) == _PROPOSALS:
-                break
-        return taken[chosen], predicted[chosen], np.reshape(plans, (len(plans), len(steps)))
+        return taken[order[chosen]], predicted[order[chosen]], plans[chosen]
 
 
 def _interactions(change: Floats, before: Floats, after: Floats) -> Floats:
@@ -135,11 +133,8 @@ def _interactions(change: Floats, before: Floats, after: Floats) -> Floats:
 
 
 def _correct(interaction: Floats, taken: Floats, errors: Floats) -> None:
-    """Put the errors of the predictions down to the pairs of moves in them, by Kaczmarz's projections."""
-    learned = np.zeros_like(interaction)
-    for weights, error in zip(taken, errors, strict=True):
-        used = np.flatnonzero(weights)
-        pairs, block = np.outer(weights[used], weights[used]) * (1 - np.eye(len(used))), np.ix_(used, used)
-        if (size := (pairs**2).sum() / 2) > 0.1:
-            learned[block] += pairs * (error - (learned[block] * pairs).sum() / 2) / size
+    """Put the errors of the predictions down to the pairs of moves in them, by ridge regression in its dual form."""
+    shared_pairs = ((taken @ taken.T) ** 2 - taken**2 @ taken.T**2) / 2
+    learned = taken.T * np.linalg.solve(shared_pairs + _RIDGE * np.eye(len(taken)), errors) @ taken
+    np.fill_diagonal(learned, 0.0)
     interaction += learned

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.assignment.arcs import Floats
+from engine.assignment.arcs import Flags, Floats
 from engine.recovery.search.upper_level import UpperLevel
 
 _OPENINGS = (0.04, 0.15, 0.4)  # a destroyed link often does most of its good with a small part of its capacity
@@ -124,17 +124,25 @@ class Neighbourhood:
 
     def _crossovers(self, levels: Floats, others: Floats) -> Iterator[Move]:
         """Each group of related decisions in which another plan differs: a partition crossover."""
-        from scipy.sparse.csgraph import connected_components
-
         for other in others:
             different = np.flatnonzero(np.abs(other - levels) > _DIFFERENT * np.maximum(other, levels) + 1e-3)
-            if len(different) > 1:
-                count, part = connected_components(self._related[np.ix_(different, different)], directed=False)
-                for group in (different[part == number] for number in range(count)):
-                    if len(group) > 1:
-                        rises = bool(other[group[0]] > levels[group[0]])
-                        yield Move(tuple(group.tolist()), tuple(other[group].tolist()), rises)
+            for group in _components(self._related[different][:, different]):
+                decisions = different[group]
+                rises = bool(other[decisions[0]] > levels[decisions[0]])
+                yield Move(tuple(decisions.tolist()), tuple(other[decisions].tolist()), rises)
 
     def _allowed(self, decision: int, level: float) -> float:
         least, most, steps = self._bounds[decision]
         return min(max(math.ceil(level * steps - 1e-9) / steps if steps else level, least), most)
+
+
+def _components(adjacent: Flags) -> list[list[int]]:
+    """Those with more than one member, by union-find. scipy's own takes far longer to set up than this to finish."""
+    groups = [[member] for member in range(len(adjacent))]
+    for first, second in np.argwhere(adjacent).tolist():
+        small, large = sorted((groups[first], groups[second]), key=len)
+        if small is not large:
+            large += small
+            for member in small:
+                groups[member] = large
+    return [sorted(group) for member, group in enumerate(groups) if len(group) > 1 and group[0] == member]

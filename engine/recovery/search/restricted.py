@@ -34,6 +34,10 @@ class RestrictedGenerations(Generations):
         self._served: set[bytes] = set()
         self._carry_over()
 
+    @property
+    def sampled(self) -> bool:
+        return self._model.sampled
+
     def search(self, starts: Sequence[Floats]) -> None:
         damage = self.run.damage
         self._serves(damage.lower)

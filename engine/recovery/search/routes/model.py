@@ -56,15 +56,17 @@ class RouteModel:
         usual_price = self._prices(np.ones(damage.size), usual_flow)
         usual = np.minimum(self._least(usual_price), arcs.trips.shortfall_cost)
         usual[np.isinf(usual)] = 0.0
-        state["typical"] = float(usual @ self._volume) / arcs.trips.total or 1.0
+        state["typical"] = float((usual * self._volume).sum()) / arcs.trips.total or 1.0
         home = arcs.trips.shortfall_cost
         home = np.where(np.isfinite(home), home, _STRANDING * (usual.max() or 1.0))
         state["closed"] = 2 * home.max() + 1
         self.sampled = len(usual) > MOST_TRIPS
         if self.sampled:
             damaged = self._least(self._prices(damage.lower, np.zeros(len(usual_flow))))
-            stake = np.clip(damaged, usual, np.minimum(home, 3 * usual + state["typical"])) - usual
-            kept, self._volume = _sample(self._volume, stake, usual, self._finder.commodity)
+            stake = np.clip(damaged, usual, home) - usual
+            # What the damage could cost a trip, the same short of cutting it off, and how much it congests the others.
+            parts = [stake, np.minimum(stake, 2 * usual + state["typical"]), usual]
+            kept, self._volume = _sample(self._volume, parts, self._finder.commodity)
             self._finder = RouteFinder(replace(graph, origin=graph.origin[kept], destination=graph.destination[kept]))
             home = home[kept]
         self._home_price, self._home = np.unique(home, return_inverse=True)
@@ -185,12 +187,12 @@ class RouteModel:
         return homes
 
 
-def _sample(volume: Floats, stake: Floats, usual: Floats, commodity: Ints) -> tuple[Ints, Floats]:
+def _sample(volume: Floats, parts: list[Floats], commodity: Ints) -> tuple[Ints, Floats]:
     """Systematic sampling in proportion to size (Madow, 1949): the trips kept, and the volumes that they stand for.
 
-    A trip's size is what the damage could cost it, and a part of its usual cost, since it congests the others.
+    A trip's size is the sum of its shares in these amounts, which are by unit of volume.
     """
-    size = volume * (stake / (float(volume @ stake) or 1.0) + 0.5 * usual / (float(volume @ usual) or 1.0) + 1e-300)
+    size = np.sum([volume * part / ((volume * part).sum() or 1.0) for part in parts], axis=0) + 1e-300
     threshold = size.sum() / MOST_TRIPS
     for _ in range(20):
         threshold *= np.minimum(size / threshold, 1).sum() / MOST_TRIPS

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import Search, Stop, solve
+from engine import Scenario, Search, Stop, solve
 from engine.recovery.search.restricted import RestrictedGenerations
 from engine.recovery.search.routes import projection
 from engine.recovery.search.upper_level import STRANDED, find_gradient
@@ -84,3 +84,17 @@ def test_a_stop_keeps_the_best_plan_so_far(on_routes, reports):
     )
     assert solution.stopped and len(seen) == reports
     assert solution.recovered.value <= seen[-1].step.best * 1.01 < STRANDED
+
+
+def test_no_time_at_all_still_gives_a_plan(on_routes):
+    for aim in ("time", "cost"):
+        solution = solve(*case(2, aim=aim), Search(time_limit=0))
+        assert solution.stopped and solution.recovered.rank <= solution.damaged.rank
+
+
+def test_ample_money_also_reconnects_a_trip_that_the_sample_missed(on_routes, monkeypatch):
+    monkeypatch.setattr("engine.recovery.search.routes.model.MOST_TRIPS", 5)
+    demand = {("a", town): 0.01 if town == "z" else 50 for town in "bcdefghijz"}
+    network = small_network([("a", town, 100) for _, town in demand], demand, capacity_rule="soft")
+    losses = {"ab": 1.0, "ac": 1.0, "az": 1.0}
+    assert solve(network, Scenario(losses=losses, budget=1e4, aim="cost")).recovered.plan == losses
