@@ -138,6 +138,7 @@ def works_style(network: Network, schedule: Schedule, day: float) -> MapStyle:
         style,
         swatches=(*style.swatches, *more),
         classes={**style.classes, **{link: len(style.swatches) + (link in crews) for link in coming}},
+        closed=style.closed.difference(crews),  # on a short bridge, the cross would hide the crew's colour
         figure=lambda link: tr("Crew {number}", number=crews[link]) if link in crews else "",
         warnings=dict.fromkeys(schedule.stage_on(day).cut_off, tr("short of freight")),
     )

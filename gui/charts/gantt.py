@@ -44,7 +44,7 @@ class GanttChart(QWidget):
         self.setAccessibleName(tr("Chart of the jobs by crew"))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        self.setMinimumSize(320, 190)
+        self.setMinimumSize(320, 230)
         self.zoom(1)
 
     def show_timeline(self, timeline: Timeline | None) -> None:
@@ -54,7 +54,10 @@ class GanttChart(QWidget):
         self.zoom(1 if jobs[0] == jobs[1] else 0)
 
     def show_day(self, day: float) -> None:
-        self._day = day
+        """A zoomed chart follows the day when that leaves the view."""
+        drawing, moved, self._day = self.drawing, day != self._day, day
+        if drawing and moved and not self._scrubbing and not drawing.first <= day <= drawing.last:
+            self._scroll_to(day, 0.1)
         self.update()
 
     def choose(self, place: int | None) -> None:

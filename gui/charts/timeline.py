@@ -37,7 +37,9 @@ def last_shown_day(timeline: Timeline) -> float:
 
 
 def height_on_paper(timeline: Timeline) -> float:
-    return _FIXED_HEIGHT + 2 * 56 + min(crew_count(timeline) * _TALLEST_ROW, 240)
+    """Beyond three crews the rows narrow before the chart grows, so that it stays on a report's first page."""
+    crews = crew_count(timeline)
+    return _FIXED_HEIGHT + 2 * 56 + max(min(crews, 3) * _TALLEST_ROW, min(crews * (_TEXT + 2), 240))
 
 
 class TimelineDrawing:
@@ -47,7 +49,7 @@ class TimelineDrawing:
         self.first, self.last = days or (0.0, last_shown_day(timeline))
         self._metrics, self._crews = QFontMetricsF(self._font), crew_count(timeline)
         free = rect.height() - _FIXED_HEIGHT
-        self.row_height = min(_TALLEST_ROW, max(free - 2 * _LEAST_CURVE, free / 3, 1.0) / self._crews)
+        self.row_height = min(_TALLEST_ROW, max(free - 2 * _LEAST_CURVE, free / 2, 1.0) / self._crews)
         curve = max((free - self.row_height * self._crews) / 2, 1.0)
         self._loss_ticks = _ticks(min(*timeline.losses, 0.0), max(timeline.losses), curve)
         self._share_ticks = _ticks(min(*timeline.delivered, 0.95), 1.0, curve)
@@ -160,10 +162,12 @@ class TimelineDrawing:
             counts[bar.crew] += 1
         if self.row_height < _TEXT + 2:
             return
+        horizon = self.x_of(self.timeline.horizon or math.inf)
         free_until = [self.rows.right()] * (self._crews + 1)
         for place in reversed(range(len(bars))):
             if self.boxes[place].intersects(self.rows):
-                self._label_bar(painter, place, free_until[bars[place].crew])
+                limit = free_until[bars[place].crew]
+                self._label_bar(painter, place, min(limit, horizon) if self.boxes[place].right() < horizon else limit)
             free_until[bars[place].crew] = min(self.boxes[place].left(), self.rows.right())
 
     def _label_bar(self, painter: QPainter, place: int, free_until: float) -> None:

@@ -96,9 +96,9 @@ class ScheduleResults(QWidget):
         if (shown := (schedule, network, scheduling.outdated)) != self._shown:
             self._shown, self._jobs = shown, schedule.jobs if schedule else ()
             self._upper.setVisible(bool(self._jobs))
-            searched = not self.tabs.isTabEnabled(0)
+            searched = not self.tabs.isTabVisible(0)
             for tab in range(self.tabs.indexOf(self.search)):
-                self.tabs.setTabEnabled(tab, schedule is not None)
+                self.tabs.setTabVisible(tab, schedule is not None)
             if schedule is None or searched:
                 self.tabs.setCurrentWidget(self.summary if schedule else self.search)
             if schedule:

@@ -188,7 +188,7 @@ def test_the_slider_plays_the_recovery_on_the_map(analyst, qtbot):
     qtbot.mouseClick(chart, Qt.LeftButton, pos=QPoint(round(chart.drawing.x_of(10)), int(chart.drawing.losses.top())))
     assert player.day == 10 and "Delivered: 73 %" in player.state.text()
     assert states() == (["fully repaired", "under repair", "awaiting repair"], {"East", "South"})
-    assert view.content.style.closed == {"East road", "South road"}
+    assert view.content.style.closed == {"South road"}
     analyst.until(lambda: len(pixels_of(view.grab(view.room.toRect()).toImage(), theme.PURPLE, 4)[0]) > 200)
     player.go_to(58)
     analyst.click(player.play_button)
@@ -244,6 +244,23 @@ def test_a_missing_duration_is_named_and_can_be_typed_in(analyst):
     assert table.message.text() and "South road" not in analyst.project.scenario.days
     analyst.type_in_cell(table, "South road", 1, "4")
     assert not error.text() and analyst.schedule().timing.last_day == 34
+
+
+def test_without_money_there_is_nothing_to_schedule(analyst):
+    analyst.edit(budget=0.0)
+    workspace = analyst.workspace
+    assert analyst.schedule().jobs == () and "nothing to schedule" in analyst.answer
+    assert "Still short of freight" in workspace.schedule.findings.text() and workspace.schedule.findings.isVisible()
+    assert not workspace.schedule.chart.isVisible() and not workspace.player.isEnabled()
+
+
+def test_a_search_follows_its_scenario_through_a_new_name_and_a_switch(analyst):
+    analyst.open(analyst.workspace.questions, 1)
+    analyst.click(analyst.workspace.works.buttons.start)
+    analyst.edit(name="Storm")
+    analyst.document.apply("Add", edits.add_scenario(analyst.project, Scenario("Other")))
+    analyst.settle()
+    assert list(analyst.project.schedules) == ["Storm"] and not analyst.workspace.schedule.isVisible()
 
 
 def test_illustrative_durations_show_as_such(analyst):
