@@ -15,6 +15,7 @@ from engine.model.protection import ProtectionDesign
 from engine.studies.protection import search
 from engine.studies.protection.appraisal import appraise_portfolio
 from engine.studies.protection.runner import run_protection
+from tests.benchmarks.studies import processor_seconds
 from tests.engine.studies.protection.cases import random_project
 
 DESIGN = ProtectionDesign((10e6, 20e6, 40e6, 80e6, 160e6), behaviour="ue")
@@ -25,11 +26,11 @@ def benefits(study):
 
 
 def time_coast(coast, threads):
-    start, cpu = time.perf_counter(), time.process_time()
+    start, cpu = time.perf_counter(), processor_seconds()
     study = run_protection(coast, DESIGN, threads=threads)
     print(
         f"five budgets on {threads or os.cpu_count()} threads: {time.perf_counter() - start:.1f} s "
-        f"({time.process_time() - cpu:.1f} s of CPU), {len(study.assigned):,} events assigned"
+        f"({processor_seconds() - cpu:.1f} s of CPU), {len(study.assigned):,} events assigned"
     )
     return study
 

@@ -22,6 +22,11 @@ from engine.model.study import KINDS, Design
 from engine.studies.runner import run_study
 
 
+def processor_seconds():
+    """With those of the processes that a study started, where the system tells them."""
+    return sum(os.times()[:4])
+
+
 def main_study(method, scenarios):
     return Design("behaviour", (4000,), scenarios=scenarios, search=Search(method))
 
@@ -30,9 +35,9 @@ def time_threads(project, design):
     run_study(project, replace(design, scenarios=1))  # loads the kernels
     timings = []
     for threads in (1, None):
-        start, cpu = time.perf_counter(), time.process_time()
+        start, cpu = time.perf_counter(), processor_seconds()
         study = run_study(project, design, threads=threads)
-        timings.append((time.perf_counter() - start, time.process_time() - cpu, study))
+        timings.append((time.perf_counter() - start, processor_seconds() - cpu, study))
     (one, cpu_one, first), (many, cpu_many, second) = timings
     print(
         f"{design.search.method}, {design.aim}, {first.tried * len(design.cases)} solves: "

@@ -1,7 +1,11 @@
 """The files that a study can be saved as."""
 
+from collections.abc import Callable
+from typing import Any
+
 from engine.language.text import mark
-from engine.presentation.exports import Export, as_docx, as_pdf, as_table, as_workbook
+from engine.presentation.exports import Export, as_pdf, as_table, as_workbook
+from engine.presentation.report import Report
 from engine.presentation.studies.describe import describe
 from engine.presentation.studies.report import study_report
 from engine.presentation.studies.results import StudyResults
@@ -17,35 +21,22 @@ def _main_table(results: StudyResults) -> Table:
     return next(iter(describe(results).tables), None) or scenario_table(results)
 
 
+def report_export(report_of: Callable[[Any], Report]) -> Export:
+    """For any study's results, as is `workbook_export`."""
+    prepare = as_pdf(lambda results: (results.project, report_of(results)))
+    return Export(
+        "pdf", "the report", mark("&Report (PDF)…"), "file-text", mark("{name}"), (".pdf",), prepare, any_suffix=True
+    )
+
+
+def workbook_export(tables_of: Callable[[Any], list[Table]]) -> Export:
+    menu = mark("All tables (&workbook)…")
+    return Export("xlsx", "all the tables", menu, "sheet", mark("{name}"), (".xlsx",), as_workbook(tables_of))
+
+
 STUDY_EXPORTS: tuple[Export[StudyResults], ...] = (
-    Export(
-        "pdf",
-        "the report",
-        mark("&Report (PDF)…"),
-        "file-text",
-        mark("{name}"),
-        (".pdf",),
-        as_pdf(lambda results: (results.project, study_report(results))),
-        any_suffix=True,
-    ),
-    Export(
-        "docx",
-        "the report's first page, to edit in Word",
-        mark("&Brief (Word)…"),
-        "file-pen",
-        mark("{name}"),
-        (".docx",),
-        as_docx(lambda results: (results.project, study_report(results))),
-    ),
-    Export(
-        "xlsx",
-        "all the tables",
-        mark("All tables (&workbook)…"),
-        "sheet",
-        mark("{name}"),
-        (".xlsx",),
-        as_workbook(study_tables),
-    ),
+    report_export(study_report),
+    workbook_export(study_tables),
     Export(
         "csv",
         "the main table",

@@ -3,7 +3,8 @@
 from engine.formats.result_layers import LAYER_SUFFIXES, write_layers
 from engine.formats.sheet import Sheet
 from engine.language.text import mark
-from engine.presentation.exports import Destination, Export, Work, as_docx, as_pdf, as_table, as_workbook
+from engine.presentation.exports import Destination, Export, Work, as_docx, as_table
+from engine.presentation.studies.exports import report_export, workbook_export
 from engine.presentation.studies.protection.assumptions import assumption_table
 from engine.presentation.studies.protection.describe import describe_protection
 from engine.presentation.studies.protection.report import protection_report
@@ -34,16 +35,7 @@ def _layers(results: ProtectionResults, to: Destination) -> Work:
 
 
 PROTECTION_EXPORTS: tuple[Export[ProtectionResults], ...] = (
-    Export(
-        "pdf",
-        "the report",
-        mark("&Report (PDF)…"),
-        "file-text",
-        mark("{name}"),
-        (".pdf",),
-        as_pdf(lambda results: (results.project, protection_report(results))),
-        any_suffix=True,
-    ),
+    report_export(protection_report),
     Export(
         "docx",
         "the report's first page, to edit in Word",
@@ -53,15 +45,7 @@ PROTECTION_EXPORTS: tuple[Export[ProtectionResults], ...] = (
         (".docx",),
         as_docx(lambda results: (results.project, protection_report(results))),
     ),
-    Export(
-        "xlsx",
-        "all the tables",
-        mark("All tables (&workbook)…"),
-        "sheet",
-        mark("{name}"),
-        (".xlsx",),
-        as_workbook(protection_tables),
-    ),
+    workbook_export(protection_tables),
     Export(
         "csv",
         "each exposed link's expected loss, and the lists that hold it",
