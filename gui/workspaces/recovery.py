@@ -126,8 +126,8 @@ class RecoveryWorkspace(Workspace):
             splitter.setStretchFactor(stretching, 1)
             splitter.setSizes(sizes)
             preferences.remember_sizes(splitter, name)
-        for widget in (self.works, self.schedule_answer, self.schedule):
-            widget.hide()
+        for of_works in (self.works, self.schedule_answer, self.schedule):
+            of_works.hide()
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(outer)
@@ -152,8 +152,8 @@ class RecoveryWorkspace(Workspace):
             (self.scenario, self.answer, self._results),
             (self.works, self.schedule_answer, self.schedule),
         )
-        for widget in of_plan if works else of_works:
-            widget.hide()
+        for unused in of_plan if works else of_works:
+            unused.hide()
         for widget, visible in zip(of_works if works else of_plan, (True, True, answering), strict=True):
             widget.setVisible(visible)
         self._side.setVisible(asking)

@@ -72,10 +72,9 @@ class ScheduleAnswer(QFrame):
                 detail = tr("Preparing the solver; the first start takes longest.")
             return with_clock(tr("Searching for the best order…"), int(scheduling.watch.seconds)), detail
         if schedule := scheduling.current:
-            detail = f"{sentences.first_jobs(network, schedule)} {sentences.milestones(schedule)}".strip()
-            return sentences.headline(network, schedule), sentences.quality(
-                network, schedule
-            ) if schedule.by_hand else detail
+            first = f"{sentences.first_jobs(network, schedule)} {sentences.milestones(schedule)}".strip()
+            headline = sentences.headline(network, schedule)
+            return headline, sentences.quality(network, schedule) if schedule.by_hand else first
         if scheduling.error:
             return tr("These works cannot be scheduled yet."), tr("Put the following right, then try again.")
         if not any(scenario.losses.values()):

@@ -115,7 +115,7 @@ class Player(QFrame):
         network, outdated = self._scheduling.project.network, self._scheduling.outdated
         events = sum((job.start <= day) + (job.end <= day) for job in schedule.jobs) if schedule else 0
         if (styled := (schedule, network, events, outdated)) != self._styled:
-            self._styled, self.map_style = styled, schedule and styles.works_style(network, schedule, day)
+            self._styled, self.map_style = styled, styles.works_style(network, schedule, day) if schedule else None
             if self.map_style and outdated:
                 self.map_style = self.map_style.outdated()
             self.style_changed.emit()

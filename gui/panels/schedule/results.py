@@ -128,7 +128,7 @@ class ScheduleResults(QWidget):
         self.findings.setText("\n".join(f"•  {text}" for text in findings if text))
         assumed = "" if self._scheduling.outdated else " ".join(sentences.illustrative(project, schedule))
         self.assumed.say(assumed and tr("Assumed, not measured: {text}", text=assumed), "warning")
-        self.summary.widget().setEnabled(not self._scheduling.outdated)  # type: ignore[union-attr]
+        self.findings.setEnabled(not self._scheduling.outdated)
 
     def _plot(self) -> None:
         scheduling, schedule = self._scheduling, self._scheduling.schedule
