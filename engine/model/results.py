@@ -17,13 +17,11 @@ Baseline = Literal["no_repair", "even", "single_level_time", "single_level_flow"
 CRAWL = 10.0  # a trip that takes this many times its usual time is served in name only
 _NOISE = 1e-6  # of a total time or cost, or of all demand: smaller differences are the solvers' rounding
 
-_UNCONVERGED = {
-    "before": mark(
-        "The traffic before the disaster did not converge (relative gap {gap}); its figures are approximate."
-    ),
-    "damaged": mark("The traffic without repair did not converge (relative gap {gap}); its figures are approximate."),
-    "recovered": mark("The traffic after repair did not converge (relative gap {gap}); its figures are approximate."),
-}
+_UNCONVERGED = (
+    mark("The traffic before the disaster did not converge (relative gap {gap}); its figures are approximate."),
+    mark("The traffic without repair did not converge (relative gap {gap}); its figures are approximate."),
+    mark("The traffic after repair did not converge (relative gap {gap}); its figures are approximate."),
+)
 
 
 class Measured:
@@ -165,6 +163,18 @@ class Outcome(Measured):
         return _largest_first({key: item.worst_delay or 0.0 for key, item in self.service.items() if item.crawling})
 
 
+def convergence_notes(before: Outcome, damaged: Outcome, recovered: Outcome) -> list[Text]:
+    states = zip(_UNCONVERGED, (before, damaged, recovered), strict=True)
+    return [tr(template, gap=format_number(each.gap, digits=2)) for template, each in states if not each.converged]
+
+
+def _is_on_convergence(note: str) -> bool:
+    """In any language, or in the plain English that release 1 stored."""
+    return "did not converge (relative gap" in note or (
+        isinstance(note, Text) and note.wording.template in _UNCONVERGED
+    )
+
+
 def _largest_first(amounts: Mapping[str, float]) -> list[str]:
     return sorted(amounts, key=lambda key: -amounts[key])
 
@@ -261,7 +271,7 @@ class Solution:
     history: tuple[Step, ...]
     seconds: float
     stopped: bool = False  # cancelled or out of time: the best so far
-    notes: tuple[Text, ...] = ()  # from the search; `warnings` adds those that follow from the outcomes
+    notes: tuple[Text, ...] = ()  # from solving; `warnings` adds those of the explanation
     proof: Proof | None = None
     explanation: Explanation | None = None
     baselines: Mapping[Baseline, Outcome] = field(default_factory=dict)
@@ -285,18 +295,12 @@ class Solution:
     @property
     def warnings(self) -> tuple[str, ...]:
         """All that the analyst should know before relying on the figures."""
-        states = [(template, getattr(self, state)) for state, template in _UNCONVERGED.items()]
-        doubts: list[Text] = [
-            tr(template, gap=format_number(outcome.gap, digits=2))
-            for template, outcome in states
-            if not outcome.converged
-        ]
+        doubts = convergence_notes(self.before, self.damaged, self.recovered)
         if self.explanation and not self.explanation.converged:
             doubts.append(
                 tr("The traffic under some variants of the plan did not converge; their figures are approximate.")
             )
-        own = [note for note in self.notes if "did not converge (relative gap" not in note]  # release 1 stored these
-        return (*own, *doubts)
+        return (*(note for note in self.notes if not _is_on_convergence(note)), *doubts)
 
     @property
     def won_back(self) -> float | None:

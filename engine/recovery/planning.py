@@ -8,7 +8,7 @@ from engine.control import Stop, Stopwatch
 from engine.language.numbers import format_percent
 from engine.language.text import Text, tr
 from engine.model.network import Link, Network, Node, Settings
-from engine.model.results import Outcome, Solution
+from engine.model.results import Outcome, Solution, convergence_notes
 from engine.model.scenario import DEFAULT_GAP, METHODS, Behaviour, Plan, Scenario, Search, fingerprint
 from engine.recovery.equilibrium import Assigner
 from engine.recovery.feasibility import require_affordable_pins
@@ -55,7 +55,12 @@ def solve(
         history=found.history,
         seconds=watch.seconds,
         stopped=found.stopped,
-        notes=(*found.notes, *_delivery_notes(problem, recovered), *_baseline_notes(before)),
+        notes=(
+            *found.notes,
+            *_delivery_notes(problem, recovered),
+            *_baseline_notes(before),
+            *convergence_notes(before, damaged, recovered),
+        ),
     )
 
 

@@ -31,7 +31,8 @@ from gui.report.text import Style, Type
 
 LEAD, BODY, NOTE = Style(19, theme.NAVY, bold=True), Style(13), Style(11, theme.MUTED)
 _FAIR_GROWTH = 130  # pixels; a spare table may not squeeze the front's map to its least
-_FAIR_FIGURE = 340  # pixels of height, with which the front's map needs no enlargement
+_LONG_CALLOUT = 380  # letters; smaller type then leaves the first page room for its map
+_FAIR_FIGURE = 290  # pixels of height, with which the front's map needs no enlargement
 # A spare figure gives way if the front would not fit on one page with it. An enlargement makes up for that.
 Role = Literal["needed", "spare", "enlargement"]
 _TINTS = {
@@ -202,7 +203,7 @@ def _paint_line(kind: Type, line: str, painter: QPainter, rect: QRectF) -> None:
 
 
 def _callout(text: str, tone: Tone) -> Iterator[Strip]:
-    kind, (edge, tint) = Type(BODY), _TINTS[tone]
+    kind, (edge, tint) = Type(BODY if len(text) < _LONG_CALLOUT else Style(11)), _TINTS[tone]
     lines = kind.wrap(text, WIDTH - 26, 40)
 
     def paint(painter: QPainter, rect: QRectF) -> None:

@@ -120,6 +120,14 @@ def decision(network: Network, solution: Solution) -> str:
     return tr("Repair {what}, for {spent} of the {budget} available.", what=what, spent=outcome.spent, budget=budget)
 
 
+def buys_nothing(network: Network, solution: Solution) -> bool:
+    """Whether the budget is too small for any repair, so that there was no choice to make."""
+    damaged, budget = repairs_in(network, solution.recovered), solution.scenario.budget
+    if solution.recovered.plan or not damaged:
+        return False
+    return budget == 0 or _smallest_repair(network, solution, damaged) > budget
+
+
 def _smallest_repair(network: Network, solution: Solution, damaged: Sequence[Repair]) -> float:
     """The cost of the cheapest step; 0 if some repair can be as small as one likes."""
     steps = solution.scenario.steps
@@ -153,6 +161,8 @@ def shortfall_sentences(network: Network, outcome: Outcome) -> list[str]:
     if not outcome.stranded:
         return []
     amount = volume(network, sum(each.shortfall for each in outcome.service.values()))
+    if (days := network.settings.period_days) != 1:  # beside costs by the day, it would be taken for a day's
+        amount = tr("{volume} in {days} days", volume=amount, days=days)
     if outcome.delivered_share < NEGLIGIBLE:
         return [tr("No freight is delivered: all {volume} are stranded.", volume=amount)]
     share = format_value(1 - outcome.delivered_share, "share")
@@ -214,14 +224,15 @@ def times(ratio: float) -> str:
 
 
 def _worst_delayed(network: Network, outcome: Outcome) -> str:
-    unit, delayed = isolated(network.settings.time_unit), []
+    unit, short, delayed = isolated(network.settings.time_unit), set(outcome.cut_off), []
     for node in outcome.delayed[:MOST_NAMED]:
         if ((each := outcome.service[node]).delay or 0.0) >= NOTICEABLE_DELAY:
             now, usual = (format_number(time, digits=3) for time in (each.mean_time, each.usual_time))
-            place = place_name(network, node)
-            delayed.append(
-                tr("{place} ({time} {unit}, usually {usual})", place=place, time=now, unit=unit, usual=usual)
-            )
+            text = mark("{place} ({time} {unit}, usually {usual})")
+            if node in short:  # the usual time of the part that arrives is not the one that the tables give
+                text = mark("{place} ({ratio} times)")
+            ratio = times(each.delay or 0.0)
+            delayed.append(tr(text, place=place_name(network, node), time=now, unit=unit, usual=usual, ratio=ratio))
     return tr("Worst delayed: {places}.", places=join(delayed)) if delayed else ""
 
 
@@ -266,7 +277,8 @@ def key_figures(network: Network, solution: Solution) -> list[KeyFigure]:
         else unit,
     )
     share, unrepaired = (format_value(each.delivered_share, "share") for each in (outcome, solution.damaged))
-    delivered = KeyFigure(tr("Freight delivered"), share, _without_repair(solution, unrepaired), outcome.stranded)
+    alert = outcome.stranded or bool(outcome.crawling)
+    delivered = KeyFigure(tr("Freight delivered"), share, _without_repair(solution, unrepaired), alert)
     if outcome.aim == "cost" and is_damaged(solution):
         loss, otherwise = (_daily_loss(network, each) for each in (outcome, solution.damaged))
         note = f"{daily_unit(network)}\n{_without_repair(solution, otherwise)}".strip()

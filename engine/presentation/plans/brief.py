@@ -33,7 +33,7 @@ def solution_blocks(project: Project, solution: Solution) -> list[Block]:
         inputs=solution.fingerprint,
     )
     facts = [*_scenario_facts(network, solution.scenario, solution.recovered), (tr("Search"), run)]
-    served = "" if solution.recovered.stranded else grounds.reconnection(network, solution)
+    served = "" if grounds.leaves_out(solution) else grounds.reconnection(network, solution)
     blocks = [*lead_blocks(network, solution), *firmness_blocks(project, solution), Paragraph(served), Facts(facts)]
     if repairs:
         table = replace(repair_table(network, solution, repairs, "page"), title=tr("Repairs"))

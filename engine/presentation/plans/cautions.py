@@ -13,7 +13,7 @@ from engine.presentation.plans.answer import is_above_one, places, times
 from engine.presentation.plans.comparison import breaks_pins, compared_plans
 from engine.presentation.plans.grounds import sensitivity
 from engine.presentation.plans.states import daily_money
-from engine.presentation.words import NEGLIGIBLE, baseline_name, money, place_name, volume
+from engine.presentation.words import NEGLIGIBLE, baseline_name, money, place_name
 from engine.recovery.budget import affordable
 
 SLOW_PAYBACK_DAYS = 10 * 365
@@ -34,10 +34,6 @@ def warnings(network: Network, solution: Solution) -> list[str]:
     compared = [(baseline_name(kind, outcome.aim), outcome) for kind, outcome in solution.baselines.items()]
     found += (unconverged(name, outcome) for name, outcome in (*compared, *solution.alternatives.items()))
     found += _bettered(network, solution), crawling(network, solution.recovered), _slow_paybacks(network, solution)
-    if solution.before.stranded:
-        unsent = volume(network, sum(solution.before.unsent.values()))
-        text = mark("Even before the disaster, {volume} are not sent. Check the capacities and the shortfall cost.")
-        found.append(tr(text, volume=unsent))
     return list(filter(None, found))
 
 

@@ -11,7 +11,7 @@ from engine.model.network import Network
 from engine.model.results import Baseline, Outcome, Solution
 from engine.model.scenario import Aim, Scenario
 from engine.presentation.plans.answer import resilience_entry, resilience_hint, shortfall_sentences
-from engine.presentation.plans.repairs import Repair, repairs_of
+from engine.presentation.plans.repairs import Repair, heading, repairs_of
 from engine.presentation.plans.states import State, daily, daily_money, daily_unit
 from engine.presentation.report import Statement
 from engine.presentation.tables import FILES, PAGES, PEOPLE, Column, Entry, Field, Marked, Output, Table, format_value
@@ -121,7 +121,8 @@ def comparison_table(network: Network, plans: Sequence[Compared], output: Output
     ]
     if "time" in aims:
         fields.append(field(Column("time", tr("Transport time"), "amount", unit=time), transport_time, PEOPLE))
-        fields.append(field(Column("extra_time", tr("Extra time"), "change"), extra_time, PAGES))
+        if any(extra_time(outcome) is not None for outcome in outcomes):
+            fields.append(field(Column("extra_time", tr("Extra time"), "change"), extra_time, PAGES))
     if "cost" in aims:
         hint = tr("What the disaster still adds to the cost of haulage, time and freight that is not sent.")
         loss = Column("loss_per_day", tr("Loss"), "amount", hint, daily_unit(network))
@@ -165,7 +166,7 @@ def level_table(network: Network, plans: Sequence[Compared], titles: Sequence[st
     levels = {each: [level(outcome, each) or 0.0 for outcome in outcomes] for each in repairs_of(network, hit, {})}
     repairs = [repair for repair, found in levels.items() if any(found)]
     repairs.sort(key=lambda repair: round(min(levels[repair]) - max(levels[repair]), 3))
-    fields: list[Field[Repair]] = [Field(Column("link", tr("Link")), lambda repair: repair.title(network))]
+    fields: list[Field[Repair]] = [Field(Column("link", heading(network)), lambda repair: repair.title(network))]
     for number, (outcome, title) in enumerate(zip(outcomes, titles, strict=True)):
         fields.append(Field(Column(f"plan_{number}", title, "share", bar=True), partial(level, outcome)))
     table = Table.of("levels", tr("Repairs side by side"), fields, repairs)

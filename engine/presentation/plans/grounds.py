@@ -7,6 +7,7 @@ from engine.language.text import mark, tr
 from engine.model.network import Network
 from engine.model.results import Measured, ShortfallTrial, Solution
 from engine.model.scenario import Plan
+from engine.presentation.plans.answer import buys_nothing
 from engine.presentation.plans.repairs import named, repairs_of
 from engine.presentation.plans.states import daily_money, is_damaged, value_text
 from engine.presentation.tables import format_value
@@ -32,10 +33,11 @@ def proof(network: Network, solution: Solution) -> str:
             "Proven: no loss is left, and no plan within this budget does more than {share} better.", share=share
         )
     else:
+        days = network.settings.period_days if outcome.aim == "cost" else 1.0
         claim = tr(
             "Proven: no plan within this budget can win back more than {share} of the remaining loss, or {amount}.",
             share=format_value(math.ceil(margin * 1000) / 1000, "share"),
-            amount=value_text(network, outcome.aim, rounded_up(room * outcome.value)),
+            amount=value_text(network, outcome.aim, rounded_up(room * outcome.value / days) * days),
         )
     pinned = tr("This takes the pinned repairs as given.") if solution.scenario.pins else ""
     longer = "" if solution.proof.closed else tr("A longer check may narrow this.")
@@ -48,6 +50,8 @@ def quality(network: Network, solution: Solution) -> str:
         return tr("No plan was found within this budget that serves all demand.")
     if solution.recovered.value is None:
         return tr("This budget cannot serve all demand. The plan delivers as much as it can, and then saves time.")
+    if buys_nothing(network, solution):
+        return ""
     unchecked = tr("This is the best plan that the search found. How far it could be improved has not been checked.")
     return proof(network, solution) or unchecked
 
@@ -70,19 +74,37 @@ def reconnection(network: Network, solution: Solution) -> str:
     if bound is not None:
         text = mark("A budget of {amount} is enough to reconnect everyone, and none below {bound} is.")
     sentences = [tr(text, amount=money(network, rounded_up(least)), bound=money(network, bound))]
+    if outcome.stranded and least <= solution.scenario.budget:
+        sentences.append(tr("This budget would allow it; raise a place's shortfall cost to give it priority."))
     if found and outcome.stranded and more and outcome.spent:
         text = mark("On top of this plan it takes {amount}.")
         if found.to_reconnect_bound is not None:
             text = mark("On top of this plan it takes at most {amount}.")
         sentences.append(tr(text, amount=money(network, rounded_up(more))))
-    if outcome.stranded and least <= solution.scenario.budget:
-        sentences.append(tr("This budget would allow it; raise a place's shortfall cost to give it priority."))
+    if _is_token(solution):
+        sentences.append(tr("This plan gets all freight through for less, but only by overloading a reopened link."))
     return " ".join(sentences)
+
+
+def leaves_out(solution: Solution) -> bool:
+    """Whether someone is still to be reconnected."""
+    return solution.recovered.stranded or _is_token(solution)
+
+
+def _is_token(solution: Solution) -> bool:
+    """Under the cost aim and soft capacities, freight crosses a link that is too narrow to count as serving it."""
+    least, outcome = solution.minimum_budget, solution.recovered
+    if least is None or outcome.aim != "cost" or outcome.stranded:
+        return False
+    bound = least if solution.minimum_budget_bound is None else solution.minimum_budget_bound
+    return outcome.spent < bound * (1 - 1e-4)
 
 
 def unspent(network: Network, solution: Solution) -> str:
     left = solution.scenario.budget - solution.recovered.spent
     if left <= 0.001 * solution.scenario.budget or solution.stopped or not is_damaged(solution):
+        return ""
+    if buys_nothing(network, solution):
         return ""
     if all(state.repair >= 1 for state in solution.recovered.links.values() if state.loss > 0):
         return tr("The plan repairs everything, and leaves {amount} unspent.", amount=money(network, left))
@@ -148,6 +170,8 @@ def _changes(network: Network, solution: Solution, other: Plan) -> str:
 def sensitivity(network: Network, solution: Solution) -> str:
     """Whether the plan changes at a third and at three times the shortfall cost. Empty until that has been tried."""
     trials = solution.explanation.shortfall_trials if solution.explanation else ()
+    if buys_nothing(network, solution):
+        return ""
     if trials and not any(trial.changes_plan for trial in trials):
         return tr("The plan stays the same at a third and at three times the shortfall cost.")
     return " ".join(_trial(network, solution, trial) for trial in trials)

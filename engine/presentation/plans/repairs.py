@@ -85,7 +85,7 @@ def payback_days(network: Network, solution: Solution, repair: Repair) -> float 
     return repair.spent / saved * network.settings.period_days if saved > 1e-9 * total else float("inf")
 
 
-def _heading(network: Network) -> str:
+def heading(network: Network) -> str:
     return tr("Section or link") if any(link.section for link in network.links.values()) else tr("Link")
 
 
@@ -105,7 +105,7 @@ def chosen_fields(network: Network, pins: Collection[str]) -> list[Field[Repair]
     hint = tr("The share of the damage that is put right.")
     return [
         Field(Column("link", tr("Link")), lambda repair: repair.key, FILES),
-        Field(Column("link", _heading(network)), lambda repair: repair.title(network), PEOPLE),
+        Field(Column("link", heading(network)), lambda repair: repair.title(network), PEOPLE),
         Field(lost, lambda repair: repair.loss, PAGES),
         Field(Column("repair", tr("Repair"), "share", hint, bar=True), level),
         Field(Column("name", tr("Name")), partial(of_link, "name"), FILES),
@@ -195,7 +195,7 @@ def unrepaired_table(network: Network, solution: Solution, repairs: Iterable[Rep
         closed = any(outcome.links[key].time is None for key in repair.links)
         return Marked(None, tr("closed")) if closed else _freight(outcome, repair)
 
-    fields: list[Field[Repair]] = [Field(Column("link", _heading(network)), title)]
+    fields: list[Field[Repair]] = [Field(Column("link", heading(network)), title)]
     if len({link.mode for link in network.links.values()}) > 1:
         fields.append(Field(Column("mode", tr("Mode")), lambda repair: mode_name(network.links[repair.key].mode)))
     fields += [

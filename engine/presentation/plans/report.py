@@ -70,7 +70,7 @@ def lead_blocks(network: Network, solution: Solution) -> list[Block]:
 def firmness_blocks(project: Project, solution: Solution) -> list[Block]:
     """What qualifies the answer, in brief."""
     network = project.network
-    reconnection = grounds.reconnection(network, solution) if solution.recovered.stranded else ""
+    reconnection = grounds.reconnection(network, solution) if grounds.leaves_out(solution) else ""
     assumed = " ".join(cautions.illustrative(project, solution))
     return [
         Statement(cautions.above_one(network, solution.recovered, solution.before)),

@@ -146,7 +146,7 @@ class AnswerBar(QFrame):
         return with_clock(tr("Searching for the best plan…"), int(solving.watch.seconds)), detail
 
     def _show_stranded(self, solution: Solution | None) -> None:
-        if solution is None or not solution.recovered.stranded:
+        if solution is None or not grounds.leaves_out(solution):
             self.stranded.clear()
             return
         self.stranded.say(grounds.reconnection(self._session.project.network, solution), "warning")

@@ -55,12 +55,14 @@ def test_demand_for_a_week_is_priced_by_the_day(valley):
     headline = answer(project.network, solution).headline
     assert "costs 921.4 euros a day" in headline and "in 70 days" in headline
     assert key_figures(project.network, solution)[0].value == "350"
+    assert "(5 containers in 7 days) is stranded" in answer(project.network, solution).delivery
 
 
 def test_it_says_what_reconnecting_takes_and_when_the_shortfall_cost_decides(valley):
     network, solution = valley.network, explained(valley)
-    assert grounds.reconnection(network, solution).startswith(
-        "Reconnecting everyone takes a budget of at least 30,000 euros. On top of this plan it takes 30,000 euros."
+    assert grounds.reconnection(network, solution) == (
+        "Reconnecting everyone takes a budget of at least 30,000 euros. This budget would allow it; raise a place's "
+        "shortfall cost to give it priority. On top of this plan it takes 30,000 euros."
     )
     assert grounds.sensitivity(network, solution) == (
         "At a third of the shortfall cost, the plan stays the same. At three times the shortfall cost, another plan "
@@ -130,3 +132,26 @@ def test_the_flags_and_the_json(valley, tmp_path, capsys):
     assert run("assign", "--aim", "cost", "--shortfall-cost", "100")[0]["total_cost"] == pytest.approx(6500)
     timed, warning = run("solve", "--shortfall-cost", "100")
     assert (timed["aim"], timed["total_cost"], timed["unsent"]) == ("time", None, []) and "no effect" in warning
+
+
+def test_a_budget_that_buys_nothing_makes_no_claims_about_the_plan(valley):
+    network, solution = valley.network, explained(valley, budget=20_000)
+    claims = grounds.sensitivity, grounds.unspent, grounds.quality
+    assert [claim(network, solution) for claim in claims] == ["", "", ""]
+    assert "the smallest costs 30,000 euros" in answer(network, solution).decision
+
+
+def test_a_plan_below_the_least_budget_says_how_it_gets_all_freight_through():
+    links = [Link("ferry", "Port", "Isle", 100, 1, 0, 1000)]
+    settings = Settings(capacity_rule="soft", shortfall_cost=1e6)
+    network = Network.of((Node("Port", "port"), Node("Isle", "warehouse")), links, {("Port", "Isle"): 80}, settings)
+    solution = solve(network, Scenario(losses={"ferry": 1}, slowdown=3, budget=200, aim="cost"))
+    assert solution.recovered.delivered_share == 1 and solution.minimum_budget > 200
+    assert grounds.leaves_out(solution) and "only by overloading" in grounds.reconnection(network, solution)
+    assert key_figures(network, solution)[-1].alert
+
+
+def test_demand_that_never_fitted_is_warned_of_once(valley):
+    network = replace(valley.network, demand={("Port", "Hamlet"): 200})
+    solution = solve(network, valley.scenario)
+    assert sum("Even before" in warning for warning in cautions.warnings(network, solution)) == 1

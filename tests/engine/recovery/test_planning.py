@@ -1,6 +1,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from gettext import NullTranslations
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy.integrate import quad
 
 from engine import Cancelled, InputError, Network, Scenario, Search, Stop, assign, load, solve
 from engine.formats.sources import read_damage
+from engine.language.current import Language, speaking
+from engine.language.text import retranslated
 from engine.model.errors import Overloaded
 from engine.recovery.explain import explain
 from engine.recovery.planner import Planner
@@ -312,3 +315,18 @@ def test_reference_cases_reach_the_best_time_known(shared, networks, seeds):
         assert (solution.recovered.total_time or 0) <= case.get("best_time", 0) * (1 + 1e-4), (case["name"], seed)
         assert (solution.recovered.status == "served") == ("best_time" in case)
         assert solution.minimum_budget == pytest.approx(case.get("minimum_budget", 0), abs=0.02)
+
+
+class Shouting(NullTranslations):
+    def gettext(self, message):
+        return message.replace("converge", "CONVERGE")
+
+
+@pytest.mark.parametrize("language", [Language(), Language("xx", Shouting())])
+def test_notes_tell_of_traffic_that_did_not_converge_and_warnings_do_so_once(example, monkeypatch, language):
+    outcome_at = Planner.outcome_at
+    monkeypatch.setattr(Planner, "outcome_at", lambda *given: replace(outcome_at(*given), converged=False, gap=0.01))
+    with speaking(language):
+        solution = solve(example.network, ATTACK, Search(effort=0.1))
+    assert sum("did not converge" in retranslated(note) for note in solution.notes) == 3
+    assert len(solution.warnings) == len(solution.notes)

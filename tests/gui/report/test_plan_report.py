@@ -139,3 +139,15 @@ def test_every_destination_that_is_short_is_listed(printed):
     scenario = Scenario(losses={link.id: 0.5 for link in links[:220]})
     pages = "".join(printed(Project(network, (scenario,)), solve(network, scenario)))
     assert not absent(pages, "These are 24 of 230", *(f"{depot.id} 8 3 " for depot in depots[:220]))
+
+
+def test_long_names_give_way_to_numbers_and_a_large_map_comes_once(printed):
+    names = [f"Coast road, {at} km north-east of the old harbour" for at in range(2)]
+    nodes = [Node(str(at), position=(at % 20, at // 20)) for at in range(230)]
+    links = [Link(str(at), str(at), str(at + 1), 100, 1, 0, 10) for at in range(229)]
+    links[:2] = [replace(link, section=name) for link, name in zip(links[:2], names, strict=True)]
+    project = Project(Network.of(nodes, links, {("0", "9"): 5}), (Scenario(losses={"0": 1, "1": 1}, budget=20),))
+    pages = printed(project, solve(project.network, project.scenario, Search(effort=0.1)))
+    assert "The numbers are those" in pages[0] and "The numbers are those" not in "".join(pages[1:])
+    assert not absent(pages[1], "No. Section or link", f"1 {names[0]}", f"2 {names[1]}")
+    assert f"{names[0]}: 100 %" not in pages[0]
