@@ -115,15 +115,17 @@ class Group:
     def level(self, case: int) -> Level:
         resilience, time = self.values("resilience", case), self.values("total_time", case)
         served = ~np.isnan(time)
-        costs, money = self.values("total_cost", case), {}
+        costs, money, interval = self.values("total_cost", case), {}, self.interval(resilience)
         if not np.isnan(costs).any():
             total, baseline = self.mean(costs), self.mean(costs * resilience)
             money = {"total_cost": total, "baseline_cost": baseline, "mean_loss": total - baseline}
+            # In money, damage hardly ever helps, so the interval says that it may only if some scenario shows it.
+            interval = interval and (interval[0], min(interval[1], max(1.0, float(resilience.max()))))
         return Level(
             scenarios=len(resilience),
             resilience=self.mean(resilience),
             variance=self.spread(resilience)[0],
-            interval=self.interval(resilience),
+            interval=interval,
             worst_decile=self.worst_decile(resilience, resilience),
             stranded=int((~served).sum()),
             stranded_share=self.mean(~served),

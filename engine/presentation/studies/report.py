@@ -1,15 +1,17 @@
 """The report of a study: the answer with its chart and table, then the rest, the hazards, and how to repeat it."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 
-from engine.language.text import join, tr, trn
+from engine.language.text import join, mark, retranslated, tr, trn
 from engine.model.errors import InputError
+from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.scenario import Search
 from engine.model.study import Design
 from engine.presentation.figures import Map, PlanMap, Plot
+from engine.presentation.plans.cautions import illustrative_traffic
 from engine.presentation.plans.report import extract
 from engine.presentation.report import Block, Facts, Lead, Note, Paragraph, Report, Section, Statement, Subheading
 from engine.presentation.studies.describe import describe
@@ -19,7 +21,7 @@ from engine.presentation.studies.results import StudyResults
 from engine.presentation.studies.scenarios import scenario_table
 from engine.presentation.studies.words import case_name, study_title
 from engine.presentation.tables import Column, Table
-from engine.presentation.words import MODEL_SOURCE, behaviour_name, isolated
+from engine.presentation.words import MODEL_SOURCE, behaviour_name, isolated, money
 from engine.studies.statistics import shares_of
 
 MOST_LINKS = 25  # in a ranking; the CSV holds them all
@@ -39,6 +41,7 @@ def study_report(results: StudyResults) -> Report:
         Lead(findings.answer),
         *(Statement(warning, "warning") for warning in findings.warnings),
         Paragraph(" ".join(_scope(results))),
+        assumed_statement(_illustrative(results)),
         *findings.plots[:1],
         Note(_definition(results)),
         *(shortened(_without_stated(table, results)) for table in tables),
@@ -56,6 +59,11 @@ def outdated() -> InputError:
 def shortened(table: Table) -> Table:
     """A long table of links, cut for a page or a terminal."""
     return extract(table, MOST_LINKS) if table.links else table
+
+
+def assumed_statement(assumptions: Iterable[str]) -> Statement:
+    text = " ".join(filter(None, assumptions))
+    return Statement(text and tr("Assumed, not measured: {text}", text=text), "warning")
 
 
 def starting_hazards_warning(project: Project) -> list[Block]:
@@ -109,8 +117,23 @@ def _scope(results: StudyResults) -> Iterator[str]:
         yield tr("{sentence}.", sentence=behaviour_name(design.behaviour))
     if design.steps:
         yield trn("Each link is repaired whole or not at all.", "Links are repaired in {count} steps.", design.steps)
+
+
+def _illustrative(results: StudyResults) -> Iterator[str]:
+    links = results.network.links
+    exposed = {link for sampler in results.samplers.values() for link in sampler.reach}
+    if count := sum("repair_cost" in links[link].assumed for link in exposed):
+        text = mark("The cost of repairs rests on illustrative values for {count} of the {all} exposed links.")
+        yield tr(text, count=count, all=len(exposed))
+    yield illustrative_traffic(results.network)
     if (assumed := results.study.assumed_shortfall_cost) is not None:
-        yield tr("Unsent freight is priced at {money} a unit, which is our assumption.", money=results.money(assumed))
+        yield starting_shortfall_cost(results.network, assumed)
+    yield from map(retranslated, results.project.assumptions)
+
+
+def starting_shortfall_cost(network: Network, cost: float | None) -> str:
+    text = mark("Freight that is not sent is valued at {amount} each, Portmend's starting shortfall cost.")
+    return tr(text, amount=money(network, cost))
 
 
 def _definition(results: StudyResults) -> str:
@@ -137,7 +160,7 @@ def _without_stated(table: Table, results: StudyResults) -> Table:
     stated = {"budget"} if len({case.budget for case in study.design.cases}) == 1 else set()
     if all(len(sample.trials) == study.design.scenarios for sample in study.samples):
         stated.add("scenarios")
-    return table.without(stated)
+    return table.without({*stated, "equal"})  # that is what "worse" and "better" leave
 
 
 def _more_charts(plots: Sequence[Plot]) -> list[Section]:

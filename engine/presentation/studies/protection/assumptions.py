@@ -13,8 +13,8 @@ from engine.presentation.plans.cautions import illustrative_traffic
 from engine.presentation.studies.hazards import asset_name, commonest_rule, curve_name, is_shaking
 from engine.presentation.studies.protection.answer import basis
 from engine.presentation.studies.protection.results import ProtectionResults
+from engine.presentation.studies.report import starting_shortfall_cost
 from engine.presentation.tables import Column, Entry, Table
-from engine.presentation.words import money
 from engine.studies.protection.setup import Setup
 
 _WORKS_VALUES = {
@@ -40,10 +40,7 @@ def assumptions(results: ProtectionResults, setup: Setup) -> Iterator[str]:
         yield tr("Damage follows the curves listed under Hazards, whose capacity losses and durations are partly ours.")
     yield from (commonest_rule(sampler.hazard) for sampler in setup.samplers if sampler.hazard.return_periods[:1] > [1])
     if study.shortfall_assumed:
-        cost = money(network, study.shortfall_cost)
-        yield tr(
-            "Freight that is not sent is valued at {amount} each, Portmend's starting shortfall cost.", amount=cost
-        )
+        yield starting_shortfall_cost(network, study.shortfall_cost)
     yield from map(retranslated, results.project.assumptions)
 
 

@@ -26,6 +26,7 @@ from engine.presentation.studies.protection.assumptions import assumptions, curv
 from engine.presentation.studies.protection.results import ProtectionResults
 from engine.presentation.studies.report import (
     Flags,
+    assumed_statement,
     command_line,
     outdated,
     quoted,
@@ -74,8 +75,7 @@ def summary_blocks(results: ProtectionResults) -> Iterator[Block]:
 
 
 def assumed_block(results: ProtectionResults, setup: Setup) -> Statement:
-    text = " ".join(assumptions(results, setup))
-    return Statement(text and tr("Assumed, not measured: {text}", text=text), "warning")
+    return assumed_statement(assumptions(results, setup))
 
 
 def _front(results: ProtectionResults, setup: Setup, recommended: Portfolio) -> Iterator[Block]:

@@ -1,6 +1,7 @@
 """Studies in money, on the hamlet: a trunk road worth 100 and a bridge worth 500 are destroyed."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -9,6 +10,7 @@ from engine.formats.project_file import read_project, write_project
 from engine.model import edits
 from engine.model.scenario import Scenario
 from engine.model.study import KINDS, Design
+from engine.presentation.report import Statement
 from engine.presentation.studies.describe import describe
 from engine.presentation.studies.record import record
 from engine.presentation.studies.report import study_report
@@ -65,9 +67,18 @@ def test_each_study_is_reported_and_saved_whole(kind, tmp_path):
     project = edits.change_settings(hamlet_project(), shortfall_cost=None)
     results = results_of(project, kind, growths=(0, 3), steps=4)
     assert is_complete(results.study) and not results.study.samples[0].failures and not results.study.overloads
-    assert any("our assumption" in getattr(block, "text", "") for block in study_report(results).front)
+    assert "starting shortfall cost" in str(
+        [each for each in study_report(results).front if isinstance(each, Statement)]
+    )
     write_project(store_study(project, results.study), tmp_path / "a.portmend")
     assert read_project(tmp_path / "a.portmend").studies == (results.study,)
+
+
+def test_the_first_page_says_what_rests_on_illustrative_values():
+    project = hamlet_project()
+    project = edits.put(project, links=[replace(project.network.links["trunk"], assumed=("capacity", "repair_cost"))])
+    front = " ".join(block.text for block in study_report(results_of(project)).front if isinstance(block, Statement))
+    assert "1 of the 2 exposed links" in front and "capacity for 1 of the 3 links" in front
 
 
 def test_every_case_prices_unsent_freight_alike():
@@ -98,6 +109,7 @@ def test_storms_do_not_help_the_coast():
     settings = {"hazards": ("storm surge",), "behaviour": active.behaviour, "aim": active.aim, "steps": active.steps}
     results = results_of(coast, budgets=(active.budget,), **settings | {"scenarios": 6})
     assert results.lead.values("resilience", 0).max() <= 1 + 1e-6
+    assert results.levels[results.lead, 0].interval[1] <= 1 + 1e-6
     assert not any("above 1" in warning for warning in describe(results).warnings)
 
 
