@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from engine.language.text import tr, trn
 from engine.model import edits
-from engine.model.project import Project
 from engine.model.scenario import BEHAVIOURS, SLOWDOWNS, Scenario
 from engine.presentation.words import behaviour_name
 from gui import theme, widgets
@@ -94,7 +93,7 @@ class ScenarioPanel(QWidget):
         aim, steps = aim_attribute(), steps_attribute(0)
         self.aim, self.steps = Field(aim, partial(self._commit, aim)), Field(steps, partial(self._commit, steps))
         self._shortfall = ShortfallCost(self)
-        self.shortfall_cost = Field(self._shortfall.attribute(Project()), self._commit_shortfall_cost)
+        self.shortfall_cost = Field(self._shortfall.attribute(self._document.project), self._commit_shortfall_cost)
         self.slowdown.editor.setMinimumWidth(44)
         self.presets = ComboBox()
         self.presets.setAccessibleName(tr("Usual slowdowns"))
