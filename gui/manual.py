@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QColor, QKeySequence, QShortcut, QTextCursor
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QListWidgetItem, QTextEdit, QVBoxLayout, QWidget
 
-from engine.language.text import tr
+from engine.language.text import tr, trc
 from engine.resource_files import RESOURCES
 from gui import theme, widgets
 from gui.manual_page import PageView
@@ -51,7 +51,7 @@ class Manual(QWidget):
         self.contents.setAccessibleName(tr("Pages"))
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._nothing = widgets.label(tr("No page has these words."), "hint")
-        self.back = widgets.button(tr("Back"), "arrow-left", "flat")
+        self.back = widgets.button(trc("to the last page read", "Back"), "arrow-left", "flat")
         self.back.setShortcut(QKeySequence.StandardKey.Back)
         side = QWidget()
         side.setFixedWidth(290)

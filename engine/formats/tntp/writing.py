@@ -102,7 +102,7 @@ def _trip_lines(network: Network, numbers: dict[str, int], zones: int) -> list[s
         entries = [f"{destination:6} : {volume!r};" for _, destination, volume in group]
         lines += [
             "",
-            tr("Origin {origin}", origin=origin),
+            f"Origin {origin}",
             *(" ".join(entries[at : at + 5]) for at in range(0, len(entries), 5)),
         ]
     return lines

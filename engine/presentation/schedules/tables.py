@@ -6,7 +6,7 @@ from functools import partial
 
 from engine.language.dates import format_date
 from engine.language.numbers import format_number
-from engine.language.text import tr
+from engine.language.text import tr, trc
 from engine.model.network import Network
 from engine.model.schedule import Job, Schedule, Stage, Timing
 from engine.model.works import Works
@@ -32,7 +32,7 @@ def _timing_fields(works: Works) -> list[Field[Job]]:
         Field(Column("crew", tr("Crew"), "count"), lambda job: job.crew),
         Field(Column("start", tr("Start"), "amount", unit=tr("day"), decimals=1), lambda job: job.start),
         Field(Column("end", tr("End"), "amount", unit=tr("day"), decimals=1), lambda job: job.end),
-        *_date_field(works, "start_date", tr("From"), lambda job: job.start),
+        *_date_field(works, "start_date", trc("a date", "From"), lambda job: job.start),
         *_date_field(works, "end_date", tr("Until"), lambda job: job.end),
     ]
 
@@ -101,7 +101,7 @@ def stage_table(network: Network, schedule: Schedule, output: Output) -> Table:
     fields: list[Field[Stage]] = [
         Field(Column("start", tr("Start"), "amount", unit=tr("day"), decimals=1), lambda stage: stage.start),
         Field(Column("end", tr("End"), "amount", unit=tr("day"), decimals=1), lambda stage: stage.end),
-        *_date_field(schedule.scenario.works, "start_date", tr("From"), lambda stage: stage.start),
+        *_date_field(schedule.scenario.works, "start_date", trc("a date", "From"), lambda stage: stage.start),
         Field(Column("total_cost", tr("Total"), "amount", unit=unit), lambda stage: stage.total_cost, FILES | JSON),
         Field(Column("loss_per_day", tr("Loss"), "amount", unit=unit), partial(daily_loss, schedule)),
         Field(Column("delivered_share", tr("Delivered"), "share"), lambda stage: stage.delivered_share),

@@ -7,7 +7,7 @@ from typing import Literal
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.language.text import tr
+from engine.language.text import tr, trc
 from engine.model import edits
 from engine.model.project import Project
 from engine.model.results import Outcome, Solution
@@ -98,7 +98,11 @@ class Session(QObject):
     def state_title(self, state: State) -> str:
         if state == "other":
             return self.other.title(self.project.scenario.aim) if self.other else ""
-        return {"before": tr("Before"), "damaged": tr("Damaged"), "recovered": tr("Recovered")}[state]
+        return {
+            "before": tr("Before"),
+            "damaged": trc("the state of the network", "Damaged"),
+            "recovered": tr("Recovered"),
+        }[state]
 
     def show_state(self, state: State) -> None:
         self._state = state

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.formats.catalogues import load_language
 from engine.formats.findings import InputFindings
 from engine.formats.tntp import read_tntp, write_tntp
+from engine.language.current import speaking
 from engine.model.errors import InputError
 from engine.model.scenario import Scenario
 from engine.recovery.planning import assign
@@ -177,9 +179,11 @@ def test_mangled_files_give_a_network_or_a_message(read):
     assert outcomes == {True, False}
 
 
-def test_what_was_read_is_written_back_unchanged(read, tmp_path):
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_what_was_read_is_written_back_unchanged(language, read, tmp_path):
     network = read(toll_weight=0.02, distance_weight=0.04)
-    assert write_tntp(network, tmp_path / "copy.tntp") == []
+    with speaking(load_language(language)):
+        assert write_tntp(network, tmp_path / "copy.tntp") == []
     assert read_tntp(tmp_path / "copy.tntp") == network
 
 

@@ -134,8 +134,9 @@ def _hazards(results: ProtectionResults, setup: Setup) -> Iterator[Block]:
 def _method(results: ProtectionResults) -> list[tuple[str, str]]:
     study, design = results.study, results.study.design
     search = tr(
-        "Lists were chosen on one fixed sample of {events} events a hazard, with repair costs from {draws}. All "
-        "figures but those of single links come from a fresh sample of {events}, which played no part in the search.",
+        "Lists were chosen on one fixed sample of {events} events a hazard, with repair costs from {draws} draws. "
+        "All figures but those of single links come from a fresh sample of {events}, which played no part in the "
+        "search.",
         events=design.scenarios,
         draws=REPAIR_DRAWS * design.scenarios,
     )
