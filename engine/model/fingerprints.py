@@ -52,13 +52,10 @@ def short_hash(plain: Any) -> str:
 
 def added_inputs(value: Any, scope: Scope = "plans") -> list[Any]:
     """The inputs of one dataclass that format 1's digests leave out, where they are set."""
-    defaults = _added_fields(type(value), scope)
-    changed = [
-        (name, _canonical(held)) for name, default in defaults.items() if (held := getattr(value, name)) != default
-    ]
-    return [
-        (name, held) for name, held in changed if held != _canonical(defaults[name])
-    ]  # not just in what is no input
+    kind: Any = type(value)
+    defaults = _added_fields(kind, scope)
+    inputs = {name: _canonical(getattr(value, name)) for name in defaults}
+    return [(name, held) for name, held in inputs.items() if held != _canonical(defaults[name])]
 
 
 def network_fingerprint(network: Any) -> str:
@@ -84,7 +81,7 @@ def added_network_inputs(network: Any, scope: Scope) -> list[Any]:
     """Column by column, which is quick on a large network."""
     added = [*added_inputs(network, scope), *added_inputs(network.settings, scope)]
     for table in (network.nodes, network.links):
-        kind = type(next(iter(table.values()), None))
+        kind: Any = type(next(iter(table.values()), None))
         for name, default in _added_fields(kind, scope).items() if table else ():
             cells = zip(table, map(attrgetter(name), table.values()), strict=True)
             if column := sorted((key, _canonical(held)) for key, held in cells if held != default):

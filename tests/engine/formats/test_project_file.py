@@ -12,6 +12,7 @@ from engine.formats.project_file import read_project, write_project
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.results import Proof
+from engine.studies.protection.setup import current_setup
 from engine.studies.setup import current_samplers
 from tests.support import ROOT, random_network, random_scenario
 
@@ -46,6 +47,19 @@ def test_the_sample_of_version_1_opens_whole():
     assert project.network.links["1"].bends == ((200.0, 260.0),)
     assert project.scenarios[-1].pins
     assert all(current_samplers(study, project) for study in project.studies)
+
+
+def test_the_sample_of_version_2_opens_whole():
+    project = read_project(SAMPLE.with_stem("version_2"))
+    network, solution, schedule = project.network, project.current_solution, project.current_schedule
+    assert solution.recovered.total_cost == pytest.approx(1_059_954.11, abs=0.01)
+    assert solution.proof and solution.explanation.shortfall_trials and solution.scenario.steps == 4
+    assert (schedule.jobs[0].start, schedule.jobs[0].end, schedule.scenario.works.first_date) == (3, 15, "2027-03-01")
+    assert [network.shortfall_cost(("Port", f"Warehouse {number}")) for number in (1, 2, 3)] == [3000, 4000, 2500]
+    assert (network.links["16"].section, network.links["16"].assumed) == ("Hill road", ("repair_days",))
+    assert project.hazards[1].variants[1].depth == {"6": 1.5, "14": 0.75} and project.demand_rule.mean_haul == 12
+    assert project.assumptions == ("Hill road and 2 more",) and project.assumptions[0].wording.fields["count"] == 2
+    assert current_samplers(project.studies[0], project) and current_setup(project.protection, project)
 
 
 def test_saving_again_changes_no_byte(path):
