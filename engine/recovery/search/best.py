@@ -37,8 +37,8 @@ def search_best(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool
     if not (damage.free & (first_step <= run.budget * (1 + BUDGET_TOLERANCE) - damage.spent(damage.lower))).any():
         return (starts[0] if affordable(damage.spent(starts[0]), run.budget) else None), False  # nothing can be bought
     most = math.ceil(max(2.5 * min(patience.assignments, patience.work / run.exact_work), 8))
-    plans = list_plans(run.damage, run.budget, most)
-    if plans is None and run.exact_work > (_DEAR_HARD if run.damage.arcs.hard else _DEAR_SOFT):
+    plans = list_plans(damage, run.budget, most)
+    if plans is None and run.exact_work > (_DEAR_HARD if damage.arcs.hard else _DEAR_SOFT):
         return search_routes(run, starts)
     islands = run.exact_islands()
     if plans is None:
@@ -51,7 +51,7 @@ def search_best(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool
         try_all(islands, plans, run.history)
     if islands.best_value == STRANDED:
         return None, improving
-    return round_awkward(islands, drop_useless(islands, run.damage, islands.upper.best.copy()), MOST_STEPS), improving
+    return round_awkward(islands, drop_useless(islands, damage, islands.upper.best.copy()), MOST_STEPS), improving
 
 
 def search_routes(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool]:

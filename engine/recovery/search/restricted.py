@@ -18,6 +18,7 @@ _GAP, _GAP_IN_LOSS = 1e-6, 4e-5  # of the model's own equilibria: at most, and a
 _ANCHOR_GAP = 1e-5
 _ANCHOR_MOVE = 0.15  # of the budget: a sample of trips is corrected again once the leader has moved this far
 _PRICING_WORK, _TREE_WORK = 20.0, 4.0  # visits to each arc of the network: for one plan, and for each of its trees
+_CUT_TRIALS = 4  # random plans that show the ways to strand freight, before the search meets them
 _MOST_ROUNDS = 4  # of enrichment at a time
 _LEADER_GAP, _NEIGHBOUR_GAP = 1e-4, 1e-3  # what new routes may still save, under the leader and the plans around it
 
@@ -41,12 +42,15 @@ class RestrictedGenerations(Generations):
     def search(self, starts: Sequence[Floats]) -> None:
         damage = self.run.damage
         self._serves(damage.lower)
+        for levels in self._around(damage.upper, 0.5, 0 if damage.arcs.hard else _CUT_TRIALS):
+            self._serves(levels)
         for _ in range(_MOST_ROUNDS):
             self._enrich([damage.upper, starts[0], *self._around(damage.upper, 0.5, 2)])
         self._anchor(np.ones(damage.size), self.run.undamaged.flows.flow, self.run.undamaged.effect.rank[1])
         super().search(starts)
 
     def approach(self, levels: Floats) -> None:
+        self._serves(levels)
         self._enrich([levels, *self._around(levels, 0.15, 3)])
         self.revalue()
 
@@ -62,7 +66,10 @@ class RestrictedGenerations(Generations):
         leader = self._reviewed = positions[self.leader].copy()
         for _ in range(_MOST_ROUNDS):
             other = positions[self._random.integers(len(positions))]
-            gaps = self._enrich([leader, other, *self._around(leader, 0.08, 3), *self._around(leader, 0.25, 3)])
+            near = [*self._around(leader, 0.08, 2), *self._around(leader, 0.25, 2)]
+            # A closed corridor shows its routes only if all of its links are open at once.
+            wider = [np.maximum(plan, leader) for plan in self._around(leader, 0.6, 2)]
+            gaps = self._enrich([leader, other, *near, *wider])
             if self.run.stop.requested or (gaps[0] < _LEADER_GAP and np.median(gaps) < _NEIGHBOUR_GAP):
                 break
         if self._model.sampled and self._moved(self._anchored) > _ANCHOR_MOVE:
