@@ -115,7 +115,7 @@ def _on_contraction(
     def carried(levels: Floats) -> float:
         return float(contraction.deliverable(damage.limit(levels), stop)[contraction.merged >= 0].sum())
 
-    stepped = np.count_nonzero(small.steps[closed])
+    stepped = int(np.count_nonzero(small.steps[closed]))
     exact = exact and (stepped <= _MANY_CLOSED or len(small.arcs.trips.volume) <= _FEW_TRIPS)
     if stepped == len(closed) or not exact:
         # Connectivity alone is a relaxation that is far easier to branch on, and it is exact if its links have room.

@@ -64,7 +64,7 @@ def paint_figure(project: Project, figure: Map, painter: QPainter, rect: QRectF)
     inset = None if camera is whole else _inset_rect(scene, room)
     keep_clear += [inset] if inset else []
     needs = np.cumsum([_HEIGHT_PER_LETTER * (_BOX + min(len(name), 30)) for name in figure.callouts.values()])
-    names = dict(islice(figure.callouts.items(), max(3, np.count_nonzero(needs <= room.height()))))
+    names = dict(islice(figure.callouts.items(), max(3, int(np.sum(needs <= room.height())))))
     callouts = Callouts(scene, names, keep_clear)
     painter.save()
     painter.translate(rect.topLeft())

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
@@ -27,6 +27,7 @@ from gui.panels.recovery.task_row import TaskRow
 from gui.panels.table_model import Attribute, TableModel
 
 FIRST_CHECK_SECONDS, LONGER_CHECK_SECONDS = 60.0, 600.0
+_LOW_TABLE, _FAIR_TABLE, _FEW_REPAIRS = 120, 200, 3  # pixels, twice, and the rows that the lower holds
 
 
 class Tile(QFrame):
@@ -57,6 +58,16 @@ class Tile(QFrame):
         self.setToolTip(widgets.tooltip(shown.hint or shown.note))
 
 
+class _Unsqueezed(QWidget):
+    """Keeps the height that its wrapped sentences need, which a splitter does not ask for."""
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest) and (layout := self.layout()):
+            self.setMinimumHeight(max(layout.minimumHeightForWidth(self.width()), layout.minimumSize().height()))
+        return handled
+
+
 class PlanTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -66,7 +77,7 @@ class PlanTab(QWidget):
         self._repairs: dict[str, Repair] = {}
         self.tiles = Tile(), Tile(), Tile()
         self.table = RepairsTable(TableModel([Attribute(tr("Link"), str)]), tr("Repairs"), session.document)
-        self.table.view.setMinimumHeight(120)
+        self.table.view.setMinimumHeight(_LOW_TABLE)
         self.table.view.addAction(theme.icon("pin"), tr("Pin at this level"), partial(self._pin, True))
         self.table.view.addAction(theme.icon("ban"), tr("Pin: do not repair"), partial(self._pin, False))
         self.why = TaskRow(session.explaining, "lightbulb", partial(session.explaining.start, follow_ups.explain))
@@ -78,7 +89,7 @@ class PlanTab(QWidget):
         self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.notes.setMargin(4)
-        self._upper, self._notes, self._lower = QWidget(), widgets.scrolling(self.notes), QTabWidget()
+        self._upper, self._notes, self._lower = _Unsqueezed(), widgets.scrolling(self.notes), QTabWidget()
         self._lower.addTab(self._notes, tr("What it rests on"))
         self._lower.addTab(self.shortfall, tr("Still short"))
         self._lower.addTab(self.chart, tr("Search"))
@@ -108,9 +119,12 @@ class PlanTab(QWidget):
         splitter.addWidget(self._lower)
         splitter.setCollapsible(0, False)
         splitter.setSizes([3700, 1500])  # in proportion, whatever the window's height
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(9, 9, 9, 4)
-        layout.addWidget(splitter)
+        content = QWidget()
+        inner, outer = QVBoxLayout(content), QVBoxLayout(self)
+        inner.setContentsMargins(9, 9, 9, 4)
+        inner.addWidget(splitter)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.addWidget(widgets.scrolling(content))  # of its own, so that the other tabs keep to the window
 
     def _refresh_soon(self) -> None:
         if self.isVisible() and not self._table_turn.isActive():
@@ -163,6 +177,8 @@ class PlanTab(QWidget):
             repairs, table, figures = self._so_far()
         self._repairs = {repair.key: repair for repair in repairs}
         self.table.show_table(table, list(self._repairs))
+        # The repairs are the answer, so the tab scrolls sooner than show only one of them.
+        self.table.view.setMinimumHeight(_FAIR_TABLE if solution and len(repairs) > _FEW_REPAIRS else _LOW_TABLE)
         for tile, figure in zip(self.tiles, figures, strict=False):
             tile.say(figure)
             tile.setEnabled(session.current is not None)

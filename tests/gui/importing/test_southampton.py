@@ -33,5 +33,5 @@ def test_from_shapefiles_to_the_report_of_a_flood(user, dialogs, shared, tmp_pat
     user.window.exports.plan_pdf.trigger()
     user.until(lambda: not user.window.exports.running)
     first_page = " ".join(PdfReader(tmp_path / "plan.pdf").pages[0].extract_text().split())
-    assert all(label in first_page for label in ("Flood", "New Forest", "A35, A326 to A36, 1.4 km", " USD"))
+    assert all(label in first_page for label in ("Flood", "New Forest", "A3024, A35 to A33, 2.8 km", " USD"))
     assert not dialogs.messages

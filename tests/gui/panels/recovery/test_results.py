@@ -153,3 +153,13 @@ def test_figures_line_up_and_a_partial_delivery_is_marked(analyst):
     assert [row[3] for row in cells(table)[2:]] == ["13.4", "cut off", "* 17.9"] and warehouses.footnote.isVisible()
     copied = table.model.columns[3].text(table.model.value(4, 3))
     assert float(copied) == pytest.approx(analyst.project.solution.damaged.service["Warehouse 5"].mean_time)
+
+
+def test_long_sentences_squeeze_neither_the_figures_nor_the_repairs(analyst, workspace, qtbot):
+    analyst.edit(losses=dict.fromkeys(["1", "6", "13", "14", "16"], 1.0))
+    analyst.solve()
+    plan = workspace.plan
+    plan.why.say("A long sentence about a further tenth of the budget. " * 8, "", "", "")
+    qtbot.waitUntil(lambda: plan.why.height() >= plan.why.heightForWidth(plan.why.width()) > 60)
+    assert all(tile.height() >= tile.minimumSizeHint().height() for tile in plan.tiles)
+    assert plan.table.view.viewport().height() >= 4 * plan.table.view.rowHeight(0)
