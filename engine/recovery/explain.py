@@ -9,6 +9,7 @@ from engine.control import Stop
 from engine.model.errors import Cancelled
 from engine.model.network import Network
 from engine.model.results import Effect, Explanation, ShortfallTrial, Solution
+from engine.model.scenario import Search
 from engine.recovery.planner import Planner
 from engine.recovery.problem import BilevelProblem
 from engine.recovery.recommendation import recommend
@@ -17,7 +18,7 @@ from engine.recovery.reconnection import Reconnection, reconnection
 FURTHER_SHARE = 0.1
 SHORTFALL_FACTORS = (1 / 3, 3.0)
 
-_EFFORT = 0.3  # of the solution's own, since each of these searches starts from its plan
+_EFFORT = 0.3  # of the solution's own, for the searches that start from its plan
 # Another plan is a real change if it moves this share of the money, and wins back this share of the remaining loss.
 _MOVED = 0.02
 _GAIN = 0.01
@@ -30,7 +31,7 @@ def explain(network: Network, solution: Solution, stop: Stop | None = None) -> E
     questions = _Questions(Planner.of(network, solution.scenario, solution.search.gap, stop), solution, stop or Stop())
     problem, budget = questions.problem, solution.scenario.budget * (1 + FURTHER_SHARE)
     without, top_up = questions.without_each_repair(), questions.top_up(budget)
-    larger = questions.best_plan(problem, budget, top_up)
+    larger = questions.larger_plan(budget, top_up)
     topped, enlarged = problem.effect(top_up, stop), problem.effect(larger, stop)
     further = questions.to_reconnect()
     return Explanation(
@@ -63,7 +64,17 @@ class _Questions:
         return effects
 
     def best_plan(self, problem: BilevelProblem, budget: float, start: Floats) -> Floats:
-        levels = recommend(problem, budget, self._search, [start], None, self._stop).levels
+        return self._searched(problem, budget, self._search, [start])
+
+    def larger_plan(self, budget: float, top_up: Floats) -> Floats:
+        """As if solving again with this budget: a short search from the plan would miss one by another bridge."""
+        if (self._levels >= self._damage.upper).all():
+            return top_up
+        afresh = self._searched(self.problem, budget, self._solution.search, [])
+        return min(top_up, afresh, key=lambda levels: self.problem.rank(levels, self._stop))
+
+    def _searched(self, problem: BilevelProblem, budget: float, search: Search, starts: list[Floats]) -> Floats:
+        levels = recommend(problem, budget, search, starts, None, self._stop).levels
         if self._stop.requested:
             raise Cancelled
         return levels

@@ -97,3 +97,13 @@ def test_more_delivery_shows_as_more_resilience(example):
     damaged, recovered = solution.damaged, solution.recovered
     assert damaged.delivered_share < 0.8 and 0.9 < recovered.delivered_share < 1
     assert 0 < damaged.resilience < 0.7 * recovered.resilience < 0.7
+
+
+def test_a_tenth_more_money_on_the_coast_is_found_to_buy_another_bridge():
+    coast = load_example("coast")
+    scenario = replace(coast.scenario, aim="cost", steps=4, budget=45e6)
+    search = Search(effort=0.3)
+    found = explain(coast.network, solve(coast.network, scenario, search))
+    again = solve(coast.network, replace(scenario, budget=found.larger_budget), search).recovered
+    assert found.with_larger_budget.total_cost <= again.total_cost * (1 + 1e-9)
+    assert found.larger_changes_plan and found.larger_plan["3"] == 1 and "3" not in found.top_up_plan
