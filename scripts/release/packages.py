@@ -12,6 +12,8 @@ from pathlib import Path
 
 from release import CONSOLE, HERE, ICON, INSTALLER, NOTICES, PORTABLE, RUNTIME, SUMS, VERSION, WINDOWED, bundle_folder
 
+MAX_INSTALLER_BYTES = 200_000_000
+
 
 def add_quick_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quick", action="store_true", help="compress lightly, for a trial")
@@ -74,3 +76,5 @@ def _make_installer(bundle: Path, size: int, quick: bool) -> None:
     }
     definitions = [f"-D{name}={value}" for name, value in names.items()]
     subprocess.run([find_makensis(), "-V2", *definitions, HERE / "installer.nsi"], check=True)
+    if not quick and INSTALLER.stat().st_size >= MAX_INSTALLER_BYTES:
+        sys.exit(f"{INSTALLER} has {MAX_INSTALLER_BYTES / 1e6:.0f} MB or more. Trim the bundle in contents.py.")
