@@ -102,7 +102,7 @@ def damage_style(network: Network, losses: Mapping[str, float]) -> MapStyle:
     damaged = (Swatch(label, WARM[rank], 3.4 + 0.6 * rank, True) for rank, label in enumerate(labels))
     return MapStyle(
         tr("Capacity lost"),
-        (Swatch(tr("none"), QUIET, 2.0), *damaged),
+        (Swatch(trc("an amount, in a legend", "none"), QUIET, 2.0), *damaged),
         {link: 4 if loss >= 1 else bisect_left((0, 0.4, 0.7), loss) for link, loss in losses.items()},
         closed=frozenset(link for link, loss in losses.items() if loss >= 1),
         figure=lambda link: format_percent(losses[link]),
@@ -151,7 +151,7 @@ def value_style(network: Network, values_by_link: Mapping[str, float], title: st
     step = _class_width(top) if top > 1e-300 else 1.0
     count = max(1, min(len(COOL), math.ceil(top / step - 1e-6)))
     limits = [step * (rank + 1) for rank in range(count)]
-    swatches = [Swatch(tr("none"), QUIET, 1.5)]
+    swatches = [Swatch(trc("an amount, in a legend", "none"), QUIET, 1.5)]
     for rank, limit in enumerate(limits if values else ()):
         shade = round(rank * (len(COOL) - 1) / (count - 1)) if count > 1 else 2
         unbounded = rank == count - 1 and max(values.values()) > limit * (1 + 1e-6)
@@ -210,7 +210,7 @@ def _congestion_style(states: Mapping[str, LinkState]) -> MapStyle:
     return MapStyle(
         tr("Capacity in use"),
         (
-            Swatch(tr("none"), QUIET, 1.5),
+            Swatch(trc("an amount, in a legend", "none"), QUIET, 1.5),
             Swatch(_up_to(0.5), COOL[1], 2.6),
             Swatch(_up_to(0.75), WARM[0], 3.6),
             Swatch(_over(0.75), WARM[1], 4.8, True),

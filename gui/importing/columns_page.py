@@ -63,7 +63,7 @@ class ColumnsPage(Page):
         chosen = self.chooser.currentData()
         self.chooser.clear()
         for source in self._sources():
-            self.chooser.addItem(f"{tr(ROLES[source.role])}: {source.name}", source.name)
+            self.chooser.addItem(tr("{name}: {text}", name=tr(ROLES[source.role]), text=source.name), source.name)
         self.chooser.setCurrentIndex(max(0, self.chooser.findData(chosen)))
         self._show_source()
 

@@ -92,7 +92,7 @@ class WelcomePage(QScrollArea):
         top.setVerticalSpacing(0)
         top.addWidget(logo, 0, 0, 2, 1)
         top.addWidget(name, 0, 1)
-        top.addWidget(widgets.label(purpose, "answer"), 1, 1)
+        top.addWidget(widgets.label(purpose, "answer", wrap=True), 1, 1)
         top.setColumnStretch(1, 1)
 
         column = QWidget()

@@ -7,8 +7,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QSize
+from PySide6.QtGui import QFontMetrics
 
 from engine.presentation.tables import Marked, Table, value_of
+from gui import theme
 from gui.document.document import Document
 from gui.document.refresher import Refresher
 from gui.panels.table_model import Attribute, TableModel
@@ -90,12 +92,12 @@ class NarrowTable(TablePanel):
         self.view.viewport().update()  # the text for an empty table may have changed
 
     def _fit(self) -> None:
-        view, metrics = self.view, self.view.fontMetrics()
+        view, metrics, small = self.view, self.view.fontMetrics(), QFontMetrics(theme.font(13))
         sample = [self.model.row(position) for position in range(min(40, len(self.model.keys)))]
         for number, column in enumerate(self.model.columns[1:], 1):
             texts = [line for row in sample for line in column.display(column.value(row)).splitlines()]
             cells = max(map(metrics.horizontalAdvance, texts), default=0) + 16
-            heading = max(map(metrics.horizontalAdvance, (column.title, column.unit))) + 6
+            heading = max(map(small.horizontalAdvance, (column.title, column.unit))) + 12  # font and padding: theme.qss
             view.setColumnWidth(number, min(200, max(self.least_figure_width, cells, heading)))
         self._stretch()
 
