@@ -62,7 +62,7 @@ def test_stranded_is_an_answer(portmend):
 def test_tables_are_readable(portmend):
     lines = [" ".join(line.split()) for line in portmend("solve example --explain").out.splitlines()]
     assert "14 (Node 3 → Warehouse 4) 100 % 60 % 1,200 31 +31.2" in lines
-    assert "No repair 0 77.5 % strands 22.5 % – –" in lines
+    assert "No repair 0 77.5 % strands 22.5 % –" in lines
 
 
 def test_flags_default_to_the_stored_scenario(portmend, example, tmp_path):
