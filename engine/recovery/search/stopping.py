@@ -9,7 +9,7 @@ from engine.recovery.search.run import Run
 
 _MOST_ASSIGNMENTS = 2000  # to wait for a gain, at an effort of 1
 _LEAST_ASSIGNMENTS = 40  # at any effort
-_MOST_WORK = 6e8
+_WORK, _EXACT_ASSIGNMENTS = 6e8, 16  # or the work of so many exact assignments, up to twice as much
 _LIMIT = 3.0  # in all, a search may do this many times what it waits for a gain
 _GAIN = 2e-3  # of the loss that remains: a smaller gain is no progress
 _MOST_GAIN, _LEAST_GAIN = 2e-4, 2e-6  # of the objective
@@ -21,7 +21,7 @@ class Patience:
     def __init__(self, run: Run) -> None:
         wanted = 32 * max(int(run.damage.free.sum()), 1) * math.sqrt(len(run.damage.arcs.link))
         self.assignments = max(run.search.effort * min(wanted, _MOST_ASSIGNMENTS), _LEAST_ASSIGNMENTS)
-        self.work = run.search.effort * _MOST_WORK
+        self.work = run.search.effort * min(max(_WORK, _EXACT_ASSIGNMENTS * run.exact_work), 2 * _WORK)
         self._baseline = run.undamaged.effect.rank[1]
         self._used = self._last_gain = 0.0  # in waits
         self._unnoticed = 0.0
