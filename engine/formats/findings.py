@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from engine.language.text import listing, tr, trn
+from engine.language.text import listing, prose, tr, trn
 from engine.model.errors import Cancelled, InputError
 
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ class InputFindings:
     ) -> str:
         """Settle something that the files leave open. `remedy` says how to write them so that they do not."""
         if self.strict:
-            self.problem(f"{text} {remedy}", place)
+            self.problem(prose([text, remedy]), place)
             return guess
         return self.choose(key, str(Finding(text, place)), options, guess, ambiguous=True)
 

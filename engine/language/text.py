@@ -4,13 +4,18 @@ Babel finds templates as the literal arguments of `tr`, `trn`, `trc` and `mark`.
 the reader's locale does; pass text where that is wrong, as for a year.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
 from string import Formatter
 from typing import Any
 
 from engine.language.current import current_language
 from engine.language.numbers import format_number
+
+_HAN = re.compile("[\u4e00-\u9fff]")
+_WIDE_MARKS = frozenset("。，、；：！？（）")  # full-width, with their space built in
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,10 @@ class Wording:
         else:
             template = translations.gettext(self.template)
         # Not str.format, which would follow dots and widths in a template from a project or a translation.
-        pieces = Formatter().parse(template)
-        return "".join(text if name is None else text + _written(self.fields[name]) for text, name, _, _ in pieces)
+        pieces: list[str] = []
+        for text, name, _, _ in Formatter().parse(template):
+            pieces += text, "" if name is None else _written(self.fields[name])
+        return reduce(_joined_in_chinese, pieces) if _HAN.search(template) else "".join(pieces)
 
 
 class Text(str):
@@ -90,6 +97,25 @@ def listing(names: Iterable[str], most: int = 8) -> str:
     if len(names) <= most:
         return _series(names)
     return trn("{names} and {count} more", "{names} and {count} more", len(names) - most, names=_series(names[:most]))
+
+
+def prose(sentences: Iterable[str]) -> str:
+    """Sentences one after another, without the empty ones. No space follows a Chinese full stop."""
+    first, *others = list(filter(None, sentences)) or [""]
+    return reduce(lambda text, more: text + ("" if text[-1] in _WIDE_MARKS else " ") + more, others, first)
+
+
+def _joined_in_chinese(left: str, right: str) -> str:
+    """A space parts Chinese from Latin letters and digits only, and a translator cannot know what a field holds."""
+    before, after = left.rstrip(" "), right.lstrip(" ")
+    if not before or not after:
+        return left + right
+    others = [letter for letter in (before[-1], after[0]) if not _HAN.match(letter)]
+    if not others or _WIDE_MARKS.intersection(others):
+        return before + after
+    if len(others) == 1 and others[0].isalnum() and (before, after) == (left, right):
+        return f"{left} {right}"
+    return left + right
 
 
 def _series(names: list[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
 from engine.formats.sheet import Cell, Sheet
 from engine.language.current import ENGLISH, speaking
 from engine.language.numbers import MISSING, decimals_for, format_number, format_percent
-from engine.language.text import listing, retranslated, tr
+from engine.language.text import listing, prose, retranslated, tr
 
 # A difference is an amount with its sign, and a change is a share with its sign. A date is text, as 2027-01-31.
 Style = Literal["text", "date", "count", "amount", "difference", "ratio", "variance", "share", "change"]
@@ -167,7 +167,7 @@ class Table:
             if column.hint:
                 titles.setdefault(column.hint, []).append(column.title)
         hints = [tr("{name}: {text}", name=listing(names, 99), text=hint) for hint, names in titles.items()]
-        return " ".join(filter(None, [self.note, *(each if each[-1] in ".。" else f"{each}." for each in hints)]))
+        return prose([self.note, *(each if each[-1] in ".。" else tr("{sentence}.", sentence=each) for each in hints)])
 
     def records(self) -> list[dict[str, Cell]]:
         """For JSON."""

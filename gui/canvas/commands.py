@@ -11,7 +11,7 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from engine.formats import codec
-from engine.language.text import tr, trn
+from engine.language.text import prose, tr, trn
 from engine.model import edits, roads, topology
 from engine.model.errors import InputError
 from engine.model.network import Network, Point
@@ -208,11 +208,12 @@ class Commands(QObject):
         after = edited.project.network
         message: str = tr("{node} took over the links and demand.", node=after.nodes[edited.nodes[0]].label)
         if gone := len(before.network.links) - len(after.links):
-            message += " " + trn(
+            removed = trn(
                 "Removed {count} link between the merged nodes.",
                 "Removed {count} links between the merged nodes.",
                 gone,
             )
+            message = prose([message, removed])
         self._document.announced.emit(message)
 
     def _ask_section(self) -> None:

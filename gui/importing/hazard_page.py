@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from engine.formats.importing.recipe import MEASURES, HazardUse
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model.errors import InputError, require_share
 from gui import widgets
 from gui.importing.page import Page
@@ -110,7 +110,9 @@ class HazardPage(Page):
             "The starting figures are illustrations: enter your own."
         )
         if use.met:
-            text += " " + tr("On the links, the intensity is {least} to {most}.", least=use.met[0], most=use.met[1])
+            text = prose(
+                [text, tr("On the links, the intensity is {least} to {most}.", least=use.met[0], most=use.met[1])]
+            )
         return text
 
     def _commit(self, edits: list[Edit]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from engine.formats.tables.reading import Reading
-from engine.language.text import mark, tr
+from engine.language.text import mark, prose, tr
 
 _ROUNDED = re.compile(r"\d([.,]\d+)?e\+\d+", re.IGNORECASE)
 # What is said of an unknown id, and the remedy.
@@ -54,7 +54,7 @@ class Ids:
             )
         elif _ROUNDED.fullmatch(text):
             remedy = tr("A spreadsheet has rounded this id: format the column as text and enter it again.")
-        return f"{tr(self._unknown, id=text[:60])} {remedy}"
+        return prose([tr(self._unknown, id=text[:60]), remedy])
 
     def read(self, reading: Reading, field: str) -> list[str | None]:
         """The id that each cell of a column names; None, and a problem, where it names none."""
@@ -78,5 +78,5 @@ def read_unique(reading: Reading, field: str) -> list[str | None]:
             remedy = tr("Give each row its own.")
             if _ROUNDED.fullmatch(text):
                 remedy = tr("A spreadsheet has rounded it: format ids as text.")
-            reading.findings.problem(f"{message} {remedy}", reading.place(field, index))
+            reading.findings.problem(prose([message, remedy]), reading.place(field, index))
     return ids

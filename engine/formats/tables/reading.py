@@ -11,7 +11,7 @@ from engine.formats.tables.fields import heading_key, heading_unit
 from engine.formats.tables.numbers import DAYS, LABELS, MISSING, Number, parse_number
 from engine.formats.tables.table import InputColumn, InputTable, as_text, is_numeric
 from engine.language.numbers import format_exact
-from engine.language.text import join, listing, tr, trn
+from engine.language.text import join, listing, prose, tr, trn
 
 T = TypeVar("T")
 
@@ -88,7 +88,7 @@ class Reading:
                 names=join(f"'{field}'" for field in absent),
                 headings=listing(self.table.columns, 12),
             )
-            self.findings.problem(f"{message} {remedy}", self.table.place())
+            self.findings.problem(prose([message, remedy]), self.table.place())
         elif any(is_numeric(self.columns[field].name) for field in fields):
             message = tr(
                 "The first row holds data, and would be lost as the header. Add a row of column names above it."
@@ -118,7 +118,7 @@ class Reading:
         for index, text in enumerate(texts):
             if text in unknown:
                 message = tr("'{text}' is not understood.", text=text[:40])
-                self.findings.problem(f"{message} {remedy}", self.place(field, index))
+                self.findings.problem(prose([message, remedy]), self.place(field, index))
         return [meanings.get(words[text]) for text in texts]
 
     def flags(self, field: str) -> list[bool | None]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from engine.language.numbers import MISSING, format_number, format_percent, rounded_up
-from engine.language.text import join, mark, tr, trn
+from engine.language.text import join, mark, prose, tr, trn
 from engine.model.network import Network
 from engine.model.results import Outcome, Solution
 from engine.model.scenario import Aim
@@ -32,13 +32,13 @@ class Answer:
 
     @property
     def service(self) -> Statement:
-        return Statement(f"{self.delivery} {self.delays}".strip(), self.tone)
+        return Statement(prose([self.delivery, self.delays]), self.tone)
 
 
 def answer(network: Network, solution: Solution) -> Answer:
     outcome = solution.recovered
     found = outcome_answer(network, outcome)
-    delivery = f"{found.delivery} {_otherwise(outcome, solution.damaged)}".strip() if outcome.plan else found.delivery
+    delivery = prose([found.delivery, _otherwise(outcome, solution.damaged)]) if outcome.plan else found.delivery
     if outcome.aim == "cost" and is_damaged(solution):
         return replace(
             found, headline=cost_and_gain(network, solution), decision=decision(network, solution), delivery=delivery
@@ -49,7 +49,7 @@ def answer(network: Network, solution: Solution) -> Answer:
 def outcome_answer(network: Network, outcome: Outcome) -> Answer:
     """How much service there is, and who is cut off or worst delayed."""
     priced = outcome.aim == "cost" and any(state.loss for state in outcome.links.values())
-    delivery = " ".join(shortfall_sentences(network, outcome)) or _all_delivered(outcome)
+    delivery = prose(shortfall_sentences(network, outcome)) or _all_delivered(outcome)
     headline = disaster_cost(network, outcome) if priced else ""
     return Answer(headline, "", delivery, _worst_delayed(network, outcome), _tone(outcome))
 
@@ -60,7 +60,7 @@ def cost_and_gain(network: Network, solution: Solution) -> str:
     if not solution.recovered.plan:
         return cost
     if won <= noise:
-        return f"{cost} {tr('The plan wins nothing back.')}"
+        return prose([cost, tr("The plan wins nothing back.")])
     if loss <= noise or won > loss + noise:
         gain = tr("The plan saves {amount}.", amount=daily_money(network, won))
     elif won >= loss - noise:
@@ -68,7 +68,7 @@ def cost_and_gain(network: Network, solution: Solution) -> str:
     else:
         amount = format_number(daily(network, won))
         gain = tr("The plan wins back {amount} of that ({share}).", amount=amount, share=format_percent(won / loss))
-    return f"{cost} {gain} {_payback(network, solution)}".strip()
+    return prose([cost, gain, _payback(network, solution)])
 
 
 def disaster_cost(network: Network, outcome: Outcome) -> str:

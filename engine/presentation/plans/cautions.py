@@ -3,7 +3,7 @@
 from collections import Counter
 
 from engine.language.numbers import format_number
-from engine.language.text import join, mark, retranslated, tr
+from engine.language.text import join, mark, prose, retranslated, tr
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Outcome, Solution
@@ -94,7 +94,7 @@ def above_one(network: Network, outcome: Outcome, before: Outcome | None) -> str
     if extra < -NEGLIGIBLE * (before.generalised_cost or 0.0):
         return braess
     text = mark("This is no gain: carriers pay {amount} more than before, time included. The cost aim counts both.")
-    return f"{timed} {tr(text, amount=money(network, max(extra, 0.0)))}"
+    return prose([timed, tr(text, amount=money(network, max(extra, 0.0)))])
 
 
 def qualifications(project: Project, solution: Solution) -> list[str]:
@@ -144,6 +144,6 @@ def starting_shortfall_cost(network: Network, cost: float | None) -> str:
 def _weighed_shortfall_cost(network: Network, solution: Solution) -> str:
     damaged, text = solution.damaged, starting_shortfall_cost(network, solution.recovered.shortfall_cost)
     if not (damaged.stranded or solution.recovered.stranded):
-        return f"{text} {tr('No figure here depends on it, since all freight is sent.')}"
+        return prose([text, tr("No figure here depends on it, since all freight is sent.")])
     weight = mark("Without repair that comes to {amount}, less the haulage and time that it saves.")
-    return f"{text} {tr(weight, amount=daily_money(network, damaged.unsent_cost))}"
+    return prose([text, tr(weight, amount=daily_money(network, damaged.unsent_cost))])

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from engine.language.numbers import format_number, format_percent
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model.network import Network
 from engine.model.results import Baseline, Outcome, Solution
 from engine.model.scenario import Aim, Scenario
@@ -199,9 +199,7 @@ def verdict(network: Network, solution: Solution, own: Outcome) -> Statement:
         cautions.append(tr("It does not keep to the pinned repairs."))
     unserved = shortfall_sentences(network, own)
     effect = "" if own.value is None else _against(network, own.value, best)
-    return Statement(
-        " ".join(filter(None, [*cautions, effect, *unserved])), "warning" if cautions or unserved else "info"
-    )
+    return Statement(prose([*cautions, effect, *unserved]), "warning" if cautions or unserved else "info")
 
 
 def _against(network: Network, value: float, best: Outcome) -> str:

@@ -3,7 +3,7 @@
 import math
 
 from engine.language.numbers import format_percent, rounded_up
-from engine.language.text import mark, tr
+from engine.language.text import mark, prose, tr
 from engine.model.network import Network
 from engine.model.results import Measured, ShortfallTrial, Solution
 from engine.model.scenario import Plan
@@ -41,7 +41,7 @@ def proof(network: Network, solution: Solution) -> str:
         )
     pinned = tr("This takes the pinned repairs as given.") if solution.scenario.pins else ""
     longer = "" if solution.proof.closed else tr("A longer check may narrow this.")
-    return " ".join(filter(None, [claim, pinned, longer]))
+    return prose([claim, pinned, longer])
 
 
 def quality(network: Network, solution: Solution) -> str:
@@ -83,7 +83,7 @@ def reconnection(network: Network, solution: Solution) -> str:
         sentences.append(tr(text, amount=money(network, rounded_up(more))))
     if _is_token(solution):
         sentences.append(tr("This plan gets all freight through for less, but only by overloading a reopened link."))
-    return " ".join(sentences)
+    return prose(sentences)
 
 
 def leaves_out(solution: Solution) -> bool:
@@ -133,7 +133,7 @@ def further_budget(network: Network, solution: Solution) -> str:
         larger = money(network, found.larger_budget)
         sentences.append(tr("With {amount} from the start, another plan would be better.", amount=larger))
         sentences += _changes(network, solution, found.larger_plan), _gain(network, solution, found.with_larger_budget)
-    return " ".join(filter(None, sentences))
+    return prose(sentences)
 
 
 def _gain(network: Network, solution: Solution, then: Measured) -> str:
@@ -174,7 +174,7 @@ def sensitivity(network: Network, solution: Solution) -> str:
         return ""
     if trials and not any(trial.changes_plan for trial in trials):
         return tr("The plan stays the same at a third and at three times the shortfall cost.")
-    return " ".join(_trial(network, solution, trial) for trial in trials)
+    return prose(_trial(network, solution, trial) for trial in trials)
 
 
 def _trial(network: Network, solution: Solution, trial: ShortfallTrial) -> str:
@@ -186,4 +186,4 @@ def _trial(network: Network, solution: Solution, trial: ShortfallTrial) -> str:
     text = mark("At three times the shortfall cost, another plan is better by {amount}.")
     if trial.factor < 1:
         text = mark("At a third of the shortfall cost, another plan is better by {amount}.")
-    return f"{tr(text, amount=amount)} {_changes(network, solution, trial.plan)}".strip()
+    return prose([tr(text, amount=amount), _changes(network, solution, trial.plan)])

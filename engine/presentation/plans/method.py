@@ -3,7 +3,7 @@
 import textwrap
 from dataclasses import fields
 
-from engine.language.text import mark, tr
+from engine.language.text import mark, prose, tr
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Solution
@@ -29,7 +29,7 @@ def search_blocks(network: Network, solution: Solution) -> list[Block]:
     if not outcome.converged:
         text = mark("The routing of freight under the plan did not converge: its relative gap is {gap}, not {target}.")
     charted = len(history) > 1 and history[-1].best is not None
-    words = Paragraph(f"{search} {tr(text, gap=float(f'{outcome.gap:.2g}'), target=solution.search.gap)}", charted)
+    words = Paragraph(prose([search, tr(text, gap=float(f"{outcome.gap:.2g}"), target=solution.search.gap)]), charted)
     return [words, Convergence(history, value_unit(network, outcome.aim))] if charted else [words]
 
 
@@ -89,14 +89,14 @@ def _cost_facts(network: Network, solution: Solution) -> list[tuple[str, str]]:
     period = tr("Demand, capacities and flows are for one day.")
     if days != 1:
         period = tr("Demand, capacities and flows are for {days} days. Costs a day are divided by that.", days=days)
-    return [(tr("Period"), period), (tr("Shortfall cost"), " ".join(cost))]
+    return [(tr("Period"), period), (tr("Shortfall cost"), prose(cost))]
 
 
 def _congestion(network: Network) -> str:
     alpha, beta = network.settings.alpha, network.settings.beta
     own = sum(link.alpha not in (None, alpha) or link.beta not in (None, beta) for link in network.links.values())
     text = tr("Travel time grows by the factor 1 + {alpha} × (traffic / capacity) ^ {beta}.", alpha=alpha, beta=beta)
-    return f"{text} {tr('Links with values of their own: {count}.', count=own)}" if own else text
+    return prose([text, tr("Links with values of their own: {count}.", count=own)]) if own else text
 
 
 def _repairs(network: Network, scenario: Scenario) -> str:
@@ -112,7 +112,7 @@ def _repairs(network: Network, scenario: Scenario) -> str:
         sentences.append(tr("Damaged links that are rebuilt whole or not at all: {count}.", count=whole))
     if any(link.section for link in damaged):
         sentences.append(tr("The links of a section are repaired as one."))
-    return " ".join(sentences)
+    return prose(sentences)
 
 
 def repetition_blocks(network: Network, solution: Solution) -> list[Block]:
@@ -133,7 +133,9 @@ def repetition_blocks(network: Network, solution: Solution) -> list[Block]:
         "The fingerprint changes with any input that affects the answer; names and positions do not change it."
     )
     if solution.stopped:
-        note += " " + tr("This search was cut short by the clock or by hand, so a new run may end on another plan.")
+        note = prose(
+            [note, tr("This search was cut short by the clock or by hand, so a new run may end on another plan.")]
+        )
     return [Facts(facts), Note(note)]
 
 

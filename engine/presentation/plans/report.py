@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from engine.language.numbers import format_percent
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.results import Solution
@@ -71,7 +71,7 @@ def firmness_blocks(project: Project, solution: Solution) -> list[Block]:
     """What qualifies the answer, in brief."""
     network = project.network
     reconnection = grounds.reconnection(network, solution) if grounds.leaves_out(solution) else ""
-    assumed = " ".join(cautions.illustrative(project, solution))
+    assumed = prose(cautions.illustrative(project, solution))
     return [
         Statement(cautions.above_one(network, solution.recovered, solution.before)),
         Paragraph(_joined(reconnection, grounds.sensitivity(network, solution))),
@@ -226,4 +226,4 @@ def extract(table: Table, most: int, order: str = "") -> Table:
 
 
 def _joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
+    return prose(sentences)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Protocol
 
 from engine.language.numbers import decimals_for, format_amount, format_number
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model.network import Network, Pair
 from engine.model.results import CRAWL, Outcome, Service
 from engine.presentation.plans.states import State
@@ -90,7 +90,7 @@ def _partial_note(network: Network, states: Sequence[State], output: Output) -> 
     note = tr("* Only part of the freight arrives.")
     if output == "page" and network.settings.capacity_rule == "hard" and outcomes[0].aim == "time":
         shared = tr("Where destinations share a bottleneck, the same shortfall could be divided in other ways.")
-        return f"{note} {shared}"
+        return prose([note, shared])
     return note
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from engine.language.numbers import format_amount, format_percent
-from engine.language.text import listing, tr
+from engine.language.text import listing, prose, tr
 from engine.model.network import MODES, Mode, Network
 from engine.model.results import LinkState, Outcome
 from engine.presentation.plans.states import State
@@ -220,4 +220,4 @@ def link_traffic(network: Network, key: str, state: LinkState) -> str:
         sentences.append(
             tr("It is full: one more unit of capacity would save carriers {amount}, time included.", amount=worth)
         )
-    return " ".join(sentences)
+    return prose(sentences)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.language.text import listing, tr
+from engine.language.text import listing, prose, tr
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.schedule import Schedule
@@ -50,7 +50,7 @@ def schedule_section(network: Network, schedule: Schedule) -> Section:
 
 
 def lead_blocks(project: Project, schedule: Schedule, with_warnings: bool = False) -> list[Block]:
-    assumed = " ".join(sentences.illustrative(project, schedule))
+    assumed = prose(sentences.illustrative(project, schedule))
     owned_up = Statement(assumed and tr("Assumed, not measured: {text}", text=assumed), "warning")
     return [*_answer(project.network, schedule), *(_warnings(schedule) if with_warnings else ()), owned_up]
 
@@ -58,10 +58,10 @@ def lead_blocks(project: Project, schedule: Schedule, with_warnings: bool = Fals
 def _answer(network: Network, schedule: Schedule) -> Iterator[Block]:
     yield Lead(sentences.headline(network, schedule))
     if schedule.jobs:
-        yield Statement(f"{sentences.first_jobs(network, schedule)} {sentences.milestones(schedule)}".strip())
+        yield Statement(prose([sentences.first_jobs(network, schedule), sentences.milestones(schedule)]))
         yield sentences.reconnections(network, schedule)
         yield KeyFigures(sentences.key_figures(network, schedule))
-        yield Paragraph(f"{sentences.one_more_crew(network, schedule)} {sentences.quality(network, schedule)}".strip())
+        yield Paragraph(prose([sentences.one_more_crew(network, schedule), sentences.quality(network, schedule)]))
 
 
 def _warnings(schedule: Schedule) -> list[Block]:

@@ -4,7 +4,7 @@ import math
 
 from engine.language.dates import format_date
 from engine.language.numbers import MISSING, format_number
-from engine.language.text import mark, retranslated, tr, trn
+from engine.language.text import mark, prose, retranslated, tr, trn
 from engine.model.network import Network
 from engine.model.project import Project
 from engine.model.schedule import Alternative, Job, Schedule
@@ -49,7 +49,7 @@ def headline(network: Network, schedule: Schedule) -> str:
     else:
         amount, end = money(network, timing.loss_to_horizon), when(works, works.horizon)
         loss = tr("Up to {when}, the disaster costs {amount}.", when=end, amount=amount)
-    return f"{length} {loss}"
+    return prose([length, loss])
 
 
 def first_jobs(network: Network, schedule: Schedule) -> str:
@@ -58,7 +58,7 @@ def first_jobs(network: Network, schedule: Schedule) -> str:
     first = [repair_of(network, job) for job in schedule.jobs if job.start <= schedule.jobs[0].start]
     text = tr("Start with {links}.", links=named(network, first, MOST_NAMED))
     if (start := schedule.jobs[0].start) > 0:
-        return f"{text} {tr('No job can start before {when}.', when=when(schedule.scenario.works, start))}"
+        return prose([text, tr("No job can start before {when}.", when=when(schedule.scenario.works, start))])
     return text
 
 
@@ -96,7 +96,7 @@ def reconnections(network: Network, schedule: Schedule) -> Statement:
         sentences.insert(-1, others)
     if never := [place_name(network, node) for node, day in days.items() if day is None]:
         sentences.append(tr("Still short of freight after the works: {places}.", places=places(never)))
-    return Statement(" ".join(sentences) or tr("No destination is cut off at any time."), "error" if never else "info")
+    return Statement(prose(sentences) or tr("No destination is cut off at any time."), "error" if never else "info")
 
 
 def alternative_name(kind: Alternative) -> str:
@@ -138,7 +138,7 @@ def quality(network: Network, schedule: Schedule) -> str:
         else:
             text = mark("'{order}' loses {amount} more.") if extra > 0 else mark("'{order}' loses {amount} less.")
             sentences.append(tr(text, order=name, amount=money(network, abs(extra))))
-    return " ".join(sentences)
+    return prose(sentences)
 
 
 def warnings(schedule: Schedule) -> list[str]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.assignment.arcs import Floats
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model.scenario import BEHAVIOURS, Plan
 from engine.presentation.figures import Plot, Series
 from engine.presentation.report import Findings
@@ -175,10 +175,10 @@ def _gain_answer(results: StudyResults, case: int) -> str:
         after=share(after.stranded_share),
     )
     if before.mean_loss is None or after.mean_loss is None:
-        return f"{gain} {stranding}"
+        return prose([gain, stranding])
     lost, left = (results.money(results.daily(max(level.mean_loss or 0.0, 0.0))) for level in (before, after))
     loss = tr("They cut the mean loss from {before} to {after} a day.", before=lost, after=left)
-    return f"{gain} {loss} {stranding}"
+    return prose([gain, loss, stranding])
 
 
 def _behaviour_columns(results: StudyResults) -> list[Column]:

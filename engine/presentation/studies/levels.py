@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from engine.language.text import join, tr
+from engine.language.text import join, prose, tr
 from engine.model.study import Case
 from engine.presentation.figures import Plot, Series
 from engine.presentation.report import Findings
@@ -134,7 +134,7 @@ def describe_levels(results: StudyResults) -> Findings:
         weakest = min(results.groups, key=lambda group: (not group.hazard, results.levels[group, last].resilience))
         lowest, hazard = ratio(results.levels[weakest, last].resilience), isolated(results.name(weakest))
         sentences.append(tr("Resilience is lowest under {hazard}, at {level}.", hazard=hazard, level=lowest))
-    answer = " ".join([*sentences, _stranding_sentence(results, last)])
+    answer = prose([*sentences, _stranding_sentence(results, last)])
 
     if len(results.cases) > 1:
         return Findings(answer, [level_table(results)], [budget_curves(results)])

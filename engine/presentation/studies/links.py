@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model.network import Network
 from engine.model.study import Harm
 from engine.presentation.figures import Plot, Series
@@ -56,7 +56,7 @@ def describe_links(results: StudyResults) -> Findings:
                     share=share(repairs[dearest].repaired_share),
                 )
             )
-    return Findings(" ".join(sentences), tables, plots)
+    return Findings(prose(sentences), tables, plots)
 
 
 def link_ranking(network: Network, title: str, measure: str, unit: str, values: Mapping[str, float]) -> Plot:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 
-from engine.language.text import join, mark, retranslated, tr, trn
+from engine.language.text import join, mark, prose, retranslated, tr, trn
 from engine.model.errors import InputError
 from engine.model.network import Network
 from engine.model.project import Project
@@ -40,7 +40,7 @@ def study_report(results: StudyResults) -> Report:
     front: list[Block] = [
         Lead(findings.answer),
         *(Statement(warning, "warning") for warning in findings.warnings),
-        Paragraph(" ".join(_scope(results))),
+        Paragraph(prose(_scope(results))),
         assumed_statement(_illustrative(results)),
         *findings.plots[:1],
         Note(_definition(results)),
@@ -62,7 +62,7 @@ def shortened(table: Table) -> Table:
 
 
 def assumed_statement(assumptions: Iterable[str]) -> Statement:
-    text = " ".join(filter(None, assumptions))
+    text = prose(assumptions)
     return Statement(text and tr("Assumed, not measured: {text}", text=text), "warning")
 
 
@@ -151,7 +151,7 @@ def _definition(results: StudyResults) -> str:
         "A resilience level is the mean over scenarios. Its 95 % interval covers the chance in drawing them, and no "
         "error in the inputs."
     )
-    return f"{resilience} {level}"
+    return prose([resilience, level])
 
 
 def _without_stated(table: Table, results: StudyResults) -> Table:

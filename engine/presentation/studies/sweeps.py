@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.presentation.figures import Plot, Series
 from engine.presentation.report import Findings
 from engine.presentation.studies.levels import (
@@ -36,7 +36,7 @@ def describe_budgets(results: StudyResults) -> Findings:
     plot = replace(plot, series=curves, mark=_target_mark(results))
     if need.enough is not None and need.probe is None:
         plot = replace(plot, upright_mark=(need.enough, tr("Needed: {budget}", budget=results.money(need.enough))))
-    return Findings(" ".join(sentences), [_need_table(results, needs), level_table(results)], [plot])
+    return Findings(prose(sentences), [_need_table(results, needs), level_table(results)], [plot])
 
 
 def describe_growth(results: StudyResults) -> Findings:
@@ -78,7 +78,7 @@ def describe_growth(results: StudyResults) -> Findings:
             plots.append(replace(curves, title=title, series=series))
     if overloads:
         sentences.append(tr("Even undamaged, the network cannot carry {demand}.", demand=demand_name(min(overloads))))
-    return Findings(" ".join(sentences), tables, plots)
+    return Findings(prose(sentences), tables, plots)
 
 
 def _need_table(results: StudyResults, needs: dict[Group, Need]) -> Table:

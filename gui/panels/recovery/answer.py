@@ -5,7 +5,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from engine.language.numbers import rounded_up
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model import edits
 from engine.model.results import Solution
 from engine.presentation.plans import cautions, grounds
@@ -113,13 +113,13 @@ class AnswerBar(QFrame):
             found = answer(network, solution)
             return (
                 found.headline,
-                f"{found.decision} {found.delivery if widgets.is_low(self) else found.service.text}".strip(),
+                prose([found.decision, found.delivery if widgets.is_low(self) else found.service.text]),
             )
         if not network.links:
             return tr("There is no network yet."), tr("Draw or import one under Network, then come back.")
         if session.solving.failure:
             hint = tr("Put the following right, then solve again.")
-            outdated = f"{hint} {tr('The results below are outdated.')}"
+            outdated = prose([hint, tr("The results below are outdated.")])
             return tr("This scenario cannot be solved yet."), outdated if session.outdated else hint
         if not any(scenario.losses.values()):
             hint = tr("Choose Mark on map and click the damaged links, or load a damage table. Then solve.")

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.presentation.schedules import sentences
 from engine.presentation.words import money
 from gui import theme, widgets
@@ -58,7 +58,7 @@ class ScheduleAnswer(QFrame):
         self.pdf_button.setVisible(schedule is not None)
         self.error.say(scheduling.error, "error")
         notes = [*(sentences.warnings(schedule) if schedule else ()), scheduling.remark]
-        self.warnings.say(" ".join(notes).strip(), "warning")
+        self.warnings.say(prose(notes), "warning")
 
     def _sentences(self) -> tuple[str, str]:
         scheduling = self._scheduling
@@ -72,7 +72,7 @@ class ScheduleAnswer(QFrame):
                 detail = tr("Preparing the solver; the first start takes longest.")
             return with_clock(tr("Searching for the best order…"), int(scheduling.watch.seconds)), detail
         if schedule := scheduling.current:
-            first = f"{sentences.first_jobs(network, schedule)} {sentences.milestones(schedule)}".strip()
+            first = prose([sentences.first_jobs(network, schedule), sentences.milestones(schedule)])
             headline = sentences.headline(network, schedule)
             return headline, sentences.quality(network, schedule) if schedule.by_hand else first
         if scheduling.error:

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model.schedule import Job, Schedule
 from engine.presentation.schedules import sentences
 from engine.presentation.schedules.tables import job_table, order_table, reconnection_table, timeline
@@ -126,7 +126,7 @@ class ScheduleResults(QWidget):
             "" if schedule.by_hand else sentences.quality(network, schedule),
         )
         self.findings.setText("\n".join(f"•  {text}" for text in findings if text))
-        assumed = "" if self._scheduling.outdated else " ".join(sentences.illustrative(project, schedule))
+        assumed = "" if self._scheduling.outdated else prose(sentences.illustrative(project, schedule))
         self.assumed.say(assumed and tr("Assumed, not measured: {text}", text=assumed), "warning")
         self.findings.setEnabled(not self._scheduling.outdated)
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.presentation.figures import Plot
 from engine.presentation.studies.words import Topic, study_question
 from gui import theme, widgets
@@ -40,7 +40,7 @@ class AnswerBar(QFrame):
             outdated = tr("Outdated: the network or a hazard has changed since this study. Run it again.")
             self.banner.say(outdated, "warning")
         else:
-            self.banner.say(" ".join(digest.findings.warnings) if digest and not running else "", "warning")
+            self.banner.say(prose(digest.findings.warnings) if digest and not running else "", "warning")
 
 
 class ChartPanel(QWidget):

@@ -7,7 +7,7 @@ from engine.formats import codec
 from engine.formats.catalogues import closest_code, language_name, load_language
 from engine.language.current import speaking
 from engine.language.dates import format_date
-from engine.language.text import Text, listing, tr, trn
+from engine.language.text import Text, listing, prose, tr, trn
 from engine.model.errors import InputError
 from engine.model.network import Link
 from engine.model.project import Project
@@ -100,3 +100,24 @@ def test_unknown_and_broken_languages_are_refused(folder):
 
 def test_a_long_list_is_cut():
     assert listing("ABCD", most=2) == "A, B and 2 more"
+
+
+def test_sentences_are_parted_by_a_space_except_in_chinese():
+    def said():
+        return prose([tr("All freight is delivered."), "", tr("No link is damaged.")])
+
+    assert said() == "All freight is delivered. No link is damaged."
+    assert prose([]) == ""
+    with speaking(load_language("zh_CN")):
+        assert said() == "货物全部送达。没有路段受损。"
+
+
+@pytest.mark.parametrize(
+    ("origin", "destination", "expected"),
+    [("宁波", "义乌", "宁波至义乌"), ("Kestrow", "7", "Kestrow 至 7"), ("宁波（北仑）", "W2", "宁波（北仑）至 W2")],
+)
+def test_chinese_has_spaces_only_beside_latin_letters_and_digits(origin, destination, expected):
+    with speaking(load_language("zh_CN")):
+        assert tr("{origin} to {destination}", origin=origin, destination=destination) == expected
+        assert tr("Link {link}", link="北桥") == "路段北桥"
+    assert tr("{origin} to {destination}", origin=origin, destination=destination) == f"{origin} to {destination}"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from engine.language.numbers import MISSING, format_number, format_percent
-from engine.language.text import join, listing, tr, trn
+from engine.language.text import join, listing, prose, tr, trn
 from engine.model.protection import Portfolio
 from engine.presentation.report import KeyFigure, Statement
 from engine.presentation.studies.describe import FEW_SCENARIOS, rough_warning
@@ -179,7 +179,7 @@ def basis(results: ProtectionResults) -> str:
         "counted, not lives, passengers or wider effects."
     )
     intervals = tr("Intervals (95 %) cover the chance in drawing events, and no error in the inputs.")
-    return " ".join([terms, limits, *([intervals] if results.sampled else [])])
+    return prose([terms, limits, *([intervals] if results.sampled else [])])
 
 
 def warnings(results: ProtectionResults) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from engine.hazards.curve_library import depth_curves_of, fragility_of
 from engine.hazards.sampler import Sampler
-from engine.language.text import join, mark, retranslated, tr
+from engine.language.text import join, mark, prose, retranslated, tr
 from engine.model.curves import ASSETS, Asset, DepthCurve, FragilityCurve, asset_of
 from engine.model.hazard import IntensityMap
 from engine.model.network import Network
@@ -61,7 +61,7 @@ def curve_table(setup: Setup) -> Table:
         [name, asset_name(asset), curve_name(curve), _values(curve)] for name, asset, curve in used
     ]
     credits = dict.fromkeys(retranslated(curve.credit) for *_, curve in used)
-    return Table("curves", tr("Damage curves"), columns, rows, note=" ".join(credits))
+    return Table("curves", tr("Damage curves"), columns, rows, note=prose(credits))
 
 
 def _curves_used(network: Network, sampler: Sampler) -> list[tuple[Asset, DepthCurve | FragilityCurve]]:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from engine.language.current import ENGLISH, speaking
+from engine.language.text import prose
 from engine.model.protection import Portfolio
 from engine.presentation.report import Findings
 from engine.presentation.studies.protection import answer, plots, tables
@@ -28,7 +29,7 @@ def describe_protection(results: ProtectionResults) -> Findings:
     charts = [plots.benefit_curve(results, before) if study.portfolios else None, plots.list_ranking(results)]
     charts += [plots.hazard_bars(results, before), plots.return_period_bars(results, before)]
     charts += plots.loss_rankings(results)
-    return Findings(" ".join(sentences), [table for table in found if table.rows], list(filter(None, charts)), warnings)
+    return Findings(prose(sentences), [table for table in found if table.rows], list(filter(None, charts)), warnings)
 
 
 def protection_record(results: ProtectionResults) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.language.text import tr
+from engine.language.text import prose, tr
 from engine.model.errors import InputError
 from engine.model.protection import Portfolio
 from engine.presentation.figures import Map, ValueMap
@@ -70,8 +70,8 @@ def summary_blocks(results: ProtectionResults) -> Iterator[Block]:
         yield KeyFigures(answer.key_figures(results, results.advised))
     if results.study.recommended:
         yield answer.verdict(results)
-    yield Paragraph(" ".join(answer.grounds(results)))
-    yield Paragraph(" ".join(answer.alternatives(results)))
+    yield Paragraph(prose(answer.grounds(results)))
+    yield Paragraph(prose(answer.alternatives(results)))
 
 
 def assumed_block(results: ProtectionResults, setup: Setup) -> Statement:
@@ -80,7 +80,7 @@ def assumed_block(results: ProtectionResults, setup: Setup) -> Statement:
 
 def _front(results: ProtectionResults, setup: Setup, recommended: Portfolio) -> Iterator[Block]:
     yield from summary_blocks(results)
-    if warnings := " ".join(answer.warnings(results)):
+    if warnings := prose(answer.warnings(results)):
         yield Statement(tr("Warning: {text}", text=warnings), "warning")
     yield from starting_hazards_warning(results.project)
     yield replace(tables.sensitivity_table(results, recommended), title="")
@@ -154,7 +154,7 @@ def _method(results: ProtectionResults) -> list[tuple[str, str]]:
             tr("Protection"),
             tr("It cuts a link's loss, repair cost and repair days by the share entered for that link."),
         ),
-        (tr("Search"), f"{search} {proof}" if results.sampled else proof),
+        (tr("Search"), prose([search, proof]) if results.sampled else proof),
         (tr("Routes"), behaviour_name(design.behaviour)),
         (tr("Shortfall cost"), money(results.network, study.shortfall_cost)),
         (tr("Freight loss by link"), tr("A rise in the daily cost is laid to the link whose repair ends it.")),
