@@ -85,7 +85,7 @@ def test_people_see_sections_while_the_plan_table_keeps_its_links(solved, tmp_pa
     project = edits.store_solution(project, project.scenario.name, solution)
     assert list(exportable(project, solution).alternatives) == ["Mine"]
     sheets = {sheet.name: records(sheet) for sheet in sheets_of(project)}
-    assert [(row["Link"], row["Cost"]) for row in sheets["Sections"]][1] == ("East road (2 links)", 1150)
+    assert [(row["Section or link"], row["Cost"]) for row in sheets["Sections"]][1] == ("East road (2 links)", 1150)
     assert [(row["section"], row["pinned"]) for row in sheets["Plan"]][1:] == [("East road", True)] * 2
     write_workbook(sheets_of(project), tmp_path / "r.xlsx")
     assert read_plan(tmp_path / "r.xlsx", project.network) == solution.recovered.plan
