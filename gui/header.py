@@ -1,5 +1,6 @@
 """The band across the top of the window: menus, the three workspaces, and undo, redo and save."""
 
+import re
 from collections.abc import Iterable
 
 from PySide6.QtCore import Qt, Signal
@@ -32,8 +33,9 @@ class Header(QWidget):
         self._grid.setColumnStretch(2, 5)
 
     def add_workspace(self, action: QAction, icon: str) -> None:
+        title = re.sub(r"\(&.\)|&", "", action.text())  # in Chinese, the menu's key follows in brackets
         self.tabs.blockSignals(True)
-        index = self.tabs.addTab(theme.icon(icon, theme.BORDER), action.iconText())
+        index = self.tabs.addTab(theme.icon(icon, theme.BORDER), title)
         self.tabs.blockSignals(False)
         self.tabs.setTabToolTip(index, f"{action.statusTip()} ({action.shortcut().toString()})")
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from engine.formats.catalogues import closest_code, language_files, language_name, load_language
 from engine.language.current import ENGLISH, Language, current_language, set_language
 from engine.model.errors import InputError
-from gui import preferences, widgets
+from gui import preferences, theme, widgets
 from gui.numbers import use_locale
 
 WINDOW, REPORTS = "language", "report_language"  # the preferences; each holds a code, or nothing for the default
@@ -32,6 +32,8 @@ def use_language(language: Language, locale: QLocale) -> None:
     """In our sentences and in Qt's own dialogs."""
     set_language(language)
     use_locale(locale)
+    if language.code.startswith("zh"):  # Windows in another language may take Japanese forms of the characters
+        theme.load_fallback_fonts()
     application = QCoreApplication.instance()
     assert application
     translator = application.findChild(QTranslator) or QTranslator(application)

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFontMetrics
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.language.numbers import format_number
 from engine.presentation.figures import Plot, Series
 from gui import theme
 from gui.charts.base import TEXT_PIXELS, Chart, pen
+from gui.charts.labels import fitted
 
 MOST_POINTS = 3000  # of a plot; more would slow each redraw and hide one another
 _COLOURS = tuple(colour for colour in theme.SERIES if colour != theme.INK)  # ink is for the overall figure
@@ -24,15 +24,8 @@ _ABOVE_ANY_LEVEL = 1.5  # of resilience, so that larger values are amounts
 _NAME_GAP = 4  # pixels
 
 
-def _cut(text: str, pixels: int) -> str:
-    return QFontMetrics(theme.font(TEXT_PIXELS)).elidedText(text, Qt.TextElideMode.ElideRight, pixels)
-
-
-def _in_two_lines(name: str, pixels: int) -> str:
-    first, *rest = name.split() or [""]
-    while rest and _cut(longer := f"{first} {rest[0]}", pixels) == longer:
-        first, rest = longer, rest[1:]
-    return "\n".join(_cut(line, pixels) for line in (first, " ".join(rest)) if line)
+def _tick(name: str, pixels: int, two_lines: bool = False) -> str:
+    return "\n".join(fitted(name, theme.font(TEXT_PIXELS), pixels, two_lines))
 
 
 class StudyChart(Chart):
@@ -61,7 +54,7 @@ class StudyChart(Chart):
         self._names_below = () if lying else plot.categories
         self._fit_names_below()
         if lying:
-            along.setTicks([[(place, _cut(name, name_pixels)) for place, name in enumerate(plot.categories)]])
+            along.setTicks([[(place, _tick(name, name_pixels)) for place, name in enumerate(plot.categories)]])
         for number, (series, symbol) in enumerate(zip(plot.series, cycle(_SYMBOLS))):
             colour = theme.INK if series.shade is None else _COLOURS[series.shade % len(_COLOURS)]
             if plot.shape == "lines":
@@ -83,7 +76,7 @@ class StudyChart(Chart):
     def _fit_names_below(self) -> None:
         if names := self._names_below:
             room = int(self.x_axis.size().width() / (len(names) + 0.2)) - _NAME_GAP
-            self.x_axis.setTicks([[(place, _in_two_lines(name, room)) for place, name in enumerate(names)]])
+            self.x_axis.setTicks([[(place, _tick(name, room, two_lines=True)) for place, name in enumerate(names)]])
 
     def _add_curve(self, series: Series, colour: str, symbol: str) -> None:
         self.add_line(series.x, series.y, colour, series.name, symbol=symbol if len(series.x) < 25 else None)

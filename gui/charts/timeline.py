@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from engine.language.numbers import format_number, format_percent
 from engine.language.text import tr
@@ -13,6 +13,7 @@ from engine.presentation.figures import Timeline
 from gui import theme
 from gui.canvas.words import one_line
 from gui.charts.base import round_step, tint
+from gui.charts.labels import fitted
 
 # Neighbours on a crew's row take the two shades in turn, so that even the thinnest bars can be told apart.
 GIVEN, ASSUMED = (theme.BLUE, "#0a4f80"), ("#f9dfa0", "#eebd55")
@@ -176,13 +177,15 @@ class TimelineDrawing:
         font, number = theme.slanted(self._font) if bar.assumed else self._font, format_number(place + 1)
         text, colour = f"{number}. {one_line(bar.label)}", theme.INK if bar.assumed else theme.SURFACE
         painter.setFont(font)
-        metrics, count = QFontMetricsF(font), 2 if box.height() >= 2 * (_TEXT + 3) else 1
-        lines = _wrapped(text, font, box.width() - 2 * _PAD, count)
-        if " ".join(lines) != text and free_until - box.right() > max(box.width(), 60):
+        metrics, two_lines = QFontMetricsF(font), box.height() >= 2 * (_TEXT + 3)
+        lines = fitted(text, font, box.width() - 2 * _PAD, two_lines)
+        if any(line.endswith("…") for line in lines) and free_until - box.right() > max(box.width(), 60):
             box, colour = QRectF(box.right(), box.top(), free_until - box.right(), box.height()), theme.INK
-            lines = _wrapped(text, font, box.width() - 2 * _PAD, count)
+            lines = fitted(text, font, box.width() - 2 * _PAD, two_lines)
         if box.width() >= metrics.horizontalAdvance(number) + 46:
-            self._write(painter, box.adjusted(_PAD, 0, 0, 0), "\n".join(lines), _START, colour)
+            for index, line in enumerate(lines):  # Qt would space lines of Chinese too widely for the bar
+                down = (index - (len(lines) - 1) / 2) * (_TEXT + 2)
+                self._write(painter, box.adjusted(_PAD, down, 0, down), line, _START, colour)
         elif box.width() >= metrics.horizontalAdvance(number) + 2:
             self._write(painter, box, number, _ALIGN.AlignCenter, colour)
 
@@ -232,11 +235,3 @@ def _ticks(low: float, high: float, height: float) -> list[float]:
     high = high if high > low else low + 1
     step = round_step((high - low) / max(height / 17, 1.5))
     return [count * step for count in range(math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6) + 1)]
-
-
-def _wrapped(text: str, font: QFont, width: float, count: int) -> list[str]:
-    """On one line or, if `count` allows, two. The last is cut short where it must be."""
-    metrics, words = QFontMetricsF(font), text.split(" ")
-    fitting = sum(metrics.horizontalAdvance(" ".join(words[: end + 1])) <= width for end in range(len(words)))
-    lines = [" ".join(words[:fitting]), " ".join(words[fitting:])] if count > 1 and 0 < fitting < len(words) else [text]
-    return [metrics.elidedText(line, Qt.TextElideMode.ElideRight, width) for line in lines]

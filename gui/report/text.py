@@ -64,7 +64,22 @@ class Type:
             painter.setFont(self._font_for(line))
             in_sentence = LEFT_TO_RIGHT in line
             painter.setLayoutDirection(_DIRECTION.LeftToRight if in_sentence else _DIRECTION.LayoutDirectionAuto)
-            painter.drawText(QPointF(x - self.width(line) if right else x, baseline + index * self.line_height), line)
+            start = QPointF(x - self.width(line) if right else x, baseline + index * self.line_height)
+            painter.drawText(start, line)
+            if self.style.bold and not line.isascii() and not has_right_to_left(line):
+                self._thicken_chinese(painter, start, line)
+
+    def _thicken_chinese(self, painter: QPainter, start: QPointF, line: str) -> None:
+        """Its font has no bold, so it is struck again to the right: as shapes, which a search does not find twice."""
+        layout = QTextLayout(line, self.font)
+        layout.beginLayout()
+        laid = layout.createLine()
+        layout.endLayout()
+        corner = start + QPointF(0.035 * self.style.size, -laid.ascent())
+        for run in layout.glyphRuns():
+            if (font := run.rawFont()).familyName() == theme.CHINESE_FAMILY:
+                for glyph, place in zip(run.glyphIndexes(), run.positions(), strict=True):
+                    painter.fillPath(font.pathForGlyph(glyph).translated(corner + place), self._colour)
 
     def _font_for(self, text: str) -> QFont:
         return self._unkerned if has_right_to_left(text) else self.font
