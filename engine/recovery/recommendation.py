@@ -19,6 +19,7 @@ from engine.recovery.search.history import History, Report
 from engine.recovery.search.islands import thread_map
 from engine.recovery.search.run import Run
 from engine.recovery.search.upper_level import STRANDED
+from engine.recovery.tidy import drop_unused
 
 __all__ = ["Recommendation", "Report", "recommend"]
 
@@ -75,6 +76,8 @@ def recommend(
     notes = [tr(_IMPROVING_NOTES[search.method])] if improving and not stopped else []
     if found is None and searched is problem and levels is first and (first > damage.lower).any():
         notes = [tr(_FALLBACK_NOTE)]
+    if stopped and search.method == "best":  # the stop cut its own tidying short
+        levels = drop_unused(problem, levels)
     return Recommendation(levels, history.steps(improving), stopped, tuple(notes))
 
 

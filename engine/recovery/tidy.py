@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from engine.assignment.arcs import Flags, Floats
+from engine.assignment.arcs import Flags, Floats, sums
 from engine.recovery.damage import Damage
+from engine.recovery.problem import BilevelProblem
 from engine.recovery.search.islands import Islands
 from engine.recovery.search.upper_level import STRANDED, UpperLevel
 
@@ -15,6 +16,14 @@ _NO_FLOW = 1e-8  # of total demand
 _MOST_ROUNDED = 12
 
 
+def drop_unused(problem: BilevelProblem, levels: Floats) -> Floats:
+    """Drop the repairs that carry nothing. One more assignment does it, so a stopped search has time for it."""
+    damage, hit = problem.damage, problem.damage.of_arc >= 0
+    carried = sums(damage.of_arc[hit], problem.equilibrium(levels).flows.flow[hit], damage.size)
+    lean = _without_unused(damage, levels, carried)
+    return lean if (lean < levels).any() and problem.rank(lean)[:2] <= problem.rank(levels)[:2] else levels
+
+
 def drop_useless(islands: Islands, damage: Damage, levels: Floats) -> Floats:
     """Drop the repairs that do not help, and trim those that go further than helps."""
     found = islands.evaluate(levels[np.newaxis])
@@ -22,11 +31,8 @@ def drop_useless(islands: Islands, damage: Damage, levels: Floats) -> Floats:
         return levels
     ceiling = found.values[0] * (1 + max(_NO_HELP, 0.1 * islands.upper.state["gap"][0]))
     needed = _levels_to_carry(islands.upper, damage)
-    unused = (found.carried[0] <= _NO_FLOW * damage.arcs.trips.total) & (levels > damage.lower)
-    if (
-        unused.any()
-        and islands.evaluate((lean := np.where(unused, damage.lower, levels))[np.newaxis]).values[0] < STRANDED
-    ):
+    lean = _without_unused(damage, levels, found.carried[0])
+    if (lean < levels).any() and islands.evaluate(lean[np.newaxis]).values[0] < STRANDED:
         levels = lean
     dearest_first = np.argsort(-damage.price * levels, kind="stable")[: np.count_nonzero(damage.price * levels)]
     cuts = [
@@ -70,6 +76,10 @@ def round_awkward(islands: Islands, levels: Floats, most_steps: int) -> Floats:
                 break
     islands.restrict(least, most)
     return levels
+
+
+def _without_unused(damage: Damage, levels: Floats, carried: Floats) -> Floats:
+    return np.where(carried <= _NO_FLOW * damage.arcs.trips.total, np.minimum(damage.lower, levels), levels)
 
 
 def _with(levels: Floats, decision: int, level: float) -> Floats:

@@ -152,3 +152,17 @@ def test_a_search_that_ends_while_it_gains_says_so(monkeypatch, method):
     network, scenario = case(1, nodes=40, damaged=40, aim="cost")
     solution = solve(network, scenario, Search(method, particles=10, iterations=3))
     assert solution.history[-1].improving and "still improving" in solution.notes[0]
+
+
+@pytest.mark.parametrize("aim", ["time", "cost"])
+@pytest.mark.parametrize("carriers", ["unlisted", "on_routes"])
+def test_a_stopped_search_pays_for_no_link_that_nothing_uses_unless_it_is_pinned(request, carriers, aim):
+    request.getfixturevalue(carriers)
+    roads = [("a", "z", 200), ("a", "x", 100), ("a", "y", 100)]
+    network = small_network(roads, {("a", "z"): 100}, shortfall_cost=500.0)
+    scenario = Scenario(losses={"az": 1.0, "ax": 1.0, "ay": 1.0}, pins={"ay": 0.5}, budget=1e9, aim=aim)
+    stop = Stop()
+    score = Planner.of(network, scenario).recommend(
+        scenario, Search(), [{"az": 1.0, "ax": 1.0, "ay": 0.5}], lambda _: stop.request(), stop
+    )
+    assert stop.requested and score.plan == {"az": 1.0, "ay": 0.5}
