@@ -107,11 +107,6 @@ def is_read_with(source: Path, file: Path) -> bool:
     return file == source.resolve()
 
 
-def read_damage(path: str | Path, network: Network) -> dict[str, float]:
-    """The loss of each link in a damage table."""
-    return load_damage(path, network).losses
-
-
 def load_damage(path: str | Path, network: Network) -> DamageTable:
     with _share_table(Path(path), "damage", network) as reading:
         return read_damage_table(reading, network)

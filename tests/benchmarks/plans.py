@@ -28,7 +28,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from engine import Scenario, Search, load, solve
 from engine.assignment.arcs import build_arcs
-from engine.formats.sources import read_damage
+from engine.formats.sources import load_damage
 from engine.hazards.sampler import Sampler
 from engine.recovery.planner import Planner
 from engine.recovery.planning import warm_up
@@ -57,7 +57,7 @@ def cases(options):
             excess, seconds, units = [], [], []
             for case in members:
                 network = load(REFERENCE / case["network"]).network
-                losses = read_damage(REFERENCE / case["damage"], network)
+                losses = load_damage(REFERENCE / case["damage"], network).losses
                 scenario = Scenario("case", losses, case["slowdown"], case["budget"], case["behaviour"])
                 warm_up(network)
                 runs = [solve(network, scenario, Search(method)) for _ in range(3 if group == "paper" else 1)]

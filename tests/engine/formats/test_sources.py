@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from engine.formats import files
 from engine.formats.project_file import write_project
 from engine.formats.sheet import COMMA, SEMICOLON, Sheet, write_csv
-from engine.formats.sources import load, read_damage, read_plan, write_network, write_template
+from engine.formats.sources import load, load_damage, read_plan, write_network, write_template
 from engine.formats.tables.table import tidy
 from engine.model.errors import InputError
 from engine.model.network import MAX_LINKS, Link, Network, Node, Settings
@@ -151,7 +151,7 @@ def test_what_is_set_aside_or_added_up_is_told(tmp_path, caplog):
     ],
 )
 def test_damage_is_a_share_or_a_percentage(tmp_path, text):
-    assert read_damage(write_files(tmp_path, damage=text) / "damage.csv", NETWORK) == {"L1": 0.8, "03": 1}
+    assert load_damage(write_files(tmp_path, damage=text) / "damage.csv", NETWORK).losses == {"L1": 0.8, "03": 1}
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_damage_is_a_share_or_a_percentage(tmp_path, text):
 )
 def test_doubtful_damage_is_refused(tmp_path, text, expected):
     with pytest.raises(InputError, match=expected):
-        read_damage(write_files(tmp_path, damage=text) / "damage.csv", NETWORK)
+        load_damage(write_files(tmp_path, damage=text) / "damage.csv", NETWORK)
 
 
 def test_a_percentage_cell_is_already_a_share(tmp_path):
@@ -176,7 +176,7 @@ def test_a_percentage_cell_is_already_a_share(tmp_path):
         workbook.active.append(row)
     workbook.active["B2"].number_format = "0%"
     workbook.save(tmp_path / "damage.xlsx")
-    assert read_damage(tmp_path / "damage.xlsx", NETWORK) == {"L1": 0.8, "L2": 0.5}
+    assert load_damage(tmp_path / "damage.xlsx", NETWORK).losses == {"L1": 0.8, "L2": 0.5}
 
 
 def awkward_network():

@@ -9,7 +9,7 @@ from pyscipopt import SCIP_STAGE, Eventhdlr, Model
 
 from engine.control import Stop
 from engine.formats.examples import load_example
-from engine.formats.sources import read_damage
+from engine.formats.sources import load_damage
 from engine.model.errors import InputError
 from engine.model.scenario import Scenario, Search
 from engine.recovery import bound
@@ -62,7 +62,7 @@ def test_the_reference_bounds_are_reached(example, shared, monkeypatch):
     folder = shared / "reference"
     for case in json.loads((folder / "cases.json").read_text()):
         if case["network"] == "paper" and case["behaviour"] == "so" and "lower_bound" in case:
-            losses = read_damage(folder / case["damage"], example.network)
+            losses = load_damage(folder / case["damage"], example.network).losses
             scenario = Scenario(losses=losses, slowdown=case["slowdown"], budget=case["budget"])
             proof = prove(example.network, solve(example.network, scenario, BRIEF))
             assert proof.closed and proof.lower_bound == pytest.approx(case["lower_bound"], rel=5e-4)

@@ -9,7 +9,7 @@ import pytest
 from scipy.integrate import quad
 
 from engine import Cancelled, InputError, Network, Scenario, Search, Stop, assign, load, solve
-from engine.formats.sources import read_damage
+from engine.formats.sources import load_damage
 from engine.language.current import Language, speaking
 from engine.language.text import retranslated
 from engine.model.errors import Overloaded
@@ -309,7 +309,7 @@ def test_reference_cases_reach_the_best_time_known(shared, networks, seeds):
     assert cases
     for case, seed in product(cases, range(seeds)):
         network = load(folder / case["network"]).network
-        losses = read_damage(folder / case["damage"], network)
+        losses = load_damage(folder / case["damage"], network).losses
         scenario = Scenario(case["name"], losses, case["slowdown"], case["budget"], case["behaviour"])
         solution = solve(network, scenario, Search(seed=seed))
         assert (solution.recovered.total_time or 0) <= case.get("best_time", 0) * (1 + 1e-4), (case["name"], seed)

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from engine.formats import codec
-from engine.formats.sources import load, read_damage, write_network
+from engine.formats.sources import load, load_damage, write_network
 from engine.formats.tables.fields import FIELDS
 from engine.model.errors import InputError
 from tests.import_support import NETWORK, TABLES, imported, said, write_files, write_layer
@@ -130,7 +130,8 @@ def test_spoiled_tables_load_or_are_refused(tmp_path):
         original = path.read_bytes()
         path.write_bytes(spoiled(original, rng))
         try:
-            assert all(0 <= loss <= 1 for loss in read_damage(tmp_path / "damage.csv", load(tmp_path).network).values())
+            losses = load_damage(tmp_path / "damage.csv", load(tmp_path).network).losses
+            assert all(0 <= loss <= 1 for loss in losses.values())
         except InputError as error:
             assert ".csv" in str(error)
             refused += 1

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from engine.formats import files
-from engine.formats.sources import read_damage
+from engine.formats.sources import load_damage
 from engine.formats.tables import delimited, mapping
 from engine.model.project import Project
 from tests.import_support import NETWORK, imported, network_of, said, write_files, write_layer
@@ -127,7 +127,7 @@ def test_damage_to_a_road_reaches_the_parts_into_which_it_was_cut(tmp_path):
         {"7-1": 0.5, "7-2": 0.5},
     )
     path = write_files(tmp_path, storm="link,loss\n7,1") / "storm.csv"
-    assert read_damage(path, project.network) == {"7-1": 1, "7-2": 1}
+    assert load_damage(path, project.network).losses == {"7-1": 1, "7-2": 1}
 
 
 def test_each_layer_has_its_own_code_page(tmp_path):
