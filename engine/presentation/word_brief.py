@@ -81,6 +81,8 @@ def _blank(report: Report) -> Any:
     about.created = about.modified = datetime.datetime.now(datetime.UTC)
     about.last_modified_by = about.author
     _define_styles(document.styles)
+    # The template's own choice is Japanese, whose fonts lack many simplified characters.
+    document.settings.element.find(qn("w:themeFontLang")).set(qn("w:eastAsia"), _east_asian())
     _write(document, f"{report.kind}  ·  {format_date(datetime.date.today())}", "Note")
     _write(document, report.title, "Title")
     if report.subtitle:
@@ -93,7 +95,7 @@ def _define_styles(styles: Any) -> None:
     normal.font.name, normal.font.size = "Calibri", Pt(10)
     normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(5), 1.0
     language = current_language().code.replace("_", "-")  # for the spelling checker
-    normal.element.get_or_add_rPr().append(_element("lang", val=language))
+    normal.element.get_or_add_rPr().append(_element("lang", val=language, eastAsia=_east_asian()))
     for name in ("Note", "Cell", *(f"Statement ({tone})" for tone in _TINTS)):
         styles.add_style(name, normal.type).base_style = normal
     for tone, tint in _TINTS.items():
@@ -109,6 +111,12 @@ def _define_styles(styles: Any) -> None:
         spacing.space_before, spacing.space_after = Pt(6 if "Heading" in name else 2), Pt(4)
     styles["Cell"].font.size = Pt(9)
     styles["Cell"].paragraph_format.space_before = styles["Cell"].paragraph_format.space_after = Pt(1)
+
+
+def _east_asian() -> str:
+    """The language by which Word chooses fonts and line breaks for Chinese characters."""
+    code = current_language().code
+    return code.replace("_", "-") if code[:2] in ("zh", "ja", "ko") else "zh-CN"
 
 
 def _add_key_figures(document: Any, figures: Sequence[KeyFigure]) -> None:
