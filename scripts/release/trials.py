@@ -80,7 +80,7 @@ class User:
         written = path.stat().st_mtime_ns
         with self.window(opener.replace("%1", str(path)) if opener else [self.windowed, path]) as process:
             window = self._await(process, path.stem)
-            desktop.wait_for("the workspace", lambda: desktop.share_of(theme.MAP) > 0.1)
+            desktop.wait_for("the workspace", lambda: desktop.share_of(theme.MAP) > 0.03)  # its picture hides most
             desktop.photograph(self._evidence / "release-1.png")
             desktop.press(window, "ctrl+s")
             desktop.wait_for("the save", lambda: path.exists() and path.stat().st_mtime_ns != written)
