@@ -18,8 +18,20 @@ TONES: dict[Tone, tuple[str, str]] = {
 }
 
 
+class _WrappedLabel(QLabel):
+    """Never breaks a line between a number and its per cent sign."""
+
+    def setText(self, text: str) -> None:
+        self._given = str(text)
+        super().setText(text.replace(" %", "\u00a0%"))
+
+    def text(self) -> str:
+        return self._given
+
+
 def label(text: str = "", role: theme.Role | None = None, wrap: bool = False) -> QLabel:
-    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made = (_WrappedLabel if wrap else QLabel)(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made.setText(text)
     return theme.set_role(made, role) if role else made
 
 

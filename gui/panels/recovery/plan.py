@@ -35,7 +35,7 @@ class Tile(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title, self.note = widgets.label(role="hint"), widgets.label(role="hint")
+        self.title, self.note = widgets.label(role="hint"), widgets.label(role="hint", wrap=True)
         self.figure = widgets.label()
         self.figure.setMinimumHeight(30)
         self.note.setMinimumHeight(2 * QFontMetrics(theme.font(13)).lineSpacing())  # so that the table never jumps
@@ -43,7 +43,7 @@ class Tile(QFrame):
         for words in (self.title, self.note):
             words.setMinimumWidth(1)  # a long unit is cut off rather than widening the panel
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(10, 5, 6, 5)
+        layout.setContentsMargins(7, 5, 2, 5)
         layout.setSpacing(0)
         for label in (self.title, self.figure, self.note):
             layout.addWidget(label)
