@@ -1,5 +1,6 @@
 """The plan's repairs as a table: by section for people, and by link for files."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -159,7 +160,11 @@ def _worth_fields(network: Network, solution: Solution) -> list[Field[Repair]]:
     def payback(repair: Repair) -> Entry:
         if (days := payback_days(network, solution, repair)) == float("inf"):
             return Marked(None, tr("never"))
-        return None if days is None else Marked(days, format_value(days, "amount", 0 if days >= 10 else 1))
+        if days is None:
+            return None
+        decimals = 0 if days >= 10 else 1
+        shown = math.ceil(days * 10**decimals - 1e-6) / 10**decimals  # up, like the payback of the whole plan
+        return Marked(days, format_value(shown, "amount", decimals))
 
     dropped = tr("If dropped")
     fields = [

@@ -12,6 +12,7 @@ from engine.model.project import Project
 from engine.model.scenario import Scenario
 from engine.presentation.plans import cautions, grounds
 from engine.presentation.plans.answer import answer, key_figures
+from engine.presentation.plans.repairs import repair_table, repairs_in
 from engine.presentation.plans.report import plan_report
 from engine.presentation.plans.workbook import solution_tables
 from engine.presentation.report import Statement
@@ -155,3 +156,11 @@ def test_demand_that_never_fitted_is_warned_of_once(valley):
     network = replace(valley.network, demand={("Port", "Hamlet"): 200})
     solution = solve(network, valley.scenario)
     assert sum("Even before" in warning for warning in cautions.warnings(network, solution)) == 1
+
+
+def test_a_lone_repair_has_the_payback_of_its_plan(valley):
+    project = edits.change_links(valley, ["trunk"], repair_cost=41_000)
+    network, solution = project.network, explained(project, budget=41_000)
+    table = repair_table(network, solution, repairs_in(network, solution.recovered), "panel")
+    assert "pays for itself in 11 days" in answer(network, solution).headline  # 41,000 / 4,000 = 10.25
+    assert table.rows[0][[column.key for column in table.columns].index("payback")].text == "11"
