@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QImage, QPainter
@@ -44,6 +46,19 @@ def test_every_page_of_the_real_manual_shows(show):
     for name in manual.pages:
         manual.open_page(name)
         assert len(manual.view.toPlainText()) > 100
+
+
+def test_every_link_of_the_real_manual_leads_somewhere():
+    pages, broken = read_pages(manual_folder()), []
+    anchors = {
+        name: {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in re.findall(r"(?m)^#+ (.+)", page)}
+        for name, page in pages.items()
+    }
+    for name, page in pages.items():
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page):
+            if not (manual_folder() / file).exists() or (anchor and anchor not in anchors[file or name]):
+                broken.append((name, file, anchor))
+    assert broken == []
 
 
 def test_a_wide_picture_is_shrunk_smoothly(tmp_path, show):
