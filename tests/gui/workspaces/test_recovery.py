@@ -2,7 +2,7 @@
 
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QLabel
 
@@ -109,7 +109,8 @@ def test_every_tab_fits_a_small_laptop(analyst, window):
         analyst.open_tab(workspace.tabs.widget(place))
         assert (window.width(), window.height()) == (1366, 705)
         assert window.minimumSizeHint().width() <= 1024 and window.minimumSizeHint().height() <= 600
-        assert workspace.tabs.visibleRegion().boundingRect() == workspace.tabs.rect()
+        sight = workspace.tabs.parentWidget().parentWidget()  # the viewport of the results' scroll area
+        assert sight.rect().contains(workspace.tabs.rect().translated(workspace.tabs.mapTo(sight, QPoint())))
         assert workspace.map.width() > 540 and workspace.map.height() > 400
 
 
