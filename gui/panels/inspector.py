@@ -25,7 +25,7 @@ from gui.panels.table_model import Attribute
 
 MOST_PORTS = 8  # with more, demand is left to its table
 _ORDER = {
-    "nodes": "id name kind through shortfall_cost x y",
+    "nodes": "id name kind through shortfall_cost throughput weight x y",
     "links": "id name start end two_way mode road_class capacity free_flow_time cost background_flow "
     "repair_cost repair_days whole_repair section protection_cost protection alpha beta",
 }
