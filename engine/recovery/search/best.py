@@ -62,8 +62,13 @@ def search_routes(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bo
     if generations.values[generations.leader] == STRANDED:
         return None, False
     islands, patience = generations.islands, generations.patience
-    levels = drop_useless(islands, run.damage, generations.swarm.positions[generations.leader].copy())
+    levels = generations.swarm.positions[generations.leader].copy()
     steps = min(int(_POLISHING * patience.work / run.exact_work), MOST_STEPS)
+    if generations.sampled and generations.knapsack and steps >= _LEAST_POLISH:
+        # A sample blurs which of two rival corridors is the better, so all the trips decide.
+        rivals = np.vstack([levels, generations.knapsack.exchanges(levels)])
+        levels = rivals[exact.evaluate(rivals).values.argmin()]
+    levels = drop_useless(islands, run.damage, levels)
     if steps >= _LEAST_POLISH:
         levels = round_awkward(exact, _polished(exact, levels, steps), steps // 4)
     else:

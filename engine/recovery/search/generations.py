@@ -31,6 +31,7 @@ class Generations:
         self.patience = Patience(run)
         self.swarm = new_swarm(run.damage.lower)
         self.values = self.swarm.particles["value"]
+        self.knapsack: Knapsack | None = None
         self._settled = np.full(PARTICLES, STRANDED)  # by particle: its objective when a knapsack round last failed it
 
     @property
@@ -45,11 +46,11 @@ class Generations:
         self.descend_from(plans, MOST_STEPS if alone else _FIRST_STEPS)
         if self.run.budget > 0 and islands.best_value < STRANDED:
             islands.start_rate(0.1 * islands.best_value / self.run.budget)
-        knapsack, damage = None, self.run.damage
+        damage = self.run.damage
         suits = damage.free.sum() > _FEW_DECISIONS and damage.size <= _MOST_DECISIONS
         if suits and self.patience.assignments > _GENERATION:
-            knapsack = Knapsack(islands, _ROUND * self.patience.work, round(self.patience.assignments / 3))
-            self._start_from_above(knapsack.in_use)
+            self.knapsack = Knapsack(islands, _ROUND * self.patience.work, round(self.patience.assignments / 3))
+            self._start_from_above(self.knapsack.in_use)
         size = 16.0  # short generations first, so that the early gains show
         while not self._finished:
             before, used = islands.best_value, islands.evaluations
@@ -60,8 +61,8 @@ class Generations:
             if islands.evaluations == used:  # every jump led to known ground
                 break
             self.review(0.0)
-            if knapsack and (not alone or size > _GENERATION):
-                self._knapsack_rounds(knapsack)
+            if self.knapsack and (not alone or size > _GENERATION):
+                self._knapsack_rounds(self.knapsack)
 
     def descend_from(self, plans: Floats, most_steps: int) -> None:
         before = self.islands.best_value

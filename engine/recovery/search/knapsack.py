@@ -20,6 +20,7 @@ _MOST_COMBINED = 200  # moves
 _PROPOSALS = 2 * MOST_ISLANDS  # combinations assigned at a time
 _RIDGE = 0.3
 _DESCENTS = 4
+_EXCHANGES, _EXCHANGE_STEPS = 4 * MOST_ISLANDS, 16
 _LEAST_DEPTH, _MOST_DEPTH = 5, 60  # moves in a combination
 
 
@@ -69,6 +70,12 @@ class Knapsack:
             descended, lower = self._islands.descend(plans[best], min(value, values[best[0]]) * (1 + 1e-7))
             plans, values = np.vstack([plans, descended]), np.append(values, lower)
         return (plans[values.argmin()], float(values.min())) if values.min() < value else (levels, value)
+
+    def exchanges(self, levels: Floats) -> Floats:
+        """The best local optima that are reached by giving up a corridor for its rival."""
+        plans, values = self._islands.descend(self._around.exchanges(levels, _EXCHANGES), most_steps=_EXCHANGE_STEPS)
+        elsewhere = np.flatnonzero((values < STRANDED) & (np.abs(plans - levels) > 0.5).any(axis=1))
+        return plans[elsewhere[np.argsort(values[elsewhere], kind="stable")[:_DESCENTS]]]
 
     @property
     def _bearable(self) -> int:

@@ -12,6 +12,7 @@ from engine.recovery.search.upper_level import UpperLevel
 _OPENINGS = (0.04, 0.15, 0.4)  # a destroyed link often does most of its good with a small part of its capacity
 _DEPENDENCE = (0.25, 0.6)  # a corridor is the links that lose these shares of their flow without each other
 _RELATED = 0.2  # two decisions are related if one moves this share of the other's flow
+_RIVAL = 0.1  # a rival takes over this share of a dropped repair's flow
 _DIFFERENT = 0.1  # in level
 _AGEING = 1.4  # a move that was not measured in a round gains this factor in promise
 _LEAST_PROMISE, _MOST_PROMISE = 0.05, 3.0
@@ -34,6 +35,7 @@ class Neighbourhood:
         self._wished, self._promise = wished, dict[Move, float]()
         self._needs = np.zeros((len(wished),) * 2, np.float16)  # [i, j]: the share of i's flow that is lost without j
         self._related = np.zeros((len(wished),) * 2, np.bool_)
+        self._rivals: dict[tuple[int, int], float] = {}  # (i, j): the share of i's flow that moves to j without i
         hit = upper.arcs[upper.arcs["decision"] >= 0]
         stake = wished * np.bincount(hit["decision"], hit["free"] * hit["loss"], len(wished))
         appeal = stake / np.maximum(upper.price, 1e-100)
@@ -59,6 +61,21 @@ class Neighbourhood:
         count = min(most, max(round(share * np.count_nonzero(promise > 4 * _LEAST_PROMISE)), 24))
         return [moves[index] for index in np.sort(np.argsort(promise, kind="stable")[-count:])]
 
+    def exchanges(self, levels: Floats, most: int) -> Floats:
+        """Plans that give up a corridor for a rival. Neither half pays alone, so single moves do not lead there."""
+        plans: dict[bytes, Floats] = {}
+        for made, rival in sorted(self._rivals, key=self._rivals.__getitem__, reverse=True):
+            if levels[made] > 0.5 and levels[rival] < 0.5 * self._most[rival] and len(plans) < most:
+                dropped, raised = self._needs[:, made] > _DEPENDENCE[0], self._needs[rival] > _DEPENDENCE[1]
+                dropped[made] = raised[rival] = True
+                raised[made] = False
+                plan = np.where(raised, self._most, np.where(dropped, self._least, levels))
+                # A descent cannot reopen a closed link, though a town on it may need a thin opening.
+                for decision in np.flatnonzero(dropped & ~raised & self._destroyed).tolist():
+                    plan[decision] = min(levels[decision], self._allowed(decision, _OPENINGS[0]))
+                plans[plan.tobytes()] = plan
+        return np.array(list(plans.values())).reshape(len(plans), len(levels))
+
     def made(self, moves: list[Move], levels: Floats) -> Floats:
         """One plan for each move."""
         plans = np.tile(levels, (len(moves), 1))
@@ -75,6 +92,9 @@ class Neighbourhood:
                 self._related[moved] |= np.abs(fall) > _RELATED
                 if move.levels[0] == self._least[moved]:
                     self._needs[:, moved] = np.maximum(self._needs[:, moved], fall)
+                    taken = (carried - before) / (before[moved] or math.inf)
+                    for rival in np.flatnonzero(taken > _RIVAL).tolist():
+                        self._rivals[moved, rival] = max(self._rivals.get((moved, rival), 0.0), float(taken[rival]))
 
     def learn_worth(self, moves: list[Move], change: Floats, money: Floats) -> None:
         """`money` is what each move spends, in units of the objective."""

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Scenario, Search, Stop, solve
+from engine.recovery.search.knapsack import Knapsack
 from engine.recovery.search.restricted import RestrictedGenerations
 from engine.recovery.search.routes import projection
 from engine.recovery.search.upper_level import STRANDED, find_gradient
@@ -98,3 +99,13 @@ def test_ample_money_also_reconnects_a_trip_that_the_sample_missed(on_routes, mo
     network = small_network([("a", town, 100) for _, town in demand], demand, capacity_rule="soft")
     losses = {"ab": 1.0, "ac": 1.0, "az": 1.0}
     assert solve(network, Scenario(losses=losses, budget=1e4, aim="cost")).recovered.plan == losses
+
+
+def test_an_exchange_gives_up_a_whole_corridor_for_its_rival(start_run):
+    roads = [("a", "b", 100), ("b", "z", 100), ("a", "c", 100), ("c", "z", 100)]
+    network = small_network(roads, {("a", "z"): 150}, capacity_rule="soft", shortfall_cost=1e4)
+    scenario = Scenario(losses=dict.fromkeys(network.links, 1.0), steps=1, aim="cost")
+    budget = sum(network.links[link].repair_cost for link in ("ac", "cz"))
+    run = start_run(network, replace(scenario, budget=budget))
+    rivals = Knapsack(run.exact_islands(), 1e9, 100).exchanges(run.damage.levels({"ab": 1, "bz": 1}))
+    assert [run.damage.plan(levels) for levels in rivals] == [{"ac": 1, "cz": 1}]
