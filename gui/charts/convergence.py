@@ -14,6 +14,7 @@ from gui.charts.base import Chart, as_array, band_path, tint
 MOST_POINTS = 300  # more would slow each redraw and show nothing new
 _MOST_DOTS = 1200
 _OFF_SCALE = 8  # a first plan this many times further from the best than most others would flatten the rest
+_EARLY = 100  # the work is on a logarithmic axis if what is in view spans this factor, and so has two ticks at least
 
 
 class ConvergenceChart(Chart):
@@ -33,9 +34,6 @@ class ConvergenceChart(Chart):
         by_work = bool(steps[-1].particles)  # earlier releases stored neither the work nor the particles
         work = as_array([step.assignments if by_work else step.iteration for step in steps])
         best, ticks = as_array([step.best for step in steps]), None
-        if by_work and steps[0].assignments == 1 and work[-1] > 10:  # most is gained early, so spread that out
-            work = np.log10(work)
-            ticks = [[(power, format_number(10**power)) for power in range(int(work[-1]) + 1)]]
         if by_work:
             shown = range(len(steps) - 1, -1, -1 - len(steps) * len(steps[-1].particles) // _MOST_DOTS)
             dots = [(work[at], value) for at in shown for value in steps[at].particles if value is not None]
@@ -44,6 +42,12 @@ class ConvergenceChart(Chart):
             low, median, high = ([getattr(step, name) for step in steps] for name in ("low", "median", "high"))
             others = as_array([value for value in (*low, *high) if value is not None])
         bottom, top = value_range(best, others)
+        entered = int(np.argmax(best <= top))  # the first step that is on the scale
+        start = work[0]
+        if by_work and start == 1 and work[-1] > _EARLY * work[entered]:  # most is gained early, so spread that out
+            work, across = np.log10(work), np.log10(across)
+            start = max(work[0], work[entered] - 0.5)
+            ticks = [[(power, format_number(10**power)) for power in range(int(work[-1]) + 1)]]
         self._lay_out(unit, by_work, format_number(best[0]) if best[0] > top else "", steps[-1].improving)
         self._best.setData(work, best, symbol="o" if len(steps) < 3 else None)
         if by_work:
@@ -54,8 +58,8 @@ class ConvergenceChart(Chart):
         if steps[-1].improving:
             self._end.setData(work[-1:], best[-1:])
         self.x_axis.setTicks(ticks)
-        side = 0.1 + 0.02 * (work[-1] - work[0])
-        self.plotItem.setRange(xRange=(work[0] - side, work[-1] + side), yRange=(bottom, top), padding=0)
+        side = 0.1 + 0.02 * (work[-1] - start)
+        self.plotItem.setRange(xRange=(start - side, work[-1] + side), yRange=(bottom, top), padding=0)
 
     def _lay_out(self, unit: str, by_work: bool, first_off_scale: str, improving: bool) -> None:
         """The items are made again only when the legend changes, since a search redraws many times a second."""

@@ -55,9 +55,10 @@ def test_particles_are_dots_against_work_and_a_far_first_plan_does_not_flatten_t
     chart.show_history(swarm(first), "hours")
     image = plot_area(chart)
     x, y = pixels_of(image, theme.BLUE)
-    assert y[x > 0.62 * image.width()].min() < y.max() - 0.15 * image.height()
+    assert y[x > (0.08 if first > 1e6 else 0.62) * image.width()].min() < y.max() - 0.15 * image.height()
+    assert np.ptp(x) > 0.8 * image.width()  # no stretch of the axis is left empty
     assert len(pixels_of(image, "#f0c566", 25)[0]) > 100  # the dots, over white
-    assert chart.plotItem.listDataItems()[0].xData[-1] == pytest.approx(np.log10(951))
+    assert chart.plotItem.listDataItems()[0].xData[-1] == pytest.approx(951 if first > 1e6 else np.log10(951))
     assert chart.key.names == [
         "Best plan, from 1,000,000,000 at first" if first > 1e6 else "Best plan",
         "Each particle",
