@@ -105,7 +105,7 @@ def require_translated(texts, project, also=()):
         for whole in own:
             plain = re.sub(rf"(?<![A-Za-z]){re.escape(whole)}(?![A-Za-z])", "", plain) if whole in plain else plain
         plain = SAME_EVERYWHERE.sub("", plain)
-        for match in re.finditer("[A-Za-z]{2,}(…)?", plain):
+        for match in re.finditer("(?:[A-Z]{2,}|[A-Z]?[a-z]{2,})(…)?", plain):  # a map's names can run together
             word = match[0].rstrip("…")
             if not (match[1] and any(each.startswith(word) for each in words)) and not (
                 word.istitle() and word in words
