@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QStringListModel, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QCompleter, QHBoxLayout, QLineEdit, QMenu, QVBoxLayout, QWidget
 
 from engine.language.numbers import format_amount, format_percent
@@ -28,6 +29,7 @@ from gui.waiting import wait_for
 
 MOST_SUGGESTIONS = 50
 _MOST_WRAPPED = 4  # rows; in a longer list each has one line, or a laptop would show three
+_TALL = 420  # pixels: a panel this high has room to wrap them all
 _TYPED = ("loss", "pin", "days")  # the columns after a row's name
 
 
@@ -124,11 +126,17 @@ class DamagePanel(QWidget):
         layout.addWidget(self.finder)
         layout.addWidget(self.total)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._wrap_names()
+
+    def _wrap_names(self) -> None:
+        self.table.view.setWordWrap(len(self._rows.members) <= _MOST_WRAPPED or self.height() >= _TALL)
+
     def refresh(self) -> None:
         network, losses = self._session.project.network, self._session.project.scenario.losses
         damaged = [link for link, loss in losses.items() if loss > 0]
         self._rows = DamageRows(self._session.project, self.whole_sections.isChecked())
-        self.table.view.setWordWrap(len(self._rows.members) <= _MOST_WRAPPED)
+        self._wrap_names()
         self.table.show_rows(self._rows.columns(), self._rows.members)
         if network is not self._network:
             self._network = network

@@ -87,3 +87,12 @@ def test_a_long_name_gets_the_lines_that_it_needs(analyst, damage):
     view = damage.table.view
     lines = view.fontMetrics().horizontalAdvance(cells(damage.table)[0][0]) / view.columnWidth(0)
     assert lines > 1 and view.rowHeight(0) >= lines * view.fontMetrics().height()
+
+
+def test_on_full_hd_a_long_list_shows_its_names_whole(analyst, damage):
+    links = list(analyst.project.network.links)
+    named = edits.change_links(analyst.project, links, name="The old coast road from Port Arlemouth to Saltings Cross")
+    analyst.document.apply("Edit", edits.set_losses(named, dict.fromkeys(links, 1.0)))
+    view = damage.table.view
+    damage.window().resize(1920, 1000)
+    analyst.qtbot.waitUntil(lambda: view.rowHeight(1) >= 2 * view.fontMetrics().height())
