@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.assignment.arcs import Arcs, Flags, Floats, Trips
 from engine.assignment.interface import FEASIBILITY_TOLERANCE, Cut, Flows, Solver
+from engine.assignment.one_origin.solver import OneOriginSolver
 from engine.assignment.routes import trip_times
 from engine.assignment.solvers import solver_factory
 from engine.control import Stop
@@ -17,6 +18,8 @@ from engine.model.results import Effect
 from engine.model.scenario import Aim, Behaviour
 from engine.recovery.contraction import deliverable_within
 from engine.recovery.damage import Damage
+
+_SLIGHT = 0.01  # of a trip: so small a shortfall may be the solver's residue
 
 
 def aim_of(arcs: Arcs) -> Aim:
@@ -126,12 +129,30 @@ class Assigner:
 
         Without a solver it starts cold, so that a plan's figures never depend on what was tried before it.
         """
-        solver = solver or self.new_solver()
+        if solver is None:
+            found = self.serve(capacity, free_time, stop, self.new_solver())
+            return found and self._without_residue(found, stop)
         flows = solver.solve(capacity, free_time, self.gap, stop=stop)
         if isinstance(flows, Cut):
             return None
         delivered = self.arcs.trips.volume - flows.unsent if self.aim == "cost" else self.arcs.trips.volume
         return Equilibrium(self, self.arcs, capacity, free_time, flows, solver, delivered)
+
+    def _without_residue(self, found: Equilibrium, stop: Stop | None) -> Equilibrium:
+        """Where sending a trip's last unit is an exact tie, an interior point leaves about sqrt(gap) of it unsent.
+
+        Round numbers make such ties. Unlike a true shortfall this one shrinks with the gap; then it is sent.
+        """
+        trips, condition = self.arcs.trips, (found.capacity, found.free_time)
+        slight = (found.unsent > 0) & (found.unsent < _SLIGHT * trips.volume)
+        if not (isinstance(found.solver, OneOriginSolver) and slight.any()):
+            return found
+        finer = self.new_solver().solve(*condition, 1e-4 * self.gap, stop=stop)
+        if isinstance(finer, Cut) or not (residue := slight & (finer.unsent < 0.1 * found.unsent)).any():
+            return found
+        sending = self.with_shortfall_costs(np.where(residue, np.inf, trips.shortfall_cost))
+        sent = sending.serve(*condition, stop, sending.new_solver())
+        return replace(sent, assigner=self, arcs=self.arcs) if sent and sent.flows.converged else found
 
     def serve_most(
         self, capacity: Floats, free_time: Floats, stop: Stop | None = None, solver: Solver | None = None

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from engine.language.text import mark
-from engine.presentation.exports import Export, as_pdf, as_table, as_workbook
+from engine.presentation.exports import Export, Prepare, as_pdf, as_table, as_workbook
 from engine.presentation.report import Report
 from engine.presentation.studies.describe import describe
 from engine.presentation.studies.report import study_report
@@ -23,7 +23,7 @@ def _main_table(results: StudyResults) -> Table:
 
 def report_export(report_of: Callable[[Any], Report]) -> Export:
     """For any study's results, as is `workbook_export`."""
-    prepare = as_pdf(lambda results: (results.project, report_of(results)))
+    prepare: Prepare[Any] = as_pdf(lambda results: (results.project, report_of(results)))
     return Export(
         "pdf", "the report", mark("&Report (PDF)…"), "file-text", mark("{name}"), (".pdf",), prepare, any_suffix=True
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from engine.model.errors import Overloaded
+from engine.model.network import Link, Network, Node
 from engine.model.scenario import Scenario, Search
 from engine.presentation.plans import grounds
 from engine.presentation.plans.record import solution_record
@@ -122,3 +123,14 @@ def test_pins_hold_and_the_cost_is_continuous_where_full_service_begins(example)
     assert below.recovered.stranded and not above.recovered.stranded and "16" not in above.recovered.plan
     assert below.minimum_budget == pytest.approx(1800)
     assert 0 < below.recovered.total_cost / above.recovered.total_cost - 1 < 0.002
+
+
+@pytest.mark.parametrize("behaviour", ["so", "ue"])
+def test_a_tie_leaves_no_false_shortfall(behaviour):
+    """2,000 get through, and two like roads share them evenly: exactly what the smaller warehouse wants."""
+    links = [Link(ends, *ends, 2000.0, 1.667, 100.0, 1.0) for ends in ("PJ", "JA", "JB")]
+    network = Network.of(map(Node, "PJAB"), links, {("P", "A"): 1500.0, ("P", "B"): 1000.0})
+    scenario = Scenario(aim="cost", behaviour=behaviour)
+    assert assign(network, scenario).unsent == {("P", "A"): pytest.approx(500, abs=1e-3)}
+    truly_short = replace(network, demand={**network.demand, ("P", "B"): 1005.0})
+    assert assign(truly_short, scenario).unsent["P", "B"] == pytest.approx(5, abs=0.1)
