@@ -77,13 +77,13 @@ class User:
     def earlier_project(self, opener: str | None = None) -> None:
         """Open a project of release 1, and save it again."""
         path = shutil.copyfile(EARLIER_PROJECT, self.profile / "Проект 1.portmend")
-        written = path.stat().st_mtime_ns
         with self.window(opener.replace("%1", str(path)) if opener else [self.windowed, path]) as process:
             window = self._await(process, path.stem)
             desktop.wait_for("the workspace", lambda: desktop.share_of(theme.MAP) > 0.03)  # its picture hides most
             desktop.photograph(self._evidence / "release-1.png")
+            path.unlink()  # or an unchanged project would not be written
             desktop.press(window, "ctrl+s")
-            desktop.wait_for("the save", lambda: path.exists() and path.stat().st_mtime_ns != written)
+            desktop.wait_for("the save", path.exists)
             self.quit(process)
         saved = read_project(path)
         require(saved == read_project(EARLIER_PROJECT) and saved.current_solution, "Release 1's project has changed.")
