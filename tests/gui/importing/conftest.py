@@ -37,6 +37,7 @@ class Importer(Analyst):
     def go_to(self, page):
         wizard = self.wait()
         while wizard.page is not page:
+            assert page.needed or page in (wizard.pages[0], wizard.pages[-1]), "the wizard skips this page"
             self.click(wizard.next if wizard.pages.index(page) > wizard.pages.index(wizard.page) else wizard.back)
             self.wait()
         return page

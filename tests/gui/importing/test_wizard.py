@@ -221,7 +221,7 @@ def test_every_page_fits_a_small_screen(user, tmp_path):
     write_layer(tmp_path / f"roads {name}.shp", LINES, fclass=["primary", "service"])
     write_layer(tmp_path / f"flood {name}.shp", ["POLYGON ((1 -9, 90 -9, 90 9, 1 -9))"], depth=[0.15])
     wizard = user.drop(write_files(tmp_path, od=",N1,N3\nN1,,5\nN3,1,"))
-    for page in wizard.pages:
+    for page in [page for page in wizard.pages if page is not wizard.demand]:  # which a matrix makes needless
         user.go_to(page)
         assert wizard.minimumSizeHint().width() <= 940  # Full HD at 200 % scale
         assert wizard.minimumSizeHint().height() <= 470
