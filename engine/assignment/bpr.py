@@ -45,11 +45,10 @@ def mean_delay(flow_ratio: Any, background_ratio: Any, alpha: Any, beta: Any) ->
 
     alpha ((x + s)^(beta + 1) - s^(beta + 1)) / ((beta + 1) x), in a form that is exact for a tiny x too.
     """
-    from scipy.special import exprel
-
     with np.errstate(divide="ignore", invalid="ignore"):
         log_ratio = np.log(np.divide(background_ratio, flow_ratio + background_ratio))
-        mean = np.where(background_ratio > 0, exprel((beta + 1) * log_ratio) / exprel(log_ratio), 1 / (beta + 1))
+        mean = np.where(log_ratio == 0, 1.0, np.expm1((beta + 1) * log_ratio) / ((beta + 1) * np.expm1(log_ratio)))
+        mean = np.where(background_ratio > 0, mean, 1 / (beta + 1))
     return congestion(flow_ratio, background_ratio, alpha, beta).delay * mean
 
 

@@ -25,18 +25,6 @@ def differentiate(space: Any, of_cost: bool, answer: Answer) -> None:
     method.differentiate(space, of_cost, answer)
 
 
-def copy_state(source: Any, target: Any) -> None:
-    """Let the next solve of `target` start where that of `source` would. One origin always starts cold."""
-    if isinstance(source, BushWorkspace):
-        algorithm_b.copy_state(source, target)
-
-
-def clear_state(space: Any) -> None:
-    """Let the next solve start cold."""
-    if isinstance(space, BushWorkspace):
-        algorithm_b.clear_state(space)
-
-
 @overload(equilibrate, **_COMPILED)
 def _equilibrate(space: Any, condition: Any, gap: Any, stop: Any, answer: Any) -> Any:
     method = algorithm_b.equilibrate if _has_bushes(space) else interior_point.equilibrate
@@ -47,18 +35,6 @@ def _equilibrate(space: Any, condition: Any, gap: Any, stop: Any, answer: Any) -
 def _differentiate(space: Any, of_cost: Any, answer: Any) -> Any:
     method = adjoint.differentiate if _has_bushes(space) else interior_point.differentiate
     return lambda space, of_cost, answer: method(space, bool(of_cost), answer)
-
-
-@overload(copy_state, **_COMPILED)
-def _copy_state(source: Any, target: Any) -> Any:
-    if _has_bushes(source):
-        return lambda source, target: algorithm_b.copy_state(source, target)
-    return lambda source, target: None
-
-
-@overload(clear_state, **_COMPILED)
-def _clear_state(space: Any) -> Any:
-    return (lambda space: algorithm_b.clear_state(space)) if _has_bushes(space) else lambda space: None
 
 
 def _has_bushes(space_type: Any) -> bool:

@@ -13,14 +13,11 @@ import release.start  # noqa: F401 (before numba)
 
 # isort: split
 import engine
-from engine.assignment import dispatch
 from engine.assignment.problems import find_problems
-from engine.assignment.solvers import solver_factory
 from engine.kernel_store import cache_folder, source_stamp
 from engine.model.scenario import AIMS, BEHAVIOURS, METHODS
 from engine.model.study import Design
 from engine.recovery.journeys import journeys
-from engine.recovery.planner import Planner
 from engine.recovery.planning import warm_up
 from engine.scheduling.scheduler import reorder
 from engine.studies.runner import run_study
@@ -29,8 +26,6 @@ from engine.studies.runner import run_study
 def exercise(network: engine.Network, scenario: engine.Scenario) -> None:
     warm_up(network, large=True)
     find_problems(network)
-    space = solver_factory(Planner.of(network, scenario).arcs, scenario.behaviour)().space
-    dispatch.copy_state(space, space)  # no solve reaches this kernel
     for method, behaviour, aim, (share, steps) in product(METHODS, BEHAVIOURS, AIMS, ((0, 0), (1, 0), (1, 4))):
         asked = replace(scenario, behaviour=behaviour, aim=aim, steps=steps, budget=share * scenario.budget)
         solution = engine.solve(network, asked, engine.Search(method, effort=0.3, particles=6, iterations=4))

@@ -64,21 +64,6 @@ def clear_state(space: BushWorkspace) -> None:
     state.unit, state.loaded = 1 / (state.volume or 1.0), False
 
 
-@kernel
-def copy_state(source: BushWorkspace, target: BushWorkspace) -> None:
-    """Give `target` the flows and multipliers of `source`: its next solve is then the same, to the last digit."""
-    for bush in range(len(source.flows)):
-        for index in range(source.flows.shape[1]):
-            target.flows[bush, index] = source.flows[bush, index]
-        for node in range(source.trees.shape[1]):
-            target.trees[bush, node] = source.trees[bush, node]
-        for node in range(source.trees.shape[1]):
-            target.orders[bush, node] = source.orders[bush, node]
-    for index in range(len(source.prices.segments)):
-        target.prices.segments[index] = source.prices.segments[index]
-    target.state[0] = source.state[0]
-
-
 @portable
 def _set_condition(space: BushWorkspace, condition: Condition) -> None:
     """Closed segments lose their flow. The multipliers stay as the first guess, with no penalty yet."""

@@ -89,7 +89,10 @@ class CapacityFeasibility:
         self.freight.program.set_costs(self._columns, self._costs * at_cost)
 
     def _relax(self, lower: Floats, upper: Floats, best: _Choice | None = None) -> _Choice | None:
-        """The optimum within these bounds with the steps ignored, unless `best` delivers more."""
+        """The optimum within these bounds with the steps ignored, unless `best` delivers more.
+
+        One that spends all the money on more than `best` delivers, but breaks a step, is split whatever it costs.
+        """
         program = self.freight.program
         program.set_bounds(self._columns, lower, upper)
         program.set_bounds(self.objective, 0.0, np.inf)
@@ -99,6 +102,10 @@ class CapacityFeasibility:
         shortfall = program.objective
         if best is not None and shortfall > best.shortfall + 10 * TOLERANCE:
             return None
+        if best is not None and 10 * TOLERANCE < shortfall < best.shortfall - 10 * TOLERANCE:
+            choice = _Choice(shortfall, 0.0, np.clip(program.values[self._columns], lower, upper))
+            if self._undecided(choice) is not None:
+                return choice
         self._aim(at_cost=True)
         hold_least(self.freight, self.objective, shortfall)
         return _Choice(shortfall, program.objective, np.clip(program.values[self._columns], lower, upper))
@@ -131,21 +138,24 @@ class CapacityFeasibility:
     def _branch(self, relaxed: _Choice, most_nodes: int) -> _Choice:
         """Depth first. A relaxation that cannot beat the best choice rules out all choices within its bounds."""
         best = self._fixed(np.ceil(relaxed.amounts)) or self._fixed(np.floor(relaxed.amounts))
-        pending = [(np.zeros(len(self._free)), self._upper)]
-        while pending and most_nodes > 0:
+        pending = self._halves(relaxed, np.zeros(len(self._free)), self._upper)
+        while pending and most_nodes > 1:
             most_nodes -= 1
             lower, upper = pending.pop()
             choice = self._relax(lower, upper, best)
-            if choice is None or not choice.beats(best):
-                continue
-            if (repair := self._undecided(choice)) is None:
-                best = choice
-                continue
-            without, with_it = upper.copy(), lower.copy()
-            without[repair], with_it[repair] = np.floor(choice.amounts[repair]), np.ceil(choice.amounts[repair])
-            pending += [(lower, without), (with_it, upper)]
+            if choice is not None and choice.beats(best):
+                halves = self._halves(choice, lower, upper)
+                best, pending = (best if halves else choice), pending + halves
         assert best is not None  # rounding down keeps the budget
         return best
+
+    def _halves(self, choice: _Choice, lower: Floats, upper: Floats) -> list[tuple[Floats, Floats]]:
+        """The bounds on either side of the choice's most doubtful repair; none if it keeps to all steps."""
+        if (repair := self._undecided(choice)) is None:
+            return []
+        without, with_it = upper.copy(), lower.copy()
+        without[repair], with_it[repair] = np.floor(choice.amounts[repair]), np.ceil(choice.amounts[repair])
+        return [(lower, without), (with_it, upper)]
 
     def _levels(self, amounts: Floats) -> Floats:
         damage = self._damage

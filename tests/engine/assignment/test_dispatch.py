@@ -20,14 +20,9 @@ def solved(arcs, space, capacity):
 
 @kinds
 @pytest.mark.parametrize("seed", range(4))
-def test_a_copied_or_cleared_state_owes_nothing_to_the_past(seed, kind):
+def test_two_new_solvers_agree_to_the_last_digit_through_a_series_of_solves(seed, kind):
     arcs, rng = network_of(kind, seed), np.random.default_rng(seed)
     arcs = priced(arcs, 10 * usual_price(arcs))
     one, other = (solver_factory(arcs, "ue")().space for _ in range(2))
-    first, second, third = (wrecked(arcs, rng) for _ in range(3))
-    cold = solved(arcs, one, first)
-    solved(arcs, other, second)
-    dispatch.copy_state(one, other)
-    assert solved(arcs, other, third) == solved(arcs, one, third)
-    dispatch.clear_state(other)
-    assert solved(arcs, other, first) == cold
+    for capacity in (wrecked(arcs, rng) for _ in range(3)):
+        assert solved(arcs, one, capacity) == solved(arcs, other, capacity)
