@@ -64,7 +64,9 @@ class BilevelProblem:
 
     def fits(self, levels: Floats, stop: Stop | None = None) -> bool:
         """Without working out how much would be delivered if it does not."""
-        found = self._known(levels) or self.assigner.serve(*self.damage.condition(levels), stop)
+        found = self._known(levels)
+        if found is None and self.assigner.within_load_limits(self.damage, levels, stop) is None:
+            found = self.assigner.serve(*self.damage.condition(levels), stop)
         return found is not None and self._remember(levels, found).served
 
     def _known(self, levels: Floats) -> Equilibrium | None:
