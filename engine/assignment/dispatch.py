@@ -5,7 +5,7 @@ from typing import Any
 from numba.extending import overload
 
 from engine.assignment.arcs import Ints
-from engine.assignment.exchange import Answer, Condition
+from engine.assignment.exchange import Accuracy, Answer, Condition
 from engine.assignment.many_origins import adjoint, algorithm_b
 from engine.assignment.many_origins.workspace import BushWorkspace
 from engine.assignment.one_origin import interior_point
@@ -13,10 +13,14 @@ from engine.assignment.one_origin import interior_point
 _COMPILED: dict[str, Any] = {"strict": False, "inline": "always", "jit_options": {"_nrt": False}}
 
 
-def equilibrate(space: Any, condition: Condition, gap: float, stop: Ints, answer: Answer) -> int:
-    """Fill in the flows, limit prices and unsent freight, or else the cut, and return the status."""
-    method = algorithm_b if isinstance(space, BushWorkspace) else interior_point
-    return method.equilibrate(space, condition, gap, stop, answer)
+def equilibrate(space: Any, condition: Condition, accuracy: Accuracy, stop: Ints, answer: Answer) -> int:
+    """Fill in the flows, limit prices and unsent freight, or else the cut, and return the status.
+
+    One origin is never ROUGH, since an interior point method gains little by pausing.
+    """
+    if isinstance(space, BushWorkspace):
+        return algorithm_b.equilibrate(space, condition, accuracy, stop, answer)
+    return interior_point.equilibrate(space, condition, accuracy.gap, stop, answer)
 
 
 def differentiate(space: Any, of_cost: bool, answer: Answer) -> None:
@@ -26,9 +30,11 @@ def differentiate(space: Any, of_cost: bool, answer: Answer) -> None:
 
 
 @overload(equilibrate, **_COMPILED)
-def _equilibrate(space: Any, condition: Any, gap: Any, stop: Any, answer: Any) -> Any:
-    method = algorithm_b.equilibrate if _has_bushes(space) else interior_point.equilibrate
-    return lambda space, condition, gap, stop, answer: method(space, condition, gap, stop, answer)
+def _equilibrate(space: Any, condition: Any, accuracy: Any, stop: Any, answer: Any) -> Any:
+    many, one = algorithm_b.equilibrate, interior_point.equilibrate
+    if _has_bushes(space):
+        return lambda space, condition, accuracy, stop, answer: many(space, condition, accuracy, stop, answer)
+    return lambda space, condition, accuracy, stop, answer: one(space, condition, accuracy.gap, stop, answer)
 
 
 @overload(differentiate, **_COMPILED)

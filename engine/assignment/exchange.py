@@ -7,11 +7,20 @@ import numpy as np
 from engine.assignment.arcs import Arcs, Floats
 from engine.compiled import records
 
-SOLVED, UNCONVERGED, DOES_NOT_FIT, STOPPED = range(4)
+SOLVED, ROUGH, UNCONVERGED, DOES_NOT_FIT, STOPPED = range(5)
 
 # `need` belongs to the cut; `unsent_cost` is the sum of shortfall cost x unsent freight; `work` counts the visits to
-# arcs in the last call, which measures effort alike on every machine.
-SUMMARY = records("gap need unsent_cost work")
+# arcs in the last call, which measures effort alike on every machine. ROUGH flows may still pass their limits:
+# `overused` is what that is worth in money, and `error` adds what carriers could still save. Their `gap` is its share.
+SUMMARY = records("gap need unsent_cost overused error work")
+
+
+class Accuracy(NamedTuple):
+    """A search can often tell from rough flows that a plan is poor, and poor plans take longest to assign."""
+
+    gap: float
+    rough: float = 0.0  # pause, with the status ROUGH, once the gap is within this
+    resumed: bool = False  # go on from that pause, under the same condition
 
 
 class Condition(NamedTuple):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.assignment.arcs import Floats
+from engine.assignment.graph import Graph
 from engine.assignment.interface import FEASIBILITY_TOLERANCE
 from engine.control import Stop
 from engine.language.numbers import format_exact
@@ -54,6 +55,21 @@ def best_delivery(damage: Damage, budget: float, stop: Stop | None = None) -> De
 
 def most_delivered(damage: Damage, budget: float, stop: Stop | None = None) -> Floats:
     return best_delivery(damage, budget, stop).levels
+
+
+def indispensable_levels(damage: Damage, serving: Floats, stop: Stop | None = None) -> Floats:
+    """Levels that every plan which serves all demand must reach, given one that does.
+
+    They carry the freight that has no other way, even with everything else repaired.
+    """
+    raised = np.isin(damage.of_arc, np.flatnonzero(serving > damage.lower))
+    if damage.arcs.hard or not raised.any():  # there the carriers' own cuts say how much room is needed
+        return damage.lower
+    contraction = WatchedLimits(damage.arcs, damage.limit(damage.lower), damage.limit(damage.upper), stop).contraction()
+    graph, flow, places = Graph.of(contraction.arcs), np.zeros(len(raised)), np.arange(len(contraction.kept))
+    for place in places[raised[contraction.kept]].tolist() if contraction.arcs.trips.total else ():
+        flow[contraction.kept[place]] = contraction.arcs.trips.volume[~graph.reachable(places != place, stop)].sum()
+    return np.minimum(damage.rounded_up(damage.levels_to_carry(flow)), serving)
 
 
 def require_affordable_pins(damage: Damage, budget: float) -> None:

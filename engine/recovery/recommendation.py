@@ -11,7 +11,7 @@ from engine.language.text import Text, mark, tr
 from engine.model.results import Step
 from engine.model.scenario import Search
 from engine.recovery.budget import affordable
-from engine.recovery.feasibility import require_affordable_pins
+from engine.recovery.feasibility import indispensable_levels, require_affordable_pins
 from engine.recovery.problem import BilevelProblem
 from engine.recovery.search import pso
 from engine.recovery.search.best import search_best
@@ -99,10 +99,13 @@ def _search(run: Run, first: Floats, starts: list[Floats]) -> tuple[Floats | Non
     """The best levels found that serve all that must be sent, and whether the search was still improving.
 
     The carriers squeeze any freight through a token opening under soft capacities, which does not count as serving it.
-    Such a link is widened to what it carries, and the search goes on with that as its least level.
+    A link that is some freight's only way is held wide enough from the start. Any other token is widened to what it
+    carries, and the search goes on with that as its least level.
     """
     problem, damage = run.problem, run.damage
-    found, improving = _run_method(run, [first, *starts])
+    if run.search.method == "best":
+        run = replace(run, damage=replace(damage, lower=indispensable_levels(damage, first)))
+    found, improving = _run_method(run, [np.maximum(start, run.damage.lower) for start in (first, *starts)])
     for attempt in range(_MOST_WIDENINGS + 1):
         if found is None or problem.aim == "cost" or problem.equilibrium(found).served:
             return found, improving

@@ -13,6 +13,7 @@ ROUNDING_COST = 5e-5  # of the objective: the most that is given up, in all, to 
 
 _NO_HELP = 1e-7  # a repair that saves less than this share of the objective is within the assignment's own error
 _NO_FLOW = 1e-8  # of total demand
+_ROUGHNESS = 0.2
 _MOST_ROUNDED = 12
 
 
@@ -43,7 +44,9 @@ def drop_useless(islands: Islands, damage: Damage, levels: Floats) -> Floats:
     ]
     trials = np.array([_with(levels, *cut) for cut in cuts]).reshape(len(cuts), len(levels))
     # Those that are harmless alone may not be together.
-    for index in np.flatnonzero(islands.evaluate(trials).values <= ceiling).tolist():
+    with islands.roughly(_ROUGHNESS, ceiling):
+        harmless = islands.evaluate(trials).values <= ceiling
+    for index in np.flatnonzero(harmless).tolist():
         trial = np.minimum(levels, trials[index])
         if islands.evaluate(trial[np.newaxis]).values[0] <= ceiling:
             levels = trial

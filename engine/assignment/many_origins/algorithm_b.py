@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
-from engine.assignment.exchange import DOES_NOT_FIT, SOLVED, STOPPED, UNCONVERGED, Answer, Condition
+from engine.assignment.exchange import DOES_NOT_FIT, ROUGH, SOLVED, STOPPED, UNCONVERGED, Accuracy, Answer, Condition
 from engine.assignment.interface import FEASIBILITY_TOLERANCE, PRICE_ROUNDING, UNSENT_WEIGHT
 from engine.assignment.many_origins.augmented_lagrangian import review_multipliers, start_multipliers
 from engine.assignment.many_origins.bushes import update_bushes
@@ -17,34 +17,41 @@ from engine.assignment.many_origins.workspace import BushWorkspace
 from engine.compiled import kernel, portable
 
 _PATIENCE = 60  # updates of the bushes without progress
+_RUNAWAY = 0.003  # of the total cost: where overflows are worth more, the multipliers had far to go
 
 
 @kernel
-def equilibrate(space: BushWorkspace, condition: Condition, gap: float, stop: Ints, answer: Answer) -> int:
+def equilibrate(space: BushWorkspace, condition: Condition, accuracy: Accuracy, stop: Ints, answer: Answer) -> int:
     """Algorithm B (Dial, 2006) from the last flows, inside an augmented Lagrangian under hard capacities.
 
     At the equilibrium every used route of a trip has the least price, surcharges included, and freight stays unsent
     only where that price is at least its shortfall cost.
     """
-    state, segments = space.state[0], space.prices.segments
-    state.work = 0.0
+    state = space.state[0]
+    state.work, resumed = 0.0, accuracy.resumed
     while True:
         warm = state.loaded
         if not warm:
             clear_state(space)
-        _set_condition(space, condition)
+        if not resumed:
+            if warm and state.overused > _RUNAWAY * state.total_cost:  # as a pause left it
+                _forget_multipliers(space)
+            _set_condition(space, condition)
+            start_multipliers(state)
         state.loaded = True
-        status = _iterate(space, gap, stop)
+        status = _iterate(space, Accuracy(accuracy.gap, accuracy.rough, resumed), stop)
         if status != UNCONVERGED or not warm:
             break
-        state.loaded = False  # what was solved before must never be the reason for a failure
-    if status in (SOLVED, UNCONVERGED):
+        state.loaded = resumed = False  # what was solved before must never be the reason for a failure
+    if status < DOES_NOT_FIT:
         _report(space, answer)
+        if status == ROUGH:
+            summary = answer.summary[0]
+            summary.gap, summary.overused, summary.error = _rough_gap(state), state.overused, _error(state)
     else:
         if status == DOES_NOT_FIT:
             report_cut(space, answer)
-        for index in range(len(segments)):  # any flows will do for the next start, but not runaway multipliers
-            segments[index].shifted_multiplier = segments[index].first_multiplier
+        _forget_multipliers(space)
     answer.summary[0].work = state.work
     return status
 
@@ -62,6 +69,13 @@ def clear_state(space: BushWorkspace) -> None:
         segment = space.prices.segments[index]
         segment.flow = segment.shifted_multiplier = 0.0
     state.unit, state.loaded = 1 / (state.volume or 1.0), False
+
+
+@portable
+def _forget_multipliers(space: BushWorkspace) -> None:
+    """Back to those that the last solve began with. Any flows will do for a start, but not runaway multipliers."""
+    for index in range(len(space.prices.segments)):
+        space.prices.segments[index].shifted_multiplier = space.prices.segments[index].first_multiplier
 
 
 @portable
@@ -94,13 +108,12 @@ def _set_condition(space: BushWorkspace, condition: Condition) -> None:
 
 
 @portable
-def _iterate(space: BushWorkspace, gap: float, stop: Ints) -> int:
-    state, cycles = space.state[0], space.cycles
-    start_multipliers(state)
+def _iterate(space: BushWorkspace, accuracy: Accuracy, stop: Ints) -> int:
+    state, cycles, (gap, rough, resumed) = space.state[0], space.cycles, accuracy
     least_saving = least_overflow = np.inf
     idle = 0
     while True:
-        cut_off = update_bushes(space, stop)
+        cut_off, resumed = -1 if resumed else update_bushes(space, stop), False
         if cut_off >= 0:
             cut_around(space, cut_off, stop)
         if stop[0]:
@@ -110,6 +123,8 @@ def _iterate(space: BushWorkspace, gap: float, stop: Ints) -> int:
         saving, scale, fits = _most_saving(state), _gap_scale(state), state.overflow <= state.allowed
         if fits and saving <= gap * scale:
             return SOLVED
+        if (fits or state.stiffness > 0) and _rough_gap(state) < rough:
+            return ROUGH
         idle += 1
         if gap * scale < saving < 0.9 * least_saving:
             least_saving, idle = saving, 0
@@ -137,6 +152,16 @@ def _most_saving(state: Any) -> float:
     """
     saving = max(state.excess, 0.0) + state.drift + state.unused + state.priced * state.overused - _rounding(state)
     return min(max(saving, 0.0), state.total_cost + state.forgone)
+
+
+@portable
+def _rough_gap(state: Any) -> float:
+    return _error(state) / (state.total_cost + state.forgone)
+
+
+@portable
+def _error(state: Any) -> float:
+    return max(state.excess, 0.0) + state.drift + state.unused + state.overused
 
 
 @portable

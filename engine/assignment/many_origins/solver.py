@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.assignment.arcs import Arcs, Floats, Trips, sums
-from engine.assignment.exchange import DOES_NOT_FIT, UNCONVERGED, Condition
+from engine.assignment.exchange import DOES_NOT_FIT, UNCONVERGED, Accuracy, Condition
 from engine.assignment.interface import FEASIBILITY_TOLERANCE, Solver
 from engine.assignment.many_origins import adjoint, algorithm_b
 from engine.assignment.many_origins.cuts import metric_inequality, report_cut
@@ -33,7 +33,7 @@ class ManyOriginSolver(Solver):
         return sums(self._member, flow[self._segment], len(self.arcs.link))
 
     def _equilibrate(self, condition: Condition, gap: float, stop: Stop) -> int:
-        status = algorithm_b.equilibrate(self.space, condition, gap, stop.flag, self._answer)
+        status = algorithm_b.equilibrate(self.space, condition, Accuracy(gap), stop.flag, self._answer)
         if status == UNCONVERGED and self._overflows() and self._prove_shortage(condition, stop):
             algorithm_b.clear_state(self.space)
             return DOES_NOT_FIT

@@ -27,6 +27,7 @@ from engine.recovery.tidy import drop_useless, round_awkward
 _DEAR_SOFT, _DEAR_HARD = 3e5, 5e6
 _FINAL_TOLERANCE = 1e-10
 _POLISHING = 0.25  # of the search's patience, for exact steps after a route model's
+_MOST_CONTENDERS = 24
 _LEAST_POLISH = 8  # steps
 
 
@@ -55,19 +56,19 @@ def search_best(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool
 
 
 def search_routes(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool]:
-    exact = run.exact_islands(most=1)
+    exact = run.exact_islands(most=2)
     can_strand = run.problem.aim == "time" and bool((starts[0] > run.damage.lower).any())
     generations = RestrictedGenerations(run, exact, can_strand)
     generations.search(starts)
     if generations.values[generations.leader] == STRANDED:
         return None, False
     islands, patience = generations.islands, generations.patience
-    levels = generations.swarm.positions[generations.leader].copy()
     steps = min(int(_POLISHING * patience.work / run.exact_work), MOST_STEPS)
-    if generations.sampled and generations.knapsack and steps >= _LEAST_POLISH:
-        # A sample blurs which of two rival corridors is the better, so all the trips decide.
-        rivals = np.vstack([levels, generations.knapsack.exchanges(levels)])
-        levels = rivals[exact.evaluate(rivals).values.argmin()]
+    plans = generations.contenders(min(4 * steps, _MOST_CONTENDERS) if generations.sampled else 1)
+    levels = plans[0]
+    if len(plans) > 1:  # a sample blurs which is the best, so all the trips decide
+        with exact.roughly(0.1):
+            levels = plans[exact.evaluate(plans).values.argmin()]
     levels = drop_useless(islands, run.damage, levels)
     if steps >= _LEAST_POLISH:
         levels = round_awkward(exact, _polished(exact, levels, steps), steps // 4)

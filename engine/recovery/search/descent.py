@@ -1,22 +1,26 @@
-"""Local search: a trust-region cutting-plane method on the true bilevel objective.
+"""Local search on the true bilevel objective: long steps by a separable model, then short ones by cutting planes.
 
 The objective has kinks where a link fills or empties, and good plans sit on them or on the edge of stranding. Tangent
-planes from both sides locate a kink, and the carriers' cuts locate the edge.
+planes from both sides locate a kink, within a trust region, and the carriers' cuts locate the edge.
 """
 
 import math
 from typing import Any
 
 from engine.compiled import kernel, portable
-from engine.recovery.equations import missing_share
-from engine.recovery.search.guide import suggest_box
+from engine.recovery.equations import missing_share, spending
+from engine.recovery.search.allocation import allocate
 from engine.recovery.search.lower_level import differentiate, evaluate
 from engine.recovery.search.randomness import uniform
+from engine.recovery.search.separable import fit
 from engine.recovery.search.trust_region import MOST_PLANES, TrustRegion, height, lift, recall, step
 from engine.recovery.search.upper_level import STRANDED, UpperLevel, copy, find_gradient, within_budget
 
 _MOST_CUTS = 60  # met in one descent, besides one for each decision
 _OPTIMISM = 3.0  # a descent is given up when it would need this many times the gain that its planes predict
+_MOST_FAILURES = 2  # steps in a row by the separable model that are no better
+_MANY_DECISIONS = 20
+_FAR_OVER, _MOST_EASINGS = 0.08, 8  # beyond this share over the budget, a step sheds only half of the excess
 _GO, _UNGUIDED, _FINISHED = range(3)
 
 
@@ -43,9 +47,10 @@ def descend(carriers: Any, upper: UpperLevel, region: TrustRegion, to_beat: floa
     affordable = within_budget(upper, centre)
     _begin(upper, region)
     _move(upper, region, value, False)
-    steps = 0
-    while steps < region.state[0].most_steps and cuts <= most_cuts and value > 0 and not upper.stop[0]:
-        verdict = _judge(upper, region, step(upper, region, affordable), to_beat, (affordable, steps))
+    _refit(upper, region, value, False)
+    state, steps = region.state[0], 0
+    while steps < state.most_steps + state.easings and cuts <= most_cuts and value > 0 and not upper.stop[0]:
+        verdict = _propose(upper, region, to_beat, affordable, steps)
         if verdict == _FINISHED:
             break
         if verdict == _UNGUIDED:
@@ -61,11 +66,16 @@ def descend(carriers: Any, upper: UpperLevel, region: TrustRegion, to_beat: floa
         if known < 0:
             recall(region, trial, found)
             differentiate(carriers, upper)
+        learning = affordable
         if found < value or not affordable:
             _move(upper, region, found, affordable)
             value, affordable = found, within_budget(upper, centre)
         else:
             _stay(upper, region, found, known < 0)
+        if known < 0:
+            _refit(upper, region, found, learning)
+        else:
+            state.failures = _MOST_FAILURES
     return value if affordable else STRANDED
 
 
@@ -74,7 +84,8 @@ def _begin(upper: UpperLevel, region: TrustRegion) -> None:
     """Unguided steps leap between far corners, which is worth its assignments only among few decisions."""
     state = region.state[0]
     copy(region.centre, region.trial)
-    state.guided, state.jump = uniform(upper) > min(0.5, 5 / len(region.centre)), _from_home(upper, region)
+    state.guided = len(region.centre) > _MANY_DECISIONS or uniform(upper) > min(0.5, 5 / len(region.centre))
+    state.jump, state.failures, state.easings = _from_home(upper, region), 0, 0
 
 
 @portable
@@ -88,22 +99,37 @@ def _from_home(upper: UpperLevel, region: TrustRegion) -> float:
 
 
 @portable
-def _judge(upper: UpperLevel, region: TrustRegion, change: float, to_beat: float, progress: tuple[bool, int]) -> int:
-    """Whether a step that predicts this change is worth an assignment."""
-    state, (affordable, steps) = region.state[0], progress
-    if change < math.inf and (steps > 0 or not affordable):
-        if state.value + min(change * _OPTIMISM, change / _OPTIMISM) > to_beat:
-            return _FINISHED
-        if _from_home(upper, region) < min(0.05, 0.25 * state.jump) and state.value > to_beat and change < 0:
-            return _FINISHED  # sliding back to where the particle came from
+def _propose(upper: UpperLevel, region: TrustRegion, to_beat: float, affordable: bool, steps: int) -> int:
+    """Put the next levels in `trial`, and say whether they are worth an assignment."""
+    state, budget, change = region.state[0], upper.state[0].budget, math.inf
+    if not state.guided:
+        change = step(upper, region, affordable)
+    elif state.failures < _MOST_FAILURES:
+        change = allocate(upper, region.separable, budget, region.trial, region.box[0])
+    if change < math.inf and (steps > 0 or not affordable) and _is_hopeless(upper, region, change, to_beat, affordable):
+        return _FINISHED
     # Only a contender for the best plan needs all the digits.
     least_gain = max(state.tolerance * state.value, 0.02 * (state.value - upper.state[0].best))
     if change < math.inf and (-change > least_gain or not affordable):
+        excess = spending(upper.price, region.centre) - budget
+        if state.guided and excess > _FAR_OVER * budget and state.easings < _MOST_EASINGS:
+            state.easings += 1
+            allocate(upper, region.separable, budget + excess / 2, region.trial, region.box[0])
         return _GO
     if not state.guided:
         return _FINISHED
     state.guided, state.radius = False, min(state.radius, 0.05) if affordable else 1.0
     return _UNGUIDED
+
+
+@portable
+def _is_hopeless(upper: UpperLevel, region: TrustRegion, change: float, to_beat: float, affordable: bool) -> bool:
+    state = region.state[0]
+    if affordable and state.value <= to_beat:
+        return False
+    hoped = (state.fitted if state.guided else state.value) + min(change * _OPTIMISM, change / _OPTIMISM)
+    sliding_home = _from_home(upper, region) < min(0.05, 0.25 * state.jump) and state.value > to_beat and change < 0
+    return sliding_home or (hoped > to_beat and not (state.guided and state.failures))
 
 
 @portable
@@ -123,8 +149,16 @@ def _move(upper: UpperLevel, region: TrustRegion, value: float, keep_planes: boo
     _take_plane(upper, region, 0, value)
     copy(trial, region.centre)
     state.value = value
+
+
+@portable
+def _refit(upper: UpperLevel, region: TrustRegion, value: float, learning: bool) -> None:
+    """Fit the separable model to the trial, even if it was no better: its gradient shows which levels overshot."""
+    state = region.state[0]
     if state.guided:
-        suggest_box(upper, trial, region.slopes[0], region.profile, region.suggested)
+        state.fitted, state.failures = value, state.failures + 1 if value > state.value else 0
+        find_gradient(upper, region.slopes[MOST_PLANES])
+        fit(upper, region.separable, region.trial, region.slopes[MOST_PLANES], learning)
 
 
 @portable

@@ -1,4 +1,4 @@
-"""The course of the default search: generations of the memetic swarm, each followed by knapsack rounds."""
+"""The course of the default search: generations of the memetic swarm, each followed by knapsack rounds and probes."""
 
 import math
 from collections.abc import Sequence
@@ -20,6 +20,9 @@ _MOST_DECISIONS = 5000  # knapsack rounds keep a table of their pairs
 _MOST_ROUNDS = 4  # in a row, while each gains
 _ROUND = 0.3  # of the search's patience: the most work that one of them measures moves for
 _STAGE, _MOST_STAGES, _STAGE_STEPS = 0.12, 8, 4  # the budget shrinks by about this share in each
+_SAME_BASIN = 0.04  # of the budget: a probe's plan this near a particle competes with it, and otherwise with the worst
+_SWARM = 0.3  # of the search's patience: the most work of one generation
+_ROUGHNESS = 0.05
 _REMEASURED = 0.4  # the share of the moves that a later round measures
 
 
@@ -39,6 +42,10 @@ class Generations:
         return int(self.values.argmin())
 
     def search(self, starts: Sequence[Floats]) -> None:
+        with self.islands.roughly(_ROUGHNESS):
+            self._search(starts)
+
+    def _search(self, starts: Sequence[Floats]) -> None:
         islands, plans, alone = self.islands, np.array(starts), len(self.islands.members) == 1
         self._show(islands.evaluate(plans).values)
         if self.run.stop.requested:
@@ -56,13 +63,16 @@ class Generations:
             before, used = islands.best_value, islands.evaluations
             size = min(2 * size, self.patience.assignments / 4) if alone else self._generation_size()
             assignments = math.ceil(min(size, self.patience.left) if alone else size)
-            islands.run_swarm(self.swarm, assignments, focus=0.15 + 0.5 * min(self.patience.done, 1))
+            focus = 0.15 + 0.5 * min(self.patience.done, 1)
+            islands.run_swarm(self.swarm, assignments, _SWARM * self.patience.work, focus)
             self._note(before)
             if islands.evaluations == used:  # every jump led to known ground
                 break
             self.review(0.0)
             if self.knapsack and (not alone or size > _GENERATION):
                 self._knapsack_rounds(self.knapsack)
+                if not self._finished:
+                    self._probe(self.knapsack)
 
     def descend_from(self, plans: Floats, most_steps: int) -> None:
         before = self.islands.best_value
@@ -116,7 +126,9 @@ class Generations:
             before, value = self.islands.best_value, self.values[index]
             share = 1.0 if turn == 0 and index == self.leader else _REMEASURED
             positions, others = self.swarm.positions, self.swarm.positions[self.values < STRANDED]
-            positions[index], self.values[index] = knapsack.improve(positions[index], value, others, share)
+            with self.islands.roughly(_ROUGHNESS, value):
+                found = knapsack.improve(positions[index], value, others, share, leads=index == self.leader)
+            positions[index], self.values[index] = found
             self._note(before)
             if value - self.values[index] < self.patience.negligible(value):
                 self._settled[index] = self.values[index]
@@ -124,6 +136,20 @@ class Generations:
             self.review(0.03)
             if self._finished or self.values[index] == STRANDED:
                 return
+
+    def _probe(self, knapsack: Knapsack) -> None:
+        before, value = self.islands.best_value, self.values[self.leader]
+        if value == STRANDED:
+            return
+        plans, values = knapsack.probes.explore(self.swarm.positions[self.leader], value)
+        for levels, found in zip(plans, values, strict=True):
+            distance = np.abs(self.swarm.positions - levels) @ self.run.damage.price
+            nearest = int(distance.argmin())
+            rival = nearest if distance[nearest] < _SAME_BASIN * self.run.budget else int(self.values.argmax())
+            if found < self.values[rival]:
+                self.values[rival], self.swarm.positions[rival] = found, levels
+        self._note(before)
+        self.review(0.03)
 
     def _generation_size(self) -> float:
         """Longer where assignments are cheap, since a knapsack round also takes time in Python, on one core."""
@@ -135,6 +161,7 @@ class Generations:
         islands, best = self.islands, self.islands.best_value
         self.patience.note(islands.evaluations, islands.work, before, best)
         if 0 < best < STRANDED:
+            islands.set_loss(max(self.patience.loss(best), 1e-3 * best))
             islands.tolerance = max(TOLERANCE, min(0.1 * self.patience.negligible(best) / best, 10 * TOLERANCE))
         self._show(self.values)
 

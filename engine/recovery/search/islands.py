@@ -29,6 +29,7 @@ MOST_STEPS = 40  # of one descent
 TOLERANCE = 2e-6  # of the objective: smaller predicted gains end a descent
 
 Result = TypeVar("Result")
+Bounds = tuple[Floats, Floats]  # the least and the most levels, by plan and decision
 Mapper = Callable[..., Iterator[Any]]  # like `map`
 
 
@@ -94,29 +95,35 @@ class Islands:
         self.each(evaluate_part, count)
         return batch
 
-    def descend(self, plans: Floats, to_beat: float = math.inf, most_steps: int = MOST_STEPS) -> tuple[Floats, Floats]:
-        """The local optima that these levels lead to, and their objectives."""
+    def descend(
+        self, plans: Floats, to_beat: float = math.inf, most_steps: int = MOST_STEPS, bounds: Bounds | None = None
+    ) -> tuple[Floats, Floats]:
+        """The local optima that these levels lead to, and their objectives. Each may have `bounds` of its own."""
         plans, values = plans.copy(), np.full(len(plans), STRANDED)
 
         def descend_some(number: int, island: Island) -> None:
-            region = self._prepared(island, most_steps)
+            region, decisions = self._prepared(island, most_steps), island.upper.decisions
+            usual = decisions.copy()
             for index in range(number, len(plans), len(self.members)):
+                if bounds:
+                    decisions["least"], decisions["most"] = bounds[0][index], bounds[1][index]
                 region.centre[:] = region.home[:] = plans[index]
                 region.state["avoided"] = -1
                 values[index] = descend(island.carriers, island.upper, region, to_beat, False)
                 plans[index] = region.centre
+            decisions[:] = usual
 
         self.each(descend_some, len(plans))
         return plans, values
 
-    def run_swarm(self, swarm: Swarm, evaluations: int, focus: float) -> None:
+    def run_swarm(self, swarm: Swarm, evaluations: int, work: float, focus: float) -> None:
         """Each island moves its own particles and a copy of the leader. The best of those copies leads on."""
         count, leader = len(self.members), int(swarm.particles["value"].argmin())
 
         def run(number: int, island: Island) -> Swarm:
             self._prepared(island, MOST_STEPS)
             own = Swarm(swarm.particles.copy(), swarm.positions.copy()) if count > 1 else swarm
-            run_swarm(island, own, Turn(number, count, math.ceil(evaluations / count), focus))
+            run_swarm(island, own, Turn(number, count, math.ceil(evaluations / count), work / count, focus))
             return own
 
         swarms = self.each(run)
@@ -134,6 +141,19 @@ class Islands:
         self.set_gap(gap)
         yield
         self.set_gap(usual)
+
+    @contextmanager
+    def roughly(self, roughness: float, reference: float = 0.0) -> Iterator[None]:
+        """For a while, bear errors of this share of an objective's distance from the reference, or from the best."""
+        usual = self.upper.state[0].copy()
+        self._set("roughness", roughness)
+        self._set("reference", reference)
+        yield
+        self._set("roughness", usual["roughness"])
+        self._set("reference", usual["reference"])
+
+    def set_loss(self, loss: float) -> None:
+        self._set("loss", loss)
 
     def set_gap(self, gap: float) -> None:
         self._set("gap", gap)
@@ -155,7 +175,8 @@ class Islands:
 
     def restrict(self, least: Floats, most: Floats) -> None:
         """Keep the levels within these bounds from now on."""
-        self.upper.decisions["least"], self.upper.decisions["most"] = least, most
+        for member in self.members:
+            member.upper.decisions["least"], member.upper.decisions["most"] = least, most
 
     def learn_cuts(self, source: UpperLevel) -> None:
         self._set_cuts(source.cuts, int(source.state["cuts"][0]))

@@ -10,9 +10,11 @@ import numpy as np
 
 from engine.assignment.arcs import Floats
 from engine.recovery.search.combinations import Moves, best_combinations, price_of_money
+from engine.recovery.search.contenders import Contenders
 from engine.recovery.search.islands import MOST_ISLANDS, Islands
 from engine.recovery.search.lower_level import Batch
 from engine.recovery.search.neighbourhood import Move, Neighbourhood
+from engine.recovery.search.probes import Probes
 from engine.recovery.search.upper_level import STRANDED
 
 _LEAST_MOVES = 24  # measured in a round
@@ -20,7 +22,6 @@ _MOST_COMBINED = 200  # moves
 _PROPOSALS = 2 * MOST_ISLANDS  # combinations assigned at a time
 _RIDGE = 0.3
 _DESCENTS = 4
-_EXCHANGES, _EXCHANGE_STEPS = 4 * MOST_ISLANDS, 16
 _LEAST_DEPTH, _MOST_DEPTH = 5, 60  # moves in a combination
 
 
@@ -46,16 +47,24 @@ class Knapsack:
         everything = islands.upper.decisions["most"].copy()
         wished = islands.evaluate(everything[np.newaxis]).carried[0]
         self._around = Neighbourhood(islands.upper, wished)
+        self.contenders = Contenders(self._price)
+        self.probes = Probes(islands, self.contenders)
         self.in_use = self._around.in_use()
         drops = self._around.drops(most_moves)
         while drops:  # the first few tell how many are bearable
             some = drops[: self._bearable]
-            self._around.learn_flows(some, wished, self._evaluate(self._around.made(some, everything)).carried)
+            batch = self._evaluate(self._around.made(some, everything))
+            served = np.flatnonzero(batch.values < STRANDED)
+            self._around.learn_flows([some[index] for index in served], wished, batch.carried[served])
             drops = drops[len(some) : self._bearable]
 
-    def improve(self, levels: Floats, value: float, others: Floats, share: float) -> tuple[Floats, float]:
-        """Better levels and their objective, or else the same. `share` of the moves are measured."""
-        measured = self._measure(levels, self._around.most_promising(levels, others, share, self._bearable))
+    def improve(self, levels: Floats, value: float, others: Floats, share: float, leads: bool) -> tuple[Floats, float]:
+        """Better levels and their objective, or else the same. `share` of the moves are measured.
+
+        Probes learn from the moves around a plan that `leads`.
+        """
+        moves = self._around.most_promising(levels, others, share, self._bearable)
+        measured = self._measure(levels, moves, leads)
         if measured is None:
             return levels, value
         value, plans, values = measured.value, levels[np.newaxis], np.array([STRANDED])
@@ -69,13 +78,8 @@ class Knapsack:
         if not self._steps.all() and values[best[0]] < STRANDED:
             descended, lower = self._islands.descend(plans[best], min(value, values[best[0]]) * (1 + 1e-7))
             plans, values = np.vstack([plans, descended]), np.append(values, lower)
+        self.contenders.add(plans, values)
         return (plans[values.argmin()], float(values.min())) if values.min() < value else (levels, value)
-
-    def exchanges(self, levels: Floats) -> Floats:
-        """The best local optima that are reached by giving up a corridor for its rival."""
-        plans, values = self._islands.descend(self._around.exchanges(levels, _EXCHANGES), most_steps=_EXCHANGE_STEPS)
-        elsewhere = np.flatnonzero((values < STRANDED) & (np.abs(plans - levels) > 0.5).any(axis=1))
-        return plans[elsewhere[np.argsort(values[elsewhere], kind="stable")[:_DESCENTS]]]
 
     @property
     def _bearable(self) -> int:
@@ -92,7 +96,7 @@ class Knapsack:
         self._work_each = (self._islands.work - work) / max(len(plans), 1)
         return batch
 
-    def _measure(self, levels: Floats, moves: list[Move]) -> _Measured | None:
+    def _measure(self, levels: Floats, moves: list[Move], leads: bool) -> _Measured | None:
         around, upper = self._around, self._islands.upper
         batch = self._evaluate(np.vstack([levels, around.made(moves, levels)]))
         served = np.flatnonzero(batch.values[1:] < STRANDED)
@@ -101,17 +105,21 @@ class Knapsack:
         value, carried = float(batch.values[0]), batch.carried[0]
         change, shifts, after = batch.values[1:] - value, batch.plans[1:] - levels, batch.carried[1:]
         cost, spare = shifts @ self._price, max(float(upper.state["budget"][0] - self._price @ levels), 0.0)
-        leading = np.array([move.decisions[0] for move in moves])
-        rate = price_of_money(change[served], cost[served], leading[served], spare)
+        first = np.array([move.decisions[0] for move in moves])
+        rate = price_of_money(change[served], cost[served], first[served], spare)
         around.learn_flows([moves[index] for index in served], carried, after[served])
         around.learn_worth(moves, change, rate * cost)
+        if leads:
+            falls = np.zeros(after.shape)
+            falls[served] = around.falls(carried, after[served])
+            self.probes.learn(levels, moves, change, falls, rate)
 
         reduced = change + rate * cost
         kept = served[np.argsort(reduced[served], kind="stable")[:_MOST_COMBINED]]
         change, shifts, touched = change[kept], shifts[kept], (shifts[kept] != 0) * 1.0
         interaction = _interactions(change, touched @ carried, after[kept] @ touched.T)
         table = Moves(change, cost[kept], touched @ self._steps == 0, touched @ touched.T > 0, interaction)
-        depth = min(_LEAST_DEPTH + len(np.unique(leading[reduced < 0])), _MOST_DEPTH)
+        depth = min(_LEAST_DEPTH + len(np.unique(first[reduced < 0])), _MOST_DEPTH)
         return _Measured(levels, value, table, shifts, spare, rate, depth)
 
     def _propose(self, measured: _Measured) -> tuple[Floats, Floats, Floats]:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.assignment.exchange import DOES_NOT_FIT
+from engine.assignment.exchange import DOES_NOT_FIT, Accuracy
 from engine.compiled import kernel
 from engine.recovery.search.descent import descend
 from engine.recovery.search.lower_level import react
@@ -32,22 +32,21 @@ class Island(NamedTuple):
 def run_swarm(island: Island, swarm: Swarm, turn: Turn) -> None:
     """Move particles until the turn's assignments are used, or nothing new is found to try."""
     carriers, upper, region, prices = island
-    last = upper.state[0].evaluations + turn.evaluations
+    last, most_work = upper.state[0].evaluations + turn.evaluations, upper.state[0].work + turn.work
     for _ in range(4 * turn.evaluations):
-        if upper.stop[0] or upper.state[0].evaluations >= last:
+        if upper.stop[0] or upper.state[0].evaluations >= last or upper.state[0].work >= most_work:
             break
         index, afresh = jump(upper, region, prices, swarm, turn)
         if afresh:
-            rate, gap = open_everything(upper, prices, region.centre), upper.state[0].gap
-            upper.state[0].gap = _PRICING_GAP
+            rate = open_everything(upper, prices, region.centre)
             by_time = upper.state[0].money_weight == 0 and uniform(upper) < _BY_TIME
             for scaling in range(1 + int(2.5 * uniform(upper))):
                 if by_time:
                     waive_costs(upper)
-                if react(carriers, upper) >= DOES_NOT_FIT:
+                accuracy = Accuracy(_PRICING_GAP, 3 * _PRICING_GAP, np.bool_(False))  # type: ignore[arg-type]
+                if react(carriers, upper, accuracy) >= DOES_NOT_FIT:
                     break
                 keep_what_pays(upper, prices, region.centre, rate, scaling == 0)
-            upper.state[0].gap = gap
             adjust_rate(upper, prices, region.centre)
         particle = swarm.particles[index]
         value = descend(carriers, upper, region, particle.value, np.bool_(True))  # type: ignore[arg-type]

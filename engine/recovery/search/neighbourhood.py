@@ -12,7 +12,9 @@ from engine.recovery.search.upper_level import UpperLevel
 _OPENINGS = (0.04, 0.15, 0.4)  # a destroyed link often does most of its good with a small part of its capacity
 _DEPENDENCE = (0.25, 0.6)  # a corridor is the links that lose these shares of their flow without each other
 _RELATED = 0.2  # two decisions are related if one moves this share of the other's flow
-_RIVAL = 0.1  # a rival takes over this share of a dropped repair's flow
+_TRICKLE = 0.01  # of capacity
+_ENOUGH_MOVES = 9
+_LONGEST = 8  # decisions in a corridor
 _DIFFERENT = 0.1  # in level
 _AGEING = 1.4  # a move that was not measured in a round gains this factor in promise
 _LEAST_PROMISE, _MOST_PROMISE = 0.05, 3.0
@@ -22,6 +24,7 @@ class Move(NamedTuple):
     decisions: tuple[int, ...]
     levels: tuple[float, ...]
     rises: bool  # the first decision does
+    borrowed: bool = False  # from another plan
 
 
 class Neighbourhood:
@@ -35,8 +38,9 @@ class Neighbourhood:
         self._wished, self._promise = wished, dict[Move, float]()
         self._needs = np.zeros((len(wished),) * 2, np.float16)  # [i, j]: the share of i's flow that is lost without j
         self._related = np.zeros((len(wished),) * 2, np.bool_)
-        self._rivals: dict[tuple[int, int], float] = {}  # (i, j): the share of i's flow that moves to j without i
         hit = upper.arcs[upper.arcs["decision"] >= 0]
+        self._trickle = np.full(len(wished), 1e-300)
+        np.maximum.at(self._trickle, hit["decision"], _TRICKLE * np.minimum(hit["capacity"], wished.max()))
         stake = wished * np.bincount(hit["decision"], hit["free"] * hit["loss"], len(wished))
         appeal = stake / np.maximum(upper.price, 1e-100)
         order = np.argsort(-appeal, kind="stable")
@@ -61,21 +65,6 @@ class Neighbourhood:
         count = min(most, max(round(share * np.count_nonzero(promise > 4 * _LEAST_PROMISE)), 24))
         return [moves[index] for index in np.sort(np.argsort(promise, kind="stable")[-count:])]
 
-    def exchanges(self, levels: Floats, most: int) -> Floats:
-        """Plans that give up a corridor for a rival. Neither half pays alone, so single moves do not lead there."""
-        plans: dict[bytes, Floats] = {}
-        for made, rival in sorted(self._rivals, key=self._rivals.__getitem__, reverse=True):
-            if levels[made] > 0.5 and levels[rival] < 0.5 * self._most[rival] and len(plans) < most:
-                dropped, raised = self._needs[:, made] > _DEPENDENCE[0], self._needs[rival] > _DEPENDENCE[1]
-                dropped[made] = raised[rival] = True
-                raised[made] = False
-                plan = np.where(raised, self._most, np.where(dropped, self._least, levels))
-                # A descent cannot reopen a closed link, though a town on it may need a thin opening.
-                for decision in np.flatnonzero(dropped & ~raised & self._destroyed).tolist():
-                    plan[decision] = min(levels[decision], self._allowed(decision, _OPENINGS[0]))
-                plans[plan.tobytes()] = plan
-        return np.array(list(plans.values())).reshape(len(plans), len(levels))
-
     def made(self, moves: list[Move], levels: Floats) -> Floats:
         """One plan for each move."""
         plans = np.tile(levels, (len(moves), 1))
@@ -84,17 +73,24 @@ class Neighbourhood:
         return plans
 
     def learn_flows(self, moves: list[Move], before: Floats, after: Floats) -> None:
-        """From each decision's flow before and after each move."""
-        for move, carried in zip(moves, after, strict=True):
+        """From each decision's flow before and after each move, none of which strands freight."""
+        for move, fall in zip(moves, self.falls(before, after), strict=True):
             if len(move.decisions) == 1:
-                (moved,), fall = move.decisions, (before - carried) / np.maximum(np.maximum(before, carried), 1e-300)
+                (moved,) = move.decisions
                 fall[moved] = 0.0
                 self._related[moved] |= np.abs(fall) > _RELATED
                 if move.levels[0] == self._least[moved]:
                     self._needs[:, moved] = np.maximum(self._needs[:, moved], fall)
-                    taken = (carried - before) / (before[moved] or math.inf)
-                    for rival in np.flatnonzero(taken > _RIVAL).tolist():
-                        self._rivals[moved, rival] = max(self._rivals.get((moved, rival), 0.0), float(taken[rival]))
+
+    def falls(self, before: Floats, after: Floats) -> Floats:
+        """By move and decision: the share of its flow that is lost.
+
+        Between routes that cost alike, freight drifts from one assignment to the next. So a change counts only as far
+        as it leaves both the flow before and that after most of the moves, and not at all on a trickle.
+        """
+        usual = np.median(after, axis=0) if len(after) >= _ENOUGH_MOVES else before
+        fallen = np.clip(after, np.minimum(before, usual), np.maximum(before, usual)) - after
+        return fallen / np.maximum(np.maximum(after + fallen, after), self._trickle)
 
     def learn_worth(self, moves: list[Move], change: Floats, money: Floats) -> None:
         """`money` is what each move spends, in units of the objective."""
@@ -127,10 +123,13 @@ class Neighbourhood:
         for rises, chosen in ((True, levels < np.minimum(self._most, 0.9)), (False, levels > self._least)):
             members = np.flatnonzero(chosen & (self._least < self._most))
             needs = self._needs[np.ix_(members, members)].astype(np.float32)
+            strength = needs if rises else needs.T
             for dependence in _DEPENDENCE:
-                ties = (needs if rises else needs.T) > dependence
+                ties = strength > dependence
                 for place in np.flatnonzero(ties.any(axis=1)).tolist():
-                    group = (int(members[place]), *members[ties[place]].tolist())
+                    tied = np.flatnonzero(ties[place])
+                    tied = np.sort(tied[np.argsort(-strength[place, tied], kind="stable")[: _LONGEST - 1]])
+                    group = (int(members[place]), *members[tied].tolist())
                     if (key := (frozenset(group), rises)) not in seen:
                         seen.add(key)
                         yield from self._corridor(group, levels, rises)
@@ -149,7 +148,7 @@ class Neighbourhood:
             for group in _components(self._related[different][:, different]):
                 decisions = different[group]
                 rises = bool(other[decisions[0]] > levels[decisions[0]])
-                yield Move(tuple(decisions.tolist()), tuple(other[decisions].tolist()), rises)
+                yield Move(tuple(decisions.tolist()), tuple(other[decisions].tolist()), rises, borrowed=True)
 
     def _allowed(self, decision: int, level: float) -> float:
         least, most, steps = self._bounds[decision]

@@ -23,6 +23,7 @@ class Turn(NamedTuple):
     island: int  # it moves the leader, and the particles whose number is this modulo `islands`
     islands: int
     evaluations: int
+    work: float  # it ends with whichever is used up first
     focus: float  # the share of jumps that the leader makes
 
 

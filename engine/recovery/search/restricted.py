@@ -15,6 +15,7 @@ from engine.recovery.search.run import Run
 from engine.recovery.search.upper_level import STRANDED
 
 _GAP, _GAP_IN_LOSS = 1e-6, 4e-5  # of the model's own equilibria: at most, and as a share of the loss that remains
+_SAMPLING_ERROR = 0.06  # of the loss that remains: at most, between two plans
 _ANCHOR_GAP = 1e-5
 _ANCHOR_MOVE = 0.15  # of the budget: a sample of trips is corrected again once the leader has moved this far
 _PRICING_WORK, _TREE_WORK = 20.0, 4.0  # visits to each arc of the network: for one plan, and for each of its trees
@@ -81,6 +82,17 @@ class RestrictedGenerations(Generations):
             self.islands.set_gap(min(max(_GAP_IN_LOSS * self.patience.loss(value) / value, 0.1 * _GAP), _GAP))
         self.revalue()
 
+    def contenders(self, most: int) -> Floats:
+        """The leader, and other plans that a sample's error could have put behind it."""
+        if self.knapsack is None or most < 2:
+            return self.swarm.positions[[self.leader]]
+        kept, value = self.knapsack.contenders, self.values[self.leader]
+        kept.add(self.swarm.positions, self.values)
+        with self.islands.roughly(0.1):
+            values = self.islands.evaluate(kept.plans).values
+        kept.rank(values, most, value + _SAMPLING_ERROR * self.patience.loss(value))
+        return kept.plans if len(kept.plans) else self.swarm.positions[[self.leader]]
+
     def _serves(self, levels: Floats) -> bool:
         """Whether all that must be sent gets through. If not, the islands learn the cuts that it would take to."""
         key = (levels if self.run.damage.arcs.hard else levels > 0).tobytes()
@@ -104,7 +116,8 @@ class RestrictedGenerations(Generations):
             island.upper.state["work"] += len(model.place) * (_PRICING_WORK + _TREE_WORK * model.commodities)
             return model.better_routes(self._carriers[number], plans[number])
 
-        results = self.islands.each(find_routes, len(plans))
+        with self.islands.roughly(0.0):
+            results = self.islands.each(find_routes, len(plans))
         model.add([routes for found, _ in results for routes in found])
         self._carry_over()
         return np.array([gap for _, gap in results])
@@ -122,8 +135,10 @@ class RestrictedGenerations(Generations):
             self._carry_over()
 
     def _around(self, levels: Floats, share: float, count: int) -> Floats:
-        """Plans with a random share of the decisions reversed."""
-        reverse = np.where(levels > 0.5, self.run.damage.lower, self.run.damage.upper)
+        """Plans with a random share of the decisions reversed. A low level may go either way."""
+        damage = self.run.damage
+        falls = (levels > damage.lower) & ((levels > 0.5) | (self._random.random((count, len(levels))) < 0.6))
+        reverse = np.where(falls, damage.lower, damage.upper)
         return np.where(self._random.random((count, len(levels))) < share, reverse, levels)
 
     def _moved(self, earlier: Floats) -> float:

@@ -10,6 +10,7 @@ from engine.recovery.search.run import Run
 _MOST_ASSIGNMENTS = 2000  # to wait for a gain, at an effort of 1
 _LEAST_ASSIGNMENTS = 40  # at any effort
 _WORK, _EXACT_ASSIGNMENTS = 6e8, 16  # or the work of so many exact assignments, up to twice as much
+_FEW_ASSIGNMENTS, _STRETCH = 800, 4.0  # where that work pays for fewer assignments, up to so many times as much
 _LIMIT = 3.0  # in all, a search may do this many times what it waits for a gain
 _GAIN = 2e-3  # of the loss that remains: a smaller gain is no progress
 _MOST_GAIN, _LEAST_GAIN = 2e-4, 2e-6  # of the objective
@@ -22,13 +23,16 @@ class Patience:
         wanted = 32 * max(int(run.damage.free.sum()), 1) * math.sqrt(len(run.damage.arcs.link))
         self.assignments = max(run.search.effort * min(wanted, _MOST_ASSIGNMENTS), _LEAST_ASSIGNMENTS)
         self.work = run.search.effort * min(max(_WORK, _EXACT_ASSIGNMENTS * run.exact_work), 2 * _WORK)
+        self._usual_work, self._few = self.work, run.search.effort * _FEW_ASSIGNMENTS
         self._baseline = run.undamaged.effect.rank[1]
         self._used = self._last_gain = 0.0  # in waits
         self._unnoticed = 0.0
 
     def note(self, assignments: int, work: float, before: float, after: float) -> None:
         """The totals so far, and the best objective before and after the latest of them."""
-        self._used = max(assignments / self.assignments, work / self.work)
+        each = work / max(assignments, 1)
+        self.work = min(max(self._few * each, self._usual_work), _STRETCH * self._usual_work)
+        self._used = max(self._used, assignments / self.assignments, work / self.work)
         self._unnoticed += before - after if after < math.inf else 0.0
         if self._unnoticed > self.negligible(after):
             self._last_gain, self._unnoticed = self._used, 0.0

@@ -37,13 +37,14 @@ def build_upper_level(assigner: Assigner, damage: Damage, budget: float, stop: S
     state["value_of_time"], state["coordinated"] = source.value_of_time, assigner.behaviour == "so"
     state["money_weight"], state["time_weight"] = (0.0, 1.0) if assigner.aim == "time" else (1.0, source.value_of_time)
     state["to_money"], state["demand"], state["hard"] = to_money(assigner), source.trips.total, source.hard
+    state["loss"] = math.inf
     room = room_for_arcs(len(source.link), len(source.trips.volume))
     cuts: Floats = np.zeros((24 + min(size, 100), size + 1))
     return UpperLevel(states, arc_table(damage), decisions, damage.price, *room, cuts, damage.lower.copy(), stop.flag)
 
 
 def duplicate(upper: UpperLevel, arcs: Any) -> UpperLevel:
-    """For another thread, on these arcs. The decisions stay shared."""
+    """For another thread, on these arcs."""
     condition, answer = room_for_arcs(len(arcs), len(upper.answer.unsent))
-    own = {"state": upper.state.copy(), "cuts": upper.cuts.copy(), "best": upper.best.copy()}
+    own = {name: getattr(upper, name).copy() for name in ("state", "decisions", "cuts", "best")}
     return upper._replace(arcs=arcs, condition=condition, answer=answer, **own)

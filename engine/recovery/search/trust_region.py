@@ -13,15 +13,17 @@ import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
 from engine.compiled import kernel, portable, records
-from engine.recovery.search.guide import SAMPLES
 from engine.recovery.search.randomness import mix, scatter, uniform
+from engine.recovery.search.separable import Separable, build_separable
 from engine.recovery.search.simplex import Program, build_program, minimise
 from engine.recovery.search.upper_level import UpperLevel, copy, step_above, step_below
 
-# `value` is the objective at the centre; `planes` counts the tangent planes in use; while `guided`, steps keep to the
-# suggested box; `avoided` is a decision that was just dropped, or -1; `jump` is how far from `home` the descent began.
-# A descent ends after `most_steps`, or when its planes predict a gain under `tolerance` times the objective.
-REGION = records("value radius jump tolerance", integers="planes guided avoided most_steps")
+# `value` is the objective at the centre; `planes` counts the tangent planes in use; `avoided` is a decision that was
+# just dropped, or -1; `jump` is how far from `home` the descent began. While `guided`, the separable model chooses the
+# steps: `fitted` is the objective where it was fitted, and `failures` counts its latest steps that were no better.
+# A descent ends when it predicts a gain under `tolerance` times the objective, or after `most_steps` besides the
+# `easings` that led down to the budget.
+REGION = records("value radius jump tolerance fitted", integers="planes guided failures easings avoided most_steps")
 MOST_PLANES = 8
 
 _MOST_ROUNDINGS, _MOST_ROUNDED_COLUMNS = 24, 3000  # each solves the program again; the rest are rounded together
@@ -33,10 +35,9 @@ class TrustRegion(NamedTuple):
     trial: Floats
     home: Floats  # where the particle jumped from
     box: Floats  # the lowest and the highest levels of the next step
-    suggested: Floats  # the same by the guide
     slopes: Floats  # by plane; the first is the centre's, and the row after the last is spare
     anchors: Floats  # by plane: the levels where it touches, then the objective there
-    profile: Floats  # work space of the guide
+    separable: Separable
     program: Program
     seen: Ints  # a hash table of the levels already tried
     seen_value: Floats
@@ -51,10 +52,9 @@ def build_trust_region(upper: UpperLevel, slots: int) -> TrustRegion:
         trial=trial,
         home=home,
         box=np.zeros((2, size)),
-        suggested=np.zeros((2, size)),
         slopes=np.zeros((MOST_PLANES + 1, size)),
         anchors=np.zeros((MOST_PLANES + 1, size + 1)),
-        profile=np.zeros((size, SAMPLES)),
+        separable=build_separable(size),
         program=build_program(len(upper.cuts) + MOST_PLANES + 1, size + 1),
         seen=np.zeros(slots, np.int64),
         seen_value=np.zeros(slots),
@@ -99,12 +99,9 @@ def step(upper: UpperLevel, region: TrustRegion, affordable: bool) -> float:
         decision, centre = upper.decisions[index], region.centre[index]
         whole = decision.steps == 1
         radius = 0.0 if whole and affordable else state.radius
-        guided = state.guided and not whole
-        lowest = step_below(decision.steps, region.suggested[0, index]) if guided else decision.least
-        highest = step_above(decision.steps, region.suggested[1, index]) if guided else decision.most
-        region.box[0, index] = max(lowest, step_above(decision.steps, centre - radius))
-        region.box[1, index] = min(highest, step_below(decision.steps, centre + radius))
-        slope = region.slopes[0, index] * (1.0 if affordable or guided else scatter(upper, 4.0 if whole else 1.5))
+        region.box[0, index] = max(decision.least, step_above(decision.steps, centre - radius))
+        region.box[1, index] = min(decision.most, step_below(decision.steps, centre + radius))
+        slope = region.slopes[0, index] * (1.0 if affordable else scatter(upper, 4.0 if whole else 1.5))
         # Among equal choices, spend less.
         region.program.columns[index].cost = slope / state.value + 1e-11 * min(upper.price[index] / budget, 1e3)
     if not _solve_rounded(upper, region, state.planes):

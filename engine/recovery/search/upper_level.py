@@ -14,7 +14,7 @@ import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
 from engine.assignment.bpr import congestion, travel_time
-from engine.assignment.exchange import DOES_NOT_FIT, SOLVED, STOPPED, SUMMARY, Answer, Condition
+from engine.assignment.exchange import DOES_NOT_FIT, ROUGH, SOLVED, STOPPED, SUMMARY, Answer, Condition
 from engine.compiled import kernel, portable, records
 from engine.recovery.budget import affordable
 from engine.recovery.equations import missing_share, remaining_capacity, slowed_time, spending
@@ -28,8 +28,10 @@ ARC = records("capacity free cost alpha beta background loss price", "source", "
 DECISION = records("least most loss", integers="steps")
 # `to_money` turns the objective into carriers' money; `best` is the least objective of any affordable levels so far;
 # `violation` is how far the last stranded levels fell short of their cut; `work` counts visits to arcs.
+# `roughness`, `reference` and `loss` say how exact an objective must be: see `lower_level.evaluate`.
 SEARCH_STATE = records(
-    "budget slowdown value_of_time money_weight time_weight to_money coordinated demand gap best violation work",
+    "budget slowdown value_of_time money_weight time_weight to_money coordinated demand gap best violation work"
+    " roughness reference loss",
     "hard",
     "evaluations cuts random",
 )
@@ -98,7 +100,7 @@ def record(upper: UpperLevel, levels: Floats, status: int) -> float:
         _add_cut(upper, levels)
     if status in (DOES_NOT_FIT, STOPPED):
         return STRANDED
-    total = answer.summary[0].unsent_cost
+    total = answer.summary[0].unsent_cost + (answer.summary[0].overused / state.to_money if status == ROUGH else 0.0)
     for index in range(len(upper.arcs)):
         arc, flow = upper.arcs[index], answer.flow[index]
         if flow > 0 and capacity[index] > 0:

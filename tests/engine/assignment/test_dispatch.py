@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from engine.assignment import dispatch
-from engine.assignment.exchange import SOLVED, new_answer, new_condition
+from engine.assignment.exchange import SOLVED, Accuracy, new_answer, new_condition
 from engine.assignment.solvers import solver_factory
 from tests.engine.assignment.test_unsent import kinds, network_of, priced, usual_price, wrecked
 
 
 def solved(arcs, space, capacity):
     answer, condition = new_answer(arcs), new_condition(arcs)._replace(capacity=capacity)
-    assert dispatch.equilibrate(space, condition, 1e-5, np.zeros(1, np.int64), answer) == SOLVED
+    assert dispatch.equilibrate(space, condition, Accuracy(1e-5), np.zeros(1, np.int64), answer) == SOLVED
     assert answer.summary["unsent_cost"] == pytest.approx(arcs.trips.shortfall_cost @ answer.unsent)
     work = answer.summary["work"].item()
     dispatch.differentiate(space, True, answer)

@@ -8,7 +8,7 @@ from engine.assignment.arcs import Floats, Ints
 from engine.assignment.commodities import commodities_of
 from engine.assignment.graph import Graph
 from engine.assignment.shortest_paths import ForwardStar, Trees, forward_star, new_labels, shortest_path_tree
-from engine.compiled import allocating_kernel
+from engine.compiled import allocating_kernel, kernel
 
 _MOST_KEPT = 2_000_000  # nodes in all the trees that one thread restarts from
 
@@ -56,6 +56,32 @@ class RouteFinder:
             for bundle, own in zip(self._bundles, trees, strict=True)
         ]
         return found, least
+
+    def sums_along(self, price: Floats, amounts: Floats, stop: Ints) -> Floats:
+        """For each row of amounts by arc, and by trip: the sum along its cheapest route, or 0 if it has none."""
+        sums = np.zeros((len(amounts), len(self.commodity)))
+        for bundle in self._bundles:
+            by_arc = price[bundle.star.arc], np.ascontiguousarray(amounts[:, bundle.star.arc])
+            _sum_along(bundle, by_arc, sums, (np.empty(self._nodes, np.int32), new_labels(bundle.star)), stop)
+        return sums
+
+
+@kernel
+def _sum_along(bundle: _Bundle, by_arc: tuple[Floats, Floats], sums: Floats, room: tuple, stop: Ints) -> None:
+    (price, amounts), (tree, labels) = by_arc, room
+    for commodity in range(len(bundle.root)):
+        if stop[0]:
+            return
+        for node in range(len(tree)):
+            tree[node] = -1
+        shortest_path_tree(bundle.star, price, bundle.root[commodity], tree, labels)
+        for place in range(bundle.first[commodity], bundle.first[commodity + 1]):
+            trip = bundle.trip[place]
+            arc = np.int64(tree[bundle.far_end[trip]])
+            while arc >= 0:
+                for row in range(len(sums)):
+                    sums[row, trip] += amounts[row, arc]
+                arc = np.int64(tree[bundle.star.tail[arc]])
 
 
 @allocating_kernel

@@ -20,10 +20,10 @@ from engine.recovery.equilibrium import Assigner
 from engine.recovery.search.routes.finder import RouteFinder, Routes
 from engine.recovery.search.routes.pool import RoutePool, load_roads
 from engine.recovery.search.routes.projection import MODEL, PAIR, ROAD, RouteSpace
+from engine.recovery.search.routes.sample import marks, needs_sample, sample_trips
 from engine.recovery.search.tables import arc_table, to_money
 from engine.recovery.search.upper_level import ARC
 
-MOST_TRIPS = 5000
 _STRANDING = 100.0  # a trip that must be sent pays this many times the dearest usual trip for staying at home
 _WORTHWHILE = 5e-5  # a new route must undercut the known ones by this share
 _MOST_PASSES, _MOST_SWEEPS = 40, 12  # over all routes in one equilibrium, and over those in use between two passes
@@ -60,13 +60,14 @@ class RouteModel:
         home = arcs.trips.shortfall_cost
         home = np.where(np.isfinite(home), home, _STRANDING * (usual.max() or 1.0))
         state["closed"] = 2 * home.max() + 1
-        self.sampled = len(usual) > MOST_TRIPS
+        self.sampled = needs_sample(len(usual))
         if self.sampled:
             damaged = self._least(self._prices(damage.lower, np.zeros(len(usual_flow))))
             stake = np.clip(damaged, usual, home) - usual
-            # What the damage could cost a trip, the same short of cutting it off, and how much it congests the others.
-            parts = [stake, np.minimum(stake, 2 * usual + state["typical"]), usual]
-            kept, self._volume = _sample(self._volume, parts, self._finder.commodity)
+            presence, stratum = self._finder.sums_along(usual_price, marks(self._table, usual_flow), stop.flag)
+            # A trip's part in the flows on damaged links, what the damage could cost it, and how it congests others.
+            parts = [presence, np.minimum(stake, 2 * usual + state["typical"]), usual]
+            kept, self._volume = sample_trips(self._volume, parts, np.lexsort((self._finder.commodity, stratum)))
             self._finder = RouteFinder(replace(graph, origin=graph.origin[kept], destination=graph.destination[kept]))
             home = home[kept]
         self._home_price, self._home = np.unique(home, return_inverse=True)
@@ -185,21 +186,6 @@ class RouteModel:
         homes["capacity"], homes["beta"], homes["decision"] = np.inf, 2.0, -1
         homes["free"], homes["cost"] = self._home_price / (value_of_time or 1.0), self._home_price * (not value_of_time)
         return homes
-
-
-def _sample(volume: Floats, parts: list[Floats], commodity: Ints) -> tuple[Ints, Floats]:
-    """Systematic sampling in proportion to size (Madow, 1949): the trips kept, and the volumes that they stand for.
-
-    A trip's size is the sum of its shares in these amounts, which are by unit of volume.
-    """
-    size = np.sum([volume * part / ((volume * part).sum() or 1.0) for part in parts], axis=0) + 1e-300
-    threshold = size.sum() / MOST_TRIPS
-    for _ in range(20):
-        threshold *= np.minimum(size / threshold, 1).sum() / MOST_TRIPS
-    order = np.argsort(commodity, kind="stable")
-    chance = np.minimum(size / threshold, 1)
-    kept = np.sort(order[np.diff(np.floor(np.cumsum(chance[order]) + 0.5), prepend=0) > 0])
-    return kept, volume[kept] / chance[kept]
 
 
 @kernel

@@ -15,7 +15,7 @@ import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
 from engine.assignment.bpr import congestion
-from engine.assignment.exchange import SOLVED, STOPPED, Answer, Condition
+from engine.assignment.exchange import ROUGH, SOLVED, STOPPED, Accuracy, Answer, Condition
 from engine.assignment.shortest_paths import Indices
 from engine.compiled import kernel, portable, records
 
@@ -32,8 +32,8 @@ PAIR = records("", "dear cheap start middle end")
 # objective of a sample of trips lacks.
 # At the first penalty, twice an arc's limit pays `stiffness` times a typical trip; a penalty grows by `stiffening`.
 MODEL = records(
-    "value_of_time coordinated typical closed to_money demand bias stiffness stiffening",
-    integers="hard most_passes most_sweeps pairs marks first_trip",
+    "value_of_time coordinated typical closed to_money demand bias stiffness stiffening excess total",
+    integers="hard most_passes most_sweeps passes pairs marks first_trip",
 )
 
 _ADJOINT_SWEEPS = 16
@@ -67,29 +67,34 @@ def _reprice(road: Any, coordinated: float) -> None:
 
 
 @kernel
-def equilibrate(space: RouteSpace, condition: Condition, gap: float, stop: Ints, answer: Answer) -> int:
+def equilibrate(space: RouteSpace, condition: Condition, accuracy: Accuracy, stop: Ints, answer: Answer) -> int:
     """From the last flows. What still passes a limit or a closed arc at the end is charged for in `unsent_cost`."""
-    state, summary = space.state[0], answer.summary[0]
-    _set_condition(space, condition)
-    summary.work = 4 * len(space.roads)
-    for number in range(state.most_passes + 1):
+    state, summary, (gap, rough, resumed) = space.state[0], answer.summary[0], accuracy
+    summary.work, summary.overused = 2 * len(space.roads), 0.0
+    if not resumed:
+        _set_condition(space, condition)
+        state.passes = 0
+    while True:
         if stop[0]:
             return STOPPED
-        excess, total = _pair_routes(space)
-        summary.work += len(space.parent) + len(space.leaf)
+        if not resumed:
+            state.excess, state.total = _pair_routes(space)
+            summary.work += len(space.parent) + len(space.leaf)
         missed = _missed_limits(space) if state.hard else 0.0
-        summary.gap = (excess + missed) / total if total > 0 else 0.0
-        if summary.gap <= gap or number == state.most_passes:
-            break
+        summary.error = state.excess + missed
+        summary.gap = summary.error / state.total if state.total > 0 else 0.0
+        solved = summary.gap <= gap or state.passes == state.most_passes
+        if solved or summary.gap < rough:
+            _report(space, answer)
+            return SOLVED if solved else ROUGH
+        state.passes, resumed = state.passes + 1, False
         for _ in range(state.most_sweeps):
-            left, visits = _sweep(space, 0.1 * gap * total / max(state.pairs, 1))
+            left, visits = _sweep(space, 0.1 * gap * state.total / max(state.pairs, 1))
             summary.work += visits
-            if left <= max(0.03 * excess, 0.2 * gap * total, 0.1 * missed):
+            if left <= max(0.03 * state.excess, 0.2 * gap * state.total, 0.1 * missed):
                 break
         if state.hard:
             _correct_multipliers(space)
-    _report(space, answer)
-    return SOLVED
 
 
 @portable

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import Scenario, Search, Stop, solve
-from engine.recovery.search.knapsack import Knapsack
+from engine import Scenario, Search, Stop, assign, solve
 from engine.recovery.search.restricted import RestrictedGenerations
 from engine.recovery.search.routes import projection
+from engine.recovery.search.routes.sample import sample_trips
 from engine.recovery.search.upper_level import STRANDED, find_gradient
 from tests.oracles import in_sections, small_network
 from tests.support import random_network, random_scenario
@@ -70,7 +70,7 @@ def test_a_sample_of_the_trips_finds_nearly_as_good_a_plan(request, monkeypatch)
     scenario = random_scenario(2, network, 30, 0.2)
     request.getfixturevalue("on_routes")
     whole = solve(network, scenario, Search(effort=0.3)).recovered
-    monkeypatch.setattr("engine.recovery.search.routes.model.MOST_TRIPS", 300)
+    monkeypatch.setattr("engine.recovery.search.routes.sample.MOST_TRIPS", 300)
     solution = solve(network, scenario, Search(effort=0.3))
     assert solution.recovered.value - whole.value < 0.02 * whole.loss
     assert solution.history[-1].best == pytest.approx(solution.recovered.value, abs=0.1 * whole.loss)
@@ -94,18 +94,32 @@ def test_no_time_at_all_still_gives_a_plan(on_routes):
 
 
 def test_ample_money_also_reconnects_a_trip_that_the_sample_missed(on_routes, monkeypatch):
-    monkeypatch.setattr("engine.recovery.search.routes.model.MOST_TRIPS", 5)
+    monkeypatch.setattr("engine.recovery.search.routes.sample.MOST_TRIPS", 5)
     demand = {("a", town): 0.01 if town == "z" else 50 for town in "bcdefghijz"}
     network = small_network([("a", town, 100) for _, town in demand], demand, capacity_rule="soft")
     losses = {"ab": 1.0, "ac": 1.0, "az": 1.0}
     assert solve(network, Scenario(losses=losses, budget=1e4, aim="cost")).recovered.plan == losses
 
 
-def test_an_exchange_gives_up_a_whole_corridor_for_its_rival(start_run):
-    roads = [("a", "b", 100), ("b", "z", 100), ("a", "c", 100), ("c", "z", 100)]
-    network = small_network(roads, {("a", "z"): 150}, capacity_rule="soft", shortfall_cost=1e4)
-    scenario = Scenario(losses=dict.fromkeys(network.links, 1.0), steps=1, aim="cost")
-    budget = sum(network.links[link].repair_cost for link in ("ac", "cz"))
-    run = start_run(network, replace(scenario, budget=budget))
-    rivals = Knapsack(run.exact_islands(), 1e9, 100).exchanges(run.damage.levels({"ab": 1, "bz": 1}))
-    assert [run.damage.plan(levels) for levels in rivals] == [{"ac": 1, "cz": 1}]
+@pytest.mark.parametrize("second_way", [False, True])
+def test_a_token_opening_never_passes_for_service(on_routes, second_way):
+    """Time on the gate to the town hardly grows with its load, so a token would leave more money for the main road."""
+    gates = [("b", "z", 100, {"alpha": 1e-12, "beta": 2.0}), ("a", "z", 100, {"alpha": 1e-12, "beta": 2.0})]
+    network = small_network([("a", "b", 100), *gates[: 1 + second_way]], {("a", "b"): 200, ("a", "z"): 50})
+    network = replace(network, settings=replace(network.settings, capacity_rule="soft"))
+    losses = {link: 0.8 if link == "ab" else 1.0 for link in network.links}
+    scenario = Scenario(losses=losses, slowdown=0.0, budget=0.5 * network.links["ab"].repair_cost)
+    found = solve(network, scenario).recovered
+    again = assign(network, scenario, found.plan)
+    assert (found.status, again.status) == ("served", "served")
+    assert found.total_time == pytest.approx(again.total_time)
+    assert found.plan.get("bz", 0) + found.plan.get("az", 0) == pytest.approx(0.1, abs=0.02)  # 50 at five times 10
+
+
+def test_a_sample_keeps_the_volume_of_each_stratum(monkeypatch):
+    monkeypatch.setattr("engine.recovery.search.routes.sample.MOST_TRIPS", 400)
+    rng = np.random.default_rng(0)
+    volume, stratum = rng.lognormal(0, 1, 3000), rng.integers(10, size=3000)
+    kept, weight = sample_trips(volume, [np.ones(3000)], np.argsort(stratum))
+    assert len(kept) == pytest.approx(400, abs=2)
+    assert np.bincount(stratum[kept], weight) == pytest.approx(np.bincount(stratum, volume), abs=volume.sum() / 350)
