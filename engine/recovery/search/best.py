@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.assignment.arcs import Floats, sums
+from engine.assignment.arcs import Flags, Floats, sums
 from engine.control import Stop
 from engine.model.scenario import Search
 from engine.recovery.budget import BUDGET_TOLERANCE, affordable
@@ -18,13 +18,14 @@ from engine.recovery.search.generations import Generations
 from engine.recovery.search.history import History
 from engine.recovery.search.islands import MOST_STEPS, Islands
 from engine.recovery.search.restricted import RestrictedGenerations
+from engine.recovery.search.routes.sample import needs_sample
 from engine.recovery.search.run import Run
 from engine.recovery.search.stopping import Patience
 from engine.recovery.search.upper_level import STRANDED
 from engine.recovery.tidy import drop_useless, round_awkward
 
 # The work of an exact assignment above which a route model is quicker. It holds hard limits only with trouble.
-_DEAR_SOFT, _DEAR_HARD = 3e5, 5e6
+_DEAR_SOFT, _DEAR_HARD = 3e5, 1e6
 _FINAL_TOLERANCE = 1e-10
 _POLISHING = 0.25  # of the search's patience, for exact steps after a route model's
 _MOST_CONTENDERS = 24
@@ -56,7 +57,7 @@ def search_best(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool
 
 
 def search_routes(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool]:
-    exact = run.exact_islands(most=2)
+    exact = run.exact_islands(most=2 if needs_sample(len(run.damage.arcs.trips.volume)) else 1)
     can_strand = run.problem.aim == "time" and bool((starts[0] > run.damage.lower).any())
     generations = RestrictedGenerations(run, exact, can_strand)
     generations.search(starts)
@@ -70,10 +71,12 @@ def search_routes(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bo
         with exact.roughly(0.1):
             levels = plans[exact.evaluate(plans).values.argmin()]
     levels = drop_useless(islands, run.damage, levels)
-    if steps >= _LEAST_POLISH:
+    if steps == MOST_STEPS or (generations.sampled and steps >= _LEAST_POLISH):
         levels = round_awkward(exact, _polished(exact, levels, steps), steps // 4)
     else:
         levels = round_awkward(islands, levels, _LEAST_POLISH)
+        if run.damage.arcs.hard and steps >= _LEAST_POLISH:  # the model holds hard limits only nearly
+            levels = _polished(exact, levels, steps, (levels == run.damage.lower) | (levels == run.damage.upper))
         if can_strand and not run.problem.fits(levels, None):
             levels = _polished(exact, levels, _LEAST_POLISH)
     if generations.sampled and not run.stop.requested and ((fuller := _topped_up(run, levels)) != levels).any():
@@ -104,6 +107,8 @@ def rehearse_routes(problem: BilevelProblem, budget: float) -> None:
     search_routes(Run(problem, damage, budget, Search(effort=0.1), History(damage, None), Stop(), map), [damage.upper])
 
 
-def _polished(exact: Islands, levels: Floats, most_steps: int) -> Floats:
-    (plan,), (value,) = exact.descend(levels[np.newaxis], most_steps=most_steps)
+def _polished(exact: Islands, levels: Floats, most_steps: int, held: Flags | bool = False) -> Floats:
+    start, decisions = levels[np.newaxis], exact.upper.decisions
+    bounds = np.where(held, start, decisions["least"]), np.where(held, start, decisions["most"])
+    (plan,), (value,) = exact.descend(start, most_steps=most_steps, bounds=bounds)
     return plan if value < STRANDED else levels
