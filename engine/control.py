@@ -1,5 +1,6 @@
-"""Stopping long work from another thread."""
+"""Stopping and timing long work, and the cores to do it on."""
 
+import os
 import threading
 import time
 from collections.abc import Iterator
@@ -42,6 +43,11 @@ class Stop:
     @property
     def requested(self) -> bool:
         return bool(self.flag[0])
+
+
+def core_count() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Stopwatch:

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from engine.control import Stop, Stopwatch
+from engine.control import Stop, Stopwatch, core_count
 from engine.language.numbers import format_percent
 from engine.language.text import Text, tr
 from engine.model.network import Link, Network, Node, Settings
@@ -19,6 +19,8 @@ from engine.recovery.reconnection import Reconnection, reconnection
 from engine.recovery.search.best import may_search_routes, rehearse_routes
 from engine.recovery.shortfall import starting_value
 from engine.version import VERSION
+
+_FEW_LINKS = 50  # their programs take less time than a thread saves
 
 
 def solve(
@@ -35,6 +37,8 @@ def solve(
     require_affordable_pins(problem.damage, scenario.budget)
     unrepaired = np.zeros(problem.damage.size)
     damaged = planner.outcome_at(problem, unrepaired, stop)
+    if problem.aim == "time" and damaged.stranded and core_count() > 1 and len(network.links) > _FEW_LINKS:
+        problem.settle_on_two_cores(scenario.budget, stop)
     least = reconnection(problem, stop)
     for state in (planner.undamaged, problem.equilibrium(unrepaired)):  # the search needs the room
         state.release_solver()

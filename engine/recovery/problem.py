@@ -1,5 +1,7 @@
 """The bilevel problem of one scenario: the government sets repair levels, and the carriers react."""
 
+import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from engine.assignment.arcs import Floats
 from engine.control import Stop
 from engine.model.results import Effect
+from engine.recovery.budget import affordable
 from engine.recovery.damage import Damage
 from engine.recovery.equilibrium import Assigner, Equilibrium
 from engine.recovery.feasibility import Delivery, best_delivery, cheapest_serving
@@ -22,6 +25,7 @@ class BilevelProblem:
         self._undamaged = undamaged
         self._equilibria: dict[bytes, Equilibrium] = {}
         self._cheapest: Delivery | None = None
+        self._most: dict[float, Delivery] = {}  # by budget
         self.delivery_settled = True  # False once `best_delivery` has had to rely on a heuristic
 
     def equilibrium(self, levels: Floats, stop: Stop | None = None) -> Equilibrium:
@@ -48,9 +52,22 @@ class BilevelProblem:
             self._cheapest = Delivery(self.damage.lower, True) if enough else cheapest_serving(self.damage, stop)
         return self._cheapest
 
+    def settle_on_two_cores(self, budget: float, stop: Stop) -> None:
+        """Find the reconnection, and meanwhile the best delivery in case the budget turns out too small for that."""
+        with stop.or_after(math.inf) as needless, ThreadPoolExecutor(1, "delivery") as executor:
+            most, short = executor.submit(best_delivery, self.damage, budget, needless), False
+            try:
+                found = self.reconnection(stop)
+                short = not (found.serves_all and affordable(self.damage.spent(found.levels), budget))
+            finally:
+                if not short:
+                    needless.request()
+            if short:
+                self._most[budget] = most.result()
+
     def best_delivery(self, budget: float, stop: Stop | None = None) -> tuple[Floats, "BilevelProblem | None"]:
         """The cheapest levels that deliver most, and the problem of serving just that freight, if there is any."""
-        found = best_delivery(self.damage, budget, stop)
+        found = self._most.get(budget) or best_delivery(self.damage, budget, stop)
         levels, self.delivery_settled = found.levels, found.bound is None
         delivered = self.equilibrium(levels, stop).delivered
         if not np.any(delivered):

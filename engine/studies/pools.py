@@ -5,7 +5,6 @@ them or in which order.
 """
 
 import logging
-import os
 import pickle
 import statistics
 import time
@@ -18,7 +17,7 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
-from engine.control import Stop
+from engine.control import Stop, core_count
 from engine.language.text import Text, mark, verbatim
 from engine.model.errors import Cancelled, InputError, require_count
 from engine.studies.subprocesses import Subprocess
@@ -140,7 +139,7 @@ def open_pool(runner: Any, prepare: Prepare, stop: Stop, threads: int | None, sc
 
         pool = ClusterPool(scheduler, prepare, stop)
     else:
-        threads = _cores() if threads is None else threads
+        threads = core_count() if threads is None else threads
         require_count(threads, 1, MAX_THREADS, mark("The number of threads"))
         pool = LocalPool(runner, prepare, stop, threads)
     with closing(pool):
@@ -182,7 +181,3 @@ def _settle(future: Future[Any], task: Task, stop: Stop) -> bool:
         worded = error.args and isinstance(error.args[0], Text)
         task.fail(error.args[0] if worded else verbatim(str(error) or type(error).__name__))
     return True
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

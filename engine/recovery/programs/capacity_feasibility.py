@@ -68,15 +68,17 @@ class CapacityFeasibility:
         priced = (price * self._upper)[price > 0]
         typical = np.exp(np.log(priced).mean()) if len(priced) else 1.0
         self._costs = price * SIZE / max(typical, priced.max(initial=0.0) / 1e6)
+        self._shares = price / spare if spare > 0 else np.zeros(len(price))  # of the money, by unit of each column
         if 0 < spare < priced.sum():
             program.add_sum(self._columns, price * SIZE / spare, -np.inf, SIZE)
-        self._budget = budget
+        self._budget, self._least_shortfall = budget, -np.inf
 
     def solve(self, most_nodes: int = 2**31 - 1) -> tuple[Floats, float]:
         """The levels, and the share of demand that they leave undelivered. A node limit may cost optimality."""
         lower = np.zeros(len(self._free))
         relaxed = self._relax(lower, self._upper)
         assert relaxed is not None  # repairing nothing is always possible
+        self._least_shortfall = relaxed.shortfall + TOLERANCE
         best = relaxed if self._undecided(relaxed) is None else None
         if best is None and isinstance(self.freight, ArcFreight) and self._whole.sum() > _FEW_WHOLE:
             best = self._solve_whole(relaxed, most_nodes)
@@ -94,7 +96,11 @@ class CapacityFeasibility:
         One that spends all the money on more than `best` delivers, but breaks a step, is split whatever it costs.
         """
         program = self.freight.program
+        if self._shares @ lower > 1 + 1e-6:
+            return None
         program.set_bounds(self._columns, lower, upper)
+        if best is not None and best.shortfall <= self._least_shortfall and isinstance(self.freight, ArcFreight):
+            return self._as_cheaply(best, lower, upper)
         program.set_bounds(self.objective, 0.0, np.inf)
         self._aim(at_cost=False)
         if not self.freight.solve():
@@ -109,6 +115,15 @@ class CapacityFeasibility:
         self._aim(at_cost=True)
         hold_least(self.freight, self.objective, shortfall)
         return _Choice(shortfall, program.objective, np.clip(program.values[self._columns], lower, upper))
+
+    def _as_cheaply(self, best: _Choice, lower: Floats, upper: Floats) -> _Choice | None:
+        """Once nothing can deliver more than `best`, one program says whether as much comes cheaper."""
+        program = self.freight.program
+        program.set_bounds(self.objective, 0.0, max(best.shortfall, 0.0) + TOLERANCE / 10)
+        self._aim(at_cost=True)
+        if not program.solve():
+            return None
+        return _Choice(best.shortfall, program.objective, np.clip(program.values[self._columns], lower, upper))
 
     def _undecided(self, choice: _Choice) -> int | None:
         """The repair that is furthest from one of its steps."""

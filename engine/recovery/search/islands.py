@@ -5,7 +5,6 @@ learn only between tasks, and always in the same order, so threads decide when a
 """
 
 import math
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ import numpy as np
 
 from engine.assignment.arcs import Floats, Ints
 from engine.assignment.shortest_paths import ForwardStar
+from engine.control import core_count
 from engine.recovery.search.descent import descend
 from engine.recovery.search.lower_level import Batch, evaluate_each, new_batch
 from engine.recovery.search.memetic import Island, run_swarm
@@ -36,8 +36,7 @@ Mapper = Callable[..., Iterator[Any]]  # like `map`
 @contextmanager
 def thread_map(threads: int | None) -> Iterator[Mapper]:
     """A `map` on this many threads, or on one for each core."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if (count := min(threads or cores, MOST_ISLANDS)) == 1:
+    if (count := min(threads or core_count(), MOST_ISLANDS)) == 1:
         yield map
     else:
         with ThreadPoolExecutor(count, "search") as executor:
