@@ -146,9 +146,9 @@ def disasters(options):
     for name in options.networks:
         network = load(REFERENCE / "real" / name).network
         planners = {aim: Planner(network, "ue", aim=aim) for aim in ("time", "cost")}
-        for number in range(options.count):
+        for number in range(options.first, options.first + options.count):
             scenario = draw_disaster(planners["time"], number)
-            planner, longer = planners[scenario.aim], Search(seed=1, effort=options.effort or 5)
+            planner, longer = planners[scenario.aim], Search(seed=1, effort=options.effort or 4)
             value, best = (planner.recommend(scenario, search).rank[1] for search in (Search(), longer))
             excesses.append(max(value - best, 0) / abs(best - planner.undamaged.effect.value))
             print(f"{name:15} {number:3} {scenario.aim:5} steps {scenario.steps} {excesses[-1]:8.2%}", flush=True)
@@ -216,6 +216,7 @@ if __name__ == "__main__":
     parser.add_argument("--beside", type=lambda path: Path(path).resolve(), metavar="CHECKOUT")
     parser.add_argument("--effort", type=float, help="of the longer search")
     parser.add_argument("--count", type=int, default=12, help="disasters on each network")
+    parser.add_argument("--first", type=int, default=12, help="their first number; 0 to 11 served to tune the search")
     parser.add_argument("--networks", nargs="+", default=REAL_NETWORKS)
     arguments = parser.parse_args()
     benchmarks[arguments.name](arguments)
