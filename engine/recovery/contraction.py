@@ -42,7 +42,8 @@ class WatchedLimits:
     def __init__(self, arcs: Arcs, lowest: Floats, highest: Floats, stop: Stop | None) -> None:
         """`lowest` and `highest` are the limits that the arcs can have."""
         self._arcs, self._usable, self._stop = arcs, highest > 0, stop
-        self._watched = lowest < arcs.trips.total
+        self._ample = lowest >= arcs.trips.total
+        self._watched = ~self._ample
         if arcs.hard:  # to begin with: closed arcs, and those at a node whose own freight could fill one of its arcs
             trips, size = arcs.trips, len(arcs.node_ids)
             own = sums(trips.origin, trips.volume, size) + sums(trips.destination, trips.volume, size)
@@ -50,7 +51,7 @@ class WatchedLimits:
             self._watched &= (lowest == 0) | np.isin(arcs.tail, busy) | np.isin(arcs.head, busy)
 
     def contraction(self) -> Contraction:
-        return contract(self._arcs, ~self._watched, self._usable)
+        return contract(self._arcs, ~self._watched, self._usable, self._ample)
 
     def confirm(self, delivered: Floats, limit: Floats) -> bool:
         """Whether freight that fits the watched limits fits them all. If not, more of them are watched."""
@@ -65,13 +66,16 @@ class WatchedLimits:
         return not new.any()
 
 
-def contract(arcs: Arcs, unlimited: Flags, usable: Flags) -> Contraction:
-    """`usable` arcs can carry something; the `unlimited` ones among them carry any amount."""
+def contract(arcs: Arcs, unlimited: Flags, usable: Flags, ample: Flags) -> Contraction:
+    """`usable` arcs can carry something; the `unlimited` ones among them join nodes as if they carried any amount.
+
+    Any arc that is left keeps its limit, so one stands for those beside it only if it is `ample`: truly has none.
+    """
     graph = Graph.of(arcs)
     part = _absorb_leaves(graph, graph.components(unlimited), unlimited, usable)
     size, tail, head = int(part.max()) + 1, part[graph.tail], part[graph.head]
     kept = np.flatnonzero(usable & (tail != head))
-    _, distinct = np.unique(np.where(unlimited[kept], tail[kept] * size + head[kept], -1 - kept), return_index=True)
+    _, distinct = np.unique(np.where(ample[kept], tail[kept] * size + head[kept], -1 - kept), return_index=True)
     kept = kept[np.sort(distinct)]
     at_risk, merged = ~graph.reachable(unlimited), np.full(len(graph.origin), -1)
     keys = part[graph.origin[at_risk]] * size + part[graph.destination[at_risk]]

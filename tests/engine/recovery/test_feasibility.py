@@ -19,6 +19,7 @@ from tests.oracles import (
     rescaled,
     small_network,
 )
+from tests.support import random_network, random_scenario
 
 TABLE_7 = Scenario(losses={"6": 1, "14": 1, "16": 1})
 
@@ -100,6 +101,27 @@ def test_limits_added_lazily_give_the_same_answers(seed, monkeypatch):
     delivered = contraction.deliverable_within(damage.arcs, limit)
     assert delivered.sum() == pytest.approx(most_that_fits(damage.arcs, None, limit=limit), abs=1e-6)
     assert delivered.sum() == pytest.approx(most_that_fits(damage.arcs, None, delivered, limit), abs=1e-6)
+
+
+def test_one_way_roads_side_by_side_keep_their_room_while_their_limits_are_not_watched(monkeypatch):
+    monkeypatch.setattr(feasibility, "_MANY_ARCS", 0)
+    monkeypatch.setattr(contraction, "_MANY_ARCS", 0)
+    roads = [("p", "a", 200), ("a", "b", 60), ("a", "b", 60, {"id": "twin"}), ("b", "c", 200), ("c", "w", 200)]
+    damage = damage_of(small_network(roads, {("p", "w"): 100}), Scenario(losses={"bc": 1}))
+    assert least_budget(damage) == pytest.approx([0.5])
+    assert contraction.deliverable_within(damage.arcs, damage.limit(np.array([0.4]))) == pytest.approx([80])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_limits_added_lazily_deliver_as_much_on_a_crowded_network_of_one_way_roads(seed, monkeypatch):
+    network = random_network(seed, nodes=40, origins=3, destinations=6)
+    network = replace(network, demand={pair: 4 * volume for pair, volume in network.demand.items()})
+    damage, found = damage_of(network, random_scenario(seed, network, damaged=90)), []
+    for many in (10_000, 0):
+        monkeypatch.setattr(feasibility, "_MANY_ARCS", many)
+        levels = most_delivered(damage, 0.01 * damage.spent(damage.upper))
+        found.append((most_that_fits(damage.arcs, None, limit=damage.limit(levels)), damage.spent(levels)))
+    assert found[1] == pytest.approx(found[0], rel=1e-6)
 
 
 @pytest.mark.parametrize("volume, money", [(1e-3, 1e6), (1e6, 1e-3), (1e6, 1e6)])
