@@ -65,7 +65,7 @@ def recommend(
         if searched is not None:
             if searched is not problem:  # what the delivery leaves of the budget is all that there is to decide
                 left = 1 - damage.spent(first) / budget if budget else 0.0
-                search = replace(search, effort=search.effort * min(max(2 * left, _LEAST_EFFORT), 1.0))
+                search = replace(search, effort=search.effort * min(max(2 * max(left, 0.0) ** 0.5, _LEAST_EFFORT), 1.0))
             run = Run(searched, searched.damage, budget, search, history, limited, mapper)
             found, improving = _search(run, first, starts)
         stopped = limited.requested and searched is not None

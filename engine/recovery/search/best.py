@@ -26,7 +26,7 @@ from engine.recovery.tidy import drop_useless, round_awkward
 
 # The work of an exact assignment above which a route model is quicker. It holds hard limits only with trouble.
 _DEAR_SOFT, _DEAR_HARD = 3e5, 1e6
-_FINAL_TOLERANCE = 1e-10
+_FINAL_TOLERANCE, _MOST_FINAL_DESCENTS = 1e-10, 6
 _POLISHING = 0.25  # of the search's patience, for exact steps after a route model's
 _MOST_CONTENDERS = 24
 _LEAST_POLISH = 8  # steps
@@ -47,8 +47,11 @@ def search_best(run: Run, starts: Sequence[Floats]) -> tuple[Floats | None, bool
         generations = Generations(run, islands)
         generations.search(starts)
         islands.tolerance, improving = _FINAL_TOLERANCE, generations.patience.improving
-        if not run.stop.requested:
+        for _ in range(0 if run.stop.requested else _MOST_FINAL_DESCENTS):  # a valley between kinks can be long
+            before = islands.best_value
             generations.descend_from(islands.upper.best[np.newaxis], MOST_STEPS)
+            if not before - islands.best_value > generations.patience.negligible(before):
+                break
     else:
         try_all(islands, plans, run.history)
     if islands.best_value == STRANDED:

@@ -10,7 +10,9 @@ from engine.recovery.search.run import Run
 _MOST_ASSIGNMENTS = 2000  # to wait for a gain, at an effort of 1
 _LEAST_ASSIGNMENTS = 40  # at any effort
 _WORK, _EXACT_ASSIGNMENTS = 6e8, 16  # or the work of so many exact assignments, up to twice as much
-_FEW_ASSIGNMENTS, _STRETCH = 800, 4.0  # where that work pays for fewer assignments, up to so many times as much
+# Full links make assignments dear and the objective rugged. Where that work pays for fewer assignments than the first,
+# a search under hard capacities may do up to the second times as much.
+_FEW_ASSIGNMENTS, _STRETCH = 1500, 4.0
 _LIMIT = 3.0  # in all, a search may do this many times what it waits for a gain
 _GAIN = 2e-3  # of the loss that remains: a smaller gain is no progress
 _MOST_GAIN, _LEAST_GAIN = 2e-4, 2e-6  # of the objective
@@ -23,7 +25,7 @@ class Patience:
         wanted = 32 * max(int(run.damage.free.sum()), 1) * math.sqrt(len(run.damage.arcs.link))
         self.assignments = max(run.search.effort * min(wanted, _MOST_ASSIGNMENTS), _LEAST_ASSIGNMENTS)
         self.work = run.search.effort * min(max(_WORK, _EXACT_ASSIGNMENTS * run.exact_work), 2 * _WORK)
-        self._usual_work, self._few = self.work, run.search.effort * _FEW_ASSIGNMENTS
+        self._usual_work, self._few = self.work, run.search.effort * _FEW_ASSIGNMENTS * run.damage.arcs.hard
         self._baseline = run.undamaged.effect.rank[1]
         self._used = self._last_gain = 0.0  # in waits
         self._unnoticed = 0.0
