@@ -216,7 +216,7 @@ if __name__ == "__main__":
     parser.add_argument("--beside", type=lambda path: Path(path).resolve(), metavar="CHECKOUT")
     parser.add_argument("--effort", type=float, help="of the longer search")
     parser.add_argument("--count", type=int, default=12, help="disasters on each network")
-    parser.add_argument("--first", type=int, default=12, help="their first number; 0 to 11 served to tune the search")
+    parser.add_argument("--first", type=int, default=24, help="their first number; 0 to 23 served to tune the search")
     parser.add_argument("--networks", nargs="+", default=REAL_NETWORKS)
     arguments = parser.parse_args()
     benchmarks[arguments.name](arguments)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.assignment.arcs import Flags, Floats, sums
+from engine.assignment.graph import Graph
 from engine.control import Stop
 from engine.model.scenario import Search
 from engine.recovery.budget import BUDGET_TOLERANCE, affordable
@@ -18,6 +19,7 @@ from engine.recovery.search.generations import Generations
 from engine.recovery.search.history import History
 from engine.recovery.search.islands import MOST_STEPS, Islands
 from engine.recovery.search.restricted import RestrictedGenerations
+from engine.recovery.search.routes.finder import RouteFinder
 from engine.recovery.search.routes.sample import needs_sample
 from engine.recovery.search.run import Run
 from engine.recovery.search.stopping import Patience
@@ -108,6 +110,8 @@ def rehearse_routes(problem: BilevelProblem, budget: float) -> None:
     """Search on a route model however small the problem is, which compiles its kernels."""
     damage = problem.damage
     search_routes(Run(problem, damage, budget, Search(effort=0.1), History(damage, None), Stop(), map), [damage.upper])
+    by_arc = np.ones((2, len(damage.of_arc)))
+    RouteFinder(Graph.of(damage.arcs)).sums_along(by_arc[0], by_arc, Stop().flag)  # which only a sample needs
 
 
 def _polished(exact: Islands, levels: Floats, most_steps: int, held: Flags | bool = False) -> Floats:
