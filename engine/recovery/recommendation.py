@@ -19,7 +19,7 @@ from engine.recovery.search.history import History, Report
 from engine.recovery.search.islands import thread_map
 from engine.recovery.search.run import Run
 from engine.recovery.search.upper_level import STRANDED
-from engine.recovery.tidy import drop_unused
+from engine.recovery.tidy import close_sliver, drop_unused
 
 __all__ = ["Recommendation", "Report", "recommend"]
 
@@ -78,6 +78,8 @@ def recommend(
         notes = [tr(_FALLBACK_NOTE)]
     if stopped and search.method == "best":  # the stop cut its own tidying short
         levels = drop_unused(problem, levels)
+    elif problem.aim == "cost" and search.method == "best" and levels is found:
+        levels = close_sliver(problem, levels)
     return Recommendation(levels, history.steps(improving), stopped, tuple(notes))
 
 

@@ -14,6 +14,7 @@ ROUNDING_COST = 5e-5  # of the objective: the most that is given up, in all, to 
 _NO_HELP = 1e-7  # a repair that saves less than this share of the objective is within the assignment's own error
 _NO_FLOW = 1e-8  # of total demand
 _ROUGHNESS = 0.2
+_SLIVER, _MOST_PAYERS = 1e-6, 4  # of total demand; repairs that are asked to pay for it
 _MOST_ROUNDED = 12
 
 
@@ -23,6 +24,26 @@ def drop_unused(problem: BilevelProblem, levels: Floats) -> Floats:
     carried = sums(damage.of_arc[hit], problem.equilibrium(levels).flows.flow[hit], damage.size)
     lean = _without_unused(damage, levels, carried)
     return lean if (lean < levels).any() and problem.rank(lean)[:2] <= problem.rank(levels)[:2] else levels
+
+
+def close_sliver(problem: BilevelProblem, levels: Floats) -> Floats:
+    """Widen links that a search left a hair too narrow for the last of the freight. Another partial repair pays."""
+    damage, found = problem.damage, problem.equilibrium(levels)
+    unsent = float(found.unsent.sum())
+    if not (damage.arcs.hard and 0 < unsent < _SLIVER * damage.arcs.trips.total):
+        return levels
+    partial = (levels > damage.lower) & (levels < damage.upper) & (damage.steps == 0)
+    flow = found.flows.flow
+    needed = damage.levels_to_carry(np.where(flow > 0, flow + 2 * unsent, 0))
+    wider = np.where(partial, np.maximum(needed, levels), levels)
+    spent = damage.price * (levels - damage.lower) * partial
+    roomy_first = np.lexsort((-spent, wider > levels, spent == 0))[: np.count_nonzero(spent)]
+    for payer in roomy_first[:_MOST_PAYERS].tolist():
+        trial = _with(wider, payer, levels[payer])
+        trial[payer] -= damage.spent(trial - levels) / damage.price[payer]
+        if trial[payer] >= damage.lower[payer] and problem.equilibrium(trial).served:
+            return trial if problem.rank(trial)[2] <= problem.rank(levels)[2] * (1 + ROUNDING_COST) else levels
+    return levels
 
 
 def drop_useless(islands: Islands, damage: Damage, levels: Floats) -> Floats:

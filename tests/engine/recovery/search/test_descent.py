@@ -10,6 +10,7 @@ from engine import Scenario
 from engine.recovery.feasibility import indispensable_levels
 from engine.recovery.search.contenders import Contenders
 from engine.recovery.search.knapsack import Knapsack
+from engine.recovery.tidy import close_sliver
 from tests.oracles import small_network
 from tests.support import random_network, random_scenario
 
@@ -109,3 +110,14 @@ def test_only_a_link_that_is_some_freights_one_way_is_indispensable(start_run):
     serving = run.problem.cheapest_serving()
     plan = run.damage.plan(indispensable_levels(run.damage, serving))
     assert plan == pytest.approx({"bz": run.damage.plan(serving)["bz"]}) and plan["bz"] > 0.05
+
+
+@pytest.mark.parametrize(("short", "mended"), [(1e-7, True), (1e-2, False)])
+def test_a_sliver_of_unsent_freight_is_sent_for_the_same_money(start_run, short, mended):
+    demand = {("a", "y"): 40, ("b", "z"): 30, ("a", "z"): 10}
+    network = small_network([("a", "y", 100), ("b", "z", 100), ("a", "b", 100)], demand, shortfall_cost=1e3)
+    problem = start_run(network, Scenario(losses={"ay": 1.0, "bz": 1.0}, budget=100.0, aim="cost")).problem
+    levels = problem.damage.levels({"ay": 0.4 - short, "bz": 0.6 + short})
+    tidied = close_sliver(problem, levels)
+    assert not problem.equilibrium(levels).served and problem.equilibrium(tidied).served == mended
+    assert problem.damage.spent(tidied) == pytest.approx(100, rel=1e-12) and tidied == pytest.approx(levels, abs=1e-6)
