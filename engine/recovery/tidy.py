@@ -77,7 +77,7 @@ def drop_useless(islands: Islands, damage: Damage, levels: Floats) -> Floats:
 def round_awkward(islands: Islands, levels: Floats, most_steps: int) -> Floats:
     """Finish nearly whole repairs and drop trivial ones, letting other repairs give or take the money."""
     decisions = islands.upper.decisions
-    least, most = decisions["least"].copy(), decisions["most"].copy()
+    least, most = decisions["least"], decisions["most"]
 
     def awkward(plan: Floats) -> Flags:
         partial = (plan > least) & (plan < most) & (decisions["steps"] == 0)
@@ -93,12 +93,10 @@ def round_awkward(islands: Islands, levels: Floats, most_steps: int) -> Floats:
         trial = _with(levels, decision, most[decision] if levels[decision] > 0.5 else least[decision])
         ends = (trial == least) | (trial == most)
         for held in (ends, np.arange(len(levels)) == decision):  # at first only the partial repairs may move
-            islands.restrict(np.where(held, trial, least), np.where(held, trial, most))
-            (plan,), (value,) = islands.descend(trial[np.newaxis], ceiling, most_steps)
+            (plan,), (value,) = islands.descend(trial[np.newaxis], ceiling, most_steps, islands.holding(trial, held))
             if value <= ceiling < STRANDED and awkward(plan).sum() < awkward(levels).sum():
                 levels = plan
                 break
-    islands.restrict(least, most)
     return levels
 
 

@@ -115,7 +115,5 @@ def rehearse_routes(problem: BilevelProblem, budget: float) -> None:
 
 
 def _polished(exact: Islands, levels: Floats, most_steps: int, held: Flags | bool = False) -> Floats:
-    start, decisions = levels[np.newaxis], exact.upper.decisions
-    bounds = np.where(held, start, decisions["least"]), np.where(held, start, decisions["most"])
-    (plan,), (value,) = exact.descend(start, most_steps=most_steps, bounds=bounds)
+    (plan,), (value,) = exact.descend(levels[np.newaxis], most_steps=most_steps, bounds=exact.holding(levels, held))
     return plan if value < STRANDED else levels

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from engine.assignment.arcs import Floats, Ints
+from engine.assignment.arcs import Flags, Floats, Ints
 from engine.assignment.shortest_paths import ForwardStar
 from engine.control import core_count
 from engine.recovery.search.descent import descend
@@ -172,10 +172,10 @@ class Islands:
         for member in self.members:
             member.prices.rate[0] = rate
 
-    def restrict(self, least: Floats, most: Floats) -> None:
-        """Keep the levels within these bounds from now on."""
-        for member in self.members:
-            member.upper.decisions["least"], member.upper.decisions["most"] = least, most
+    def holding(self, levels: Floats, held: Flags | bool) -> Bounds:
+        """For a descent from these levels in which the `held` ones stay as they are."""
+        start, decisions = levels[np.newaxis], self.upper.decisions
+        return np.where(held, start, decisions["least"]), np.where(held, start, decisions["most"])
 
     def learn_cuts(self, source: UpperLevel) -> None:
         self._set_cuts(source.cuts, int(source.state["cuts"][0]))

@@ -55,7 +55,8 @@ class Knapsack:
             some = drops[: self._bearable]
             batch = self._evaluate(self._around.made(some, everything))
             served = np.flatnonzero(batch.values < STRANDED)
-            self._around.learn_flows([some[index] for index in served], wished, batch.carried[served])
+            falls = self._around.falls(wished, batch.carried[served])
+            self._around.learn_flows([some[index] for index in served], falls)
             drops = drops[len(some) : self._bearable]
 
     def improve(self, levels: Floats, value: float, others: Floats, share: float, leads: bool) -> tuple[Floats, float]:
@@ -107,11 +108,11 @@ class Knapsack:
         cost, spare = shifts @ self._price, max(float(upper.state["budget"][0] - self._price @ levels), 0.0)
         first = np.array([move.decisions[0] for move in moves])
         rate = price_of_money(change[served], cost[served], first[served], spare)
-        around.learn_flows([moves[index] for index in served], carried, after[served])
+        falls = np.zeros(after.shape)
+        falls[served] = around.falls(carried, after[served])
+        around.learn_flows([moves[index] for index in served], falls[served])
         around.learn_worth(moves, change, rate * cost)
         if leads:
-            falls = np.zeros(after.shape)
-            falls[served] = around.falls(carried, after[served])
             self.probes.learn(levels, moves, change, falls, rate)
 
         reduced = change + rate * cost

@@ -72,9 +72,9 @@ class Neighbourhood:
             plan[list(move.decisions)] = move.levels
         return plans
 
-    def learn_flows(self, moves: list[Move], before: Floats, after: Floats) -> None:
-        """From each decision's flow before and after each move, none of which strands freight."""
-        for move, fall in zip(moves, self.falls(before, after), strict=True):
+    def learn_flows(self, moves: list[Move], falls: Floats) -> None:
+        """From the `falls` of moves that strand no freight."""
+        for move, fall in zip(moves, falls.copy(), strict=True):
             if len(move.decisions) == 1:
                 (moved,) = move.decisions
                 fall[moved] = 0.0
