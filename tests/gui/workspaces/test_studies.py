@@ -1,90 +1,24 @@
+"""Running studies and reading their results in the window."""
+
 import csv
 import threading
-from dataclasses import replace
 
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import QLocale, QPointF, Qt
+from PySide6.QtCore import QLocale, QPointF
 from PySide6.QtGui import QColor
 
 from engine.formats.project_file import read_project, write_project
 from engine.model import edits
-from engine.model.hazard import Area, Epicentre, IntensityMap, NamedLinks
 from engine.model.project import Project
-from engine.model.scenario import Search
 from engine.model.study import KINDS
 from engine.recovery.planner import Planner
 from engine.recovery.planning import assign
 from gui import theme
-from gui.document.document import Document
-from gui.exports import Exports
 from gui.numbers import use_locale
-from gui.panels.studies.kinds import TOPICS
-from gui.workspaces.studies import StudiesWorkspace
 from tests.engine.studies.protection.cases import hamlet_project
 from tests.gui.events import outlast_workers
-
-LEFT = Qt.MouseButton.LeftButton
-PATIENCE = 240_000  # a first run compiles
-
-
-class Analyst:
-    def __init__(self, qtbot, workspace):
-        self.qtbot, self.page, self.document = qtbot, workspace, workspace.document
-
-    def click(self, widget, pos=None):
-        assert widget.isVisible() and widget.isEnabled()
-        self.qtbot.mouseClick(widget, LEFT, **({"pos": pos} if pos else {}))
-
-    def type(self, field, text):
-        field.editor.selectAll()
-        self.qtbot.keyClicks(field.editor, text)
-        self.qtbot.keyClick(field.editor, Qt.Key.Key_Return)
-
-    def click_row(self, view, row):
-        self.click(view.viewport(), view.visualRect(view.model().index(row, 0)).center())
-
-    def open_tab(self, tabs, index):
-        self.click(tabs, tabs.tabRect(index % tabs.count()).center())
-        self.settle()
-
-    def settle(self):
-        page = self.page
-        self.qtbot.waitUntil(
-            lambda: not (page.run.kind or page.digesting.busy or page.preview.work.busy), timeout=PATIENCE
-        )
-
-    def start(self, kind="level", scenarios="2", **fields):
-        self.click_row(self.page.form.kinds, TOPICS.index(kind))
-        for name, text in {"scenarios": scenarios, "budgets": "4000", **fields}.items():
-            self.type(self.page.form.fields[name], text)
-        self.click(self.page.run_bar.run)
-
-    def run(self, *args, **fields):
-        self.start(*args, **fields)
-        self.settle()
-
-    def add_variant(self, title):
-        next(action for action in self.page.editor.add_variant.menu().actions() if title in action.text()).trigger()
-        self.settle()
-
-    @property
-    def trials(self):
-        return sum(len(sample.trials) for study in self.document.project.studies for sample in study.samples)
-
-
-@pytest.fixture
-def open_project(qtbot, show):
-    def opened(project):
-        document = Document(replace(project, search=Search("pso", particles=4, iterations=3)))
-        return Analyst(qtbot, show(StudiesWorkspace(document, Exports(document, None)), 1366, 660))
-
-    return opened
-
-
-@pytest.fixture
-def analyst(open_project, example):
-    return open_project(example)
+from tests.gui.workspaces.conftest import PATIENCE
 
 
 @pytest.fixture
@@ -260,101 +194,6 @@ def test_budgets_are_typed_as_the_locale_writes_them(analyst, locale, typed):
     assert analyst.page.form.budget_hint.text() == f"3 budgets, up to {QLocale(locale).toString(2000)}"
 
 
-def test_a_hazard_is_built_on_the_map_and_each_step_can_be_undone(analyst, example, qtbot):
-    page, document = analyst.page, analyst.document
-    editor, form, view = page.editor, page.editor.variant_form, page.map
-    analyst.open_tab(page.side.tabBar(), 1)
-    analyst.click(editor.add)
-    analyst.type(editor.fields["name"], "attack")
-    assert "Two hazards" in editor.fields["name"].error.text()
-    analyst.type(editor.fields["name"], "<b>flood</b>")
-    analyst.type(editor.fields["probability"], "10")
-
-    analyst.add_variant("Named")
-    for link in ("2", "16", "12", "16"):
-        analyst.click(view, view.point_of_link(link))
-        analyst.settle()
-    form.links.model.enter([(0, 1, "90")])
-    assert editor.hazard.variants == (NamedLinks({"2": (0.9, 0.9), "12": (0.6, 0.8)}),)
-
-    analyst.add_variant("Epicentre")
-    analyst.type(form.fields["radius"], "30")
-    analyst.click(form.pick)
-    analyst.click(view, view.point_of_node("Node 2"))
-    analyst.settle()
-    assert view.content.style.classes.keys() == {"6", "7", "8", "9", "10", "11"} and view.content.style.overlays
-
-    analyst.add_variant("area")
-    for corner in ((480, 110), (620, 110), (620, 150), (480, 150)):
-        analyst.click(view, view.camera.pixel(corner).toPoint())
-    qtbot.keyClick(view, Qt.Key.Key_Return)
-    analyst.settle()
-    assert view.content.style.classes.keys() == {"4", "8"} and view.tool is None
-    assert [type(variant) for variant in editor.hazard.variants] == [NamedLinks, Epicentre, Area]
-
-    analyst.click(editor.modes["road"], editor.modes["road"].rect().center() - QPointF(25, 0).toPoint())
-    analyst.settle()
-    assert "modes that no link has" in page.preview.problem.text()
-    analyst.open_tab(page.side.tabBar(), 0)
-    assert list(page.form.hazards) == ["attack", "earthquake", "freeze", "<b>flood</b>"]
-    analyst.open_tab(page.side.tabBar(), 1)
-    document.undo_stack.setIndex(0)
-    assert document.project.hazards == example.hazards and editor.hazard.name == "freeze"
-
-
-def test_a_new_network_is_studied_with_starting_hazards_that_an_edit_stores(open_project, example):
-    analyst = open_project(Project(example.network))
-    analyst.run()
-    assert analyst.trials == 6 and not analyst.document.project.hazards and analyst.page.form.starting_hint.isVisible()
-    analyst.open_tab(analyst.page.side.tabBar(), 1)
-    analyst.type(analyst.page.editor.variant_form.fields["count"], "2")
-    attack, *others = analyst.document.project.hazards
-    assert (attack.variants[0].count, len(others)) == (2, 2)
-
-
-@pytest.fixture
-def protecting(open_project):
-    project = hamlet_project()
-    for at, node in enumerate(project.network.nodes):
-        project = edits.change_nodes(project, [node], position=(100.0 * at, 50.0 * at * at))
-    return open_project(project)
-
-
-def test_protection_is_run_pinned_exported_and_kept_through_undo(protecting, dialogs, tmp_path, qtbot):
-    analyst, page, document = protecting, protecting.page, protecting.document
-    analyst.run("protection", budgets="50000; 1000000", discount_rate="8", years="30")
-    assert (
-        "Protecting 1 link for 50,000 units" in page.answer.text.text() and "30 years at 8 %" in page.answer.text.text()
-    )
-    assert page.charts.plot.upright_mark == (0.05, "More stops paying") and page.map.content.style.classes.keys() == {
-        "trunk"
-    }
-    assert page.minimumSizeHint().width() <= 1366 and page.minimumSizeHint().height() <= 660
-
-    document.select(links=["bridge"])
-    page.form.own_choices.choices["pinned"].trigger()
-    analyst.click(page.run_bar.run)
-    analyst.settle()
-    assert "pinned links cost 900,000" in page.answer.error.text()
-    analyst.run("protection", budgets="1000000")
-    assert document.project.protection.recommended.links == ("bridge", "trunk")
-
-    page.more.menu().aboutToShow.emit()
-    for action, export in zip(page.more.menu().actions(), page.digest.exports, strict=True):
-        dialogs.paths.append(tmp_path / f"a{export.suffixes[0]}")
-        with qtbot.waitSignal(page.exports.saved, timeout=PATIENCE):
-            action.trigger()
-    assert "pinned" in PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
-
-    document.apply("Edit", edits.change_links(document.project, ["trunk"], protection=0.5))
-    analyst.settle()
-    assert "Outdated" in page.answer.banner.text() and not page.more.isEnabled()
-    analyst.run("protection", budgets="1000000")
-    latest = document.project.protection
-    document.undo_stack.undo()
-    assert document.project.protection is latest and document.project.network.links["trunk"].protection == 1
-
-
 def test_a_new_study_follows_the_active_scenarios_aim_and_steps(open_project):
     analyst = open_project(edits.change_scenario(hamlet_project(), aim="cost", steps=4))
     analyst.run(budgets="90")
@@ -363,39 +202,3 @@ def test_a_new_study_follows_the_active_scenarios_aim_and_steps(open_project):
     assert "units a day" in analyst.page.answer.text.text()
     analyst.click(analyst.page.strip.open)
     assert (analyst.document.project.scenario.aim, analyst.document.project.scenario.steps) == ("cost", 4)
-
-
-def test_a_frequency_and_return_periods_are_entered_under_hazards(protecting):
-    analyst, page, editor = protecting, protecting.page, protecting.page.editor
-    analyst.open_tab(page.side.tabBar(), 1)
-    analyst.type(editor.fields["frequency"], "0.02")
-    assert editor.hazard.rates == [0.02] and not editor.fields["harmless_period"].isVisible()
-    analyst.type(editor.variant_form.fields["return_period"], "100")
-    assert not editor.fields["frequency"].isVisible() and "taken to cost nothing" in editor.rule.text()
-    analyst.type(editor.fields["harmless_period"], "10")
-    assert editor.hazard.rates == pytest.approx([0.055]) and "nothing at the 10-year one" in editor.rule.text()
-
-
-@pytest.mark.parametrize("measure", ["depth", "pga"])
-def test_a_damage_curve_is_chosen_edited_and_undone(open_project, measure):
-    project = hamlet_project(variants=(IntensityMap("map", **{measure: {"trunk": 1.0}}),))
-    analyst = open_project(project)
-    analyst.open_tab(analyst.page.side.tabBar(), 1)
-    analyst.click(analyst.page.editor.curves)
-    dialog = analyst.page.editor.curve_editor
-    assert "our assumptions" in dialog.credit.text()
-    dialog.choice.activated.emit(1)
-    dialog.table.model.enter([(0, 1, "40")])
-    analyst.type(dialog.figure, "0.5")
-    analyst.click(dialog.add_row)
-    assert dialog.choice.currentText().endswith(", edited") and dialog.isVisible()
-    analyst.click(dialog.done_button)
-    (hazard,) = analyst.document.project.hazards
-    if measure == "depth":
-        curve = hazard.depth_curves["road"]
-        assert (curve.points[0], curve.points[-1], curve.closing_depth) == ((0.5, 0.4), (12, 0.22), 0.5)
-    else:
-        curve = hazard.fragility["road"]
-        assert (curve.states[0].loss, len(curve.states), curve.dispersion) == (0.4, 4, 0.5)
-    analyst.document.undo_stack.setIndex(0)
-    assert analyst.document.project.hazards == project.hazards
